@@ -1,0 +1,1 @@
+"""The program language: grammar, types, interpreter, printer and exporter."""

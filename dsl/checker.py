@@ -1,0 +1,231 @@
+"""The type checker: from a syntax tree to a graph of typed nodes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from dsl import core, symbols, syntax
+from dsl.calls import matched, require_fit, result_kind
+from dsl.core import Block, Named, Node
+from dsl.elementary import elementary
+from dsl.parser import parse_script
+from dsl.source import Position, ScriptError, error_at
+from dsl.syntax import Assignment, Call, Definition, Expression, Input, Name, Output, Script
+from primitives.catalogue import catalogue
+from primitives.declaration import Operator
+from primitives.errors import did_you_mean
+from primitives.kinds import PICTURES, Kind
+from primitives.signature import Parameter
+
+MOST_CALLS = 10_000  # once every def is expanded
+DEEPEST_DEFINITIONS = 8
+OUTPUTS = (*PICTURES, Kind.NUMBER, Kind.TRUTH, Kind.MEASURES, Kind.TABLE)
+_PER_OBJECT = (Kind.MEASURES, Kind.CONDITION)
+_OBJECTS = (Kind.MASK, Kind.LABELS)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A `def`, with the functions that stood above it: so none can call itself."""
+
+    definition: Definition
+    functions: Mapping[str, "Function"]
+    standard: bool = False
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return tuple(Parameter(formal.name, formal.kinds) for formal in self.definition.formals)
+
+
+Function = Operator[..., Any] | Recipe
+
+
+@dataclass
+class _Tally:
+    calls: int = 0
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The names in sight. Variables and functions have separate names, so a new operator breaks no script."""
+
+    functions: Mapping[str, Function]
+    variables: dict[str, Node] = field(default_factory=dict)
+    subject: Node | None = None  # the objects that a bare attribute, such as `area`, measures
+    call_site: Position | None = None  # inside the standard library, errors point at the user's call
+    depth: int = 0
+    tally: _Tally = field(default_factory=_Tally)
+
+    def check(self, expression: Expression) -> Node:
+        position = self.call_site or expression.position
+        match expression:
+            case syntax.Number(value):
+                return core.constant(Kind.NUMBER, value)
+            case syntax.Text(text):
+                return core.constant(Kind.TEXT, text)
+            case Name():
+                return self._name(expression)
+            case syntax.Unary(symbol, operand):
+                return symbols.unary(symbol, self.check(operand), position)
+            case syntax.Binary(left, symbol, right):
+                return symbols.binary(self.check(left), symbol, self.check(right), position)
+            case Call():
+                return self._call(expression)
+            case syntax.Elementary(call, within, iteration, times):
+                mask, repeats = within and self.check(within), times and self.check(times)
+                return elementary(self._call(call), mask, iteration, repeats, position)
+
+    def assign(self, statement: Assignment) -> Named:
+        step = core.named(statement.name, self.check(statement.value), statement)
+        self.declare(step, statement.position)
+        return step
+
+    def declare(self, variable: core.Given | Named, position: Position | None) -> None:
+        if variable.name in self.variables:
+            raise error_at(position, f"'{variable.name}' already has a value; give each step a name of its own")
+        self.variables[variable.name] = variable
+
+    def _name(self, name: Name) -> Node:
+        attribute = self.subject is not None and self._is_attribute(name.name)
+        variable = self.variables.get(name.name)
+        # In a condition, `area` is the attribute even if an image has that name.
+        if variable is not None and not (attribute and variable.kind in PICTURES):
+            return variable
+        if attribute:
+            return self._call(Call(name.name, position=name.position))
+        if name.name in self.functions:
+            raise error_at(name.position, f"'{name.name}' is a function; call it, as in {name.name}(...)")
+        valid = [*self.variables, *filter(self._is_attribute, self.functions if self.subject else ())]
+        raise error_at(name.position, f"unknown name '{name.name}'{did_you_mean(name.name, valid)}")
+
+    def _is_attribute(self, name: str) -> bool:
+        function = self.functions.get(name)
+        return isinstance(function, Operator) and function.signature.result.kinds == (Kind.MEASURES,)
+
+    def _call(self, call: Call) -> Node:
+        function = self.functions.get(call.name)
+        if function is None:
+            raise error_at(call.position, f"unknown function '{call.name}'{did_you_mean(call.name, self.functions)}")
+        self.tally.calls += 1
+        if self.tally.calls > MOST_CALLS:
+            raise error_at(call.position, f"with its defs expanded the program makes over {MOST_CALLS} calls")
+        if isinstance(function, Recipe):
+            return self._expand(call, function, self._arguments(call, function.parameters))
+        signature = function.signature
+        if self.subject is not None and self._is_attribute(call.name) and self._leaves_out_objects(call):
+            about = replace(self, variables={**self.variables, "": self.subject})
+            return about._call(replace(call, arguments=(Name(""), *call.arguments)))
+        arguments = self._arguments(call, signature.parameters)
+        kind = result_kind(call, signature, arguments)
+        nodes = list(arguments.values())
+        subject = (nodes[0].subject or nodes[0]) if kind in _PER_OBJECT else None
+        split = len(call.arguments)
+        keywords = dict(list(arguments.items())[split:])
+        position = self.call_site or call.position
+        return core.apply(kind, function, tuple(nodes[:split]), keywords, subject=subject, position=position)
+
+    def _leaves_out_objects(self, call: Call) -> bool:
+        """Whether an attribute is written short, as `intensity(image)` for `intensity(x, image)`."""
+        function = self.functions[call.name]
+        assert isinstance(function, Operator)
+        parameters = function.signature.parameters
+        named = {key.name for key, _ in call.keywords}
+        if parameters[0].name in named:
+            return False
+        lacking = sum(p.required and p.name not in named for p in parameters) > len(call.arguments)
+        return lacking or self._argument(parameters[0], call.arguments[0], loosely=True).kind not in _OBJECTS
+
+    def _arguments(self, call: Call, parameters: tuple[Parameter, ...]) -> dict[str, Node]:
+        arguments: dict[str, Node] = {}
+        for parameter, expression in matched(call, parameters):
+            first = next(iter(arguments.values()), None)
+            position = self.call_site or expression.position
+            if first is not None and first.kind in _OBJECTS and set(parameter.kinds) & set(_PER_OBJECT):
+                node = replace(self, subject=first).check(expression)
+                if node.subject is not None and node.subject.key != first.key:
+                    raise error_at(position, f"{call.name}: this measures other objects than the first argument's")
+            else:
+                node = self._argument(parameter, expression)
+            require_fit(call.name, parameter, node, position)
+            arguments[parameter.name] = node
+        return arguments
+
+    def _argument(self, parameter: Parameter, expression: Expression, *, loosely: bool = False) -> Node:
+        """An argument. A bare name is one of the parameter's words, unless it is a variable that fits."""
+        if not isinstance(expression, Name):
+            return self.check(expression)
+        name, variable = expression.name, self.variables.get(expression.name)
+        fits = variable is not None and variable.kind in parameter.kinds
+        if (name in parameter.words and not fits) or (loosely and variable is None):
+            return core.constant(Kind.WORD, name)
+        if parameter.words and variable is None:
+            hint = did_you_mean(name, [*parameter.words, *self.variables])
+            raise error_at(expression.position, f"{parameter.name} must be {parameter.wanted}, not '{name}'{hint}")
+        return self.check(expression)
+
+    def _expand(self, call: Call, recipe: Recipe, arguments: Mapping[str, Node]) -> Node:
+        if self.depth >= DEEPEST_DEFINITIONS and not recipe.standard:
+            raise error_at(call.position, f"defs call each other more than {DEEPEST_DEFINITIONS} deep")
+        site = self.call_site or (call.position if recipe.standard else None)
+        inner = Scope(recipe.functions, call_site=site, depth=self.depth + 1, tally=self.tally)
+        return core.expansion(call.name, tuple(arguments.values()), inner.body(recipe.definition, arguments))
+
+    def body(self, definition: Definition, arguments: Mapping[str, Node]) -> Block:
+        parameters = tuple(core.named(formal.name, arguments[formal.name]) for formal in definition.formals)
+        for parameter, formal in zip(parameters, definition.formals, strict=True):
+            self.declare(parameter, formal.position)
+        steps = tuple(self.assign(line) for line in definition.body if isinstance(line, Assignment))
+        last = definition.body[-1]
+        return Block(parameters, steps, self.check(last.value), definition, last)
+
+
+def with_definition(functions: Mapping[str, Function], definition: Definition) -> dict[str, Function]:
+    """The functions and one more. It is checked here on its first types, and again at each call."""
+    earlier = functions.get(definition.name)
+    if isinstance(earlier, Recipe) and not earlier.standard:
+        raise error_at(definition.position, f"'{definition.name}' is already defined")
+    stand_ins = {formal.name: core.given(formal.name, formal.kinds[0]) for formal in definition.formals}
+    Scope(functions).body(definition, stand_ins)
+    return {**functions, definition.name: Recipe(definition, functions)}
+
+
+@cache
+def standard_functions() -> Mapping[str, Function]:
+    """The catalogue, and the standard library that is written in the language itself."""
+    functions: dict[str, Function] = dict(catalogue())
+    text = files("dsl").joinpath("standard.morph").read_text("utf-8")
+    for definition in parse_script(text, "standard.morph").statements:
+        assert isinstance(definition, Definition)
+        functions[definition.name] = Recipe(definition, dict(functions), standard=True)
+    return functions
+
+
+def check_script(script: Script) -> Block:
+    scope = Scope(standard_functions())
+    inputs: list[core.Given] = []
+    steps: list[Named] = []
+    program: Block | None = None
+    for statement in script.statements:
+        if program is not None:
+            raise error_at(statement.position, "nothing may follow 'output', which ends the program")
+        match statement:
+            case Input(name, kind):
+                inputs.append(core.given(name, kind))
+                scope.declare(inputs[-1], statement.position)
+            case Assignment():
+                steps.append(scope.assign(statement))
+            case Definition():
+                scope = replace(scope, functions=with_definition(scope.functions, statement))
+            case Output(value):
+                if not inputs:
+                    raise error_at(statement.position, "the program has no input; begin with 'input image: grey'")
+                result = scope.check(value)
+                if result.kind not in OUTPUTS:
+                    raise error_at(value.position, f"{result.kind.phrase} cannot be the output of a program")
+                program = Block(tuple(inputs), tuple(steps), result, script.statements[0], statement)
+    if program is None:
+        message = "the program has no result; end it with a line such as 'output count(x)'"
+        raise error_at(script.statements[-1].position, message) if script.statements else ScriptError(message)
+    return program

@@ -1,0 +1,162 @@
+"""Checked programs: a graph of typed nodes, which the interpreter runs and the exporter writes out.
+
+A node's `key` is a digest of what it computes, whatever names lead to it, so equal sub-programs have
+equal keys.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from hashlib import blake2b
+from typing import Any
+
+from dsl.source import Position
+from dsl.syntax import Line
+from primitives.kinds import Kind
+
+Callee = Callable[..., Any]
+
+
+def _digest(*parts: object) -> bytes:
+    return blake2b(repr(parts).encode(), digest_size=16).digest()
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    kind: Kind
+    key: bytes
+    fixed: bool  # known without an image
+    subject: "Node | None" = field(default=None, kw_only=True)  # whose objects a measure or condition is of
+
+    @property
+    def work(self) -> "Node":
+        """The node that does the computing: itself, unless it only gives a name to another."""
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class Constant(Node):
+    value: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Given(Node):
+    """An input of the program."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """One of Python's own operators."""
+
+    name: str
+    function: Callee
+
+    def __call__(self, *operands: Any) -> Any:
+        return self.function(*operands)
+
+
+@dataclass(frozen=True, eq=False)
+class Apply(Node):
+    function: Callee
+    arguments: tuple[Node, ...]
+    keywords: dict[str, Node]
+    position: Position | None
+
+    @property
+    def name(self) -> str:
+        return name_of(self.function)
+
+    @property
+    def operands(self) -> list[Node]:
+        return [node.work for node in (*self.arguments, *self.keywords.values())]
+
+
+@dataclass(frozen=True, eq=False)
+class Alias(Node):
+    target: Node
+
+    @property
+    def work(self) -> Node:
+        return self.target
+
+
+@dataclass(frozen=True, eq=False)
+class Named(Alias):
+    """A variable or a parameter of a `def`."""
+
+    name: str
+    value: Node
+    line: Line | None
+
+
+@dataclass(frozen=True)
+class Block:
+    """A program, or the body of a `def` as one call expands it."""
+
+    parameters: tuple[Given | Named, ...]
+    steps: tuple[Named, ...]
+    result: Node
+    first_line: Line | None
+    last_line: Line
+
+
+@dataclass(frozen=True, eq=False)
+class Expansion(Alias):
+    """A call of a `def`."""
+
+    name: str
+    arguments: tuple[Node, ...]
+    body: Block
+
+
+def name_of(function: Any) -> str:
+    return function.name if isinstance(function, Symbol) else function.__name__
+
+
+def constant(kind: Kind, value: Any) -> Constant:
+    return Constant(kind, _digest(kind, name_of(value) if callable(value) else value), True, value)
+
+
+def given(name: str, kind: Kind) -> Given:
+    return Given(kind, _digest("input", name, kind), False, name)
+
+
+def named(name: str, value: Node, line: Line | None = None) -> Named:
+    return Named(value.kind, value.key, value.fixed, value.work, name, value, line, subject=value.subject)
+
+
+def expansion(name: str, arguments: tuple[Node, ...], body: Block) -> Expansion:
+    end = body.result
+    return Expansion(end.kind, end.key, end.fixed, end.work, name, arguments, body, subject=end.subject)
+
+
+def apply(
+    kind: Kind,
+    function: Callee,
+    arguments: tuple[Node, ...],
+    keywords: dict[str, Node] | None = None,
+    *,
+    subject: Node | None = None,
+    position: Position | None = None,
+) -> Apply:
+    keywords = keywords or {}
+    by_name = sorted((name, node.key) for name, node in keywords.items())
+    key = _digest(name_of(function), [node.key for node in arguments], by_name)
+    fixed = all(node.fixed for node in (*arguments, *keywords.values()))
+    return Apply(kind, key, fixed, function, arguments, keywords, position, subject=subject)
+
+
+def in_order(root: Node, done: Callable[[Node], bool] = lambda node: False) -> Iterator[Node]:
+    """The distinct working nodes that the root needs, operands first, not looking behind those `done`."""
+    seen: set[bytes] = set()
+    pending = [(root.work, False)]
+    while pending:
+        node, ready = pending.pop()
+        if ready:
+            yield node
+        elif node.key not in seen:
+            seen.add(node.key)
+            pending.append((node, True))
+            if isinstance(node, Apply) and not done(node):
+                pending += [(operand, False) for operand in reversed(node.operands)]

@@ -1,0 +1,86 @@
+"""From the text of a script to its syntax tree."""
+
+from dataclasses import replace
+from functools import cache
+
+from lark import Lark, Token, v_args
+
+from dsl.reading import ExpressionBuilder, grammar_with_expressions
+from dsl.source import Source, error_at
+from dsl.syntax import Assignment, Definition, Expression, Formal, Input, Output, Return, Script, Statement
+from primitives.errors import did_you_mean, listed
+from primitives.kinds import PICTURES, Kind
+
+_SPELLINGS = {"gray": "grey", "color": "colour"}
+_Written = Statement | Return
+
+
+def parse_script(text: str, origin: str = "") -> Script:
+    script: Script = _ScriptBuilder(Source(text, origin)).read(_grammar())
+    return script
+
+
+@cache
+def _grammar() -> Lark:
+    return grammar_with_expressions("dsl", "script.lark")
+
+
+@v_args(inline=True)
+class _ScriptBuilder(ExpressionBuilder):
+    def _kind(self, token: Token, valid: tuple[Kind, ...]) -> Kind:
+        name = _SPELLINGS.get(token, str(token))
+        if name not in valid:
+            message = f"'{token}' is not a type that can stand here ({listed(valid)}){did_you_mean(name, valid)}"
+            raise error_at(self.at(token), message)
+        return Kind(name)
+
+    def input(self, name: Token, kind: Token) -> Input:
+        return Input(str(name), self._kind(kind, PICTURES), position=self.at(name))
+
+    def assignment(self, name: Token, value: Expression) -> Assignment:
+        return Assignment(str(name), value, position=self.at(name))
+
+    def output(self, word: Token, value: Expression) -> Output:
+        return Output(value, position=self.at(word))
+
+    def result(self, word: Token, value: Expression) -> Return:
+        return Return(value, position=self.at(word))
+
+    def formal(self, name: Token, *kinds: Token) -> Formal:
+        valid = (*PICTURES, Kind.ELEMENT, Kind.PATTERN, Kind.NUMBER)
+        return Formal(str(name), tuple(self._kind(kind, valid) for kind in kinds), position=self.at(name))
+
+    def heading(self, name: Token, *formals: Formal) -> Definition:
+        return Definition(str(name), formals, position=self.at(name))
+
+    def line(self, *parts: _Written | Token) -> _Written | str:
+        """A statement with its comment, or else the text of a comment line, or "" for a blank line."""
+        statement = next((part for part in parts if not isinstance(part, Token)), None)
+        comment = next((part.rstrip() for part in parts if isinstance(part, Token)), "")
+        return comment if statement is None else replace(statement, comment=comment[1:].strip())
+
+    def start(self, *lines: _Written | str) -> Script:
+        statements: list[Statement] = []
+        above: list[str] = []
+        unfinished: Definition | None = None
+        for line in lines:
+            if isinstance(line, str):
+                above.append(line)
+                continue
+            line, above = replace(line, above=tuple(above)), []
+            if unfinished is not None:
+                if not isinstance(line, Assignment | Return):
+                    raise error_at(line.position, f"'def {unfinished.name}' must end with a 'return' before this")
+                unfinished = replace(unfinished, body=(*unfinished.body, line))
+                if isinstance(line, Return):
+                    statements.append(unfinished)
+                    unfinished = None
+            elif isinstance(line, Return):
+                raise error_at(line.position, "'return' belongs in a 'def'; a program ends with 'output'")
+            elif isinstance(line, Definition):
+                unfinished = line
+            else:
+                statements.append(line)
+        if unfinished is not None:
+            raise error_at(unfinished.position, f"'def {unfinished.name}' has no 'return'")
+        return Script(tuple(statements), tuple(above))

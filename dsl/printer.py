@@ -1,0 +1,100 @@
+"""The canonical text of a script. Parsing it gives the same tree, and no comment is lost."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+from dsl import syntax
+from dsl.syntax import Assignment, Definition, Expression, Input, Output, Return, Script
+
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+_LEVELS = (("or",), ("and",), ("not",), COMPARISONS, ("|",), ("&",), ("+", "-"), ("*", "/"))
+PRECEDENCE = {symbol: level for level, symbols in enumerate(_LEVELS) for symbol in symbols}
+SIGNED, ELEMENTARY, ATOM = range(len(_LEVELS), len(_LEVELS) + 3)
+_COMMENT_COLUMN = 72  # longer code does not push its neighbours' comments to the right
+
+
+class _Row(NamedTuple):
+    head: str  # all that stands before the value: the indent and the name, or the whole of another line
+    value: str | None = None
+    comment: str = ""
+
+
+def operand_levels(symbol: str) -> tuple[int, int]:
+    """How tightly the left and right operands must bind to go without brackets."""
+    level = PRECEDENCE[symbol]
+    return level + (symbol in COMPARISONS), level + 1
+
+
+def show_expression(expression: Expression, least: int = 0) -> str:
+    text, level = _shown(expression)
+    return text if level >= least else f"({text})"
+
+
+def _shown(expression: Expression) -> tuple[str, int]:
+    match expression:
+        case syntax.Name(name):
+            return name, ATOM
+        case syntax.Number(value):
+            return repr(value), ATOM
+        case syntax.Text(text):
+            return f'"{text}"', ATOM
+        case syntax.Unary("not", operand):
+            return f"not {show_expression(operand, PRECEDENCE['not'])}", PRECEDENCE["not"]
+        case syntax.Unary(symbol, operand):
+            return symbol + show_expression(operand, SIGNED), SIGNED
+        case syntax.Binary(left, symbol, right):
+            before, after = operand_levels(symbol)
+            return f"{show_expression(left, before)} {symbol} {show_expression(right, after)}", PRECEDENCE[symbol]
+        case syntax.Call(name, arguments, keywords):
+            named = [f"{key.name}={show_expression(value)}" for key, value in keywords]
+            return f"{name}({', '.join([*map(show_expression, arguments), *named])})", ATOM
+        case syntax.Elementary(call, within, iteration, times):
+            words = [show_expression(call), within and f"within {_operand(within)}", iteration]
+            return " ".join(filter(None, [*words, times and _operand(times)])), ELEMENTARY
+
+
+def _operand(expression: Expression) -> str:
+    if isinstance(expression, syntax.Unary) and expression.symbol == "~":
+        return "~" + _operand(expression.operand)
+    return show_expression(expression, ATOM)
+
+
+def show_script(script: Script) -> str:
+    rows: list[_Row] = []
+    previous: syntax.Statement | None = None
+    for statement in script.statements:
+        after_inputs = isinstance(previous, Input) and not isinstance(statement, Input)
+        if after_inputs or isinstance(previous, Definition) or isinstance(statement, Definition):
+            rows.append(_Row(""))
+        rows += _rows(statement, "")
+        previous = statement
+    rows += map(_Row, script.below)
+    blocks = [_aligned(list(block)) for filled, block in groupby(rows, lambda row: bool(row.head)) if filled]
+    return "\n\n".join(blocks) + "\n"
+
+
+def _rows(statement: syntax.Statement | Return, indent: str) -> Iterator[_Row]:
+    yield from (_Row(line and indent + line) for line in statement.above)
+    match statement:
+        case Input(name, kind):
+            yield _Row(f"input {name}: {kind}", None, statement.comment)
+        case Assignment(name, value):
+            yield _Row(indent + name, show_expression(value), statement.comment)
+        case Output(value):
+            yield _Row(f"output {show_expression(value)}", None, statement.comment)
+        case Return(value):
+            yield _Row(f"{indent}return {show_expression(value)}", None, statement.comment)
+        case Definition(name, formals, body):
+            typed = ", ".join(f"{formal.name}: {' | '.join(formal.kinds)}" for formal in formals)
+            yield _Row(f"def {name}({typed}):", None, statement.comment)
+            for line in body:
+                yield from _rows(line, "    ")
+
+
+def _aligned(block: list[_Row]) -> str:
+    width = max((len(row.head) for row in block if row.value), default=0)
+    codes = [f"{row.head:{width}} = {row.value}" if row.value else row.head for row in block]
+    pairs = list(zip(codes, block, strict=True))
+    column = max((len(code) for code, row in pairs if row.comment and len(code) <= _COMMENT_COLUMN), default=0)
+    return "\n".join(f"{code:{column}}  # {row.comment}" if row.comment else code for code, row in pairs)

@@ -1,0 +1,163 @@
+"""The syntax tree. Two trees are equal whatever their positions, comments and blank lines."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+
+from dsl.source import Position
+from primitives.kinds import Kind
+
+
+@dataclass(frozen=True)
+class Located:
+    position: Position | None = field(default=None, compare=False, repr=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Name(Located):
+    name: str
+
+
+@dataclass(frozen=True)
+class Number(Located):
+    value: float
+
+
+@dataclass(frozen=True)
+class Text(Located):
+    value: str
+
+
+@dataclass(frozen=True)
+class Unary(Located):
+    symbol: str
+    operand: "Expression"
+
+
+@dataclass(frozen=True)
+class Binary(Located):
+    left: "Expression"
+    symbol: str
+    right: "Expression"
+
+
+@dataclass(frozen=True)
+class Call(Located):
+    name: str
+    arguments: tuple["Expression", ...] = ()
+    keywords: tuple[tuple[Name, "Expression"], ...] = ()
+
+
+class Iteration(StrEnum):
+    REPEATED = "repeated"
+    STABLE = "until stable"
+    ULTIMATE = "ultimate"
+    ANTI_ULTIMATE = "anti_ultimate"
+
+
+@dataclass(frozen=True)
+class Elementary(Located):
+    """Schmitt's elementary transformation: a type and an element, a geodesic mask and an iterator."""
+
+    call: Call
+    within: "Expression | None" = None
+    iteration: Iteration | None = None
+    times: "Expression | None" = None
+
+
+Expression = Name | Number | Text | Unary | Binary | Call | Elementary
+
+
+@dataclass(frozen=True)
+class Line(Located):
+    above: tuple[str, ...] = field(default=(), compare=False, kw_only=True)  # comment lines; "" is a blank
+    comment: str = field(default="", compare=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Input(Line):
+    name: str
+    kind: Kind
+
+
+@dataclass(frozen=True)
+class Assignment(Line):
+    name: str
+    value: Expression
+
+
+@dataclass(frozen=True)
+class Output(Line):
+    value: Expression
+
+
+@dataclass(frozen=True)
+class Return(Line):
+    value: Expression
+
+
+@dataclass(frozen=True)
+class Formal(Located):
+    name: str
+    kinds: tuple[Kind, ...]
+
+
+@dataclass(frozen=True)
+class Definition(Line):
+    name: str
+    formals: tuple[Formal, ...]
+    body: tuple[Assignment | Return, ...] = ()
+
+
+Statement = Input | Assignment | Definition | Output
+
+
+@dataclass(frozen=True)
+class Script:
+    statements: tuple[Statement, ...]
+    below: tuple[str, ...] = field(default=(), compare=False)
+
+
+def map_parts(expression: Expression, change: Callable[[Expression], Expression]) -> Expression:
+    """The expression with each of its immediate parts changed."""
+    match expression:
+        case Unary(operand=operand):
+            return replace(expression, operand=change(operand))
+        case Binary(left=left, right=right):
+            return replace(expression, left=change(left), right=change(right))
+        case Call():
+            return _map_arguments(expression, change)
+        case Elementary(call=call, within=within, times=times):
+            call = _map_arguments(call, change)
+            return replace(expression, call=call, within=within and change(within), times=times and change(times))
+    return expression
+
+
+def _map_arguments(call: Call, change: Callable[[Expression], Expression]) -> Call:
+    keywords = tuple((name, change(value)) for name, value in call.keywords)
+    return replace(call, arguments=tuple(map(change, call.arguments)), keywords=keywords)
+
+
+def parts(expression: Expression) -> list[Expression]:
+    found: list[Expression] = []
+
+    def collect(part: Expression) -> Expression:
+        found.append(part)
+        return part
+
+    map_parts(expression, collect)
+    return found
+
+
+def walk(expression: Expression) -> Iterator[Expression]:
+    """The expression and all that is inside it."""
+    yield expression
+    for part in parts(expression):
+        yield from walk(part)
+
+
+def substitute(expression: Expression, values: dict[str, Expression]) -> Expression:
+    """The expression with names replaced."""
+    if isinstance(expression, Name):
+        return values.get(expression.name, expression)
+    return map_parts(expression, lambda part: substitute(part, values))

@@ -1,0 +1,1 @@
+"""Operators on arrays, and the ranked catalogue of them."""

@@ -1,0 +1,102 @@
+"""Operators on single pixels: the algebra of sets, and arithmetic on grey levels.
+
+Arithmetic is in floating point, so it never wraps around or clips, whatever the bit depth.
+"""
+
+import numpy as np
+
+from primitives.declaration import Law, operator
+from primitives.kinds import Amount, Array, Grey, Image, Mask, Objects, Region
+
+
+@operator("swaps the objects and the background")
+def complement(x: Region) -> Mask:
+    """The pixels that belong to no object; written `~x`."""
+    return x == 0
+
+
+@operator("what is in either")
+def union(x: Region, other: Region) -> Mask:
+    """The pixels of either; written `x | other`."""
+    return np.logical_or(x, other)
+
+
+@operator("what is in both", laws=(Law.ANTI_EXTENSIVE, Law.IDEMPOTENT))
+def intersection(x: Objects, other: Region) -> Objects:
+    """The pixels of `x` that are in `other`, with their labels; written `x & other`."""
+    return x * (other != 0)
+
+
+@operator("what is in the first and not in the second", laws=(Law.ANTI_EXTENSIVE, Law.IDEMPOTENT))
+def difference(x: Objects, other: Region) -> Objects:
+    """The pixels of `x` that are not in `other`, with their labels; written `x - other`."""
+    return x * (other == 0)
+
+
+@operator("forgets which object is which")
+def to_mask(x: Region) -> Mask:
+    """The pixels that belong to any object."""
+    return x != 0
+
+
+@operator("the negative: bright becomes dark")
+def invert(x: Image) -> Image:
+    """The type's greatest value less `x` for whole numbers, and `-x` for floating point; written `~x`."""
+    return -x if x.dtype.kind == "f" else ~x
+
+
+@operator("the brighter of two images", laws=(Law.INCREASING, Law.EXTENSIVE, Law.IDEMPOTENT))
+def maximum(x: Image, other: Image) -> Image:
+    """The greater value at each pixel; written `x | other`."""
+    return np.maximum(x, other)
+
+
+@operator("the darker of two images", laws=(Law.INCREASING, Law.ANTI_EXTENSIVE, Law.IDEMPOTENT))
+def minimum(x: Image, other: Image) -> Image:
+    """The lesser value at each pixel; written `x & other`."""
+    return np.minimum(x, other)
+
+
+def floating(x: Array | float) -> Array:
+    """The values in a floating-point type that holds them exactly."""
+    values = np.asarray(x)
+    return values.astype(np.promote_types(values.dtype, np.float32), copy=False)
+
+
+def operands(x: Array | float, other: Array | float) -> tuple[Array, Array]:
+    """Both in floating point. A plain number takes the precision of the image beside it."""
+    first, second = floating(x), floating(other)
+    if first.ndim == 0:
+        return first.astype(second.dtype), second
+    return first, second.astype(first.dtype) if second.ndim == 0 else second
+
+
+@operator("adds grey levels")
+def add(x: Amount, other: Amount) -> Grey:
+    """Written `x + other`."""
+    return np.add(*operands(x, other))
+
+
+@operator("subtracts grey levels")
+def subtract(x: Amount, other: Amount) -> Grey:
+    """Written `x - other`. The result may be negative."""
+    return np.subtract(*operands(x, other))
+
+
+@operator("multiplies grey levels")
+def multiply(x: Amount, other: Amount) -> Grey:
+    """Written `x * other`. A mask counts as 1 and 0."""
+    return np.multiply(*operands(x, other))
+
+
+@operator("divides grey levels")
+def divide(x: Amount, other: Amount) -> Grey:
+    """Written `x / other`. The result is 0 where `other` is 0."""
+    top, bottom = np.broadcast_arrays(*operands(x, other))
+    return np.divide(top, bottom, out=np.zeros(top.shape, np.result_type(top, bottom)), where=bottom != 0)
+
+
+@operator("changes the sign of grey levels")
+def negated(x: Grey) -> Grey:
+    """Written `-x`. A distance function so turned has a basin in each object, ready for a watershed."""
+    return -floating(x)

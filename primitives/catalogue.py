@@ -1,0 +1,77 @@
+"""Every operator of this package, ranked by complexity and selectivity (Schmitt, §8.2.2)."""
+
+import importlib
+import pkgutil
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache, cached_property
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+import primitives
+from primitives.declaration import Operator
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Catalogue(Mapping[str, Operator[..., Any]]):
+    def __init__(self, operators: Iterable[Operator[..., Any]]) -> None:
+        self._operators: dict[str, Operator[..., Any]] = {}
+        for operator in operators:
+            if self._operators.setdefault(operator.name, operator) is not operator:
+                raise ValueError(f"two operators are named {operator.name}")
+
+    def __getitem__(self, name: str) -> Operator[..., Any]:
+        return self._operators[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._operators)
+
+    def __len__(self) -> int:
+        return len(self._operators)
+
+    @cached_property
+    def graph(self) -> "nx.DiGraph":
+        """The pyramid: an edge leads from an operator to each one that is built from it."""
+        import networkx as nx
+
+        graph = nx.DiGraph()
+        graph.add_nodes_from(self)
+        for name, operator in self.items():
+            graph.add_edges_from((self[part].name, name) for part in operator.facts.built_from)
+        return graph
+
+    @cached_property
+    def _heights(self) -> dict[str, int]:
+        import networkx as nx
+
+        storeys = nx.topological_generations(self.graph)
+        return {name: height for height, storey in enumerate(storeys) for name in storey}
+
+    def complexity(self, name: str) -> int:
+        """Height in the pyramid. Dilation, the elements and the operators on single pixels are at 0."""
+        return self._heights[name]
+
+    def selectivity(self, name: str) -> int:
+        """How many criteria the operator tells apart at once."""
+        return len(self[name].facts.criteria)
+
+    def ranked(self) -> list[Operator[..., Any]]:
+        """Simplest first, and the more selective first among equals."""
+        order = sorted(self, key=lambda name: (self.complexity(name), -self.selectivity(name), name))
+        return [self[name] for name in order]
+
+
+def declared_in(package: ModuleType) -> Iterator[Operator[..., Any]]:
+    """The operators in a package's modules. Subpackages hold kernels, which are slow to import."""
+    for found in pkgutil.iter_modules(package.__path__):
+        if not found.ispkg:
+            module = importlib.import_module(f"{package.__name__}.{found.name}")
+            for value in vars(module).values():
+                if isinstance(value, Operator) and value.plain.__module__ == module.__name__:
+                    yield value
+
+
+@cache
+def catalogue() -> Catalogue:
+    return Catalogue(declared_in(primitives))

@@ -1,0 +1,128 @@
+"""How an operator is declared: once, with its signature, ancestry, effect, laws and code."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property, update_wrapper
+from typing import Generic, ParamSpec, TypeVar
+
+from primitives.signature import Signature
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+class Criterion(StrEnum):
+    """What an operator can tell apart."""
+
+    SIZE = "size"
+    SHAPE = "shape"
+    DIRECTION = "direction"
+    TOPOLOGY = "topology"
+    CONTRAST = "contrast"
+    POSITION = "position"
+    COLOUR = "colour"
+
+
+class Law(StrEnum):
+    """A property of an operator in its first argument, the others being fixed."""
+
+    INCREASING = "increasing"
+    EXTENSIVE = "extensive"
+    ANTI_EXTENSIVE = "anti-extensive"
+    IDEMPOTENT = "idempotent"
+
+
+OPENING_LAWS = (Law.INCREASING, Law.ANTI_EXTENSIVE, Law.IDEMPOTENT)
+CLOSING_LAWS = (Law.INCREASING, Law.EXTENSIVE, Law.IDEMPOTENT)
+
+_plain_only = ContextVar("plain_only", default=False)
+
+
+@contextmanager
+def plain_forms() -> Iterator[None]:
+    """Run everything by its definition, as exported code does."""
+    token = _plain_only.set(True)
+    try:
+        yield
+    finally:
+        _plain_only.reset(token)
+
+
+class TwoForms(Generic[P, R]):
+    """A function with a plain form, which is its definition, and perhaps a fast form.
+
+    A plain form that calls other such functions gets their fast forms, so compositions need none of
+    their own. Use it as a decorator on helpers that are not operators of the language.
+    """
+
+    def __init__(self, plain: Callable[P, R]) -> None:
+        update_wrapper(self, plain)
+        self.name = plain.__name__
+        self.plain = plain
+        self.fast_form: Callable[P, R | None] | None = None
+
+    def fast(self, form: Callable[P, R | None]) -> Callable[P, R | None]:
+        """Declare the fast form. It returns the same pixels, or None to leave a case to the plain form."""
+        self.fast_form = form
+        return form
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        if self.fast_form is not None and not _plain_only.get():
+            result = self.fast_form(*args, **kwargs)
+            if result is not None:
+                return result
+        return self.plain(*args, **kwargs)
+
+
+@dataclass(frozen=True)
+class Facts:
+    effect: str
+    built_from: tuple[str, ...] = ()
+    criteria: tuple[Criterion, ...] = ()
+    laws: tuple[Law, ...] = ()
+    dual: str | None = None
+
+
+class Operator(TwoForms[P, R]):
+    """A function of the program language. Calling it checks its parameters first."""
+
+    def __init__(self, plain: Callable[P, R], facts: Facts) -> None:
+        super().__init__(plain)
+        self.facts = facts
+
+    @cached_property
+    def signature(self) -> Signature:
+        return Signature.of(self.plain)
+
+    @property
+    def family(self) -> str:
+        return self.plain.__module__.rpartition(".")[2]
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        parameters = self.signature.parameters
+        given = [*zip(parameters, args, strict=False)]
+        given += [(parameter, kwargs[parameter.name]) for parameter in parameters if parameter.name in kwargs]
+        admitted = {parameter.name: parameter.admit(value, self.name) for parameter, value in given}
+        positional = [admitted.pop(parameter.name) for parameter in parameters[: len(args)]]
+        call: Callable[..., R] = super().__call__
+        return call(*positional, *args[len(parameters) :], **(kwargs | admitted))
+
+
+def operator(
+    effect: str,
+    *,
+    built_from: tuple[str, ...] = (),
+    criteria: tuple[Criterion, ...] = (),
+    laws: tuple[Law, ...] = (),
+    dual: str | None = None,
+) -> Callable[[Callable[P, R]], Operator[P, R]]:
+    """Declare an operator; the decorated function is its plain form.
+
+    `effect` says what a user sees. `built_from` names the operators from which the theory builds it,
+    whatever the code calls. `dual` is the operator that does the same to the negative image, with
+    its element mirrored.
+    """
+    return lambda plain: Operator(plain, Facts(effect, built_from, criteria, laws, dual))

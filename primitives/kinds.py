@@ -1,0 +1,92 @@
+"""The types of the program language, and the annotations with which operators declare them.
+
+An operator whose result is annotated with several kinds (`Image`, `Objects`) returns the kind that it
+was given, and all its parameters with that same annotation must agree. `AnyImage` and `Region` accept
+the same kinds without being tied to the result.
+"""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from math import inf
+from typing import Annotated, Any, TypeAlias
+
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+
+class Kind(StrEnum):
+    COLOUR = "colour"
+    GREY = "grey"
+    MASK = "mask"
+    LABELS = "labels"
+    ELEMENT = "element"
+    PATTERN = "pattern"
+    NUMBER = "number"
+    TRUTH = "truth"
+    MEASURES = "measures"
+    CONDITION = "condition"
+    TABLE = "table"
+    TEXT = "text"
+    WORD = "word"
+
+    @property
+    def phrase(self) -> str:
+        """The kind as a message names it."""
+        return _PHRASES.get(self, f"a {self}")
+
+
+_PHRASES = {
+    Kind.COLOUR: "a colour image",
+    Kind.GREY: "a grey image",
+    Kind.LABELS: "a label image",
+    Kind.ELEMENT: "an element",
+    Kind.TRUTH: "a yes or no",
+    Kind.MEASURES: "a number per object",
+    Kind.CONDITION: "a condition on objects",
+}
+PICTURES = (Kind.COLOUR, Kind.GREY, Kind.MASK, Kind.LABELS)
+
+
+@dataclass(frozen=True, eq=False)
+class Takes:
+    """The kinds that an annotation stands for. Compared by identity, which is what ties parameters."""
+
+    kinds: tuple[Kind, ...]
+
+
+@dataclass(frozen=True)
+class Range:
+    """The valid values of a numeric parameter, both ends included."""
+
+    low: float = -inf
+    high: float = inf
+
+    def __str__(self) -> str:
+        if self.high == inf:
+            return "of any finite size" if self.low == -inf else f"of at least {self.low:g}"
+        return f"from {self.low:g} to {self.high:g}"
+
+
+Colour = Annotated[Array, Takes((Kind.COLOUR,))]
+Grey = Annotated[Array, Takes((Kind.GREY,))]
+Mask = Annotated[Array, Takes((Kind.MASK,))]
+Labels = Annotated[Array, Takes((Kind.LABELS,))]
+Image = Annotated[Array, Takes((Kind.GREY, Kind.MASK))]
+AnyImage = Annotated[Array, Takes((Kind.GREY, Kind.MASK))]
+Objects = Annotated[Array, Takes((Kind.MASK, Kind.LABELS))]
+Region = Annotated[Array, Takes((Kind.MASK, Kind.LABELS))]
+Picture = Annotated[Array, Takes((Kind.GREY, Kind.MASK, Kind.LABELS))]
+Amount = Annotated[Array | float, Takes((Kind.GREY, Kind.MASK, Kind.NUMBER))]
+Element = Annotated[Array, Takes((Kind.ELEMENT,))]
+Pattern = Annotated[Array, Takes((Kind.PATTERN,))]
+Measures = Annotated[Array, Takes((Kind.MEASURES,))]
+Condition = Annotated[Array, Takes((Kind.CONDITION,))]
+Table = Annotated[dict[str, Array], Takes((Kind.TABLE,))]
+
+LARGEST_RADIUS = 2000
+Radius = Annotated[float, Range(0, LARGEST_RADIUS)]
+Side = Annotated[int, Range(1, 2 * LARGEST_RADIUS + 1)]
+Count = Annotated[int, Range(0)]
+Size = Annotated[float, Range(0)]
+Share = Annotated[float, Range(0, 1)]

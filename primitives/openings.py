@@ -1,0 +1,69 @@
+"""Openings and closings by an element, and their residues."""
+
+import numpy as np
+
+from primitives.declaration import CLOSING_LAWS, OPENING_LAWS, Criterion, Law, operator
+from primitives.dilations import dilation, erosion
+from primitives.kinds import Array, Element, Image
+
+
+def excess(high: Array, low: Array) -> Array:
+    """By how much one image exceeds another, and 0 where it does not; for masks, their difference."""
+    return high & ~low if high.dtype == bool else high - np.minimum(high, low)
+
+
+@operator(
+    "removes the bright parts in which the element does not fit",
+    built_from=("erosion", "dilation"),
+    criteria=(Criterion.SIZE, Criterion.SHAPE),
+    laws=OPENING_LAWS,
+    dual="closing",
+)
+def opening(x: Image, element: Element) -> Image:
+    """An erosion and then a dilation: the union of the copies of the element that fit.
+
+    A copy may hang over the border of the image.
+
+    >>> opening(np.array([[0, 7, 0, 5, 5, 5]], np.uint8), np.ones((1, 3), bool))
+    array([[0, 0, 0, 5, 5, 5]], dtype=uint8)
+    """
+    return dilation(erosion(x, element), element)
+
+
+@operator(
+    "fills the dark parts in which the element does not fit",
+    built_from=("erosion", "dilation"),
+    criteria=(Criterion.SIZE, Criterion.SHAPE),
+    laws=CLOSING_LAWS,
+    dual="opening",
+)
+def closing(x: Image, element: Element) -> Image:
+    """A dilation and then an erosion. It never darkens a pixel, at the border either."""
+    return erosion(dilation(x, element), element)
+
+
+@operator(
+    "keeps the bright details narrower than the element, and levels the rest",
+    built_from=("opening", "subtract"),
+    criteria=(Criterion.SIZE, Criterion.SHAPE, Criterion.CONTRAST),
+    laws=(Law.IDEMPOTENT,),
+)
+def white_top_hat(x: Image, element: Element) -> Image:
+    """What an opening removes."""
+    return excess(x, opening(x, element))
+
+
+@operator(
+    "turns the dark details narrower than the element bright, and levels the rest",
+    built_from=("closing", "subtract"),
+    criteria=(Criterion.SIZE, Criterion.SHAPE, Criterion.CONTRAST),
+)
+def black_top_hat(x: Image, element: Element) -> Image:
+    """What a closing adds."""
+    return excess(closing(x, element), x)
+
+
+@operator("lights up the edges", built_from=("dilation", "erosion"), criteria=(Criterion.CONTRAST,))
+def gradient(x: Image, element: Element) -> Image:
+    """The dilation less the erosion. A larger element gives the thick gradient."""
+    return excess(dilation(x, element), erosion(x, element))

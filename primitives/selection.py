@@ -1,0 +1,32 @@
+"""Keeping and dropping whole objects. What stays is unchanged, labels included."""
+
+import numpy as np
+
+from primitives.declaration import Law, operator
+from primitives.kinds import Condition, Count, Measures, Objects
+from primitives.labelling import numbered
+
+
+@operator("keeps the objects that meet a condition", built_from=("label",), laws=(Law.ANTI_EXTENSIVE,))
+def keep(x: Objects, condition: Condition) -> Objects:
+    """The objects for which the condition holds, as in `keep(x, area > 100)`."""
+    return x * np.append(False, condition)[numbered(x)]
+
+
+@operator("removes the objects that meet a condition", built_from=("label",), laws=(Law.ANTI_EXTENSIVE,))
+def drop(x: Objects, condition: Condition) -> Objects:
+    """The objects for which the condition does not hold."""
+    return keep(x, ~condition)
+
+
+@operator("keeps the objects that rank highest", built_from=("keep",), laws=(Law.ANTI_EXTENSIVE,))
+def highest(x: Objects, by: Measures, n: Count = 1) -> Objects:
+    """The `n` objects with the greatest value, as in `highest(x, area, 2)`. The first label wins a tie."""
+    places = np.argsort(np.argsort(-by, kind="stable"))
+    return keep(x, places < n)
+
+
+@operator("keeps the objects that rank lowest", built_from=("keep",), laws=(Law.ANTI_EXTENSIVE,))
+def lowest(x: Objects, by: Measures, n: Count = 1) -> Objects:
+    """The `n` objects with the least value. The first label wins a tie."""
+    return highest(x, -by, n)

@@ -1,0 +1,95 @@
+"""An operator's typed signature, read off the annotations of its plain form."""
+
+import inspect
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
+
+from primitives.errors import InputError, did_you_mean, listed
+from primitives.kinds import Kind, Range, Takes
+
+REQUIRED = inspect.Parameter.empty
+_SCALARS = {int: Kind.NUMBER, float: Kind.NUMBER, bool: Kind.TRUTH, str: Kind.TEXT}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    kinds: tuple[Kind, ...]
+    words: tuple[str, ...] = ()
+    range: Range | None = None
+    whole: bool = False
+    default: Any = REQUIRED
+    keyword_only: bool = False
+    tie: Takes | None = None
+
+    @property
+    def required(self) -> bool:
+        return self.default is REQUIRED
+
+    @property
+    def wanted(self) -> str:
+        """What the parameter takes, as a message names it."""
+        phrases = [kind.phrase for kind in self.kinds if kind is not Kind.NUMBER]
+        if Kind.NUMBER in self.kinds:
+            number = "a whole number" if self.whole else "a number"
+            phrases.append(f"{number} {self.range}" if self.range else number)
+        return listed([*phrases, *self.words])
+
+    def admit(self, value: Any, owner: str) -> Any:
+        """Return the value as the operator takes it, or say why it is not valid."""
+        if isinstance(value, str) and Kind.TEXT not in self.kinds and value not in self.words:
+            raise self._refusal(owner, f"'{value}'{did_you_mean(value, self.words)}")
+        if Kind.NUMBER not in self.kinds or not isinstance(value, int | float):
+            return value
+        limits = self.range or Range()
+        inside = math.isfinite(value) and limits.low <= value <= limits.high
+        if not inside or (self.whole and value != int(value)):
+            raise self._refusal(owner, f"{value:g}")
+        return int(value) if self.whole else value
+
+    def _refusal(self, owner: str, got: str) -> InputError:
+        return InputError(f"{owner}: {self.name} must be {self.wanted}, not {got}")
+
+    def __str__(self) -> str:
+        text = f"{self.name}: {' | '.join([*self.kinds, *self.words])}"
+        if self.required:
+            return text
+        return f"[{text}]" if self.default is None else f"{text} = {self.default}"
+
+
+@dataclass(frozen=True)
+class Signature:
+    parameters: tuple[Parameter, ...]
+    result: Parameter
+
+    @classmethod
+    def of(cls, function: Callable[..., Any]) -> "Signature":
+        hints = get_type_hints(function, include_extras=True)
+        parameters = tuple(
+            _read(name, hints[name], written.default, written.kind is written.KEYWORD_ONLY)
+            for name, written in inspect.signature(function).parameters.items()
+        )
+        return cls(parameters, _read("result", hints["return"], REQUIRED, False))
+
+    def __str__(self) -> str:
+        return f"({', '.join(map(str, self.parameters))}) -> {' | '.join(self.result.kinds)}"
+
+
+def _read(name: str, hint: Any, default: Any, keyword_only: bool) -> Parameter:
+    kinds: list[Kind] = []
+    words: list[str] = []
+    limits, tie, whole = None, None, False
+    for option in get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,):
+        base, note = get_args(option) if get_origin(option) is Annotated else (option, None)
+        if isinstance(note, Takes):
+            kinds += note.kinds
+            tie = note
+        elif get_origin(base) is Literal:
+            words += get_args(base)
+        elif base is not NoneType:
+            kinds.append(_SCALARS[base])
+            limits, whole = note, base is int
+    return Parameter(name, tuple(kinds), tuple(words), limits, whole, default, keyword_only, tie)
