@@ -35,7 +35,9 @@ def matched(call: Call, parameters: tuple[Parameter, ...]) -> list[tuple[Paramet
     given = dict(zip(positional, call.arguments, strict=False))
     for key, value in call.keywords:
         if key.name not in names:
-            raise error_at(key.position, f"{usage} has no parameter '{key.name}'{did_you_mean(key.name, names)}")
+            raise error_at(
+                key.position, f"{usage} has no parameter '{key.name}'{did_you_mean(key.name, names)}"
+            )
         if key.name in given:
             raise error_at(key.position, f"'{key.name}' is given twice")
         given[key.name] = value

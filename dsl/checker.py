@@ -74,7 +74,7 @@ class Scope:
             case Call():
                 return self._call(expression)
             case syntax.Elementary(call, within, iteration, times):
-                mask, repeats = within and self.check(within), times and self.check(times)
+                mask, repeats = (self.check(part) if part else None for part in (within, times))
                 return elementary(self._call(call), mask, iteration, repeats, position)
 
     def assign(self, statement: Assignment) -> Named:
@@ -84,7 +84,9 @@ class Scope:
 
     def declare(self, variable: core.Given | Named, position: Position | None) -> None:
         if variable.name in self.variables:
-            raise error_at(position, f"'{variable.name}' already has a value; give each step a name of its own")
+            raise error_at(
+                position, f"'{variable.name}' already has a value; give each step a name of its own"
+            )
         self.variables[variable.name] = variable
 
     def _name(self, name: Name) -> Node:
@@ -102,12 +104,14 @@ class Scope:
 
     def _is_attribute(self, name: str) -> bool:
         function = self.functions.get(name)
-        return isinstance(function, Operator) and function.signature.result.kinds == (Kind.MEASURES,)
+        return isinstance(function, Operator) and function.is_attribute
 
     def _call(self, call: Call) -> Node:
         function = self.functions.get(call.name)
         if function is None:
-            raise error_at(call.position, f"unknown function '{call.name}'{did_you_mean(call.name, self.functions)}")
+            raise error_at(
+                call.position, f"unknown function '{call.name}'{did_you_mean(call.name, self.functions)}"
+            )
         self.tally.calls += 1
         if self.tally.calls > MOST_CALLS:
             raise error_at(call.position, f"with its defs expanded the program makes over {MOST_CALLS} calls")
@@ -145,7 +149,9 @@ class Scope:
             if first is not None and first.kind in _OBJECTS and set(parameter.kinds) & set(_PER_OBJECT):
                 node = replace(self, subject=first).check(expression)
                 if node.subject is not None and node.subject.key != first.key:
-                    raise error_at(position, f"{call.name}: this measures other objects than the first argument's")
+                    raise error_at(
+                        position, f"{call.name}: this measures other objects than the first argument's"
+                    )
             else:
                 node = self._argument(parameter, expression)
             require_fit(call.name, parameter, node, position)
@@ -162,7 +168,9 @@ class Scope:
             return core.constant(Kind.WORD, name)
         if parameter.words and variable is None:
             hint = did_you_mean(name, [*parameter.words, *self.variables])
-            raise error_at(expression.position, f"{parameter.name} must be {parameter.wanted}, not '{name}'{hint}")
+            raise error_at(
+                expression.position, f"{parameter.name} must be {parameter.wanted}, not '{name}'{hint}"
+            )
         return self.check(expression)
 
     def _expand(self, call: Call, recipe: Recipe, arguments: Mapping[str, Node]) -> Node:
@@ -220,7 +228,9 @@ def check_script(script: Script) -> Block:
                 scope = replace(scope, functions=with_definition(scope.functions, statement))
             case Output(value):
                 if not inputs:
-                    raise error_at(statement.position, "the program has no input; begin with 'input image: grey'")
+                    raise error_at(
+                        statement.position, "the program has no input; begin with 'input image: grey'"
+                    )
                 result = scope.check(value)
                 if result.kind not in OUTPUTS:
                     raise error_at(value.position, f"{result.kind.phrase} cannot be the output of a program")

@@ -147,10 +147,10 @@ def apply(
     return Apply(kind, key, fixed, function, arguments, keywords, position, subject=subject)
 
 
-def in_order(root: Node, done: Callable[[Node], bool] = lambda node: False) -> Iterator[Node]:
-    """The distinct working nodes that the root needs, operands first, not looking behind those `done`."""
+def in_order(*roots: Node, done: Callable[[Node], bool] = lambda node: False) -> Iterator[Node]:
+    """The distinct working nodes that the roots need, operands first, not looking behind those `done`."""
     seen: set[bytes] = set()
-    pending = [(root.work, False)]
+    pending = [(root.work, False) for root in roots]
     while pending:
         node, ready = pending.pop()
         if ready:

@@ -30,7 +30,11 @@ _DRIVERS: dict[Iteration, Callable[..., Any]] = {
 
 
 def elementary(
-    step: Node, within: Node | None, iteration: Iteration | None, times: Node | None, position: Position | None
+    step: Node,
+    within: Node | None,
+    iteration: Iteration | None,
+    times: Node | None,
+    position: Position | None,
 ) -> Node:
     """The step with its geodesic mask and its iterator."""
     if not isinstance(step, Apply) or step.name not in LEGAL:
@@ -63,7 +67,9 @@ def elementary(
     return apply(step.kind, driver, (first, *operands), keywords, position=position)
 
 
-def _check_what_is_known(iteration: Iteration, element: Node, times: Node | None, position: Position | None) -> None:
+def _check_what_is_known(
+    iteration: Iteration, element: Node, times: Node | None, position: Position | None
+) -> None:
     try:
         if times is not None and times.fixed:
             iterators.require_repeats(fixed_value(times))
@@ -81,5 +87,7 @@ def _refusal(name: str, iteration: Iteration) -> str:
     elif name == "hit_or_miss":
         reason = "it need not converge"
     else:
-        reason = "its limit is trivial, or within a mask a reconstruction: use reconstruct(marker, under=mask)"
+        reason = (
+            "its limit is trivial, or within a mask a reconstruction: use reconstruct(marker, under=mask)"
+        )
     return f"{name} cannot be '{iteration}' ({reason}); it can be {listed(repr(str(i)) for i in LEGAL[name])}"

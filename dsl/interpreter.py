@@ -1,7 +1,7 @@
 """Running checked programs."""
 
 from collections import Counter, OrderedDict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -56,6 +56,9 @@ class Evaluator:
         self.evaluations = 0
 
     def __call__(self, root: Node) -> Any:
+        return self.all([root])[0]
+
+    def all(self, roots: Sequence[Node]) -> list[Any]:
         values: dict[bytes, Any] = {}
 
         def recall(node: Node) -> bool:
@@ -63,8 +66,9 @@ class Evaluator:
                 values[node.key] = value
             return value is not None
 
-        todo = [node for node in in_order(root, recall) if node.key not in values]
+        todo = [node for node in in_order(*roots, done=recall) if node.key not in values]
         uses = Counter(operand.key for node in todo if isinstance(node, Apply) for operand in node.operands)
+        uses.update(root.key for root in roots)
         for node in todo:
             match node:
                 case Constant():
@@ -77,7 +81,7 @@ class Evaluator:
                         uses[operand.key] -= 1
                         if not uses[operand.key]:
                             del values[operand.key]
-        return values[root.key]
+        return [values[root.key] for root in roots]
 
     def _apply(self, node: Apply, values: dict[bytes, Any]) -> Any:
         arguments = [values[argument.key] for argument in node.arguments]
@@ -99,14 +103,23 @@ def fixed_value(node: Node) -> Any:
     return Evaluator({})(node)
 
 
+def require_inputs(declared: Collection[str], given: Collection[str]) -> None:
+    for name in given:
+        if name not in declared:
+            hint = did_you_mean(name, declared)
+            raise InputError(f"the program has no input '{name}', only {listed(declared, 'and')}{hint}")
+    for name in declared:
+        if name not in given:
+            raise InputError(
+                f"the program needs the input '{name}': give --with {name}=FILE, or {name}=... in Python"
+            )
+
+
 def convert_inputs(kinds: Mapping[str, Kind], images: Mapping[str, Array]) -> dict[str, Array]:
     """Each image as the kind declared for it. All must be there, and of one size."""
-    for name in images.keys() - kinds.keys():
-        raise InputError(f"the program has no input '{name}', only {listed(kinds, 'and')}{did_you_mean(name, kinds)}")
+    require_inputs(kinds, images)
     converted = {}
     for name, kind in kinds.items():
-        if name not in images:
-            raise InputError(f"the program needs the input '{name}': give --with {name}=FILE, or {name}=... in Python")
         try:
             converted[name] = CONVERSIONS[kind](images[name])
         except InputError as error:
@@ -115,8 +128,11 @@ def convert_inputs(kinds: Mapping[str, Kind], images: Mapping[str, Array]) -> di
     return converted
 
 
-def run(program: Block, images: Mapping[str, Array]) -> Any:
+def run(program: Block, images: Mapping[str, Array], also: Sequence[Node] = ()) -> list[Any]:
+    """The program's value, and then those of any of its nodes that are `also` wanted."""
     converted = convert_inputs({node.name: node.kind for node in program.parameters}, images)
-    value = Evaluator(converted)(program.result)
+    values = Evaluator(converted).all([program.result, *also])
     # A program may hand back its input, which belongs to the caller.
-    return value.copy() if isinstance(program.result.work, Given) else value
+    return [
+        value.copy() if any(value is image for image in converted.values()) else value for value in values
+    ]

@@ -20,6 +20,11 @@ def parse_script(text: str, origin: str = "") -> Script:
     return script
 
 
+def is_name(text: str) -> bool:
+    """Whether a script could use the text as the name of a variable."""
+    return text.isidentifier() and text not in ("input", "output", "def", "return", "not")
+
+
 @cache
 def _grammar() -> Lark:
     return grammar_with_expressions("dsl", "script.lark")
@@ -30,7 +35,9 @@ class _ScriptBuilder(ExpressionBuilder):
     def _kind(self, token: Token, valid: tuple[Kind, ...]) -> Kind:
         name = _SPELLINGS.get(token, str(token))
         if name not in valid:
-            message = f"'{token}' is not a type that can stand here ({listed(valid)}){did_you_mean(name, valid)}"
+            message = (
+                f"'{token}' is not a type that can stand here ({listed(valid)}){did_you_mean(name, valid)}"
+            )
             raise error_at(self.at(token), message)
         return Kind(name)
 
@@ -70,7 +77,9 @@ class _ScriptBuilder(ExpressionBuilder):
             line, above = replace(line, above=tuple(above)), []
             if unfinished is not None:
                 if not isinstance(line, Assignment | Return):
-                    raise error_at(line.position, f"'def {unfinished.name}' must end with a 'return' before this")
+                    raise error_at(
+                        line.position, f"'def {unfinished.name}' must end with a 'return' before this"
+                    )
                 unfinished = replace(unfinished, body=(*unfinished.body, line))
                 if isinstance(line, Return):
                     statements.append(unfinished)

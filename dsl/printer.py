@@ -45,13 +45,15 @@ def _shown(expression: Expression) -> tuple[str, int]:
             return symbol + show_expression(operand, SIGNED), SIGNED
         case syntax.Binary(left, symbol, right):
             before, after = operand_levels(symbol)
-            return f"{show_expression(left, before)} {symbol} {show_expression(right, after)}", PRECEDENCE[symbol]
+            return f"{show_expression(left, before)} {symbol} {show_expression(right, after)}", PRECEDENCE[
+                symbol
+            ]
         case syntax.Call(name, arguments, keywords):
             named = [f"{key.name}={show_expression(value)}" for key, value in keywords]
             return f"{name}({', '.join([*map(show_expression, arguments), *named])})", ATOM
         case syntax.Elementary(call, within, iteration, times):
-            words = [show_expression(call), within and f"within {_operand(within)}", iteration]
-            return " ".join(filter(None, [*words, times and _operand(times)])), ELEMENTARY
+            words = [show_expression(call), f"within {_operand(within)}" if within else "", iteration]
+            return " ".join(filter(None, [*words, _operand(times) if times else ""])), ELEMENTARY
 
 
 def _operand(expression: Expression) -> str:
@@ -96,5 +98,7 @@ def _aligned(block: list[_Row]) -> str:
     width = max((len(row.head) for row in block if row.value), default=0)
     codes = [f"{row.head:{width}} = {row.value}" if row.value else row.head for row in block]
     pairs = list(zip(codes, block, strict=True))
-    column = max((len(code) for code, row in pairs if row.comment and len(code) <= _COMMENT_COLUMN), default=0)
+    column = max(
+        (len(code) for code, row in pairs if row.comment and len(code) <= _COMMENT_COLUMN), default=0
+    )
     return "\n".join(f"{code:{column}}  # {row.comment}" if row.comment else code for code, row in pairs)

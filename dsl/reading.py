@@ -60,7 +60,9 @@ class ExpressionBuilder(Transformer_NonRecursive[Token, Any]):
             if isinstance(node, Tree):
                 pending += [(child, depth + 1) for child in node.children]
             elif depth > DEEPEST_NESTING:
-                raise error_at(self.at(node), f"nested more than {DEEPEST_NESTING} deep; name some of the parts")
+                raise error_at(
+                    self.at(node), f"nested more than {DEEPEST_NESTING} deep; name some of the parts"
+                )
 
     def at(self, token: Token) -> Position:
         return self.source.at(token.line or 1, token.column or 1)
@@ -94,7 +96,9 @@ class ExpressionBuilder(Transformer_NonRecursive[Token, Any]):
             if isinstance(argument, tuple):
                 keywords.append(argument)
             elif keywords:
-                raise error_at(argument.position, "an argument without a name must come before the named ones")
+                raise error_at(
+                    argument.position, "an argument without a name must come before the named ones"
+                )
             else:
                 arguments.append(argument)
         return Call(str(name), tuple(arguments), tuple(keywords), position=self.at(name))

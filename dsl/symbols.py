@@ -73,7 +73,9 @@ def _meaning(left: Kind, symbol: str, right: Kind) -> tuple[Kind, Callable[..., 
         return Kind.MASK if symbol == "|" else left, _SETS[symbol]
     if kinds == {Kind.GREY} and symbol in _LATTICE:
         return Kind.GREY, _LATTICE[symbol]
-    if compares and (kinds <= {Kind.GREY, Kind.NUMBER} or kinds <= {Kind.LABELS, Kind.NUMBER} or kinds == {Kind.MASK}):
+    if compares and (
+        kinds <= {Kind.GREY, Kind.NUMBER} or kinds <= {Kind.LABELS, Kind.NUMBER} or kinds == {Kind.MASK}
+    ):
         return Kind.MASK, python
     scaled = kinds in ({Kind.GREY, Kind.MASK}, {Kind.NUMBER, Kind.MASK}) and symbol == "*"
     if symbol in _ARITHMETIC and (scaled or kinds <= {Kind.GREY, Kind.NUMBER}):

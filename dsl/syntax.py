@@ -8,7 +8,7 @@ from dsl.source import Position
 from primitives.kinds import Kind
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Located:
     position: Position | None = field(default=None, compare=False, repr=False, kw_only=True)
 
@@ -129,7 +129,9 @@ def map_parts(expression: Expression, change: Callable[[Expression], Expression]
             return _map_arguments(expression, change)
         case Elementary(call=call, within=within, times=times):
             call = _map_arguments(call, change)
-            return replace(expression, call=call, within=within and change(within), times=times and change(times))
+            return replace(
+                expression, call=call, within=within and change(within), times=times and change(times)
+            )
     return expression
 
 

@@ -24,10 +24,12 @@ def area(x: Region) -> Measures:
     >>> area(np.array([[1, 0, 1, 1]], bool))
     array([1., 2.])
     """
-    return np.bincount(numbered(x).ravel())[1:].astype(float)
+    return np.bincount(numbered(x)[x != 0])[1:].astype(float)
 
 
-@operator("the width of each object", built_from=("label", "distance"), criteria=(Criterion.SIZE, Criterion.SHAPE))
+@operator(
+    "the width of each object", built_from=("label", "distance"), criteria=(Criterion.SIZE, Criterion.SHAPE)
+)
 def width(x: Region) -> Measures:
     """The diameter, in pixels, of the largest disk that fits in the object and in the image."""
     return np.array([2.0 * distance(np.pad(shape, 1)).max() - 1 for shape in each_object(x)], float)
@@ -40,7 +42,9 @@ def inertia(shape: Array) -> Array:
     return offsets.T @ offsets / len(points) + np.eye(shape.ndim) / 12
 
 
-@operator("how many times longer than wide each object is", built_from=("label",), criteria=(Criterion.SHAPE,))
+@operator(
+    "how many times longer than wide each object is", built_from=("label",), criteria=(Criterion.SHAPE,)
+)
 def elongation(x: Region) -> Measures:
     """The ratio of the longest to the shortest axis of inertia: 1 for a disk, a square or a cross.
 
@@ -87,5 +91,16 @@ def hole_count(x: Region) -> Measures:
 @operator("the mean grey level of each object", built_from=("label",), criteria=(Criterion.CONTRAST,))
 def intensity(x: Region, image: AnyImage) -> Measures:
     """The mean of `image` over the object. Of a mask, that is the share of the object that it covers."""
-    labels = numbered(x).ravel()
-    return np.bincount(labels, image.ravel())[1:] / np.bincount(labels)[1:]
+    inside = x != 0
+    labels = numbered(x)[inside]
+    return np.bincount(labels, image[inside])[1:] / np.bincount(labels)[1:]
+
+
+@operator("the greatest grey level in each object", built_from=("label",), criteria=(Criterion.CONTRAST,))
+def peak(x: Region, image: AnyImage) -> Measures:
+    """The maximum of `image` over the object. Unlike the mean, it does not fall for small blurred objects."""
+    inside = x != 0
+    labels = numbered(x)
+    peaks = np.full(labels.max() + 1, -np.inf)
+    np.maximum.at(peaks, labels[inside], image[inside].astype(float))
+    return peaks[1:]

@@ -8,6 +8,7 @@ from enum import StrEnum
 from functools import cached_property, update_wrapper
 from typing import Generic, ParamSpec, TypeVar
 
+from primitives.kinds import Kind
 from primitives.signature import Signature
 
 P = ParamSpec("P")
@@ -96,6 +97,11 @@ class Operator(TwoForms[P, R]):
     @cached_property
     def signature(self) -> Signature:
         return Signature.of(self.plain)
+
+    @property
+    def is_attribute(self) -> bool:
+        """Whether it gives a number for each object, and so can stand bare in a condition."""
+        return self.signature.result.kinds == (Kind.MEASURES,)
 
     @property
     def family(self) -> str:

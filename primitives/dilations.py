@@ -4,6 +4,8 @@ What lies outside the image takes no part: it neither feeds a dilation nor wears
 are therefore adjoint up to the very border, and openings and closings keep their laws there.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import ndimage as ndi
 
@@ -21,6 +23,23 @@ def value_range(x: Array) -> tuple[float, float]:
     return np.iinfo(x.dtype).min, np.iinfo(x.dtype).max
 
 
+def trimmed(element: Array) -> tuple[Array, list[int]]:
+    """The element without its empty margins, and where its origin now is. A full box then filters fast."""
+    centre = np.array(element.shape) // 2
+    points = (
+        np.vstack([np.argwhere(element), centre]) if not element.all() else np.array([0 * centre, 2 * centre])
+    )
+    first, last = points.min(axis=0), points.max(axis=0)
+    return element[tuple(map(slice, first, last + 1))], (centre - first).tolist()
+
+
+def extreme_filter(extreme: Callable[..., Array], x: Array, element: Array, outside: float) -> Array:
+    """One of scipy's filters, over `x[p + b]` for each `b` of the element."""
+    footprint, anchor = trimmed(fitted(element, x))
+    origin = [at - side // 2 for at, side in zip(anchor, footprint.shape, strict=True)]
+    return extreme(x, footprint=footprint, origin=origin, mode="constant", cval=outside)
+
+
 @operator("grows what is bright", criteria=(Criterion.SIZE,), laws=(Law.INCREASING,), dual="erosion")
 def dilation(x: Image, element: Element) -> Image:
     """The greatest of `x[p - b]` over the element: each pixel is replaced by a copy of the element.
@@ -28,8 +47,7 @@ def dilation(x: Image, element: Element) -> Image:
     >>> dilation(np.array([[0, 0, 7, 0, 0]], np.uint8), np.ones((1, 3), bool))
     array([[0, 7, 7, 7, 0]], dtype=uint8)
     """
-    footprint = np.flip(fitted(element, x))
-    return ndi.maximum_filter(x, footprint=footprint, mode="constant", cval=value_range(x)[0])
+    return extreme_filter(ndi.maximum_filter, x, np.flip(element), value_range(x)[0])
 
 
 @operator(
@@ -45,7 +63,7 @@ def erosion(x: Image, element: Element) -> Image:
     >>> erosion(np.array([[7, 7, 7, 0, 7]], np.uint8), np.ones((1, 3), bool))
     array([[7, 7, 0, 0, 0]], dtype=uint8)
     """
-    return ndi.minimum_filter(x, footprint=fitted(element, x), mode="constant", cval=value_range(x)[1])
+    return extreme_filter(ndi.minimum_filter, x, element, value_range(x)[1])
 
 
 @dilation.fast
@@ -64,7 +82,12 @@ def _by_opencv(function: str, x: Array, element: Array, outside: float) -> Array
     if x.ndim != 2 or element.ndim != 2 or x.dtype not in (bool, np.uint8, np.uint16, np.float32, np.float64):
         return None
     pixels = np.ascontiguousarray(x).astype(np.uint8 if x.dtype == bool else x.dtype, copy=False)
+    kernel, anchor = trimmed(element)
     result = getattr(cv2, function)(
-        pixels, element.astype(np.uint8), borderType=cv2.BORDER_CONSTANT, borderValue=float(outside)
+        pixels,
+        kernel.astype(np.uint8),
+        anchor=anchor[::-1],
+        borderType=cv2.BORDER_CONSTANT,
+        borderValue=float(outside),
     )
     return result.view(x.dtype)

@@ -73,7 +73,12 @@ def clear_border(x: Objects) -> Objects:
     return x * (overlapping(x, border(x)) == 0)
 
 
-@operator("fills the holes", built_from=("clear_border", "complement"), criteria=(Criterion.TOPOLOGY,), laws=CLOSING_LAWS)
+@operator(
+    "fills the holes",
+    built_from=("clear_border", "complement"),
+    criteria=(Criterion.TOPOLOGY,),
+    laws=CLOSING_LAWS,
+)
 def fill_holes(x: Picture) -> Picture:
     """Fill the background that cannot reach the border through the sides of pixels.
 

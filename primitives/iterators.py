@@ -69,7 +69,9 @@ def stages(step: Step, x: Array, *settings: Array) -> Iterator[Array]:
 def require_repeats(times: float) -> None:
     """Refuse a number of repeats that is not a whole number within the limit."""
     if not 0 <= times <= MOST_REPEATS or times != int(times):
-        raise InputError(f"a step is repeated a whole number of times from 0 to {MOST_REPEATS}, not {times:g}")
+        raise InputError(
+            f"a step is repeated a whole number of times from 0 to {MOST_REPEATS}, not {times:g}"
+        )
 
 
 def repeated(step: Step, x: Array, *settings: Array, times: float) -> Array:

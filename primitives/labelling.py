@@ -24,14 +24,25 @@ def label(x: Mask) -> Labels:
     return ndi.label(x, all_neighbours(x))[0]
 
 
+@label.fast
+def _label(x: Array) -> Array | None:
+    if x.ndim != 2:
+        return None
+    import cv2
+
+    # Of OpenCV's algorithms, only Wu's numbers the pieces in the order of the rows.
+    pixels = np.ascontiguousarray(x, bool).view(np.uint8)
+    return cv2.connectedComponentsWithAlgorithm(pixels, 8, cv2.CV_32S, cv2.CCL_WU)[1]
+
+
 def numbered(x: Array) -> Array:
     """The objects of a mask or of a label image, numbered from 1 without a gap."""
     if x.dtype == bool:
         return label(x)
     if x.max() > x.size:
         return np.searchsorted(np.union1d(x, [0]), x).astype(np.int32)
-    present = np.bincount(x.ravel()) > 0
-    present[0] = False
+    present = np.zeros(x.max() + 1, bool)
+    present[x[x != 0]] = True
     return x if present[1:].all() else np.cumsum(present, dtype=np.int32)[x]
 
 

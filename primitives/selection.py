@@ -10,7 +10,7 @@ from primitives.labelling import numbered
 @operator("keeps the objects that meet a condition", built_from=("label",), laws=(Law.ANTI_EXTENSIVE,))
 def keep(x: Objects, condition: Condition) -> Objects:
     """The objects for which the condition holds, as in `keep(x, area > 100)`."""
-    return x * np.append(False, condition)[numbered(x)]
+    return x * np.append(False, condition).take(numbered(x))
 
 
 @operator("removes the objects that meet a condition", built_from=("label",), laws=(Law.ANTI_EXTENSIVE,))

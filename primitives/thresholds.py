@@ -9,19 +9,22 @@ from primitives.declaration import Criterion, operator
 from primitives.geodesy import reconstruct
 from primitives.kinds import Grey, Mask
 
-Method = Literal["otsu", "li", "triangle"]
+Method = Literal["otsu", "li", "triangle", "midway"]
 
 
 @operator("the grey level that parts bright from dark", criteria=(Criterion.CONTRAST,))
 def level(x: Grey, method: Method) -> float:
     """Otsu's, Li's or the triangle threshold, from a histogram of 256 steps over the image's range.
 
+    `midway` is halfway from the median to the maximum, for a few objects on a wide and noisy ground.
     An 8-bit image is taken level by level, as scikit-image does. A flat image gives its own value.
     """
-    find = getattr(skimage.filters, f"threshold_{method}")
     low, high = float(x.min()), float(x.max())
     if low == high:
         return high
+    if method == "midway":
+        return (float(np.median(x)) + high) / 2
+    find = getattr(skimage.filters, f"threshold_{method}")
     if x.dtype == np.uint8:
         return float(find(x))
     step = (high - low) / 255

@@ -52,7 +52,11 @@ def _functions_used(program: Block) -> Iterator[core.Callee]:
     for node in core.in_order(program.result):
         if isinstance(node, core.Constant) and callable(node.value):
             yield node.value
-        if isinstance(node, core.Apply) and not isinstance(node.function, core.Symbol) and not _on_masks(node):
+        if (
+            isinstance(node, core.Apply)
+            and not isinstance(node.function, core.Symbol)
+            and not _on_masks(node)
+        ):
             yield node.function
 
 
@@ -83,8 +87,12 @@ class _Writer:
     def program(self, program: Block) -> str:
         first, *others = program.parameters
         self._name_variables(program)
-        head = [f"{self._variables[first]} = {core.name_of(CONVERSIONS[first.kind])}({self._variables[first]})"]
-        head += [f"{self._variables[p]} = {core.name_of(CONVERSIONS[p.kind])}(others[{p.name!r}])" for p in others]
+        head = [
+            f"{self._variables[first]} = {core.name_of(CONVERSIONS[first.kind])}({self._variables[first]})"
+        ]
+        head += [
+            f"{self._variables[p]} = {core.name_of(CONVERSIONS[p.kind])}(others[{p.name!r}])" for p in others
+        ]
         if others:
             pairs = ", ".join(f"{p.name!r}: {self._variables[p]}" for p in program.parameters)
             head.append(f"require_one_size({{{pairs}}})")
@@ -104,7 +112,9 @@ class _Writer:
         lines = []
         for step in block.steps:
             if step in needed:
-                lines += _with_comments(f"{self._variables[step]} = {self._expression(step.value)}", step.line)
+                lines += _with_comments(
+                    f"{self._variables[step]} = {self._expression(step.value)}", step.line
+                )
         return lines + _with_comments(f"return {self._expression(block.result)}", block.last_line)
 
     def _definition(self, call: core.Expansion) -> str:
@@ -135,7 +145,10 @@ class _Writer:
             return self._variables[node], ATOM
         if _on_masks(node):
             left, right = (*node.arguments, *node.keywords.values())
-            return f"{self._expression(left, PRECEDENCE['&'])} & ~{self._expression(right, SIGNED)}", PRECEDENCE["&"]
+            return (
+                f"{self._expression(left, PRECEDENCE['&'])} & ~{self._expression(right, SIGNED)}",
+                PRECEDENCE["&"],
+            )
         if isinstance(node.function, core.Symbol):
             return self._symbol(node.name, *node.arguments)
         named = [f"{name}={self._expression(value)}" for name, value in node.keywords.items()]
@@ -144,7 +157,9 @@ class _Writer:
     def _symbol(self, symbol: str, left: Node, right: Node | None = None) -> tuple[str, int]:
         if right is not None:
             before, after = operand_levels(symbol)
-            return f"{self._expression(left, before)} {symbol} {self._expression(right, after)}", PRECEDENCE[symbol]
+            return f"{self._expression(left, before)} {symbol} {self._expression(right, after)}", PRECEDENCE[
+                symbol
+            ]
         if symbol == "not":
             return f"not {self._expression(left, PRECEDENCE['not'])}", PRECEDENCE["not"]
         return symbol + self._expression(left, SIGNED), SIGNED
@@ -153,7 +168,10 @@ class _Writer:
 def _with_comments(code: str, line: Line | None) -> list[str]:
     if line is None:
         return [code]
-    return [*(_comment(text) for text in line.above if text), code + f"  # {_comment(line.comment)}" * bool(line.comment)]
+    return [
+        *(_comment(text) for text in line.above if text),
+        code + f"  # {_comment(line.comment)}" * bool(line.comment),
+    ]
 
 
 def _written_nodes(block: Block) -> set[Node]:
@@ -177,4 +195,7 @@ def _written_nodes(block: Block) -> set[Node]:
 def _used_arguments(call: core.Expansion) -> list[Node | None]:
     """The arguments of a def, with None for those that its result does not depend on."""
     used = _written_nodes(call.body)
-    return [value if formal in used else None for formal, value in zip(call.body.parameters, call.arguments, strict=True)]
+    return [
+        value if formal in used else None
+        for formal, value in zip(call.body.parameters, call.arguments, strict=True)
+    ]

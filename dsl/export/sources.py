@@ -20,7 +20,7 @@ class _Module(NamedTuple):
 
 
 class Sources:
-    """Gathers imports and definitions. Top-level names are unique across `primitives`, so they stand as they are."""
+    """Gathers imports and definitions. Their names are unique across `primitives`, so none is changed."""
 
     def __init__(self) -> None:
         self.imports: set[str] = set()
@@ -52,7 +52,11 @@ class Sources:
             self.functions[name] = f'class {name}(ValueError):\n    """{InputError.__doc__}"""'
         elif name not in self.functions and name not in self.constants:
             store = self.functions if isinstance(node, ast.FunctionDef) else self.constants
-            text = _function(node, module.lines) if isinstance(node, ast.FunctionDef) else _whole(node, module.lines)
+            text = (
+                _function(node, module.lines)
+                if isinstance(node, ast.FunctionDef)
+                else _whole(node, module.lines)
+            )
             store[name] = text
             for needed in _global_names(text):
                 self._add_name(module_name, needed)
@@ -65,7 +69,9 @@ def _read(module_name: str) -> _Module:
     definitions: dict[str, ast.stmt] = {}
     for node in ast.parse(text).body:
         match node:
-            case ast.FunctionDef(name=name) | ast.ClassDef(name=name) | ast.Assign(targets=[ast.Name(id=name)]):
+            case (
+                ast.FunctionDef(name=name) | ast.ClassDef(name=name) | ast.Assign(targets=[ast.Name(id=name)])
+            ):
                 definitions[name] = node
             case ast.Import(names=aliases) | ast.ImportFrom(names=aliases):
                 definitions.update({alias.asname or alias.name: node for alias in aliases})
@@ -93,7 +99,10 @@ def _function(node: ast.FunctionDef, lines: list[str]) -> str:
     body = "\n".join(lines[node.body[0].end_lineno : node.end_lineno])
     for local in ast.walk(node):
         if isinstance(local, ast.AnnAssign):
-            body = body.replace(f"{ast.unparse(local.target)}: {ast.unparse(local.annotation)} =", f"{ast.unparse(local.target)} =")
+            body = body.replace(
+                f"{ast.unparse(local.target)}: {ast.unparse(local.annotation)} =",
+                f"{ast.unparse(local.target)} =",
+            )
     return f'def {node.name}({ast.unparse(node.args)}):\n    """{summary}"""\n{body}'
 
 
@@ -101,5 +110,9 @@ def _global_names(text: str) -> list[str]:
     tables, names = [symtable.symtable(text, "source", "exec")], []
     for table in tables:
         tables += table.get_children()
-        names += [symbol.get_name() for symbol in table.get_symbols() if symbol.is_global() and symbol.is_referenced()]
+        names += [
+            symbol.get_name()
+            for symbol in table.get_symbols()
+            if symbol.is_global() and symbol.is_referenced()
+        ]
     return names

@@ -1,0 +1,134 @@
+"""Asking a question, and what comes back."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from dsl.parser import is_name
+from dsl.printer import show_script
+from morphsynth.images import Image, ImageLike, pixels_of
+from morphsynth.program import Program
+from primitives.errors import InputError
+from primitives.kinds import Array
+from primitives.labelling import count
+from synth.rules.base import standard_rules
+from synth.synthesis import Candidate, Synthesis, synthesise
+from synth.terms import MAIN_INPUT
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """A program that answers a question, and its value on the first image."""
+
+    value: Any
+    program: Program
+    reading: str  # the question as a term
+    score: float
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    values: list[Any] = field(repr=False)  # one for each image
+    alternatives: list["Answer"] = field(default_factory=list, repr=False)
+    _derivation: str = field(default="", repr=False)
+
+    def account(self) -> str:
+        """How the question was read, what was assumed, and the program."""
+        rows = [("read as", self.reading)]
+        rows += [("assumed", text) for text in self.assumptions]
+        rows += [("warning", text) for text in self.warnings]
+        return "\n".join([*(f"{label:9} {text}" for label, text in rows), "", indented(str(self.program))])
+
+    def explain(self) -> str:
+        """Why this program: the rules that made it, those that failed, and the runners-up."""
+        sections = [self.account(), self._derivation]
+        for place, other in enumerate(self.alternatives, start=1):
+            heading = f"Runner-up {place}, with a score of {other.score:.3f} against {self.score:.3f}"
+            sections.append(f"{heading}, gives {described(other.value)}:\n\n{indented(str(other.program))}")
+        return "\n\n".join(sections)
+
+    def __str__(self) -> str:
+        return f"{self.account()}\n\n{'answer':9} {described(self.value)}"
+
+
+def indented(text: str) -> str:
+    return "\n".join(line and f"    {line}" for line in text.splitlines())
+
+
+def described(value: Any) -> str:
+    """A value in a few words."""
+    if isinstance(value, dict):
+        return f"a table of {len(next(iter(value.values())))} rows: {', '.join(value)}"
+    if isinstance(value, float):
+        return "undefined, as there is no object" if math.isnan(value) else f"{value:.6g}"
+    if not isinstance(value, np.ndarray):
+        return str(value)
+    if value.ndim == 1:
+        return f"a number for each of {len(value)} objects"
+    if value.dtype.kind not in "bi":
+        return f"an image of shape {value.shape}"
+    objects = count(value)
+    return f"a {'mask' if value.dtype == bool else 'label image'} of {objects} object{'s' * (objects != 1)}"
+
+
+def ask(
+    image: ImageLike | Sequence[ImageLike],
+    question: str,
+    inputs: Mapping[str, ImageLike] | None = None,
+    budget: float = 10,
+    seed: int = 0,
+) -> Answer:
+    """Find a program that answers a question about an image, or about each of a list of images.
+
+    `inputs` are further images that the question names. `budget` is in seconds. The search makes no
+    random choice, so every `seed` gives the same program.
+    """
+    if not isinstance(question, str):
+        raise InputError(f"the question must be a text, not {type(question).__name__}; the image comes first")
+    if not isinstance(budget, Real) or math.isnan(budget) or not float(budget) > 0:
+        raise InputError(f"the budget must be a number of seconds above 0, not {budget!r}")
+    if not isinstance(seed, Integral):
+        raise InputError(f"the seed must be a whole number, not {seed!r}")
+    images = _as_list(image)
+    others = named_pixels(inputs or {})
+    names = [
+        str(each) if isinstance(each, str | os.PathLike) else f"image {k}" for k, each in enumerate(images, 1)
+    ]
+    scenes = [{MAIN_INPUT: pixels_of(each), **others} for each in images]
+    found = synthesise(question, scenes, names, standard_rules(), budget)
+    best, *runners_up = (_answer(found, candidate) for candidate in found.candidates)
+    return replace(best, alternatives=runners_up)
+
+
+def named_pixels(inputs: Mapping[str, ImageLike]) -> dict[str, Array]:
+    for name in inputs:
+        if name == MAIN_INPUT or not isinstance(name, str) or not is_name(name):
+            raise InputError(f"{name!r} cannot name a second image; use a plain word such as 'seeds'")
+    return {name: pixels_of(image) for name, image in inputs.items()}
+
+
+def _as_list(image: Any) -> list[ImageLike]:
+    if not isinstance(image, list | tuple):
+        return [image]
+    if not image:
+        raise InputError("the list of images is empty")
+    several = isinstance(image[0], str | os.PathLike | Image) or getattr(image[0], "ndim", 0) >= 2
+    return list(image) if several else [pixels_of(image)]  # type: ignore[arg-type]
+
+
+def _answer(found: Synthesis, candidate: Candidate) -> Answer:
+    # A value may be the caller's own array, or shared with a runner-up.
+    values = [value.copy() if isinstance(value, np.ndarray) else value for value in candidate.values]
+    return Answer(
+        value=values[0],
+        program=Program(show_script(candidate.script)),
+        reading=str(found.reading),
+        score=candidate.score,
+        assumptions=tuple(note.text for note in candidate.notes if not note.doubt),
+        warnings=tuple(note.text for note in candidate.notes if note.doubt),
+        values=values,
+        _derivation=candidate.explanation,
+    )

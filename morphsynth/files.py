@@ -1,0 +1,86 @@
+"""Reading text files, and writing any file whole or not at all."""
+
+import codecs
+import os
+import shutil
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import mkdtemp
+
+from primitives.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+
+def reason(error: Exception) -> str:
+    """Why a file could not be used, without the path that the message already names."""
+    if isinstance(error, FileNotFoundError):
+        return "there is no such file; check the path"
+    if isinstance(error, IsADirectoryError):
+        return "it is a folder; name a file"
+    return (error.strerror if isinstance(error, OSError) else None) or str(error) or type(error).__name__
+
+
+def read_text(path: FilePath) -> str:
+    """A script or a rule file, in UTF-8, in UTF-16 or as older Windows editors save it."""
+    try:
+        data = Path(path).read_bytes()
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {reason(error)}") from None
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif b"\0" in data[:2]:
+        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    else:
+        encodings = ["utf-8-sig", "cp1252"]
+    for encoding in encodings:
+        try:
+            if "\0" not in (text := data.decode(encoding)):
+                return text
+        except UnicodeDecodeError:
+            continue
+    raise InputError(
+        f"cannot read {path}: it is not a text file; save it as UTF-8, or check the order of the arguments"
+    )
+
+
+@contextmanager
+def staged(folder: Path, protected: Iterable[FilePath] = ()) -> Iterator[Path]:
+    """A scratch folder whose files move into `folder` only once all of them are written.
+
+    None of them may replace a `protected` file, which is an input.
+    """
+    scratch = None
+    try:
+        anchor = next(parent for parent in (folder, *folder.absolute().parents) if parent.exists())
+        if not anchor.is_dir():
+            raise InputError(f"cannot write to {folder}: {anchor} is a file; name a folder")
+        scratch = Path(mkdtemp(prefix=".morphsynth-", dir=anchor))
+        yield scratch
+        inputs = {Path(path).resolve() for path in protected}
+        moves = [(file, folder / file.name) for file in sorted(scratch.iterdir())]
+        for _, target in moves:
+            if target.resolve() in inputs:
+                raise InputError(
+                    f"{target} is an input and would be overwritten; choose another place with -o"
+                )
+            if target.is_dir():
+                raise InputError(f"cannot write {target}: it is a folder; choose another place with -o")
+        folder.mkdir(parents=True, exist_ok=True)
+        for file, target in moves:
+            if target.exists():
+                file.chmod(stat.S_IMODE(target.stat().st_mode))
+            file.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {reason(error)}") from None
+    finally:
+        if scratch is not None:
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def write_text(path: Path, text: str, protected: Iterable[FilePath] = ()) -> None:
+    path = path.resolve()  # a link keeps pointing at the file
+    with staged(path.parent, protected) as scratch:
+        (scratch / path.name).write_text(text, encoding="utf-8")

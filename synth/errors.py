@@ -1,0 +1,11 @@
+"""What can go wrong between a question and a program."""
+
+from primitives.errors import MorphsynthError
+
+
+class QuestionError(MorphsynthError):
+    """A question that is not understood in full."""
+
+
+class NoProgramError(MorphsynthError):
+    """A question that is understood, but that no rule answers on this image."""

@@ -1,0 +1,1 @@
+"""The question language: controlled English and term syntax, which give the same terms."""

@@ -1,0 +1,85 @@
+"""Reading a question in controlled English."""
+
+import re
+from functools import cache
+from importlib.resources import files
+from itertools import product
+from typing import Any
+
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput
+
+from synth.errors import QuestionError
+from synth.language.complaints import not_understood, require_plausible_nouns
+from synth.language.lattice import Lattice, terminal
+from synth.language.lexicon import Lexicon
+from synth.language.meaning import Meanings, Reading
+from synth.language.phrases import Misreading
+
+MOST_WORDS = 80
+_READINGS_KEPT = 6  # for each stretch of words
+
+
+@cache
+def _grammar() -> Lark:
+    rules = files("synth.language").joinpath("english.lark").read_text("utf-8")
+    roles = sorted(set(re.findall(r"\b[A-Z][A-Z_]+\b", re.sub(r"//.*", "", rules))))
+    terminals = (terminal(role.lower()) for role in roles)
+    return Lark(
+        "\n".join([rules, *terminals]), lexer="dynamic", ambiguity="explicit", maybe_placeholders=False
+    )
+
+
+def read_english(question: str, lexicon: Lexicon, inputs: list[str]) -> list[Reading]:
+    """The readings of a question, the most natural first. Each value is a term."""
+    lattice = Lattice(question, lexicon, inputs)
+    if not lattice.words:
+        raise QuestionError('the question asks for nothing; try "count the particles"')
+    if len(lattice.words) > MOST_WORDS:
+        raise QuestionError(f"the question is longer than the limit of {MOST_WORDS} words; ask it in parts")
+    try:
+        tree = _grammar().parse(str(lattice))
+    except UnexpectedInput as error:
+        stuck = lattice.word_at(error.pos_in_stream or 0) if isinstance(error, UnexpectedCharacters) else None
+        raise not_understood(lattice, lexicon, stuck) from None
+    reader = _Reader(lattice)
+    readings = reader.readings(tree)
+    if not readings:
+        raise not_understood(lattice, lexicon, None, reader.objections)
+    require_plausible_nouns(lattice, lexicon)
+    return [Reading(reading.value.term, reading.cost, reading.assumptions) for reading in readings]
+
+
+class _Reader:
+    """Gives each node of an ambiguous tree its cheapest few meanings."""
+
+    def __init__(self, lattice: Lattice) -> None:
+        self.lattice = lattice
+        self.objections: list[str] = []
+        self._meanings = Meanings()
+        self._known: dict[int, list[Reading]] = {}
+
+    def readings(self, node: Tree[Token] | Token) -> list[Reading]:
+        if isinstance(node, Token):
+            # Each phrase costs one, so a longer phrase wins over its words taken apart.
+            return [Reading(span, cost=1) for span in self.lattice.spans(node.type.lower(), str(node))]
+        if id(node) not in self._known:
+            children = [self.readings(child) for child in node.children]
+            if node.data == "_ambig":
+                found = [reading for child in children for reading in child]
+            else:
+                found = [*filter(None, (self._combined(node.data, parts) for parts in product(*children)))]
+            distinct: dict[Any, Reading] = {}
+            for reading in sorted(found, key=lambda reading: reading.cost):
+                distinct.setdefault(reading.value, reading)
+            self._known[id(node)] = list(distinct.values())[:_READINGS_KEPT]
+        return self._known[id(node)]
+
+    def _combined(self, rule: str, parts: tuple[Reading, ...]) -> Reading | None:
+        try:
+            meaning = getattr(self._meanings, rule)(*(part.value for part in parts))
+        except Misreading as objection:
+            self.objections += objection.args
+            return None
+        own = meaning if isinstance(meaning, Reading) else Reading(meaning)
+        assumptions = dict.fromkeys(text for part in (*parts, own) for text in part.assumptions)
+        return Reading(own.value, own.cost + sum(part.cost for part in parts), tuple(assumptions))

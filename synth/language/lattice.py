@@ -1,0 +1,113 @@
+"""A question's words with every role that each could play, in a form that lark can scan.
+
+A word may begin several phrases, and a phrase may have several roles. So each word becomes one field of
+a string, such as `<4>|noun@4|quality@5|;4;`, that lists the roles beginning there and the word at which each
+ends. A terminal of the grammar is a regular expression that finds its role and runs on to that end.
+"""
+
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+from synth.language.lexicon import Lexicon, Sense
+from synth.language.words import Written, number_at, plural, split_words
+
+NUMBER, INPUT, UNKNOWN = "number", "input", "unknown"
+
+
+def terminal(role: str) -> str:
+    return rf"{role.upper()}: /<\d+>[^;]*?\|{role}@(\d+)\|.*?;\1;/"
+
+
+@dataclass(frozen=True)
+class Span:
+    """Some words of the question in one role, and one thing that they could mean."""
+
+    text: str
+    meaning: Hashable | None
+
+
+class Lattice:
+    def __init__(self, question: str, lexicon: Lexicon, inputs: Sequence[str]) -> None:
+        self._lexicon = lexicon
+        self._inputs = {tuple(word.form for word in split_words(name)): name for name in inputs}
+        self.words = self._without_fillers(split_words(question))
+        forms = [word.form for word in self.words]
+        self.senses = [self._senses(forms, start) for start in range(len(forms))]
+        covered = {
+            index
+            for start, found in enumerate(self.senses)
+            for end, _ in found
+            for index in range(start, end)
+        }
+        self.unknown = [index for index in range(len(forms)) if index not in covered]
+        for index in self.unknown:
+            if re.fullmatch(r"[^\W\d]\w+", forms[index]):
+                self.senses[index].append((index + 1, Sense(UNKNOWN, None)))
+
+    def _senses(self, forms: list[str], start: int) -> list[tuple[int, Sense]]:
+        found = self._lexicon.at(forms, start)
+        if number := number_at(forms, start):
+            found.append((number[1], Sense(NUMBER, number[0])))
+        for name_forms, name in self._inputs.items():
+            if _names(forms[start : start + len(name_forms)], name_forms):
+                found = [
+                    (end, sense) for end, sense in found if sense.role not in ("noun", "part", "material")
+                ]
+                found.append((start + len(name_forms), Sense(INPUT, name)))
+        return found
+
+    def _without_fillers(self, words: list[Written]) -> list[Written]:
+        forms = [word.form for word in words]
+        kept: list[Written] = []
+        start = 0
+        while start < len(words):
+            found = self._senses(forms, start)
+            end = max((end for end, _ in found), default=start + 1)
+            if {sense.role for stop, sense in found if stop == end} != {"filler"}:
+                kept += words[start:end]
+            start = end
+        # A dropped courtesy may leave its comma behind.
+        kept = [w for i, w in enumerate(kept) if w.form != "," or (i and kept[i - 1].form != ",")]
+        return kept[:-1] if kept and kept[-1].form == "," else kept
+
+    def __str__(self) -> str:
+        fields = []
+        for index, found in enumerate(self.senses):
+            roles = dict.fromkeys(
+                f"{sense.role}@{end - 1}" for end, sense in sorted(found, key=lambda f: -f[0])
+            )
+            fields.append(f"<{index}>|{'|'.join(roles)}|;{index};")
+        return "".join(fields)
+
+    def spans(self, role: str, scanned: str) -> list[Span]:
+        """What the stretch of the string that a terminal matched could mean."""
+        indices = [int(index) for index in re.findall(r"<(\d+)>", scanned)]
+        start, end = indices[0], indices[-1] + 1
+        text = self.text(start, end)
+        return [
+            Span(text, sense.meaning)
+            for stop, sense in self.senses[start]
+            if (stop, sense.role) == (end, role)
+        ]
+
+    def text(self, start: int, end: int) -> str:
+        words = self.words[start:end]
+        # The two halves of a contraction share one written word.
+        written = [
+            w.text
+            for i, w in enumerate(words)
+            if not i or w.text is not words[i - 1].text or w.text == w.form
+        ]
+        return " ".join(written).replace(" ,", ",")
+
+    def word_at(self, offset: int) -> int:
+        """The index of the word whose field holds an offset into the string."""
+        return str(self).count("<", 0, offset + 1) - 1
+
+
+def _names(forms: list[str], name: tuple[str, ...]) -> bool:
+    """Whether the words are the name of an input, in the singular or the plural."""
+    if not name or len(forms) != len(name) or tuple(forms[:-1]) != name[:-1]:
+        return False
+    return forms[-1] in (name[-1], plural(name[-1])) or plural(forms[-1]) == name[-1]

@@ -1,0 +1,37 @@
+"""A question in either syntax."""
+
+import re
+from dataclasses import dataclass
+
+from synth.errors import QuestionError
+from synth.language.english import read_english
+from synth.language.term_syntax import read_term
+from synth.rules.base import RuleBase
+from synth.terms import Picture, Term, subterms
+
+LONGEST_QUESTION = 2000
+_TERM_SYNTAX = re.compile(r"\s*\w+\(")
+
+
+@dataclass(frozen=True)
+class Question:
+    term: Term
+    assumptions: tuple[str, ...] = ()
+
+
+def read_question(text: str, base: RuleBase, inputs: list[str]) -> Question:
+    if not text.strip():
+        raise QuestionError('the question is empty; try "count the particles"')
+    if len(text) > LONGEST_QUESTION:
+        raise QuestionError(f"the question is longer than the limit of {LONGEST_QUESTION} characters")
+    if _TERM_SYNTAX.match(text):
+        question = Question(read_term(text, base.effects, base.argument_words, inputs))
+    else:
+        best = read_english(text, base.lexicon, inputs)[0]
+        question = Question(best.value, best.assumptions)
+    for name in inputs:
+        if Picture(name) not in subterms(question.term):
+            raise QuestionError(
+                f"the question does not mention the image '{name}'; name it there, or leave it out"
+            )
+    return question

@@ -1,0 +1,93 @@
+"""From the text of a question to its words, in one spelling."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+_WORD = re.compile(r"\d+(?:\.\d+)?|\.\d+|[^\W\d]\w*(?:'[^\W\d]+)*|[<>=]=|[^\s\"'?!()\-]")
+_PUNCTUATION = str.maketrans({"’": "'", "‘": "'", "“": '"', "”": '"', "–": "-", "—": ",", ";": ",", ":": ","})
+_CONTRACTIONS = {"n't": "not", "'re": "are", "'d": "would", "'ve": "have", "'m": "am", "'ll": "will"}
+_IRREGULAR = {"can't": "can not", "cannot": "can not", "won't": "will not", "let's": "let us"}
+_BARE = re.compile(r"(do|does|is|are|has|have)nt")
+_BEFORE_IS = {"what", "that", "it", "there", "where", "which", "how"}
+_SPELLINGS = (
+    (re.compile(r"(colo|neighbo|tumo)ur"), r"\1r"),
+    (re.compile(r"(cent|met|fib)re(s?)$"), r"\1er\2"),
+    (re.compile(r"(\w{3})is(e|es|ed|ing|ation)$"), r"\1iz\2"),
+    (re.compile(r"^grey"), "gray"),
+    (re.compile(r"^disc(s?)$"), r"disk\1"),
+    (re.compile(r"^labell"), "label"),
+)
+_UNITS = "zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen"
+_SMALL = [*_UNITS.split(), "sixteen", "seventeen", "eighteen", "nineteen"]
+_TENS = ["twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety"]
+_SCALES = {"hundred": 100, "thousand": 1000}
+
+
+@dataclass(frozen=True)
+class Written:
+    text: str  # as the user wrote it
+    form: str  # as it is looked up
+
+
+def split_words(text: str) -> list[Written]:
+    plain = unicodedata.normalize("NFKC", text).translate(_PUNCTUATION)
+    words = [Written(written, form) for written in _WORD.findall(plain) for form in _forms(written.lower())]
+    words = [Written(word.text, ",") if word.form == "." else word for word in words]
+    while words and words[-1].form == ",":
+        words.pop()
+    return words
+
+
+def _forms(word: str) -> list[str]:
+    if word in _IRREGULAR:
+        return _IRREGULAR[word].split()
+    if bare := _BARE.fullmatch(word):
+        return [bare[1], "not"]
+    for ending, full in _CONTRACTIONS.items():
+        if word.endswith(ending):
+            return [word.removesuffix(ending), full]
+    if word.endswith("'s"):
+        owner = word.removesuffix("'s")
+        return [*_forms(owner), "is" if owner in _BEFORE_IS else "'s"]
+    for pattern, spelling in _SPELLINGS:
+        word = pattern.sub(spelling, word)
+    return [word]
+
+
+def number_at(forms: list[str], start: int) -> tuple[float, int] | None:
+    """The number that begins at a word, in figures or in words, and where it ends.
+
+    >>> number_at("two hundred and forty five pixels".split(), 0)
+    (245.0, 5)
+    """
+    if re.fullmatch(r"[0-9]*\.?[0-9]+", forms[start]):
+        return float(forms[start]), start + 1
+    total, end, room = 0, start, 100  # `room` is what the next word must stay under
+    for index, form in enumerate(forms[start:], start):
+        value = (
+            _SMALL.index(form) if form in _SMALL else 10 * _TENS.index(form) + 20 if form in _TENS else None
+        )
+        if value is not None and value < room:
+            total, room = total + value, 10 if value >= 20 else 0
+        elif form in _SCALES and (total or end == start):
+            below = total % 1000 or 1
+            total, room = total - total % 1000 + below * _SCALES[form], 100
+        elif form == "and" and total >= 100 and room == 100:
+            continue
+        else:
+            break
+        end = index + 1
+    return (float(total), end) if end > start else None
+
+
+def plural(noun: str) -> str:
+    if re.search(r"(s|x|z|ch|sh)$", noun):
+        return noun + "es"
+    return noun[:-1] + "ies" if re.search(r"[^aeiou]y$", noun) else noun + "s"
+
+
+def verb_forms(verb: str) -> set[str]:
+    """The third person and the participle. A form that English lacks does no harm."""
+    stem = verb[:-2] + "y" if verb.endswith("ie") else verb.removesuffix("e")
+    return {plural(verb), stem + "ing", verb + verb[-1] + "ing"}

@@ -1,0 +1,75 @@
+"""How well a mask's outlines lie on the edges of the image."""
+
+import numpy as np
+
+from primitives.algebra import floating
+from primitives.declaration import operator
+from primitives.dilations import dilation, erosion
+from primitives.elements import square
+from primitives.errors import InputError
+from primitives.kinds import Array, Grey, Mask, Photograph, Size
+from primitives.labelling import label
+from primitives.smoothing import gaussian
+
+_OVER_NOISE = 4.0  # an edge this many times the usual slope of the ground is half believed
+_UNDER_STRONGEST = 0.08  # and so is one that has this share of the strongest slopes
+_INNER_EDGES = 0.35  # an edge inside an object may be its texture, so it counts for less than one outside
+
+
+def _slope(plane: Array, sigma: float) -> Array:
+    import cv2
+
+    smooth = gaussian(floating(plane).astype(np.float32), sigma)
+    return np.hypot(*(cv2.Scharr(smooth, -1, *axis, scale=1 / 32) for axis in ((1, 0), (0, 1))))
+
+
+@operator("how steep the image is at each pixel")
+def slopes(x: Photograph, sigma: Size) -> Grey:
+    """The modulus of the gradient at a scale; for colour, in the steepest channel."""
+    planes = np.moveaxis(x, -1, 0) if x.ndim == 3 and x.shape[-1] == 3 else [x]
+    if planes[0].ndim != 2:
+        raise InputError("objects are found by themselves only in flat images; threshold the volume first")
+    return np.maximum.reduce([_slope(plane, sigma) for plane in planes])
+
+
+@operator("how surely each pixel is on the crest of an edge")
+def crests(slope: Grey, reach: Size) -> Grey:
+    """From 0 to 1: steep against the noise and the strongest edges, and the steepest within `reach`."""
+    ground, strongest = np.percentile(slope[::2, ::2], (30, 99.8))
+    doubt = np.float32(max(_OVER_NOISE * ground, _UNDER_STRONGEST * strongest, 1e-6 * slope.max(), 1e-30))
+    steepest = dilation(slope, square(2 * int(reach) + 1))
+    strength = (steepest / doubt) ** 2
+    return slope / np.maximum(steepest, 1e-3 * doubt) * strength / (1 + strength)
+
+
+def _across_outlines(x: Array) -> tuple[Array, Array]:
+    """The flat indices of the two pixels of each pair of neighbours that an outline parts."""
+    pixels, width = x.ravel(), x.shape[1]
+    above = np.flatnonzero(pixels[:-width] != pixels[width:])
+    left = np.flatnonzero(pixels[:-1] != pixels[1:])
+    left = left[left % width != width - 1]
+    return np.concatenate([above, left]), np.concatenate([above + width, left + 1])
+
+
+@operator("how well outlines lie on edges")
+def edge_precision(x: Mask, crest: Grey) -> float:
+    """The mean of the crests along the outlines. A small object's counts for more than its length alone."""
+    first, second = _across_outlines(x)
+    if not first.size:
+        return 0.0
+    owners = label(x).ravel()
+    owner = np.maximum(owners[first], owners[second])
+    lengths = np.bincount(owner)[owner]
+    return float(np.average(np.maximum(crest.flat[first], crest.flat[second]), weights=lengths**-0.75))
+
+
+@operator("how many of the edges a mask accounts for")
+def edge_recall(x: Mask, crest: Grey, reach: Size) -> float:
+    """The share of the sure edges within `reach` of an outline, with part credit for those inside objects."""
+    sure = crest > 0.6
+    weights = (crest[sure] - 0.6) ** 2
+    around = square(2 * int(reach) + 1)
+    missed = (
+        weights[~dilation(x, around)[sure]].sum() + _INNER_EDGES * weights[erosion(x, around)[sure]].sum()
+    )
+    return 1 - float(missed / weights.sum()) if weights.size else 0.0

@@ -1,0 +1,88 @@
+"""Where objects fall into groups along an attribute. Over several images, their objects are pooled."""
+
+import math
+
+import numpy as np
+
+from primitives.declaration import operator
+from primitives.kinds import Array, Measures
+
+
+def plainest_between(low: float, high: float) -> float:
+    """The number with the fewest figures in the middle part of an interval.
+
+    >>> plainest_between(212, 870)
+    500.0
+    """
+    middle, slack = (low + high) / 2, (high - low) / 4
+    rounded = (float(f"{middle:.{figures}g}") for figures in range(1, 12))
+    return next((value for value in rounded if abs(value - middle) <= slack), middle)
+
+
+def _best_cut(values: Array) -> tuple[float, float] | None:
+    """The two neighbouring values between which the logarithms split into the tightest two groups."""
+    ordered = np.sort(values[values > 0])
+    if len(ordered) < 2 or ordered[0] == ordered[-1]:
+        return None
+    logs = np.log(ordered)
+    below = np.arange(1, len(logs))
+    sums = np.cumsum(logs - logs.mean())[:-1]
+    spread = sums**2 / (below * (len(logs) - below))
+    cut = int(np.argmax(np.where(np.diff(logs) > 0, spread, -1)))
+    return float(ordered[cut]), float(ordered[cut + 1])
+
+
+@operator("the value that best parts the objects into a low and a high group")
+def gap(values: Measures) -> float:
+    """Around the geometric middle of the gap between the groups; NaN if all the values are equal."""
+    if (cut := _best_cut(values)) is None:
+        return math.nan
+    middle = math.sqrt(cut[0] * cut[1])
+    return plainest_between(cut[0], 2 * middle - cut[0])
+
+
+@operator("how far apart the low and the high group are")
+def gap_ratio(values: Measures) -> float:
+    """The least of the high group over the greatest of the low group; 1 if there are not two groups."""
+    cut = _best_cut(values)
+    return 1.0 if cut is None else cut[1] / cut[0]
+
+
+@operator("how unequal the objects are")
+def spread(values: Measures) -> float:
+    """The greatest positive value over the least; 1 if there is none."""
+    positive = values[values > 0]
+    return float(positive.max() / positive.min()) if positive.size else 1.0
+
+
+@operator("a limit for a quality that has a usual value")
+def gap_near(values: Measures, low: float, usual: float, high: float) -> float:
+    """A value in the widest gap between `low` and `high`: the usual one, if that is well inside the gap."""
+    ends = np.unique([low, high, *values[(values > low) & (values < high)]])
+    widest = int(np.argmax(np.diff(ends)))
+    start, stop = ends[widest], ends[widest + 1]
+    margin = (stop - start) / 5
+    return usual if start + margin <= usual <= stop - margin else plainest_between(float(start), float(stop))
+
+
+@operator("how many objects lie close to a limit")
+def borderline(values: Measures, limit: float, margin: float) -> int:
+    """The number of values within a share `margin` of the limit."""
+    return int(np.count_nonzero(np.abs(values - limit) <= margin * abs(limit)))
+
+
+@operator("the area of the object to which a typical pixel belongs")
+def typical(values: Measures) -> float:
+    """The median of values weighted by themselves, which specks cannot sway; 0 if there is none."""
+    ordered = np.sort(values)
+    return float(ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)]) if ordered.size else 0.0
+
+
+@operator("how tight the low and the high group are")
+def grouping(values: Measures) -> float:
+    """The share of the variance of the logarithms that lies between the groups; 0.75 for an even spread."""
+    if (cut := _best_cut(values)) is None:
+        return 0.0
+    logs = np.log(values[values > 0])
+    high = values[values > 0] > cut[0]
+    return float(np.where(high, logs[high].mean(), logs[~high].mean()).var() / logs.var())

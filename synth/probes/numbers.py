@@ -1,0 +1,30 @@
+"""Arithmetic for the formulas of rules."""
+
+import math
+
+from primitives.declaration import operator
+from primitives.kinds import Size
+
+
+@operator("the nearest whole number")
+def whole(value: float) -> int:
+    """Rounded to two figures, or to a unit if that is coarser."""
+    return round(float(f"{value:.2g}"))
+
+
+@operator("a nearby odd number")
+def odd(value: float) -> int:
+    """For the side of a square with a centre."""
+    return whole(value) // 2 * 2 + 1
+
+
+@operator("the square root")
+def root(value: Size) -> float:
+    """Turns an area into a length."""
+    return math.sqrt(value)
+
+
+@operator("a number held between two limits")
+def clip(value: float, low: float, high: float) -> float:
+    """The value, or the limit that it passes. `low` wins if the limits cross."""
+    return max(low, min(value, high))

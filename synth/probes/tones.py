@@ -1,0 +1,90 @@
+"""What an image is like: its noise, its contrast, and which of its phases surrounds the other."""
+
+import numpy as np
+
+from primitives.algebra import floating
+from primitives.declaration import operator
+from primitives.geodesy import border
+from primitives.kinds import Array, Grey, Mask, Picture
+from primitives.labelling import label
+from primitives.smoothing import gaussian
+from primitives.thresholds import level
+
+_MAD_TO_SIGMA = 1.4826
+
+
+def _roughness(x: Array) -> Array:
+    """Each pixel less the mean of its two neighbours in the row, scaled to the variance of white noise."""
+    values = floating(x[..., ::2, :])
+    return (2 * values[..., 1:-1] - values[..., :-2] - values[..., 2:]) / np.float32(np.sqrt(6))
+
+
+@operator("the shorter side of the image")
+def image_side(x: Picture) -> int:
+    """In pixels."""
+    return min(x.shape[-2:])
+
+
+@operator("the strength of the noise")
+def noise(x: Grey) -> float:
+    """A robust estimate of its standard deviation, in grey levels."""
+    rough = np.abs(_roughness(x))
+    return _MAD_TO_SIGMA * float(np.median(rough)) if rough.size else 0.0
+
+
+def _details(x: Array) -> Array:
+    """What lies between a fine and a coarse blur, on a grid of some 128 pixels a side."""
+    step = max(1, min(x.shape[-2:]) // 128)
+    fine = gaussian(x, 2)[..., ::step, ::step]
+    return fine - gaussian(fine, 12)
+
+
+@operator("how far the bright part stands above the dark part, once the light is levelled")
+def relief_height(x: Grey) -> float:
+    """The range of the details, less the extreme thousandths."""
+    low, high = np.percentile(_details(x), (0.1, 99.9))
+    return float(high - low)
+
+
+@operator("how far the image has both bright and dark things on a middle ground")
+def two_toned(x: Grey) -> float:
+    """The lesser tail of the details over the greater, or 0 if there is no ground between them."""
+    low, lower, middle, upper, high = np.percentile(_details(x), (0.1, 25, 50, 75, 99.9))
+    lesser, greater = sorted((middle - low, high - middle))
+    return float(lesser / greater) if lesser > 2 * (upper - lower) else 0.0
+
+
+@operator("the share of pixels that are salt or pepper")
+def impulses(x: Grey) -> float:
+    """Lone pixels that differ from all four neighbours by half the relief and by far more than the noise."""
+    if min(x.shape[-2:]) < 3:
+        return 0.0
+    values = floating(x)
+    around = [values[..., :-2, 1:-1], values[..., 2:, 1:-1], values[..., 1:-1, :-2], values[..., 1:-1, 2:]]
+    centre = values[..., 1:-1, 1:-1]
+    jump = np.maximum(centre - np.maximum.reduce(around), np.minimum.reduce(around) - centre)
+    return float(np.mean(jump > max(0.5 * relief_height(x), 5 * noise(x))))
+
+
+@operator("how cleanly the grey levels fall into two classes")
+def separability(x: Grey) -> float:
+    """Otsu's criterion: the share of the variance that lies between the classes."""
+    values = x[..., ::2, ::2]
+    bright = values > level(values, "otsu")
+    if not bright.any():
+        return 0.0
+    distance = values[bright].mean(dtype=float) - values[~bright].mean(dtype=float)
+    return float(bright.mean() * (1 - bright.mean()) * distance**2 / values.var(dtype=float))
+
+
+@operator("how much of the frame the largest piece holds")
+def frame_share(x: Mask) -> float:
+    """The share of the border's pixels that belong to one connected piece, for the piece with most."""
+    on_frame = label(x)[border(x)]
+    return float(np.bincount(on_frame, minlength=2)[1:].max() / on_frame.size)
+
+
+@operator("the greatest grey level")
+def highest_level(x: Grey) -> float:
+    """The maximum of the image."""
+    return float(x.max())

@@ -1,0 +1,87 @@
+"""The rule base: all the effects, words and rules, with each effect's rules in rank order."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import cache, cached_property
+from importlib.resources import files
+
+from dsl.checker import Function, standard_functions
+from dsl.source import error_at
+from dsl.syntax import Call, walk
+from primitives.catalogue import catalogue, declared_in
+from synth import probes
+from synth.language.lexicon import Lexicon
+from synth.rules.model import Effect, Rule, Word
+from synth.rules.parser import parse_rules
+from synth.rules.validation import validate_rule, validate_word
+from synth.terms import subterms
+
+Entry = Effect | Word | Rule
+
+
+@cache
+def rule_functions() -> Mapping[str, Function]:
+    """What a rule may call: the language's functions, and the probes."""
+    found = {probe.name: probe for probe in declared_in(probes)}
+    assert not found.keys() & standard_functions().keys(), "a probe has the name of an operator"
+    return {**standard_functions(), **found}
+
+
+class RuleBase:
+    def __init__(self, entries: Iterable[Entry]) -> None:
+        self.entries = tuple(entries)
+        self.effects: dict[str, Effect] = {}
+        self.words = [entry for entry in self.entries if isinstance(entry, Word)]
+        self.rules: dict[str, Rule] = {}
+        for entry in self.entries:
+            if isinstance(entry, Effect) and self.effects.setdefault(entry.name, entry) is not entry:
+                raise error_at(
+                    entry.position, f"the effect '{entry.name}' is already declared; choose another name"
+                )
+            if isinstance(entry, Rule) and self.rules.setdefault(entry.name, entry) is not entry:
+                raise error_at(entry.position, f"there is already a rule '{entry.name}'; choose another name")
+        for word in self.words:
+            validate_word(word, self.effects)
+        for rule in self.rules.values():
+            validate_rule(rule, self.effects, rule_functions())
+        for name in self.effects.keys() - {rule.pattern.head for rule in self.rules.values()}:
+            raise error_at(self.effects[name].position, f"no rule obtains the effect '{name}'")
+
+    def extended(self, text: str, origin: str) -> "RuleBase":
+        return RuleBase([*self.entries, *parse_rules(text, origin)])
+
+    @cached_property
+    def lexicon(self) -> Lexicon:
+        return Lexicon(self.words)
+
+    @cached_property
+    def argument_words(self) -> set[str]:
+        """The words that effects take as arguments, such as the name of a side."""
+        templates = [*(word.meaning for word in self.words), *(rule.pattern for rule in self.rules.values())]
+        return {part for template in templates for part in subterms(template) if isinstance(part, str)}
+
+    @cached_property
+    def ranked(self) -> dict[str, list[Rule]]:
+        """Each effect's rules: first those selective for a criterion that it names, the simplest first."""
+        by_effect = defaultdict(list)
+        for rule in sorted(self.rules.values(), key=self._rank):
+            by_effect[rule.pattern.head].append(rule)
+        return dict(by_effect)
+
+    def _rank(self, rule: Rule) -> tuple[bool, int, int]:
+        if rule.fallback:
+            return True, 0, 0  # in the order in which they are written
+        operators = catalogue()
+        parts = (part for expression in rule.program_text for part in walk(expression))
+        used = [part.name for part in parts if isinstance(part, Call) and part.name in operators]
+        named = set(self.effects[rule.pattern.head].criteria)
+        selective = any(named.intersection(operators[name].facts.criteria) for name in used)
+        complexity = max(map(operators.complexity, used), default=0)
+        return not selective, complexity, -max(map(operators.selectivity, used), default=0)
+
+
+@cache
+def standard_rules() -> RuleBase:
+    paths = sorted(files("synth").joinpath("knowledge").iterdir(), key=lambda path: path.name)
+    texts = ((path.read_text("utf-8"), path.name) for path in paths if path.name.endswith(".rules"))
+    return RuleBase(entry for text in texts for entry in parse_rules(*text))

@@ -1,0 +1,124 @@
+"""What a rule file holds. A rule is one named piece of data, on the plan of Schmitt's figure 8.9."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from dsl.syntax import Expression, Located
+from primitives.declaration import Criterion
+from primitives.kinds import Kind
+from synth.terms import Term
+
+
+@dataclass(frozen=True)
+class Effect(Located):
+    """A characteristic of images that a question can ask for.
+
+    A `settled` effect is decided by its own evidence: how well the rest of the question then fares
+    cannot favour a poorer way of finding it.
+    """
+
+    name: str
+    parameters: tuple[str, ...]
+    criteria: tuple[Criterion, ...]
+    description: str
+    settled: bool
+
+
+@dataclass(frozen=True)
+class Word(Located):
+    role: str
+    phrases: tuple[str, ...]
+    meaning: Hashable | None
+
+
+@dataclass(frozen=True)
+class When(Located):
+    """The activation test."""
+
+    test: Expression
+
+
+@dataclass(frozen=True)
+class Find(Located):
+    """A simpler effect to obtain first."""
+
+    name: str
+    goal: Hashable
+
+
+@dataclass(frozen=True)
+class Choice(Located):
+    """A parameter: one value measured on the image, or several to be tried in turn."""
+
+    name: str
+    options: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class Sweep(Located):
+    """A parameter set in the middle of the widest range over which the result stays the same (§8.3.5.3)."""
+
+    name: str
+    low: Expression
+    high: Expression
+
+
+@dataclass(frozen=True)
+class Do(Located):
+    """A statement of the program."""
+
+    name: str
+    value: Expression
+    comment: str
+
+
+@dataclass(frozen=True)
+class Check(Located):
+    """A success test, its diagnosis, and how to move a parameter when it fails."""
+
+    test: Expression
+    diagnosis: str
+    parameter: str | None = None
+    adjusted: Expression | None = None
+
+
+@dataclass(frozen=True)
+class Score(Located):
+    value: Expression
+
+
+@dataclass(frozen=True)
+class Remark(Located):
+    """Something to tell the user: an assumption, or a doubt."""
+
+    doubt: bool
+    text: str
+    test: Expression | None
+
+
+Clause = When | Find | Choice | Sweep | Do | Check | Score | Remark
+
+
+@dataclass(frozen=True, eq=False)
+class Rule(Located):
+    name: str
+    pattern: Term
+    kinds: dict[str, tuple[Kind, ...]]
+    reason: str
+    clauses: tuple[Clause, ...]
+    result: Expression
+    fallback: bool
+
+    @property
+    def program_text(self) -> list[Expression]:
+        """The expressions that can end up in a program."""
+        return [*(clause.value for clause in self.clauses if isinstance(clause, Do)), self.result]
+
+
+def expressions_of(clause: Clause) -> list[Expression]:
+    return [
+        part
+        for value in vars(clause).values()
+        for part in (value if isinstance(value, tuple) else (value,))
+        if isinstance(part, Expression)
+    ]

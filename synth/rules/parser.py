@@ -1,0 +1,140 @@
+"""From the text of a rule file to its effects, words and rules."""
+
+from collections.abc import Hashable
+from functools import cache
+from typing import Any, TypeVar
+
+from lark import Lark, Token, v_args
+
+from dsl import syntax
+from dsl.reading import ExpressionBuilder, grammar_with_expressions
+from dsl.source import Source, error_at
+from dsl.syntax import Expression
+from primitives.declaration import Criterion
+from primitives.errors import did_you_mean, listed
+from primitives.kinds import Kind
+from synth.rules import model
+from synth.rules.model import Clause, Effect, Rule, Word
+from synth.terms import Slot, Term
+
+_Member = TypeVar("_Member", Kind, Criterion)
+
+
+def parse_rules(text: str, origin: str) -> list[Effect | Word | Rule]:
+    entries: list[Effect | Word | Rule] = _RuleBuilder(Source(text, origin)).read(_grammar())
+    return entries
+
+
+@cache
+def _grammar() -> Lark:
+    return grammar_with_expressions("synth.rules", "rules.lark")
+
+
+def _template(expression: Expression) -> Hashable:
+    """A term with slots: a call is an effect, a name is a slot, and a quoted text is a word."""
+    match expression:
+        case syntax.Call(name, arguments, ()):
+            return Term(name, tuple(map(_template, arguments)))
+        case syntax.Name(name):
+            return Slot(name)
+        case syntax.Number(value):
+            return float(value)
+        case syntax.Text(word):
+            return word
+    raise error_at(expression.position, "only effects, names, numbers and quoted words can stand in a term")
+
+
+def _without_comments(parts: tuple[Any, ...]) -> list[Any]:
+    return [part for part in parts if not (isinstance(part, Token) and part.type == "COMMENT")]
+
+
+def _flagged(parts: tuple[Any, ...], flag: str) -> tuple[bool, list[Any]]:
+    present = bool(parts[0].type == flag)
+    return present, _without_comments(parts[present:])
+
+
+@v_args(inline=True)
+class _RuleBuilder(ExpressionBuilder):
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self._kinds: dict[str, tuple[Kind, ...]] = {}
+
+    def _member(self, token: Token, among: type[_Member]) -> _Member:
+        if token not in list(among):
+            raise error_at(
+                self.at(token), f"'{token}' is not one of {listed(among)}{did_you_mean(token, among)}"
+            )
+        return among(str(token))
+
+    def start(self, *entries: Any) -> list[Effect | Word | Rule]:
+        return _without_comments(entries)
+
+    def names(self, *names: Token) -> tuple[Token, ...]:
+        return names
+
+    def phrases(self, *texts: Token) -> tuple[str, ...]:
+        return tuple(text[1:-1] for text in texts)
+
+    def effect(self, *parts: Any) -> Effect:
+        settled, (name, parameters, *about, text) = _flagged(parts, "SETTLED")
+        criteria = tuple(self._member(token, Criterion) for names in about for token in names)
+        return Effect(
+            str(name), tuple(map(str, parameters)), criteria, text[1:-1], settled, position=self.at(name)
+        )
+
+    def word(self, role: Token, phrases: tuple[str, ...], meaning: Expression | None = None) -> Word:
+        return Word(str(role), phrases, meaning and _template(meaning), position=self.at(role))
+
+    def slot(self, name: Token, *kinds: Token) -> Slot:
+        if kinds:
+            self._kinds[str(name)] = tuple(self._member(kind, Kind) for kind in kinds)
+        return Slot(str(name))
+
+    def literal(self, token: Token) -> Hashable:
+        return token[1:-1] if token.type == "TEXT" else float(token)
+
+    def pattern(self, name: Token, *parts: Hashable) -> Term:
+        return Term(str(name), parts)
+
+    def rule(self, *parts: Any) -> Rule:
+        fallback, (name, pattern, reason, (*clauses, result)) = _flagged(parts, "FALLBACK")
+        kinds, self._kinds = self._kinds, {}
+        return Rule(
+            str(name), pattern, kinds, reason[1:-1], tuple(clauses), result, fallback, position=self.at(name)
+        )
+
+    def body(self, *parts: Any) -> list[Clause | Expression]:
+        return _without_comments(parts)
+
+    def result(self, word: Token, value: Expression, *comment: Token) -> Expression:
+        return value
+
+    def when(self, word: Token, test: Expression, *comment: Token) -> Clause:
+        return model.When(test, position=self.at(word))
+
+    def find(self, name: Token, goal: Expression, *comment: Token) -> Clause:
+        return model.Find(str(name), _template(goal), position=goal.position)
+
+    def choice(self, name: Token, *options: Any) -> Clause:
+        return model.Choice(str(name), tuple(_without_comments(options)), position=self.at(name))
+
+    measure = choice
+
+    def sweep(self, name: Token, low: Expression, high: Expression, *comment: Token) -> Clause:
+        return model.Sweep(str(name), low, high, position=self.at(name))
+
+    def step(self, name: Token, value: Expression, comment: str = "") -> Clause:
+        return model.Do(str(name), value, comment[1:].strip(), position=self.at(name))
+
+    def check(self, word: Token, test: Expression, diagnosis: Token, *rest: Any) -> Clause:
+        parameter, adjusted = _without_comments(rest) or (None, None)
+        return model.Check(
+            test, diagnosis[1:-1], parameter and str(parameter), adjusted, position=self.at(word)
+        )
+
+    def score(self, word: Token, value: Expression, *comment: Token) -> Clause:
+        return model.Score(value, position=self.at(word))
+
+    def remark(self, word: Token, text: Token, *rest: Any) -> Clause:
+        test = next(iter(_without_comments(rest)), None)
+        return model.Remark(word.type == "WARN", text[1:-1], test, position=self.at(word))

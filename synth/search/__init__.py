@@ -1,0 +1,1 @@
+"""Backward chaining over the rules (Schmitt, §8.3.4)."""

@@ -1,0 +1,62 @@
+"""From a candidate's steps to a script."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from dsl import syntax
+from dsl.checker import standard_functions
+from dsl.syntax import Assignment, Call, Expression, Input, Name, Output, Script, map_parts, substitute, walk
+from primitives.declaration import Operator
+from primitives.kinds import Kind
+from synth.search.steps import Step
+
+
+def assemble(result: Step, inputs: Iterable[Step]) -> Script:
+    """The steps that the result needs, each once and under a name of its own. All the inputs are declared."""
+    statements: list[syntax.Statement] = [Input(str(step.name), step.node.kind) for step in inputs]
+    taken = {statement.name for statement in statements if isinstance(statement, Input)}
+    written: dict[bytes, Expression] = {}
+
+    def write(step: Step) -> Expression:
+        if step.expression is None:
+            return Name(str(step.name))
+        if step.node.key not in written:
+            order = (part.name for part in walk(step.expression) if isinstance(part, Name))
+            operands = {name: write(step.operands[name]) for name in order if name in step.operands}
+            value = _shortened(substitute(step.expression, operands))
+            if step.name is not None:
+                name = _unused(step.name, taken)
+                statements.append(Assignment(name, value, comment=step.comment))
+                value = Name(name)
+            written[step.node.key] = value
+        return written[step.node.key]
+
+    output = Output(write(result))
+    return Script((*statements, output))
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    fresh = next(c for c in (name, *(f"{name}_{n}" for n in range(2, len(taken) + 3))) if c not in taken)
+    taken.add(fresh)
+    return fresh
+
+
+def _shortened(expression: Expression) -> Expression:
+    """Write `keep(x, area(x) > 9)` as `keep(x, area > 9)`."""
+    expression = map_parts(expression, _shortened)
+    if not isinstance(expression, Call) or len(expression.arguments) < 2:
+        return expression
+    function = standard_functions()[expression.name]
+    if not isinstance(function, Operator):
+        return expression
+    if function.signature.parameters[1].kinds not in ((Kind.CONDITION,), (Kind.MEASURES,)):
+        return expression
+    subject, about, *others = expression.arguments
+
+    def bare(part: Expression) -> Expression:
+        if isinstance(part, Call) and part.arguments == (subject,) and not part.keywords:
+            attribute = standard_functions()[part.name]
+            return Name(part.name) if isinstance(attribute, Operator) and attribute.is_attribute else part
+        return part if isinstance(part, Call) else map_parts(part, bare)
+
+    return replace(expression, arguments=(subject, bare(about), *others))

@@ -1,0 +1,247 @@
+"""Running one rule on one goal: its tests, its parameters, and their adjustment after a failure."""
+
+import math
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from dsl import syntax
+from dsl.printer import show_expression
+from dsl.source import ScriptError, error_at
+from dsl.syntax import Expression, Name, walk
+from primitives.errors import listed
+from primitives.kinds import Kind
+from synth.rules import model
+from synth.rules.model import Rule, expressions_of
+from synth.rules.validation import PLACEHOLDER
+from synth.search.derivation import Derivation, Note
+from synth.search.likeness import alike
+from synth.search.steps import Binding, Measured, Step, literal, make_step
+from synth.search.universe import Universe
+from synth.terms import MAIN_INPUT, Picture, Slot, Term, replaced
+
+MOST_ADJUSTMENTS = 4
+SWEEP_RATIO = 1.25
+MOST_SWEEP_STEPS = 14
+
+
+@dataclass(frozen=True)
+class Setback:
+    """Why a rule gave nothing on one of its paths. A `diagnosis` comes from a failed success test."""
+
+    rule: Rule
+    text: str
+    diagnosis: bool
+
+
+@dataclass(frozen=True)
+class _State:
+    bindings: Mapping[str, Binding]
+    grounds: tuple[Derivation, ...] = ()
+    score: float = 1.0
+    lateness: int = 0
+    notes: tuple[Note, ...] = ()
+    # For each parameter: the clause that set it, the state before that, and the values tried so far.
+    origins: Mapping[str, tuple[int, "_State", tuple[float, ...]]] = field(default_factory=dict)
+
+    def bind(self, name: str, value: Binding) -> "_State":
+        return replace(self, bindings={**self.bindings, name: value})
+
+
+class Attempt:
+    def __init__(
+        self,
+        rule: Rule,
+        goal: Term,
+        arguments: Mapping[str, Hashable],
+        universe: Universe,
+        solve: Callable[[Hashable], list[Derivation]],
+    ) -> None:
+        self.rule = rule
+        self.goal = goal
+        self.arguments = arguments
+        self.universe = universe
+        self.solve = solve
+        self.setbacks: list[Setback] = []
+        # An argument that the rule only hands on to other goals is not worked out here.
+        expressions = [rule.result, *(part for clause in rule.clauses for part in expressions_of(clause))]
+        used = {part.name for whole in expressions for part in walk(whole) if isinstance(part, Name)}
+        needed = [name for name in arguments if name in used or name in rule.kinds]
+        self.clauses = (*(model.Find(name, Slot(name)) for name in needed), *rule.clauses)
+
+    def candidates(self) -> Iterator[Derivation]:
+        return self._resume(0, _State({MAIN_INPUT: self.universe.inputs[MAIN_INPUT]}))
+
+    def _resume(self, index: int, state: _State) -> Iterator[Derivation]:
+        try:
+            if index == len(self.clauses):
+                yield self._conclusion(state)
+            else:
+                yield from self._run(index, state)
+        except ScriptError as error:
+            self._fail(f"cannot be computed here: {str(error).splitlines()[0]}", diagnosis=True)
+
+    def _run(self, index: int, state: _State) -> Iterator[Derivation]:
+        match clause := self.clauses[index]:
+            case model.Find():
+                for following in self._find(clause, state):
+                    yield from self._resume(index + 1, following)
+                return
+            case model.Choice(name, options):
+                for place, value in enumerate(
+                    dict.fromkeys(self._parameter(option, state) for option in options)
+                ):
+                    yield from self._set(
+                        index, replace(state, lateness=state.lateness + place), name, value, ()
+                    )
+                return
+            case model.Sweep():
+                yield from self._sweep(index, clause, state)
+                return
+            case model.When(test) if not self._value(test, state, Kind.TRUTH):
+                self._fail(f"does not apply, as it needs {show_expression(test)}")
+                return
+            case model.Check():
+                verdicts = self.universe.values(self._step(clause.test, state, Kind.TRUTH).node)
+                if 2 * sum(map(bool, verdicts)) < len(verdicts):
+                    yield from self._adjust(clause, state)
+                    return
+                if failing := [
+                    name for name, ok in zip(self.universe.names, verdicts, strict=True) if not ok
+                ]:
+                    doubt = f"on {listed(failing, 'and')}: {self._worded(clause.diagnosis, state)}"
+                    state = replace(state, notes=(*state.notes, Note(doubt, doubt=True)))
+            case model.Do(name, value, comment):
+                state = state.bind(name, make_step(name, value, state.bindings, self._worded(comment, state)))
+            case model.Score(value):
+                score = np.nan_to_num(self._value(value, state, Kind.NUMBER))
+                state = replace(state, score=state.score * float(np.clip(score, 0, 1)))
+            case model.Remark(is_doubt, text, test) if test is None or self._value(test, state, Kind.TRUTH):
+                state = replace(state, notes=(*state.notes, Note(self._worded(text, state), is_doubt)))
+        yield from self._resume(index + 1, state)
+
+    def _find(self, clause: model.Find, state: _State) -> Iterator[_State]:
+        known: dict[str, Hashable] = {name: _as_argument(value) for name, value in state.bindings.items()}
+        known |= {MAIN_INPUT: Picture(MAIN_INPUT), **self.arguments}
+        goal = replaced(clause.goal, {Slot(name): value for name, value in known.items()})
+        wanted = self.rule.kinds.get(clause.name)
+        if isinstance(goal, float | str | Measured):
+            value = literal(goal, measured=False) if isinstance(goal, float) else goal
+            if wanted is None or (Kind.WORD if isinstance(value, str) else Kind.NUMBER) in wanted:
+                yield state.bind(clause.name, Name(value) if isinstance(value, str) else value)
+            return
+        candidates = self.solve(goal)
+        if not candidates:
+            self._fail(f"found no way to {goal}")
+        for candidate in candidates:
+            if wanted is not None and candidate.result.node.kind not in wanted:
+                self._fail(f"does not apply to {candidate.result.node.kind.phrase}")
+            elif candidate.agrees_with(state.grounds):
+                yield replace(state.bind(clause.name, candidate.result), grounds=(*state.grounds, candidate))
+
+    def _parameter(self, expression: Expression, state: _State) -> syntax.Number | Name:
+        if isinstance(expression, syntax.Text):
+            return Name(expression.value)
+        value = float(self._value(expression, state, Kind.NUMBER))
+        if not math.isfinite(value):
+            raise ScriptError(f"there is nothing on which to measure {show_expression(expression)}")
+        return literal(value if value.is_integer() else float(f"{value:.3g}"), measured=True)
+
+    def _set(
+        self, index: int, state: _State, name: str, value: syntax.Number | Name, tried: tuple[float, ...]
+    ) -> Iterator[Derivation]:
+        tried = (*tried, value.value) if isinstance(value, syntax.Number) else tried
+        following = replace(state.bind(name, value), origins={**state.origins, name: (index, state, tried)})
+        return self._resume(index + 1, following)
+
+    def _adjust(self, check: model.Check, state: _State) -> Iterator[Derivation]:
+        """Move the parameter first; only when that leads nowhere does the search turn to another rule."""
+        diagnosis = self._worded(check.diagnosis, state)
+        if check.parameter is not None and check.adjusted is not None:
+            index, before, tried = state.origins[check.parameter]
+            value = self._parameter(check.adjusted, state)
+            if (
+                isinstance(value, syntax.Number)
+                and value.value not in tried
+                and len(tried) <= MOST_ADJUSTMENTS
+            ):
+                self._fail(f"{diagnosis}, so {check.parameter} goes from {tried[-1]:g} to {value.value:g}")
+                yield from self._set(index, before, check.parameter, value, tried)
+                return
+        self._fail(diagnosis, diagnosis=True)
+
+    def _sweep(self, index: int, sweep: model.Sweep, state: _State) -> Iterator[Derivation]:
+        low, high = (float(self._value(end, state, Kind.NUMBER)) for end in (sweep.low, sweep.high))
+        if not 0 < low <= high < math.inf:
+            self._fail(f"does not apply: there is no {sweep.name} between {low:.3g} and {high:.3g}")
+            return
+        rungs = min(MOST_SWEEP_STEPS, 1 + math.ceil(math.log(high / low, SWEEP_RATIO)))
+        ladder = dict.fromkeys(
+            literal(float(f"{value:.2g}"), measured=True) for value in np.geomspace(low, high, rungs)
+        )
+        outcomes = [next(self._set(index, state, sweep.name, value, ()), None) for value in ladder]
+        plateaus: list[list[Derivation]] = []
+        for before, outcome in pairwise([None, *outcomes]):
+            if outcome is not None and before is not None and self._same_result(before, outcome):
+                plateaus[-1].append(outcome)
+            elif outcome is not None:
+                plateaus.append([outcome])
+        for plateau in plateaus:
+            middle = plateau[(len(plateau) - 1) // 2]
+            yield replace(middle, own_score=middle.own_score * (1 - 0.3 / len(plateau)))
+
+    def _same_result(self, first: Derivation, second: Derivation) -> bool:
+        pairs = zip(
+            self.universe.values(first.result.node), self.universe.values(second.result.node), strict=True
+        )
+        return all(alike(*pair, first.result.node.kind, tolerance=0.03) for pair in pairs)
+
+    def _conclusion(self, state: _State) -> Derivation:
+        result = self.rule.result
+        step = state.bindings.get(result.name) if isinstance(result, Name) else None
+        if not isinstance(step, Step):
+            step = make_step(None, result, state.bindings)
+        self.universe.values(step.node)  # so that a step that cannot be computed fails its own rule
+        parameters = tuple(f"{name} = {_shown(state.bindings[name])}" for name in state.origins)
+        return Derivation(
+            self.goal,
+            step,
+            self.rule,
+            state.score,
+            lateness=state.lateness,
+            parameters=parameters,
+            notes=state.notes,
+            grounds=state.grounds,
+            found_after=self.universe.evaluations,
+        )
+
+    def _step(self, expression: Expression, state: _State, kind: Kind) -> Step:
+        step = make_step(None, expression, state.bindings)
+        if step.node.kind is not kind:
+            raise error_at(expression.position, f"this must be {kind.phrase}, not {step.node.kind.phrase}")
+        return step
+
+    def _value(self, expression: Expression, state: _State, kind: Kind) -> Any:
+        return self.universe.pooled(self._step(expression, state, kind).node)
+
+    def _worded(self, text: str, state: _State) -> str:
+        def shown(name: str) -> str:
+            return _shown(state.bindings[name]) if name in state.bindings else str(self.arguments[name])
+
+        return PLACEHOLDER.sub(lambda found: shown(found[1]), text)
+
+    def _fail(self, text: str, *, diagnosis: bool = False) -> None:
+        self.setbacks.append(Setback(self.rule, text, diagnosis))
+
+
+def _as_argument(value: Binding) -> Hashable:
+    if isinstance(value, Measured | Step):
+        return value
+    return value.name if isinstance(value, Name) else float(value.value)
+
+
+def _shown(value: Binding) -> str:
+    return str(value) if isinstance(value, Step) else show_expression(value)

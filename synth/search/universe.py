@@ -1,0 +1,106 @@
+"""The images for which one program is sought: Schmitt's universe (§8.3.1)."""
+
+from collections.abc import Mapping, Sequence
+from hashlib import blake2b
+from typing import Any
+
+import numpy as np
+
+from dsl import core
+from dsl.interpreter import Cache, Evaluator, convert_inputs
+from primitives.errors import InputError
+from primitives.inputs import is_colour, single_plane
+from primitives.kinds import Array, Kind
+from primitives.labelling import label
+from synth.search.steps import Step
+from synth.terms import MAIN_INPUT
+
+CACHE_BYTES = 500 * 2**20
+CACHE_BYTES_PER_PIXEL = 250  # room for the grey images under the search, and for the masks at hand
+
+
+def apparent_kind(image: Array) -> Kind:
+    """What an image seems to be, from its values alone."""
+    pixels = single_plane(image)
+    if is_colour(pixels):
+        return Kind.COLOUR
+    low, high = pixels.min(), pixels.max()
+    if ((pixels == low) | (pixels == high)).all():
+        return Kind.MASK
+    return Kind.LABELS if pixels.dtype.kind in "iu" and low == 0 and _looks_labelled(pixels) else Kind.GREY
+
+
+def _looks_labelled(pixels: Array) -> bool:
+    """Whether the values are serial numbers: few are skipped, and nearly each covers one piece."""
+    from skimage.measure import label as flat_zones
+
+    if (pixels[..., 1:] != pixels[..., :-1]).mean() > 0.5:
+        return False
+    values = len(np.unique(pixels)) - 1
+    zones = flat_zones(pixels).max()
+    # The rings of one smooth blob are also one piece to a value, but they all hang together.
+    nested = values > 8 and label(pixels != 0).max() == 1 and pixels[pixels != 0].size < 0.5 * pixels.size
+    return bool(pixels.max() <= 4 * values + 8 and zones <= 1.25 * values and not nested)
+
+
+def _common_kind(kinds: set[Kind]) -> Kind:
+    if kinds == {Kind.MASK, Kind.LABELS}:
+        return Kind.LABELS
+    return next(iter(kinds)) if len(kinds) == 1 else Kind.GREY
+
+
+def _cache(scene: Mapping[str, Array], scenes: int) -> Cache:
+    wanted = max(CACHE_BYTES_PER_PIXEL * scene[MAIN_INPUT].size, 2**25)
+    return Cache(min(wanted, CACHE_BYTES // scenes))
+
+
+class Universe:
+    """Evaluates candidates on every image. Equal sub-programs are computed once, in a bounded cache."""
+
+    def __init__(self, scenes: Sequence[Mapping[str, Array]], names: Sequence[str]) -> None:
+        self.names = list(names)
+        seen: dict[str, set[Kind]] = {name: set() for name in scenes[0]}
+        for scene, title in zip(scenes, names, strict=True):
+            for name, image in scene.items():
+                try:
+                    seen[name].add(apparent_kind(image))
+                except InputError as error:
+                    raise InputError(f"{title if name == MAIN_INPUT else name}: {error}") from None
+        kinds = {name: _common_kind(found) for name, found in seen.items()}
+        self.inputs = {name: Step(name, core.given(name, kind)) for name, kind in kinds.items()}
+        self.scenes = [
+            Evaluator(convert_inputs(kinds, scene), _cache(scene, len(scenes))) for scene in scenes
+        ]
+
+    @property
+    def evaluations(self) -> int:
+        return sum(scene.evaluations for scene in self.scenes)
+
+    def values(self, node: core.Node) -> list[Any]:
+        return [scene(node) for scene in self.scenes]
+
+    def pooled(self, node: core.Node) -> Any:
+        """One value for all the images: their objects pooled, the median number, the majority of a test."""
+        node = node.work
+        if len(self.scenes) == 1 or node.fixed:
+            return self.scenes[0](node)
+        if node.kind is Kind.MEASURES:
+            return np.concatenate(self.values(node))
+        if isinstance(node, core.Apply) and all(o.fixed or o.kind in _POOLED for o in node.operands):
+            keywords = {name: self.pooled(value) for name, value in node.keywords.items()}
+            return node.function(*map(self.pooled, node.arguments), **keywords)
+        values = [value for value in self.values(node) if value == value]
+        middle = float(np.median(np.array(values, float))) if values else np.nan
+        return middle >= 0.5 if node.kind is Kind.TRUTH else middle
+
+    def fingerprint(self, node: core.Node) -> bytes:
+        """Equal for candidates with equal outputs, so that they merge."""
+        digest = blake2b(node.kind.encode(), digest_size=16)
+        for value in self.values(node):
+            for part in value.values() if isinstance(value, dict) else (value,):
+                pixels = np.ascontiguousarray(part)
+                digest.update(np.packbits(pixels).data if pixels.dtype == bool else pixels.data)
+        return digest.digest()
+
+
+_POOLED = (Kind.NUMBER, Kind.TRUTH, Kind.MEASURES)

@@ -1,0 +1,105 @@
+import ast
+import sys
+
+import numpy as np
+import pytest
+import skimage
+
+import morphsynth
+from dsl.export.sources import Sources
+from primitives.kinds import PICTURES, Kind
+
+from arguments import OPERATORS, arguments, assert_same
+from isolated import python, run_exported, run_script
+
+COINS = skimage.data.coins()
+WRITTEN = {
+    Kind.ELEMENT: "square(2)",
+    Kind.PATTERN: "golay(L)",
+    Kind.MEASURES: "area(x)",
+    Kind.CONDITION: "area(x) > 3",
+}
+WRAPPED = {Kind.ELEMENT: "dilation(x, {})", Kind.PATTERN: "thinning(x, {})"}
+AWKWARD = '''input lambda: grey
+input np: mask
+
+def disk(x: mask | grey, unused: grey):  # \'\'\' """ \\
+    return x - erosion(x, square(3))
+
+label   = lambda > 100 and np  # \x0c import os
+run     = disk(label, median(lambda, square(3)))
+int     = disk(lambda, lambda) > 9
+skimage = thinning(run | int, golay(E)) within np repeated 2
+others  = opening(label, square(3)) ultimate | (dilation(label, square(5)) anti_ultimate)
+unused  = area_opening(lambda, 5)
+output keep(skimage | ~others, not (area < 3 or 2 < 1)) - (label - run)
+'''
+
+
+def one_call(operator, seed):
+    """A program that calls the operator, and its inputs."""
+    given, kinds = arguments(operator, seed)
+    images = {name: value for name, value in given.items() if kinds[name] in PICTURES}
+    if not images:
+        images, kinds["x"] = {"x": COINS[:60, :80] > 120}, Kind.MASK
+    written = (
+        f"{name}={name if name in images else WRITTEN.get(kinds[name], value)}"
+        for name, value in given.items()
+    )
+    call = WRAPPED.get(operator.signature.result.kinds[0], "{}").format(
+        f"{operator.name}({', '.join(written)})"
+    )
+    return morphsynth.parse(
+        "".join(f"input {name}: {kinds[name]}\n" for name in images) + f"output {call}"
+    ), images
+
+
+def test_every_operator_exports_and_gives_the_same_pixels():
+    cases = [one_call(operator, seed) for operator in OPERATORS.values() for seed in range(2)]
+    jobs = [
+        (program.to_python(), next(iter(images.values())), dict(list(images.items())[1:]))
+        for program, images in cases
+    ]
+    for (program, images), exported in zip(cases, run_exported(jobs), strict=True):
+        print(program)
+        assert_same(exported, program(**images))
+
+
+def test_all_the_plain_forms_can_share_one_file():
+    sources = Sources()
+    for operator in OPERATORS.values():
+        sources.add(operator)
+    roots = {line.split()[1].partition(".")[0] for line in sources.imports}
+    assert sources.functions.keys() >= OPERATORS.keys()
+    assert roots - sys.stdlib_module_names == {"numpy", "scipy", "skimage"}
+
+
+def test_a_users_names_and_comments_do_no_harm():
+    program = morphsynth.parse(AWKWARD)
+    image, mask = COINS[:90, :120], np.tri(90, 120, 40, dtype=bool)
+    [exported] = run_exported([(program.to_python(), image, {"np": mask})])
+    assert exported.any()
+    np.testing.assert_array_equal(exported, program(image, np=mask))
+
+
+def test_the_export_holds_only_what_the_program_uses():
+    tree = ast.parse(morphsynth.parse(AWKWARD).to_python())
+    defined = {node.name for node in tree.body if isinstance(node, ast.FunctionDef)}
+    mentioned = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+    assert defined <= mentioned
+    assert not defined & {"area_opening", "median", "watershed"}
+
+
+def test_the_exported_script(tmp_path):
+    skimage.io.imsave(tmp_path / "a b.png", COINS)
+    program = morphsynth.parse("input image: grey\noutput area_opening(fill_holes(image > 120), 500)")
+    (tmp_path / "pipeline.py").write_text(program.to_python(), encoding="utf-8")
+    done = run_script(tmp_path / "pipeline.py", "missing.png", "a b.png", "-o", "out")
+    assert done.returncode == 1
+    assert done.stderr.startswith("missing.png:")
+    np.testing.assert_array_equal(skimage.io.imread(tmp_path / "out/a b.result.png") > 0, program(COINS))
+
+
+@pytest.mark.parametrize("package", ["morphsynth", "primitives", "cv2"])
+def test_the_isolated_process_cannot_import_our_packages(package):
+    assert b"ModuleNotFoundError" in python(f"import {package}").stderr

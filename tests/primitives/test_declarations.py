@@ -1,0 +1,108 @@
+"""What must hold for every operator, read off its declaration."""
+
+import numpy as np
+import pytest
+
+from primitives.algebra import invert
+from primitives.declaration import Law, plain_forms
+from primitives.errors import InputError
+from primitives.kinds import PICTURES, Kind
+
+from arguments import OPERATORS, arguments, assert_same
+
+SEEDS = range(8)
+
+
+def having(law):
+    return [name for name, operator in OPERATORS.items() if law in operator.facts.laws]
+
+
+def first_and_rest(name, seed):
+    given, _ = arguments(OPERATORS[name], seed)
+    x = given.pop(next(iter(given)))
+    return x, lambda image: OPERATORS[name](image, **given)
+
+
+def variants(operator):
+    for seed in SEEDS:
+        yield arguments(operator, seed)[0]
+    for seed, shape in enumerate([(1, 1), (1, 9), (9, 1), (2, 2)]):
+        yield arguments(operator, seed, shape)[0]
+    for seed, change in enumerate([np.zeros_like, np.ones_like, lambda x: np.repeat(x, 2, axis=1)[:, ::2]]):
+        given, kinds = arguments(operator, seed)
+        if not {Kind.MEASURES, Kind.CONDITION} & set(kinds.values()):
+            yield {name: change(value) if kinds[name] in PICTURES else value for name, value in given.items()}
+
+
+@pytest.mark.parametrize("name", OPERATORS)
+def test_fast_form_equals_plain_form_and_leaves_its_input_alone(name):
+    for given in variants(OPERATORS[name]):
+        before = {key: np.copy(value) for key, value in given.items()}
+        fast = OPERATORS[name](**given)
+        with plain_forms():
+            assert_same(fast, OPERATORS[name](**given))
+        for key, value in given.items():
+            np.testing.assert_array_equal(value, before[key])
+
+
+@pytest.mark.parametrize("name", having(Law.INCREASING))
+def test_increasing(name):
+    for seed in SEEDS:
+        x, apply = first_and_rest(name, seed)
+        if x.dtype != np.int32:  # labels have no order
+            assert (apply(x) <= apply(np.maximum(x, np.flip(x)))).all()
+
+
+@pytest.mark.parametrize("law", [Law.EXTENSIVE, Law.ANTI_EXTENSIVE, Law.IDEMPOTENT])
+def test_laws_of_one_image(law):
+    holds = {
+        Law.EXTENSIVE: lambda x, apply: apply(x) >= x,
+        Law.ANTI_EXTENSIVE: lambda x, apply: apply(x) <= x,
+        Law.IDEMPOTENT: lambda x, apply: apply(apply(x)) == apply(x),
+    }[law]
+    for name in having(law):
+        for seed in SEEDS:
+            assert holds(*first_and_rest(name, seed)).all(), (name, seed)
+
+
+@pytest.mark.parametrize("name", [name for name, operator in OPERATORS.items() if operator.facts.dual])
+def test_duality(name):
+    operator = OPERATORS[name]
+    dual = OPERATORS[operator.facts.dual]
+    assert dual.facts.dual == name
+    for seed in SEEDS:
+        given, kinds = arguments(operator, seed)
+        turned = [
+            np.flip(value)
+            if kinds[key] is Kind.ELEMENT
+            else invert(value)
+            if kinds[key] in PICTURES
+            else value
+            for key, value in given.items()
+        ]
+        assert_same(invert(dual(*turned)), operator(**given))
+
+
+def test_complexity_is_height_above_dilation():
+    heights = [OPERATORS.complexity(name) for name in ("dilation", "erosion", "opening", "white_top_hat")]
+    assert heights == [0, 1, 2, 3]
+    for part, whole in OPERATORS.graph.edges:
+        assert OPERATORS.complexity(part) < OPERATORS.complexity(whole)
+
+
+def test_selectivity_grows_with_the_criteria_told_apart():
+    assert [OPERATORS.selectivity(name) for name in ("dilation", "opening", "white_top_hat")] == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("disk", -1, "from 0 to 2000, not -1"),
+        ("square", 2.5, "whole number"),
+        ("disk", np.nan, "not nan"),
+        ("golay", "Q", "not 'Q'"),
+    ],
+)
+def test_a_bad_parameter_names_its_value_and_the_valid_ones(name, value, message):
+    with pytest.raises(InputError, match=message):
+        OPERATORS[name](value)
