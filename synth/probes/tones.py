@@ -1,5 +1,7 @@
 """What an image is like: its noise, its contrast, and which of its phases surrounds the other."""
 
+from typing import Literal
+
 import numpy as np
 
 from primitives.algebra import floating
@@ -44,6 +46,14 @@ def relief_height(x: Grey) -> float:
     """The range of the details, less the extreme thousandths."""
     low, high = np.percentile(_details(x), (0.1, 99.9))
     return float(high - low)
+
+
+@operator("how far the details lean toward one tone")
+def leaning(x: Grey, tone: Literal["bright", "dark"]) -> float:
+    """That tone's tail of the details over the other's: above 1 if such things stand out more."""
+    low, middle, high = np.percentile(_details(x), (0.1, 50, 99.9))
+    own, other = (high - middle, middle - low) if tone == "bright" else (middle - low, high - middle)
+    return float(own / other) if other else 1.0
 
 
 @operator("how far the image has both bright and dark things on a middle ground")
