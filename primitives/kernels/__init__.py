@@ -1,0 +1,47 @@
+"""Loops compiled by numba. Importing numba is slow, so import these modules inside fast forms.
+
+Numba renews a cached kernel only when the kernel's own file changes. So a kernel calls no kernel of
+another file.
+"""
+
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
+
+import numba
+from numba.core import event
+
+from primitives.compiling import STOPWATCH
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """Compile a function when it is first called. It is cached on disk and runs without the GIL.
+
+    The cache lies beside the source or, where that is read-only, in the user's cache folder.
+    """
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        return numba.njit(function, cache=True, **options)
+    except RuntimeError:  # no folder can be written to
+        return numba.njit(function, **options)
+
+
+class _Compilations(event.Listener):  # type: ignore[misc]
+    """Numba sends these events only when the cache has nothing to load."""
+
+    def on_start(self, compilation: Any) -> None:
+        if self._is_ours(compilation):
+            STOPWATCH.start()
+
+    def on_end(self, compilation: Any) -> None:
+        if self._is_ours(compilation):
+            STOPWATCH.stop()
+
+    @staticmethod
+    def _is_ours(compilation: Any) -> bool:
+        return str(compilation.data["dispatcher"].py_func.__module__).startswith(__name__)
+
+
+event.register("numba:compile", _Compilations())
