@@ -3,21 +3,52 @@
 import numpy as np
 import skimage
 
-from primitives.declaration import Criterion, operator
-from primitives.kinds import Grey, Labels, Mask, Region
-from primitives.labelling import label
+from primitives.declaration import Criterion, TwoForms, operator
+from primitives.kinds import Array, Grey, Labels, Mask, Region
+from primitives.labelling import labelled
+from primitives.zones import dividing_lines
+
+_CRITERIA = (Criterion.CONTRAST, Criterion.TOPOLOGY, Criterion.POSITION)
+
+
+@TwoForms
+def flooded(relief: Array, labels: Array, within: Array, connectivity: int) -> Array:
+    """Meyer's flooding. The marked pixels start, in the order of the rows, whatever their level."""
+    levels = np.unique(relief, return_inverse=True)[1].reshape(relief.shape).astype(float)
+    marked = labels != 0
+    levels[marked] = np.arange(-np.count_nonzero(marked), 0)
+    return skimage.segmentation.watershed(levels, labels, connectivity, mask=within).astype(np.int32)
 
 
 @operator(
     "shares the image out among markers, along the crests of a relief",
     built_from=("label", "reconstruct", "distance"),
-    criteria=(Criterion.CONTRAST, Criterion.TOPOLOGY, Criterion.POSITION),
+    criteria=_CRITERIA,
 )
 def watershed(relief: Grey, markers: Region, *, within: Mask | None = None) -> Labels:
     """Flood the relief from the markers, through the sides of pixels, and only `within` a mask if given.
 
+    A pixel takes the label that reaches it first. The lowest pixel reached spreads next, and of equals
+    the one reached earliest. So a plateau is shared by the number of steps, and an exact tie goes to
+    the marker that the rows meet first. What hangs on by a corner alone is flooded last.
+
     >>> watershed(np.array([[0, 1, 5, 2, 0, 0]], np.uint8), np.array([[1, 0, 0, 0, 0, 1]], bool))
     array([[1, 1, 1, 2, 2, 2]], dtype=int32)
     """
-    labels = label(markers) if markers.dtype == bool else markers
-    return skimage.segmentation.watershed(relief, labels, mask=within).astype(np.int32)
+    land = np.ones(relief.shape, bool) if within is None else within
+    labels = flooded(relief, labelled(markers), land, 1)
+    if np.count_nonzero(labels) < np.count_nonzero(land):
+        return flooded(relief, labels, land, relief.ndim)
+    return labels
+
+
+@operator("draws the crests that part the markers", built_from=("watershed",), criteria=_CRITERIA)
+def watershed_lines(relief: Grey, markers: Region, *, within: Mask | None = None) -> Mask:
+    """Thin lines between the regions of the `watershed`. Without them no two regions touch.
+
+    The lines are drawn on the finished regions, so they never change who gets a pixel.
+
+    >>> watershed_lines(np.array([[0, 1, 5, 2, 0]], np.uint8), np.array([[1, 0, 0, 0, 1]], bool)).astype(int)
+    array([[0, 0, 1, 0, 0]])
+    """
+    return dividing_lines(watershed(relief, markers, within=within), markers != 0)

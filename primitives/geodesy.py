@@ -8,15 +8,56 @@ from scipy import ndimage as ndi
 
 from primitives.algebra import invert
 from primitives.declaration import CLOSING_LAWS, OPENING_LAWS, Criterion, Law, operator
-from primitives.kinds import Array, Image, Labels, Mask, Objects, Picture, Region, Size
+from primitives.dilations import dilation
+from primitives.kinds import Array, Count, Image, Labels, Mask, Objects, Picture, Region, Size
 from primitives.labelling import all_neighbours, label, numbered
 
 
 @operator(
-    "recovers whole what a marker touches",
+    "spreads a marker a few steps, without passing a ceiling",
     built_from=("dilation", "minimum"),
+    criteria=(Criterion.SIZE, Criterion.TOPOLOGY),
+    laws=(Law.INCREASING,),
+    dual="geodesic_erosion",
+)
+def geodesic_dilation(marker: Image, under: Image, steps: Count = 1) -> Image:
+    """The marker, cut down to `under` and dilated beneath it by one 8-connected step at a time.
+
+    >>> geodesic_dilation(np.array([[5, 0, 0, 0]], np.uint8), np.array([[8, 3, 9, 9]], np.uint8), 2)
+    array([[5, 3, 3, 0]], dtype=uint8)
+    """
+    reached = np.minimum(marker, under)
+    for _ in range(steps):
+        reached, before = np.minimum(dilation(reached, all_neighbours(under)), under), reached
+        if np.array_equal(reached, before):
+            break
+    return reached
+
+
+@operator(
+    "wears a marker down a few steps, without passing a floor",
+    built_from=("geodesic_dilation", "invert"),
+    criteria=(Criterion.SIZE, Criterion.TOPOLOGY),
+    laws=(Law.INCREASING,),
+    dual="geodesic_dilation",
+)
+def geodesic_erosion(marker: Image, over: Image, steps: Count = 1) -> Image:
+    """The marker, raised to `over` and eroded above it by one 8-connected step at a time."""
+    return invert(geodesic_dilation(*negatives(marker, over), steps))
+
+
+def negatives(x: Array, other: Array) -> tuple[Array, Array]:
+    """The negatives of two images, in one type so that their levels still compare."""
+    common = np.result_type(x, other)
+    return invert(x.astype(common, copy=False)), invert(other.astype(common, copy=False))
+
+
+@operator(
+    "recovers whole what a marker touches",
+    built_from=("geodesic_dilation",),
     criteria=(Criterion.TOPOLOGY,),
     laws=(Law.INCREASING, Law.IDEMPOTENT),
+    dual="reconstruct_above",
 )
 def reconstruct(marker: Image, under: Image) -> Image:
     """The marker, cut down to `under` and dilated beneath it until nothing changes.
@@ -33,6 +74,22 @@ def reconstruct(marker: Image, under: Image) -> Image:
 @reconstruct.fast
 def _reconstruct(marker: Array, under: Array) -> Array | None:
     return overlapping(under, marker) if marker.dtype == under.dtype == bool else None
+
+
+@operator(
+    "recovers whole the dark parts that a marker touches",
+    built_from=("reconstruct", "invert"),
+    criteria=(Criterion.TOPOLOGY,),
+    laws=(Law.INCREASING, Law.IDEMPOTENT),
+    dual="reconstruct",
+)
+def reconstruct_above(marker: Image, over: Image) -> Image:
+    """The marker, raised to `over` and eroded above it until nothing changes. Dark parts are 8-connected.
+
+    >>> reconstruct_above(np.array([[9, 2, 9, 9]], np.uint8), over=np.array([[4, 1, 6, 0]], np.uint8))
+    array([[4, 2, 6, 6]], dtype=uint8)
+    """
+    return invert(reconstruct(*negatives(marker, over)))
 
 
 @operator(

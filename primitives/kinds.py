@@ -88,6 +88,7 @@ Table = Annotated[dict[str, Array], Takes((Kind.TABLE,))]
 LARGEST_RADIUS = 2000
 Radius = Annotated[float, Range(0, LARGEST_RADIUS)]
 Side = Annotated[int, Range(1, 2 * LARGEST_RADIUS + 1)]
+Length = Annotated[float, Range(1, 2 * LARGEST_RADIUS + 1)]
 Count = Annotated[int, Range(0)]
 Size = Annotated[float, Range(0)]
 Share = Annotated[float, Range(0, 1)]

@@ -35,6 +35,11 @@ def _label(x: Array) -> Array | None:
     return cv2.connectedComponentsWithAlgorithm(pixels, 8, cv2.CV_32S, cv2.CCL_WU)[1]
 
 
+def labelled(x: Array) -> Array:
+    """A label image as it is, or the labels of a mask's pieces."""
+    return label(x) if x.dtype == bool else x
+
+
 def numbered(x: Array) -> Array:
     """The objects of a mask or of a label image, numbered from 1 without a gap."""
     if x.dtype == bool:
