@@ -1,9 +1,12 @@
 """Attributes: one number for each object, in the order of the labels."""
 
+from itertools import product
+
 import numpy as np
+import skimage
 from scipy import ndimage as ndi
 
-from primitives.declaration import Criterion, operator
+from primitives.declaration import Criterion, TwoForms, operator
 from primitives.distances import distance
 from primitives.errors import InputError
 from primitives.geodesy import fill_holes
@@ -17,6 +20,19 @@ def require_plane(x: Array, what: str) -> None:
         raise InputError(f"{what} is defined on flat images, and this one has {x.ndim} axes; take a slice")
 
 
+def greatest_by_object(values: Array, owners: Array) -> Array:
+    """The greatest of each object's values. `owners` says whose each value is, counting from 0."""
+    greatest = np.full(owners.max(initial=-1) + 1, -np.inf)
+    np.maximum.at(greatest, owners, values.astype(float))
+    return greatest
+
+
+def first_of_greatest(values: Array, owners: Array) -> Array:
+    """Where each object's greatest value first stands among the values."""
+    places = np.flatnonzero(values == greatest_by_object(values, owners)[owners])
+    return places[np.unique(owners[places], return_index=True)[1]]
+
+
 @operator("the area of each object", built_from=("label",), criteria=(Criterion.SIZE,))
 def area(x: Region) -> Measures:
     """The number of pixels, holes not counted.
@@ -28,18 +44,69 @@ def area(x: Region) -> Measures:
 
 
 @operator(
+    "the diameter that each object would have as a disk", built_from=("area",), criteria=(Criterion.SIZE,)
+)
+def diameter(x: Region) -> Measures:
+    """The diameter of the disk of the same area, or of the ball of the same volume."""
+    return np.sqrt(4 / np.pi * area(x)) if x.ndim == 2 else np.cbrt(6 / np.pi * area(x))
+
+
+@operator(
+    "the length of each object's outline",
+    built_from=("label", "hit_or_miss"),
+    criteria=(Criterion.SIZE, Criterion.SHAPE),
+)
+def perimeter(x: Region) -> Measures:
+    """Crofton's estimate, from how often the lines of the grid leave the object, diagonals included.
+
+    The outlines of holes count. It is true on average over all angles, and 5% short on an upright square.
+    In a volume it is the area of the surface.
+    """
+    framed = np.ascontiguousarray(np.pad(numbered(x), 1))
+    flat, objects, rates = framed.ravel(), framed.max(), []
+    for offset in product((-1, 0, 1), repeat=x.ndim):
+        step = np.dot(framed.strides, offset) // framed.itemsize
+        if step > 0:
+            exits = flat[np.flatnonzero(flat[:-step] != flat[step:])]
+            rates.append(np.bincount(exits, minlength=objects + 1)[1:] / np.linalg.norm(offset))
+    return (np.pi if x.ndim == 2 else 4) * np.mean(rates, axis=0)
+
+
+@TwoForms
+def deepest(x: Array) -> tuple[Array, Array]:
+    """How far each object's deepest pixel is from all that is not the object, and where it first lies."""
+    labels = numbered(x)
+    boxes = ndi.find_objects(labels)
+    depths, places = np.zeros(len(boxes)), np.zeros((len(boxes), x.ndim), int)
+    for index, box in enumerate(boxes):
+        depth = distance(np.pad(labels[box] == index + 1, 1))
+        depths[index] = depth.max()
+        places[index] = np.add(
+            np.unravel_index(depth.argmax(), depth.shape), [side.start - 1 for side in box]
+        )
+    return depths, places
+
+
+@operator(
     "the width of each object", built_from=("label", "distance"), criteria=(Criterion.SIZE, Criterion.SHAPE)
 )
 def width(x: Region) -> Measures:
     """The diameter, in pixels, of the largest disk that fits in the object and in the image."""
-    return np.array([2.0 * distance(np.pad(shape, 1)).max() - 1 for shape in each_object(x)], float)
+    return 2 * deepest(x)[0] - 1
 
 
-def inertia(shape: Array) -> Array:
-    """The covariance of the object's points, each pixel being a unit square."""
-    points = np.argwhere(shape)
-    offsets = points - points.mean(axis=0)
-    return offsets.T @ offsets / len(points) + np.eye(shape.ndim) / 12
+@TwoForms
+def mass_centres(x: Array) -> Array:
+    """A row for each object: the mean of its pixels' coordinates."""
+    owners = numbered(x)[x != 0] - 1
+    return np.transpose([np.bincount(owners, along) / np.bincount(owners) for along in np.nonzero(x)])
+
+
+@TwoForms
+def inertias(x: Array) -> Array:
+    """A matrix for each object: the covariance of its points, each pixel being a unit square."""
+    spreads = [np.cov(np.nonzero(shape), bias=True) for shape in each_object(x)]
+    return np.reshape(spreads, (-1, x.ndim, x.ndim)) + np.eye(x.ndim) / 12
 
 
 @operator(
@@ -51,8 +118,33 @@ def elongation(x: Region) -> Measures:
     >>> elongation(np.ones((2, 8), bool)).round(3)
     array([4.])
     """
-    spreads = [np.linalg.eigvalsh(inertia(shape)) for shape in each_object(x)]
-    return np.array([np.sqrt(spread[-1] / spread[0]) for spread in spreads], float)
+    spreads = np.linalg.eigvalsh(inertias(x))
+    return np.sqrt(spreads[:, -1] / spreads[:, 0])
+
+
+@operator("the direction of each object's long axis", built_from=("label",), criteria=(Criterion.DIRECTION,))
+def orientation(x: Region) -> Measures:
+    """Degrees anticlockwise from the horizontal, from 0 up to 180, as `line` takes them; 0 for a disk.
+
+    >>> orientation(np.eye(5, dtype=bool))
+    array([135.])
+    """
+    require_plane(x, "orientation")
+    spreads = inertias(x)
+    # Rounding keeps the noise of the sums from giving a direction to an object that has none.
+    sine, cosine = np.round([-2 * spreads[:, 0, 1], spreads[:, 1, 1] - spreads[:, 0, 0]], 7) + 0.0
+    return np.degrees(np.arctan2(sine, cosine) / 2) % 180
+
+
+@operator(
+    "how far each object's long axis is from a direction",
+    built_from=("orientation",),
+    criteria=(Criterion.DIRECTION,),
+)
+def tilt(x: Region, angle: float) -> Measures:
+    """The angle between the two, from 0 to 90 degrees. `tilt(0) < 10` holds for what lies flat."""
+    require_plane(x, "tilt")
+    return np.abs((orientation(x) - angle + 90) % 180 - 90)
 
 
 @operator(
@@ -88,6 +180,21 @@ def hole_count(x: Region) -> Measures:
     return np.array([ndi.label(~np.pad(shape, 1))[1] - 1 for shape in each_object(x)], float)
 
 
+@operator(
+    "the number of pieces less the number of holes",
+    built_from=("hit_or_miss",),
+    criteria=(Criterion.TOPOLOGY,),
+)
+def euler_number(x: Region) -> int:
+    """The Euler number, summed over the labels. In a volume: pieces, less tunnels, plus cavities.
+
+    >>> euler_number(np.array([[1, 1, 1, 0, 1], [1, 0, 1, 0, 0], [1, 1, 1, 0, 0]], bool))
+    1
+    """
+    shapes = [x] if x.dtype == bool else each_object(x)
+    return sum(int(skimage.measure.euler_number(shape, x.ndim)) for shape in shapes)
+
+
 @operator("the mean grey level of each object", built_from=("label",), criteria=(Criterion.CONTRAST,))
 def intensity(x: Region, image: AnyImage) -> Measures:
     """The mean of `image` over the object. Of a mask, that is the share of the object that it covers."""
@@ -100,7 +207,4 @@ def intensity(x: Region, image: AnyImage) -> Measures:
 def peak(x: Region, image: AnyImage) -> Measures:
     """The maximum of `image` over the object. Unlike the mean, it does not fall for small blurred objects."""
     inside = x != 0
-    labels = numbered(x)
-    peaks = np.full(labels.max() + 1, -np.inf)
-    np.maximum.at(peaks, labels[inside], image[inside].astype(float))
-    return peaks[1:]
+    return greatest_by_object(image[inside], numbered(x)[inside] - 1)

@@ -5,8 +5,26 @@ from typing import Literal
 import numpy as np
 
 from primitives.algebra import floating
+from primitives.attributes import intensity
 from primitives.declaration import Criterion, operator
-from primitives.kinds import Colour, Grey
+from primitives.kinds import Array, Colour, Grey, Measures, Region
+
+Hue = Literal["red", "green", "blue", "yellow", "cyan", "magenta", "orange", "purple", "pink", "brown"]
+
+# The arcs of the colour wheel that go by each name, in degrees. Where names share an arc, a trait of the
+# pixel, as a share of white, must be over (+1) or under (-1) a limit.
+HUE_ARCS = {
+    "red": [(338, 375, "least", -1, 0.45)],
+    "orange": [(15, 45, "chroma", +1, 0.52)],
+    "brown": [(12, 48, "chroma", -1, 0.52)],
+    "yellow": [(45, 72, "chroma", +1, -1.0)],
+    "green": [(72, 165, "chroma", +1, -1.0)],
+    "cyan": [(165, 195, "chroma", +1, -1.0)],
+    "blue": [(195, 258, "chroma", +1, -1.0)],
+    "purple": [(258, 292, "chroma", +1, -1.0), (292, 325, "greatest", -1, 0.72)],
+    "magenta": [(292, 335, "greatest", +1, 0.72)],
+    "pink": [(305, 340, "greatest", +1, 0.72), (340, 372, "least", +1, 0.45)],
+}
 
 
 @operator("the brightness of a colour image")
@@ -27,3 +45,49 @@ def chroma(x: Colour) -> Grey:
     """The greatest channel less the least: 0 for black, grey and white."""
     red, green, blue = np.moveaxis(x, -1, 0)
     return np.maximum(np.maximum(red, green), blue) - np.minimum(np.minimum(red, green), blue)
+
+
+def white_level(x: Array) -> float:
+    """The value of white: 255 in 8 bits, and otherwise the image's greatest value, or 1 if that is less."""
+    return 255.0 if x.dtype == np.uint8 else float(x.max(initial=1))
+
+
+def hue_fit(pixels: Array, name: str, white: float) -> tuple[Array, Array, Array]:
+    """How well each pixel fits a name, from 0 to 1 and a half at its limits; its chroma; its brightness."""
+    red, green, blue = (floating(pixels[..., index]) / white for index in range(3))
+    greatest, least = np.maximum(np.maximum(red, green), blue), np.minimum(np.minimum(red, green), blue)
+    traits = {"greatest": greatest, "least": least, "chroma": greatest - least}
+    hue = np.degrees(np.arctan2(3**0.5 * (green - blue), 2 * red - green - blue))
+    fit = np.zeros_like(hue)
+    for start, end, trait, sign, limit in HUE_ARCS[name]:
+        away = np.abs(hue - ((start + end) / 2 + 180) % 360 + 180)
+        inside = (end - start) / 2 - np.minimum(away, 360 - away)
+        fit += np.clip(0.5 + inside / 12, 0, 1) * np.clip(0.5 + sign * (traits[trait] - limit) / 0.15, 0, 1)
+    return np.minimum(fit, 1), traits["chroma"], greatest
+
+
+@operator("how strongly each pixel has a named colour", built_from=("chroma",), criteria=(Criterion.COLOUR,))
+def colour_excess(x: Colour, name: Hue) -> Grey:
+    """The chroma of the pixels that go by that name, fading to 0 for other hues. Greys give 0.
+
+    >>> colour_excess(np.array([[[200, 40, 40], [40, 200, 40], [90, 90, 90]]], np.uint8), "red")
+    array([[160.,   0.,   0.]], dtype=float32)
+    """
+    return hue_fit(x, name, white_level(x))[0] * chroma(x)
+
+
+@operator(
+    "how much of each object has a named colour",
+    built_from=("colour_excess", "intensity"),
+    criteria=(Criterion.COLOUR,),
+)
+def hue_share(x: Region, image: Colour, name: Hue) -> Measures:
+    """The share of the object's pixels that go by that name. Those near grey or black go by none.
+
+    Names overlap a little, as they do in speech: a bright magenta on the side of red is pink too.
+    """
+    inside = x != 0
+    fit, strength, brightness = hue_fit(image[inside], name, white_level(image))
+    named = np.zeros(x.shape, bool)
+    named[inside] = (fit >= 0.5) & (strength > np.maximum(0.15 * brightness, 0.06))
+    return intensity(x, named)

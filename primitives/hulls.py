@@ -1,0 +1,121 @@
+"""Convex hulls, and the Feret diameters that they give.
+
+The hull is that of the pixels' centres, so a convex shape drawn on the grid is its own hull.
+"""
+
+import numpy as np
+from scipy import ndimage as ndi
+from scipy import spatial
+
+from primitives.attributes import area, require_plane
+from primitives.declaration import Criterion, Law, operator
+from primitives.kinds import Array, Measures, Objects, Region
+from primitives.labelling import each_object, numbered
+
+
+def hull_of(shape: Array) -> spatial.ConvexHull:
+    """The hull of an object, swollen by a hair so that a point or a line has one too."""
+    rim = np.argwhere(shape & ~ndi.binary_erosion(shape))
+    hairs = 1e-5 * np.vstack([np.eye(shape.ndim), -np.eye(shape.ndim)])
+    return spatial.ConvexHull((rim[:, None] + hairs).reshape(-1, shape.ndim), qhull_options="Q12")
+
+
+def hull_corners(shape: Array) -> Array:
+    """The pixels at the corners of the hull; in the plane, in order around it. They may repeat."""
+    hull = hull_of(shape)
+    return np.rint(hull.points[hull.vertices]).astype(int)
+
+
+def hull_pixels(shape: Array) -> Array:
+    """The mask of the pixels in the hull of an object."""
+    points = np.argwhere(~shape)
+    for face in hull_of(shape).equations:
+        points = points[points @ face[:-1] + face[-1] < 0]
+    filled = shape.copy()
+    filled[tuple(points.T)] = True
+    return filled
+
+
+@operator(
+    "fills the bays and holes of each object",
+    built_from=("thickening", "label"),
+    criteria=(Criterion.SHAPE,),
+    laws=(Law.EXTENSIVE,),
+)
+def convex_hull(x: Objects) -> Objects:
+    """Each object's own hull. Objects keep their pixels, and where hulls overlap the greater label wins.
+
+    >>> convex_hull(np.array([[1, 0, 1], [1, 1, 1]], bool)).astype(int)
+    array([[1, 1, 1],
+           [1, 1, 1]])
+    """
+    labels, hulls = numbered(x), np.zeros_like(x)
+    for number, box in enumerate(ndi.find_objects(labels), start=1):
+        shape = labels[box] == number
+        hulls[box][hull_pixels(shape)] = x[box][shape][0]
+    return np.where(x, x, hulls)
+
+
+@operator(
+    "how free of bays and holes each object is",
+    built_from=("convex_hull", "area"),
+    criteria=(Criterion.SHAPE,),
+)
+def convexity(x: Region) -> Measures:
+    """The share of its hull that the object covers, also called solidity: 1 for any convex shape."""
+    return np.array([shape.sum() / hull_pixels(shape).sum() for shape in each_object(x)], float)
+
+
+@operator(
+    "the length of each object in a straight line", built_from=("convex_hull",), criteria=(Criterion.SIZE,)
+)
+def length(x: Region) -> Measures:
+    """The greatest Feret diameter: the distance between the two farthest pixels, and one for their size.
+
+    >>> length(np.ones((1, 40), bool))
+    array([40.])
+    """
+    return np.array(
+        [spatial.distance.pdist(hull_corners(shape)).max() + 1 for shape in each_object(x)], float
+    )
+
+
+def enclosing_rectangles(shape: Array) -> Array:
+    """The two sides of each enclosing rectangle that lies along an edge of the hull.
+
+    A side reaches half way to the next line of pixels at each end, which takes out the bias of the grid.
+    """
+    corners = hull_corners(shape)
+    edges = corners - np.roll(corners, 1, axis=0)
+    edges = edges[edges.any(axis=1)] if edges.any() else np.array([[0, 1]])
+    edges //= np.gcd(*edges.T)[:, None]
+    lines = [np.ptp(corners @ axes.T, axis=0) + 1 for axes in (edges[:, ::-1] * [1, -1], edges)]
+    return np.array(lines) / np.hypot(*edges.T)
+
+
+@operator(
+    "the narrowest gap that each object would pass through",
+    built_from=("convex_hull",),
+    criteria=(Criterion.SIZE, Criterion.SHAPE),
+)
+def breadth(x: Region) -> Measures:
+    """The least Feret diameter, and at least 1.
+
+    >>> breadth(np.ones((3, 40), bool))
+    array([3.])
+    """
+    require_plane(x, "breadth")
+    return np.array([max(enclosing_rectangles(shape)[0].min(), 1) for shape in each_object(x)], float)
+
+
+@operator(
+    "how like a rectangle each object is", built_from=("convex_hull", "area"), criteria=(Criterion.SHAPE,)
+)
+def rectangularity(x: Region) -> Measures:
+    """The share that the object covers of the least rectangle around it, at any angle.
+
+    It is near 1 for a rectangle and never above, 0.79 for a large disk, and 0.5 for a triangle.
+    """
+    require_plane(x, "rectangularity")
+    boxes = [enclosing_rectangles(shape).prod(axis=0).min() for shape in each_object(x)]
+    return np.minimum(area(x) / boxes, 1)

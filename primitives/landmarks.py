@@ -1,0 +1,36 @@
+"""One point or one disk for each object."""
+
+import numpy as np
+
+from primitives.attributes import deepest, mass_centres
+from primitives.declaration import Criterion, Law, operator
+from primitives.kinds import Mask, Objects, Region
+
+
+@operator("marks the centre of mass of each object", built_from=("label",), criteria=(Criterion.POSITION,))
+def centroids(x: Region) -> Mask:
+    """The pixel nearest to each centre of mass. It may lie outside a bent object; see `centres`.
+
+    >>> centroids(np.array([[1, 1, 1, 0, 1]], bool)).astype(int)
+    array([[0, 1, 0, 0, 1]])
+    """
+    marks = np.zeros(x.shape, bool)
+    marks[tuple(np.floor(mass_centres(x).round(6) + 0.5).astype(int).T)] = True
+    return marks
+
+
+@operator(
+    "the largest disk that fits in each object",
+    built_from=("width", "dilation"),
+    criteria=(Criterion.SIZE, Criterion.SHAPE),
+    laws=(Law.ANTI_EXTENSIVE,),
+)
+def inscribed_disks(x: Objects) -> Objects:
+    """The disk, or ball, whose diameter is the object's `width`; of several, the first row by row."""
+    disks = np.zeros_like(x)
+    for depth, centre in zip(*deepest(x), strict=True):
+        reach = int(np.ceil(depth)) - 1
+        box = tuple(slice(at - reach, at + reach + 1) for at in centre)
+        squares = ((np.indices(disks[box].shape) - reach) ** 2).sum(axis=0)
+        disks[box][squares < round(depth**2)] = x[tuple(centre)]
+    return disks

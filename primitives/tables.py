@@ -1,0 +1,56 @@
+"""Measurements as tables: a column under each name."""
+
+import numpy as np
+
+from primitives.attributes import (
+    area,
+    diameter,
+    elongation,
+    hole_count,
+    intensity,
+    mass_centres,
+    orientation,
+    peak,
+    perimeter,
+    roundness,
+    width,
+)
+from primitives.declaration import operator
+from primitives.hulls import breadth, convexity, length
+from primitives.kinds import AnyImage, Measures, Region, Table
+from primitives.labelling import numbered
+
+
+@operator(
+    "a row of measurements for each object",
+    built_from=("area", "length", "width", "perimeter", "roundness", "convexity", "hole_count", "intensity"),
+)
+def table(x: Region, image: AnyImage | None = None) -> Table:
+    """The label, the centroid and the main attributes, in pixels; with an image, its grey levels too."""
+    labels = numbered(x)
+    columns = {"label": np.unique((labels if x.dtype == bool else x)[x != 0])}
+    columns.update(zip(("slice", "row", "column")[-x.ndim :], mass_centres(labels).T, strict=True))
+    measures = [area, diameter, perimeter, length, width, elongation, roundness, convexity, hole_count]
+    for measure in measures + ([breadth, orientation] if x.ndim == 2 else []):
+        columns[measure.plain.__name__] = measure(labels)
+    if image is not None:
+        columns.update(intensity=intensity(labels, image), peak=peak(labels, image))
+    return columns
+
+
+@operator("how the objects' values are distributed")
+def histogram(values: Measures) -> Table:
+    """How many values lie in each bin, `from` included and `to` not. Bins are 1, 2 or 5 times a power of ten.
+
+    >>> {name: column.tolist() for name, column in histogram(np.array([12.0, 14, 38])).items()}
+    {'from': [10.0, 20.0, 30.0], 'to': [20.0, 30.0, 40.0], 'count': [2, 0, 1]}
+    """
+    if not values.size:
+        return {"from": np.zeros(0), "to": np.zeros(0), "count": np.zeros(0, int)}
+    span = np.ptp(values.round(9)) or abs(values[0]) or 1
+    wanted = max(span / (np.log2(values.size) + 2) / 1.2, float((values % 1 == 0).all()))
+    power = int(np.floor(np.log10(wanted)))
+    step = next(factor * 10.0**power for factor in (1, 2, 5, 10) if factor * 10.0**power >= wanted)
+    bins = np.floor((values / step).round(6)).astype(int)
+    edges = (np.arange(bins.min(), bins.max() + 2) * step).round(max(-power, 0))
+    return {"from": edges[:-1], "to": edges[1:], "count": np.bincount(bins - bins.min())}
