@@ -12,7 +12,7 @@ from primitives.kinds import Amount, Array, Grey, Image, Mask, Objects, Region
 @operator("swaps the objects and the background")
 def complement(x: Region) -> Mask:
     """The pixels that belong to no object; written `~x`."""
-    return x == 0
+    return np.logical_not(x)
 
 
 @operator("what is in either")
@@ -24,19 +24,19 @@ def union(x: Region, other: Region) -> Mask:
 @operator("what is in both", laws=(Law.ANTI_EXTENSIVE, Law.IDEMPOTENT))
 def intersection(x: Objects, other: Region) -> Objects:
     """The pixels of `x` that are in `other`, with their labels; written `x & other`."""
-    return x * (other != 0)
+    return x * other.astype(bool, copy=False)
 
 
 @operator("what is in the first and not in the second", laws=(Law.ANTI_EXTENSIVE, Law.IDEMPOTENT))
 def difference(x: Objects, other: Region) -> Objects:
     """The pixels of `x` that are not in `other`, with their labels; written `x - other`."""
-    return x * (other == 0)
+    return x * np.logical_not(other)
 
 
 @operator("forgets which object is which")
 def to_mask(x: Region) -> Mask:
     """The pixels that belong to any object."""
-    return x != 0
+    return x.astype(bool)
 
 
 @operator("the negative: bright becomes dark")

@@ -9,9 +9,12 @@ from collections.abc import Callable
 import numpy as np
 from scipy import ndimage as ndi
 
+from primitives.algebra import floating
+from primitives.chords import flat_filter
 from primitives.declaration import Criterion, Law, operator
 from primitives.elements import fitted
 from primitives.kinds import Array, Element, Image
+from primitives.non_flat import raised
 
 
 def value_range(x: Array) -> tuple[float, float]:
@@ -25,12 +28,13 @@ def value_range(x: Array) -> tuple[float, float]:
 
 def trimmed(element: Array) -> tuple[Array, list[int]]:
     """The element without its empty margins, and where its origin now is. A full box then filters fast."""
-    centre = np.array(element.shape) // 2
-    points = (
-        np.vstack([np.argwhere(element), centre]) if not element.all() else np.array([0 * centre, 2 * centre])
-    )
-    first, last = points.min(axis=0), points.max(axis=0)
-    return element[tuple(map(slice, first, last + 1))], (centre - first).tolist()
+    kept, origin = [], []
+    for axis, side in enumerate(element.shape):
+        used = np.flatnonzero(element.any(axis=(*range(axis), *range(axis + 1, element.ndim))))
+        first, last = int(used.min(initial=side // 2)), int(used.max(initial=side // 2))
+        kept.append(slice(first, last + 1))
+        origin.append(side // 2 - first)
+    return element[tuple(kept)], origin
 
 
 def extreme_filter(extreme: Callable[..., Array], x: Array, element: Array, outside: float) -> Array:
@@ -44,9 +48,13 @@ def extreme_filter(extreme: Callable[..., Array], x: Array, element: Array, outs
 def dilation(x: Image, element: Element) -> Image:
     """The greatest of `x[p - b]` over the element: each pixel is replaced by a copy of the element.
 
+    An element with heights adds them to a grey image, and the result is in floating point.
+
     >>> dilation(np.array([[0, 0, 7, 0, 0]], np.uint8), np.ones((1, 3), bool))
     array([[0, 7, 7, 7, 0]], dtype=uint8)
     """
+    if element.dtype != bool:
+        return dilation(x, element > -np.inf) if x.dtype == bool else raised(floating(x), np.flip(element))
     return extreme_filter(ndi.maximum_filter, x, np.flip(element), value_range(x)[0])
 
 
@@ -60,34 +68,25 @@ def dilation(x: Image, element: Element) -> Image:
 def erosion(x: Image, element: Element) -> Image:
     """The least of `x[p + b]` over the element: where the element fits.
 
+    An element with heights takes them from a grey image, and the result is in floating point.
+
     >>> erosion(np.array([[7, 7, 7, 0, 7]], np.uint8), np.ones((1, 3), bool))
     array([[7, 7, 0, 0, 0]], dtype=uint8)
     """
+    if element.dtype != bool:
+        return erosion(x, element > -np.inf) if x.dtype == bool else 0 - raised(-floating(x), element)
     return extreme_filter(ndi.minimum_filter, x, element, value_range(x)[1])
 
 
 @dilation.fast
 def _dilation(x: Array, element: Array) -> Array | None:
-    return _by_opencv("dilate", x, np.flip(element), value_range(x)[0])
+    if element.dtype != bool:
+        return None
+    return flat_filter(np.maximum, x, *trimmed(fitted(np.flip(element), x)), value_range(x)[0])
 
 
 @erosion.fast
 def _erosion(x: Array, element: Array) -> Array | None:
-    return _by_opencv("erode", x, element, value_range(x)[1])
-
-
-def _by_opencv(function: str, x: Array, element: Array, outside: float) -> Array | None:
-    import cv2
-
-    if x.ndim != 2 or element.ndim != 2 or x.dtype not in (bool, np.uint8, np.uint16, np.float32, np.float64):
+    if element.dtype != bool:
         return None
-    pixels = np.ascontiguousarray(x).astype(np.uint8 if x.dtype == bool else x.dtype, copy=False)
-    kernel, anchor = trimmed(element)
-    result = getattr(cv2, function)(
-        pixels,
-        kernel.astype(np.uint8),
-        anchor=anchor[::-1],
-        borderType=cv2.BORDER_CONSTANT,
-        borderValue=float(outside),
-    )
-    return result.view(x.dtype)
+    return flat_filter(np.minimum, x, *trimmed(fitted(element, x)), value_range(x)[1])

@@ -9,6 +9,7 @@ import numpy as np
 from primitives.algebra import invert
 from primitives.declaration import CLOSING_LAWS, OPENING_LAWS, Criterion, operator
 from primitives.elements import segment
+from primitives.framing import row_strides
 from primitives.kinds import Array, Image, Length
 from primitives.openings import opening
 
@@ -101,8 +102,8 @@ def path_opening(x: Image, length: Length) -> Image:
     array([[1, 0, 1, 0, 0, 0],
            [0, 1, 0, 0, 0, 0]])
     """
-    framed = np.pad(np.ascontiguousarray(x), 1, constant_values=False if x.dtype == bool else x.min())
-    strides = np.array(framed.strides) // framed.itemsize
+    framed = np.pad(x, 1, constant_values=False if x.dtype == bool else x.min())
+    strides = row_strides(framed.shape)
     moves = np.array(list(product((-1, 0, 1), repeat=x.ndim)))
     pixels = min(int(np.ceil(length)), sum(x.shape))
     best = np.full_like(framed, framed.flat[0])

@@ -5,8 +5,14 @@ import skimage
 from scipy import ndimage as ndi
 
 from primitives.declaration import Criterion, TwoForms, operator
+from primitives.dilations import erosion
 from primitives.errors import InputError
+from primitives.framing import Frame, as_bytes, neighbour_steps
 from primitives.kinds import Array, Grey, Mask, Region
+from primitives.labelling import all_neighbours
+
+_OPENCV_DIAGONAL = 2000  # beyond it, single precision no longer tells whole squared distances apart
+_KERNEL_DIAGONAL = 2**15  # beyond it, they do not fit in 32 bits
 
 
 @operator("how deep each pixel lies in its object", built_from=("erosion",), criteria=(Criterion.SIZE,))
@@ -25,13 +31,51 @@ def distance(x: Mask) -> Grey:
 
 @distance.fast
 def _distance(x: Array) -> Array | None:
-    # Squared distances must be whole numbers in single precision.
-    if x.ndim != 2 or max(x.shape) > 1400 or x.all():
+    if x.all():
         return None
-    import cv2
+    if x.ndim == 2 and np.hypot(*x.shape) < _OPENCV_DIAGONAL:
+        import cv2
 
-    near = cv2.distanceTransform(x.astype(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
-    return np.sqrt(np.rint(near * near))
+        near = cv2.distanceTransform(as_bytes(x), cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
+        return np.sqrt(np.rint(np.square(near, out=near), out=near), out=near)
+    if np.linalg.norm(x.shape) >= _KERNEL_DIAGONAL:
+        return None
+    squares = _squares_and_labels(x, None)[0]
+    roots = squares.view(np.float32)
+    for row, root in zip(squares, roots, strict=True):
+        root[...] = np.sqrt(row)
+    return roots
+
+
+@TwoForms
+def nearest_labels(labels: Array) -> Array:
+    """The label of the nearest labelled pixel; of several as near, the leftmost and then the topmost."""
+    nearest = ndi.distance_transform_edt(labels == 0, return_distances=False, return_indices=True)
+    return labels[tuple(nearest)]
+
+
+@nearest_labels.fast
+def _nearest_labels(labels: Array) -> Array | None:
+    if np.linalg.norm(labels.shape) >= _KERNEL_DIAGONAL:
+        return None
+    return _squares_and_labels(labels == 0, labels.astype(np.int32, order="C"))[1]
+
+
+def _squares_and_labels(away: Array, labels: Array | None) -> tuple[Array, Array | None]:
+    """The squared distance to the nearest pixel that is not `away`, and that pixel's label."""
+    from primitives.kernels.distances import along_columns, along_rows
+
+    squares, rows = np.empty(away.shape, np.int32), len(away)
+    spread = None if labels is None else labels.reshape(rows, -1)
+    along_columns(np.require(away, bool, ["C", "W"]).reshape(rows, -1), squares.reshape(rows, -1), spread)
+    for axis in range(1, away.ndim):
+        along_rows(_in_slabs(squares, axis), None if labels is None else _in_slabs(labels, axis))
+    return squares, labels
+
+
+def _in_slabs(x: Array, axis: int) -> Array:
+    """A view with three axes: all those before the given one, that one, and all those after it."""
+    return x.reshape(-1, x.shape[axis], int(np.prod(x.shape[axis + 1 :])))
 
 
 @operator(
@@ -39,7 +83,7 @@ def _distance(x: Array) -> Array | None:
 )
 def distance_to(x: Region) -> Grey:
     """The Euclidean distance to the nearest object: the `distance` of the background."""
-    return distance(x == 0)
+    return distance(np.logical_not(x))
 
 
 @TwoForms
@@ -55,9 +99,30 @@ def path_costs(sources: Array, cost: Array) -> Array:
     return paths.find_costs(starts + 1)[0][(slice(1, -1),) * cost.ndim]
 
 
+@path_costs.fast
+def _path_costs(sources: Array, cost: Array) -> Array:
+    from primitives.kernels.paths import COST, TOTAL, settle
+
+    frame, sources = Frame(cost.shape), sources & np.isfinite(cost)
+    cells = np.full((frame.size, 2), np.inf)
+    totals = frame.inside(cells[:, TOTAL])
+    frame.inside(cells[:, COST])[...] = cost
+    totals[sources] = 0
+    lengths = np.linalg.norm(neighbour_steps(cost.ndim, cost.ndim), axis=1)
+    pixels = np.flatnonzero(frame.around(sources & ~erosion(sources, all_neighbours(cost)), False))
+    keys, size = np.zeros(len(pixels)), len(pixels)
+    while size:
+        room = (0, 2 * size + 1024)
+        keys, pixels = np.pad(keys, room, constant_values=np.inf), np.pad(pixels, room)
+        size = settle(cells, frame.offsets(cost.ndim), lengths, keys, pixels, size)
+    return totals
+
+
 def finite_or_zero(costs: Array) -> Array:
     """The costs as a grey image, with 0 where no path leads."""
-    return np.where(np.isfinite(costs), costs, 0).astype(np.float32)
+    image = costs.astype(np.float32)
+    image[np.isinf(image)] = 0
+    return image
 
 
 @operator(

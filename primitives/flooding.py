@@ -4,6 +4,7 @@ import numpy as np
 import skimage
 
 from primitives.declaration import Criterion, TwoForms, operator
+from primitives.framing import Frame, ranked
 from primitives.kinds import Array, Grey, Labels, Mask, Region
 from primitives.labelling import labelled
 from primitives.zones import dividing_lines
@@ -18,6 +19,23 @@ def flooded(relief: Array, labels: Array, within: Array, connectivity: int) -> A
     marked = labels != 0
     levels[marked] = np.arange(-np.count_nonzero(marked), 0)
     return skimage.segmentation.watershed(levels, labels, connectivity, mask=within).astype(np.int32)
+
+
+@flooded.fast
+def _flooded(relief: Array, labels: Array, within: Array, connectivity: int) -> Array | None:
+    frame = Frame(relief.shape)
+    if frame.too_large:
+        return None
+    from primitives.kernels.flooding import flood
+
+    ranks, levels = ranked(relief)
+    cells, land = frame.around(ranks, 0, np.int32), frame.around(within, False)
+    marked = frame.around(labels.astype(bool), False) & land
+    np.invert(cells, out=cells)
+    np.copyto(frame.inside(cells), labels, where=frame.inside(marked))
+    cells *= land
+    flood(cells, marked, frame.offsets(connectivity), len(levels), np.empty(relief.size, np.int32))
+    return frame.packed(np.maximum(cells, 0, out=cells))
 
 
 @operator(
@@ -51,4 +69,4 @@ def watershed_lines(relief: Grey, markers: Region, *, within: Mask | None = None
     >>> watershed_lines(np.array([[0, 1, 5, 2, 0]], np.uint8), np.array([[1, 0, 0, 0, 1]], bool)).astype(int)
     array([[0, 0, 1, 0, 0]])
     """
-    return dividing_lines(watershed(relief, markers, within=within), markers != 0)
+    return dividing_lines(watershed(relief, markers, within=within), markers.astype(bool))

@@ -6,11 +6,12 @@ import numpy as np
 import skimage
 from scipy import ndimage as ndi
 
-from primitives.algebra import invert
-from primitives.declaration import CLOSING_LAWS, OPENING_LAWS, Criterion, Law, operator
-from primitives.dilations import dilation
-from primitives.kinds import Array, Count, Image, Labels, Mask, Objects, Picture, Region, Size
-from primitives.labelling import all_neighbours, label, numbered
+from primitives.algebra import complement, invert, to_mask
+from primitives.declaration import CLOSING_LAWS, Criterion, Law, TwoForms, operator
+from primitives.dilations import dilation, value_range
+from primitives.framing import KERNEL_TYPES, Frame, as_bytes
+from primitives.kinds import Array, Count, Image, Labels, Mask, Objects, Picture, Region
+from primitives.labelling import all_neighbours, looked_up, numbered, side_labels
 
 
 @operator(
@@ -67,13 +68,33 @@ def reconstruct(marker: Image, under: Image) -> Image:
     """
     seed = np.minimum(marker, under)
     if seed.dtype == bool:
-        return ndi.binary_propagation(seed, all_neighbours(seed), mask=under)
-    return skimage.morphology.reconstruction(seed, under, footprint=all_neighbours(seed)).astype(seed.dtype)
+        return overlapping(under, seed)
+    return rebuilt(seed, under.astype(seed.dtype, copy=False), seed.ndim)
 
 
-@reconstruct.fast
-def _reconstruct(marker: Array, under: Array) -> Array | None:
-    return overlapping(under, marker) if marker.dtype == under.dtype == bool else None
+@TwoForms
+def rebuilt(seed: Array, under: Array, connectivity: int) -> Array:
+    """The reconstruction of a grey image from a seed beneath it."""
+    around = ndi.generate_binary_structure(seed.ndim, connectivity)
+    return skimage.morphology.reconstruction(seed, under, footprint=around).astype(seed.dtype)
+
+
+@rebuilt.fast
+def _rebuilt(seed: Array, under: Array, connectivity: int) -> Array | None:
+    frame = Frame(seed.shape)
+    if seed.dtype not in KERNEL_TYPES or frame.too_large:
+        return None
+    from primitives.kernels.reconstruction import scan, spread
+
+    lowest, offsets = value_range(seed)[0], frame.offsets(connectivity)
+    marker, ceiling = frame.around(seed, lowest), frame.around(under, lowest)
+    for forward in (True, False, True, False):
+        scan(marker, ceiling, offsets[offsets < -1 if forward else offsets > 1], frame.shape[-1], forward)
+    image = marker.reshape(frame.shape)
+    raised = dilation(image, ndi.generate_binary_structure(seed.ndim, connectivity)).ravel()
+    np.minimum(raised, ceiling, out=raised)
+    spread(raised, ceiling, offsets, np.flatnonzero(raised != marker), np.empty(frame.size, np.uint32))
+    return frame.packed(raised)
 
 
 @operator(
@@ -102,8 +123,8 @@ def overlapping(x: Objects, other: Region) -> Objects:
     """The whole objects of `x` that have a pixel in `other`."""
     labels = numbered(x)
     met = np.zeros(labels.max() + 1, bool)
-    met[labels[other != 0]] = True
-    return x * met[labels]
+    met[labels[np.logical_and(x, other)]] = True
+    return x * looked_up(met, labels)
 
 
 @operator("the frame of the image, or one side of it", criteria=(Criterion.POSITION,))
@@ -127,7 +148,7 @@ def border(x: Picture, side: Literal["all", "top", "bottom", "left", "right"] = 
 )
 def clear_border(x: Objects) -> Objects:
     """The objects with no pixel in the outermost rows and columns."""
-    return x * (overlapping(x, border(x)) == 0)
+    return x * complement(overlapping(x, border(x)))
 
 
 @operator(
@@ -151,18 +172,20 @@ def fill_holes(x: Picture) -> Picture:
         return ndi.binary_fill_holes(x)
     if x.dtype.kind == "i":
         return filled_labels(x)
-    sides = ndi.generate_binary_structure(x.ndim, 1)
     flood = np.where(border(x), x, x.max())
-    return skimage.morphology.reconstruction(flood, x, method="erosion", footprint=sides).astype(x.dtype)
+    return invert(rebuilt(invert(flood), invert(x), 1))
 
 
 @fill_holes.fast
 def _fill_holes(x: Array) -> Array | None:
-    if x.dtype != bool or x.ndim != 2:
+    if x.dtype != bool:
         return None
+    if x.ndim != 2:
+        gaps = side_labels(np.pad(~x, 1, constant_values=True))
+        return gaps[(slice(1, -1),) * x.ndim] != gaps.flat[0]
     import cv2
 
-    framed = np.pad(x, 1).astype(np.uint8)
+    framed = cv2.copyMakeBorder(as_bytes(x), 1, 1, 1, 1, cv2.BORDER_CONSTANT, value=0)
     cv2.floodFill(framed, None, (0, 0), 2, flags=4)
     return framed[1:-1, 1:-1] != 2
 
@@ -180,38 +203,4 @@ def filled_labels(x: Array) -> Array:
 @operator("finds the holes", built_from=("fill_holes", "difference"), criteria=(Criterion.TOPOLOGY,))
 def holes(x: Region) -> Labels:
     """What `fill_holes` adds, with a label for each hole: two that meet at a corner stay two."""
-    return ndi.label((fill_holes(x) != 0) & (x == 0))[0]
-
-
-@operator(
-    "removes the bright pieces under a given area",
-    built_from=("label", "area"),
-    criteria=(Criterion.SIZE, Criterion.TOPOLOGY),
-    laws=OPENING_LAWS,
-    dual="area_closing",
-)
-def area_opening(x: Image, pixels: Size) -> Image:
-    """At every grey level, keep the 8-connected pieces of at least `pixels` pixels.
-
-    >>> area_opening(np.array([[1, 0, 1, 1]], bool), 2).astype(int)
-    array([[0, 0, 1, 1]])
-    """
-    if x.dtype == bool:
-        labels = label(x)
-        return x & (np.bincount(labels.ravel()) >= pixels)[labels]
-    # The frame keeps scikit-image's max-tree safe on images of fewer than three rows.
-    inside = (slice(1, -1),) * x.ndim
-    framed = np.pad(x, 1, constant_values=x.min())
-    return skimage.morphology.area_opening(framed, min(np.ceil(pixels), framed.size), x.ndim)[inside]
-
-
-@operator(
-    "fills the dark pieces under a given area",
-    built_from=("area_opening", "invert"),
-    criteria=(Criterion.SIZE, Criterion.TOPOLOGY),
-    laws=CLOSING_LAWS,
-    dual="area_opening",
-)
-def area_closing(x: Image, pixels: Size) -> Image:
-    """The area opening of the negative, so the dark pieces too are 8-connected."""
-    return invert(area_opening(invert(x), pixels))
+    return side_labels(to_mask(fill_holes(x)) & complement(x))

@@ -1,12 +1,16 @@
 """Connected pieces. Objects are 8-connected (26 in a volume) and the background is 4-connected (6)."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 from scipy import ndimage as ndi
 
-from primitives.declaration import Criterion, operator
+from primitives.declaration import Criterion, TwoForms, operator
+from primitives.framing import BLOCK, as_bytes
 from primitives.kinds import Array, Labels, Mask, Region
+
+_LARGEST_REMEMBERED = 2**21  # pixels
 
 
 def all_neighbours(x: Array) -> Array:
@@ -26,13 +30,27 @@ def label(x: Mask) -> Labels:
 
 @label.fast
 def _label(x: Array) -> Array | None:
+    return _by_opencv(x, 8)
+
+
+@TwoForms
+def side_labels(x: Array) -> Array:
+    """Labels for the pieces that hold together through the sides of pixels, as the background does."""
+    return ndi.label(x)[0]
+
+
+@side_labels.fast
+def _side_labels(x: Array) -> Array | None:
+    return _by_opencv(x, 4)
+
+
+def _by_opencv(x: Array, neighbours: int) -> Array | None:
     if x.ndim != 2:
         return None
     import cv2
 
     # Of OpenCV's algorithms, only Wu's numbers the pieces in the order of the rows.
-    pixels = np.ascontiguousarray(x, bool).view(np.uint8)
-    return cv2.connectedComponentsWithAlgorithm(pixels, 8, cv2.CV_32S, cv2.CCL_WU)[1]
+    return cv2.connectedComponentsWithAlgorithm(as_bytes(x), neighbours, cv2.CV_32S, cv2.CCL_WU)[1]
 
 
 def labelled(x: Array) -> Array:
@@ -40,6 +58,7 @@ def labelled(x: Array) -> Array:
     return label(x) if x.dtype == bool else x
 
 
+@TwoForms
 def numbered(x: Array) -> Array:
     """The objects of a mask or of a label image, numbered from 1 without a gap."""
     if x.dtype == bool:
@@ -48,7 +67,36 @@ def numbered(x: Array) -> Array:
         return np.searchsorted(np.union1d(x, [0]), x).astype(np.int32)
     present = np.zeros(x.max() + 1, bool)
     present[x[x != 0]] = True
-    return x if present[1:].all() else np.cumsum(present, dtype=np.int32)[x]
+    return x if present[1:].all() else looked_up(np.cumsum(present, dtype=np.int32), x)
+
+
+@numbered.fast
+def _numbered(x: Array) -> Array | None:
+    # Measuring a mask's objects and then choosing among them asks for the same labels several times.
+    if x.dtype != bool or x.size > _LARGEST_REMEMBERED:
+        return None
+    return _remembered_labels(np.packbits(x).tobytes(), x.shape).copy()
+
+
+@lru_cache(maxsize=8)
+def _remembered_labels(bits: bytes, shape: tuple[int, ...]) -> Array:
+    pixels = np.unpackbits(np.frombuffer(bits, np.uint8), count=int(np.prod(shape)))
+    return label(pixels.view(bool).reshape(shape))
+
+
+@TwoForms
+def looked_up(table: Array, indices: Array) -> Array:
+    """The table's entry for each pixel."""
+    return table[indices]
+
+
+@looked_up.fast
+def _looked_up(table: Array, indices: Array) -> Array:
+    # Numpy widens the indices to 64 bits first, which is quick only block by block.
+    row, found = indices.ravel(), np.empty(indices.size, table.dtype)
+    for start in range(0, len(row), BLOCK):
+        table.take(row[start : start + BLOCK], out=found[start : start + BLOCK], mode="wrap")
+    return found.reshape(indices.shape)
 
 
 def each_object(x: Array) -> Iterator[Array]:

@@ -27,7 +27,9 @@ def opening(x: Image, element: Element) -> Image:
     >>> opening(np.array([[0, 7, 0, 5, 5, 5]], np.uint8), np.ones((1, 3), bool))
     array([[0, 0, 0, 5, 5, 5]], dtype=uint8)
     """
-    return dilation(erosion(x, element), element)
+    opened = dilation(erosion(x, element), element)
+    # Taking heights away and adding them back may round upward.
+    return opened if element.dtype == bool else np.minimum(opened, x)
 
 
 @operator(
@@ -39,7 +41,8 @@ def opening(x: Image, element: Element) -> Image:
 )
 def closing(x: Image, element: Element) -> Image:
     """A dilation and then an erosion. It never darkens a pixel, at the border either."""
-    return erosion(dilation(x, element), element)
+    closed = erosion(dilation(x, element), element)
+    return closed if element.dtype == bool else np.maximum(closed, x)
 
 
 @operator(
@@ -61,9 +64,3 @@ def white_top_hat(x: Image, element: Element) -> Image:
 def black_top_hat(x: Image, element: Element) -> Image:
     """What a closing adds."""
     return excess(closing(x, element), x)
-
-
-@operator("lights up the edges", built_from=("dilation", "erosion"), criteria=(Criterion.CONTRAST,))
-def gradient(x: Image, element: Element) -> Image:
-    """The dilation less the erosion. A larger element gives the thick gradient."""
-    return excess(dilation(x, element), erosion(x, element))

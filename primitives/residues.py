@@ -1,11 +1,15 @@
 """What is left of objects as they wear away: markers read off the distance function."""
 
+from typing import Annotated
+
 import numpy as np
 
 from primitives.declaration import Criterion, Law, operator
+from primitives.dilations import dilation
 from primitives.distances import distance, geodesic_distance
 from primitives.extrema import regional_maxima
-from primitives.kinds import Mask
+from primitives.kinds import Mask, Range, Share
+from primitives.non_flat import cone_heights
 
 
 @operator(
@@ -26,3 +30,21 @@ def ultimate_erosion(x: Mask, *, within: Mask | None = None) -> Mask:
     inside = x if within is None else x & within
     depth = distance(x) if within is None else geodesic_distance(~x, within)
     return regional_maxima(np.maximum(np.ceil(depth), inside)) | inside.all()
+
+
+@operator(
+    "marks the middle of each bulge, even one too slight to hold an ultimate erosion",
+    built_from=("distance", "dilation", "cone"),
+    criteria=(Criterion.SHAPE,),
+    laws=(Law.ANTI_EXTENSIVE,),
+)
+def conditional_bisector(x: Mask, slope: Share, radius: Annotated[float, Range(1, 50)] = 3) -> Mask:
+    """The pixels from which the `distance` climbs by at most `slope` a pixel, as far as `radius`.
+
+    A slope of 0 gives the peaks of the distance. As it nears 1 they stretch into the medial axis.
+
+    >>> conditional_bisector(np.array([[0, 1, 1, 1, 1, 1, 0]], bool), 0.5).astype(int)
+    array([[0, 0, 0, 1, 0, 0, 0]])
+    """
+    depth = distance(x)
+    return x & (dilation(depth, cone_heights(radius, slope * radius, x.ndim)) <= depth)

@@ -4,13 +4,15 @@ import numpy as np
 
 from primitives.declaration import Law, operator
 from primitives.kinds import Condition, Count, Measures, Objects
-from primitives.labelling import numbered
+from primitives.labelling import looked_up, numbered
 
 
 @operator("keeps the objects that meet a condition", built_from=("label",), laws=(Law.ANTI_EXTENSIVE,))
 def keep(x: Objects, condition: Condition) -> Objects:
     """The objects for which the condition holds, as in `keep(x, area > 100)`."""
-    return x * np.append(False, condition).take(numbered(x))
+    if condition.all():
+        return x.copy()
+    return x * looked_up(np.append(False, condition), numbered(x))
 
 
 @operator("removes the objects that meet a condition", built_from=("label",), laws=(Law.ANTI_EXTENSIVE,))

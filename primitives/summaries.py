@@ -3,7 +3,8 @@
 import numpy as np
 
 from primitives.declaration import Criterion, operator
-from primitives.kinds import AnyImage, Measures, Region
+from primitives.framing import KERNEL_TYPES, as_bytes
+from primitives.kinds import AnyImage, Array, Measures, Region
 
 
 @operator("the area of all the objects together", criteria=(Criterion.SIZE,))
@@ -21,8 +22,17 @@ def area_fraction(x: Region) -> float:
 @operator("the mean grey level of a region", criteria=(Criterion.CONTRAST,))
 def mean_level(image: AnyImage, region: Region) -> float:
     """The mean of the image over all the objects together; NaN if there is none."""
-    values = image[region != 0]
+    values = image[region.astype(bool, copy=False)]
     return float(values.mean(dtype=float)) if values.size else np.nan
+
+
+@mean_level.fast
+def _mean_level(image: Array, region: Array) -> float | None:
+    if image.ndim != 2 or image.dtype not in KERNEL_TYPES or not region.any():
+        return None
+    import cv2
+
+    return float(cv2.mean(np.ascontiguousarray(image), as_bytes(region))[0])
 
 
 @operator("the sum over the objects")

@@ -1,28 +1,21 @@
 """Influence zones: sharing out space by the nearest object."""
 
 import numpy as np
-from scipy import ndimage as ndi
 
-from primitives.declaration import Criterion, Law, TwoForms, operator
+from primitives.declaration import Criterion, Law, operator
 from primitives.dilations import dilation, erosion
-from primitives.distances import distance_to, path_costs
+from primitives.distances import distance_to, nearest_labels, path_costs
 from primitives.elements import round_element
+from primitives.framing import row_strides
 from primitives.kinds import Array, Labels, Mask, Objects, Radius, Region, Size
 from primitives.labelling import all_neighbours, labelled
-
-
-@TwoForms
-def nearest_labels(labels: Array) -> Array:
-    """The label of the nearest labelled pixel; of several as near, the leftmost and then the topmost."""
-    nearest = ndi.distance_transform_edt(labels == 0, return_distances=False, return_indices=True)
-    return labels[tuple(nearest)]
 
 
 def nearest_labels_within(labels: Array, within: Array) -> Array:
     """The label at the start of the shortest path inside a mask; 0 where there is no path."""
     lengths = np.pad(path_costs(labels != 0, np.where(within, 1.0, np.inf)), 1, constant_values=np.inf)
     pixels = np.flatnonzero(np.isfinite(lengths) & (lengths > 0))
-    strides = np.cumprod([1, *lengths.shape[:0:-1]])[::-1]
+    strides = row_strides(lengths.shape)
     origins, best = np.arange(lengths.size), np.full(len(pixels), np.inf)
     for step in np.argwhere(all_neighbours(labels)) - 1:
         if step.any():
@@ -76,7 +69,7 @@ def skiz(x: Region, *, within: Mask | None = None) -> Mask:
     >>> skiz(np.array([[1, 0, 0, 0, 1]], bool)).astype(int)
     array([[0, 0, 1, 0, 0]])
     """
-    return dividing_lines(influence_zones(x, within=within), x != 0)
+    return dividing_lines(influence_zones(x, within=within), x.astype(bool))
 
 
 @operator(

@@ -9,7 +9,12 @@ from primitives.labelling import count
 
 OPERATORS = catalogue()
 GREY_TYPES = (np.uint8, np.uint16, np.float32, np.float64)
-ELEMENTS = ("disk(1)", "disk(2.5)", "square(3)", "square(2)", "line(7, 30)")
+ELEMENTS = ("disk(1)", "disk(2.5)", "square(3)", "square(2)", "line(7, 30)", "disk(4)")
+DRAWINGS = {
+    "drawn_element": ("010 011 000", "1001 0110"),
+    "drawn_pattern": (".0. 011 .1.", "01"),
+    "drawn_heights": (".,-1,. -1,0,-2 .,0,.", "0,2.5"),
+}
 
 
 def image(kind, shape, random, dtype=np.uint8):
@@ -64,6 +69,8 @@ def arguments(operator, seed, shape=(24, 31)):
         match kind:
             case Kind.WORD:
                 value = str(random.choice(parameter.words))
+            case Kind.TEXT:
+                value = str(random.choice(DRAWINGS[operator.name]))
             case Kind.NUMBER:
                 value = number(parameter, random)
             case Kind.ELEMENT:

@@ -41,7 +41,10 @@ def one_call(operator, seed):
     given, kinds = arguments(operator, seed)
     images = {name: value for name, value in given.items() if kinds[name] in PICTURES}
     if not images:
-        images, kinds["x"] = {"x": COINS[:60, :80] > 120}, Kind.MASK
+        makes_element = operator.signature.result.kinds == (Kind.ELEMENT,)
+        images = {"x": COINS[:60, :80].reshape(6, 10, 80) if makes_element else COINS[:60, :80] > 120}
+        kinds["x"] = Kind.GREY if makes_element else Kind.MASK
+    given = {name: f'"{value}"' if kinds[name] is Kind.TEXT else value for name, value in given.items()}
     written = (
         f"{name}={name if name in images else WRITTEN.get(kinds[name], value)}"
         for name, value in given.items()

@@ -45,6 +45,22 @@ def test_fast_form_equals_plain_form_and_leaves_its_input_alone(name):
             np.testing.assert_array_equal(value, before[key])
 
 
+def outcome(operator, given):
+    try:
+        return operator(**given)
+    except InputError as error:
+        return str(error)
+
+
+@pytest.mark.parametrize("name", OPERATORS)
+def test_a_volume_is_treated_alike_by_both_forms_or_refused(name):
+    for seed, shape in enumerate([(5, 7, 9), (6, 5, 7), (1, 2, 6)]):
+        given, _ = arguments(OPERATORS[name], seed, shape)
+        fast = outcome(OPERATORS[name], given)
+        with plain_forms():
+            assert_same(fast, outcome(OPERATORS[name], given))
+
+
 @pytest.mark.parametrize("name", having(Law.INCREASING))
 def test_increasing(name):
     for seed in SEEDS:

@@ -7,8 +7,9 @@ from primitives.algebra import divide, subtract
 from primitives.dilations import dilation
 from primitives.elements import disk, line, square
 from primitives.errors import InputError
-from primitives.geodesy import area_opening, fill_holes, holes, reconstruct
+from primitives.geodesy import fill_holes, holes, reconstruct
 from primitives.labelling import count
+from primitives.max_tree import area_opening
 from primitives.openings import closing, opening
 from primitives.selection import highest
 from primitives.thresholds import level

@@ -1,0 +1,89 @@
+"""The layout on which kernels work: an image of any number of axes, framed and laid out in one row.
+
+The frame spares every loop a test for the border, and a neighbour is then a fixed offset.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import DTypeLike
+from scipy import ndimage as ndi
+
+from primitives.kinds import Array
+
+KERNEL_TYPES = (np.uint8, np.uint16, np.float32, np.float64)
+BLOCK = 2**15  # pixels that stay in the processor's cache
+
+
+class Frame:
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.shape = tuple(side + 2 for side in shape)
+        self.size = math.prod(self.shape)
+        self._inside = (slice(1, -1),) * len(shape)
+
+    @property
+    def too_large(self) -> bool:
+        """Kernels count pixels in 32 bits."""
+        return self.size >= 2**31
+
+    def around(self, x: Array, value: float, dtype: DTypeLike | None = None) -> Array:
+        """A copy of the image in a frame of one value."""
+        framed = np.empty(self.shape, dtype or x.dtype)
+        framed[self._inside] = x
+        for axis in range(x.ndim):
+            framed.swapaxes(0, axis)[[0, -1]] = value
+        return framed.ravel()
+
+    def inside(self, row: Array) -> Array:
+        """A view of the image without its frame."""
+        return row.reshape(self.shape)[self._inside]
+
+    def packed(self, row: Array) -> Array:
+        """The image without its frame, moved in place to the start of the row. Fresh memory is slow."""
+        inside = self.inside(row)
+        image, band = row[: inside.size].reshape(inside.shape), BLOCK // inside[0].size + 1
+        for start in range(0, len(image), band):
+            image[start : start + band] = inside[start : start + band]
+        return image
+
+    def offsets(self, connectivity: int) -> Array:
+        """The offsets to the neighbours, in rising order."""
+        return neighbour_steps(len(self.shape), connectivity) @ row_strides(self.shape)
+
+
+@lru_cache
+def neighbour_steps(axes: int, connectivity: int) -> Array:
+    """The steps to the neighbours that differ along at most `connectivity` axes."""
+    steps = np.argwhere(ndi.generate_binary_structure(axes, connectivity)) - 1
+    return steps[steps.any(axis=1)]
+
+
+def row_strides(shape: tuple[int, ...]) -> Array:
+    """How far a step along each axis goes in an array that is laid out in one row."""
+    return np.cumprod([1, *shape[:0:-1]])[::-1]
+
+
+def ranked(x: Array) -> tuple[Array, Array]:
+    """Small whole numbers in the order of the grey levels, and the level that each stands for."""
+    if x.dtype in (np.uint8, np.uint16):
+        return x, np.arange(int(x.max()) + 1, dtype=x.dtype)
+    with np.errstate(over="ignore"):
+        single = x.astype(np.float32).ravel()
+    if x.dtype != np.float32 and not np.array_equal(single, x.ravel()):
+        levels, ranks = np.unique(x, return_inverse=True)
+        return ranks.reshape(x.shape).astype(np.int32), levels
+    from primitives.kernels.ranking import read_keys, write_keys
+
+    # Sorting numbers that carry their own position is several times faster than an argsort.
+    single += 0  # -0.0 becomes 0.0
+    keys, ranks = np.empty(x.size, np.int64), np.empty(x.size, np.int32)
+    write_keys(single.view(np.int32), keys)
+    keys.sort()
+    count = read_keys(keys, ranks, single.view(np.int32))
+    return ranks.reshape(x.shape), single[:count].astype(x.dtype, copy=False)
+
+
+def as_bytes(mask: Array) -> Array:
+    """A mask as OpenCV takes it, without a copy where possible."""
+    return np.ascontiguousarray(mask, bool).view(np.uint8)

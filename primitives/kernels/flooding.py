@@ -1,0 +1,53 @@
+"""Meyer's flooding on a hierarchical queue."""
+
+import numpy as np
+
+from primitives.kernels import kernel
+from primitives.kinds import Array
+
+
+@kernel
+def flood(cells: Array, marked: Array, offsets: Array, levels: int, queue: Array) -> None:
+    """Spread the labels in place. A cell holds a label, 0 for a wall, or `~level` while it is dry.
+
+    The queues of all the levels share one array, in which each has room for its own pixels. The one
+    being drained first moves down to the start: that makes room for the lower pixels it meets.
+    """
+    starts = np.zeros(levels + 1, np.int32)
+    for cell in cells:
+        if cell < 0:
+            starts[-cell] += 1
+    for level in range(levels):
+        starts[level + 1] += starts[level]
+    ends = starts.copy()
+
+    for pixel in range(len(cells)):
+        if marked[pixel]:
+            for offset in offsets:
+                neighbour = np.uint32(pixel + offset)
+                if cells[neighbour] < 0:
+                    height = np.uint32(~cells[neighbour])
+                    cells[neighbour] = cells[pixel]
+                    queue[ends[height]] = neighbour
+                    ends[height] += 1
+
+    for level in range(levels):
+        head, tail = 0, 0
+        for waiting in range(starts[level], ends[level]):
+            queue[tail] = queue[waiting]
+            tail += 1
+        while head < tail:
+            pixel = queue[head]
+            head += 1
+            label = cells[np.uint32(pixel)]
+            for offset in offsets:
+                neighbour = np.uint32(pixel + offset)
+                if cells[neighbour] < 0:
+                    height = np.uint32(~cells[neighbour])
+                    cells[neighbour] = label
+                    if height > level:
+                        queue[np.uint32(ends[height])] = neighbour
+                        ends[height] += 1
+                    else:
+                        queue[np.uint64(tail)] = neighbour
+                        tail += 1

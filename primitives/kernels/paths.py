@@ -1,0 +1,46 @@
+"""Dijkstra's shortest paths, on a heap in which each entry has four children."""
+
+import numpy as np
+
+from primitives.kernels import kernel
+from primitives.kinds import Array
+
+TOTAL, COST = 0, 1  # side by side for each pixel, so that one read from memory brings both
+
+
+@kernel
+def settle(cells: Array, offsets: Array, lengths: Array, keys: Array, pixels: Array, size: int) -> int:
+    """Lower the totals outward from the pixels on the heap, until it is empty or full; give its size.
+
+    The keys beyond the heap's size are infinite.
+    """
+    while 0 < size < len(keys) - len(offsets) - 4:
+        total, pixel = keys[0], pixels[0]
+        size -= 1
+        key, moved, keys[size], hole = keys[size], pixels[size], np.inf, 0
+        while 4 * hole + 1 < size:
+            first = 4 * hole + 1
+            left = first + (keys[np.uint64(first + 1)] < keys[np.uint64(first)])
+            right = first + 2 + (keys[np.uint64(first + 3)] < keys[np.uint64(first + 2)])
+            child = left + (right - left) * (keys[np.uint64(right)] < keys[np.uint64(left)])
+            if keys[np.uint64(child)] >= key:
+                break
+            keys[np.uint64(hole)], pixels[np.uint64(hole)] = keys[np.uint64(child)], pixels[np.uint64(child)]
+            hole = child
+        if size > 0:
+            keys[hole], pixels[hole] = key, moved
+        if total > cells[pixel, TOTAL]:
+            continue
+        for step in range(len(offsets)):
+            neighbour = np.uint64(pixel + offsets[step])
+            through = total + lengths[step] * 0.5 * (cells[pixel, COST] + cells[neighbour, COST])
+            if through < cells[neighbour, TOTAL]:
+                cells[neighbour, TOTAL], hole = through, size
+                size += 1
+                while hole > 0:
+                    parent = (hole - 1) >> 2
+                    if keys[parent] <= through:
+                        break
+                    keys[hole], pixels[hole], hole = keys[parent], pixels[parent], parent
+                keys[hole], pixels[hole] = through, neighbour
+    return size
