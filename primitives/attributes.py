@@ -12,6 +12,9 @@ from primitives.errors import InputError
 from primitives.geodesy import fill_holes
 from primitives.kinds import AnyImage, Array, Measures, Region
 from primitives.labelling import each_object, numbered
+from primitives.runs import runs_of
+
+MANY_OBJECTS = 200  # for fewer, a loop over the objects takes less time than importing numba
 
 
 def require_plane(x: Array, what: str) -> None:
@@ -41,6 +44,12 @@ def area(x: Region) -> Measures:
     array([1., 2.])
     """
     return np.bincount(numbered(x)[x != 0])[1:].astype(float)
+
+
+@area.fast
+def _area(x: Array) -> Array | None:
+    runs = runs_of(x)
+    return None if runs is None else runs.total(runs.size)
 
 
 @operator(
@@ -87,6 +96,18 @@ def deepest(x: Array) -> tuple[Array, Array]:
     return depths, places
 
 
+@deepest.fast
+def _deepest(x: Array) -> tuple[Array, Array] | None:
+    runs = runs_of(x)
+    if runs is None or runs.objects < MANY_OBJECTS:
+        return None
+    from primitives.kernels.objects import column_depths, deepest_pixels
+
+    depths = column_depths(np.ascontiguousarray(x))
+    found = deepest_pixels(depths, runs.owner, runs.row, runs.start, runs.stop, runs.objects)
+    return np.sqrt(found[:, 0]).astype(np.float32).astype(float), found[:, 1:]
+
+
 @operator(
     "the width of each object", built_from=("label", "distance"), criteria=(Criterion.SIZE, Criterion.SHAPE)
 )
@@ -102,11 +123,29 @@ def mass_centres(x: Array) -> Array:
     return np.transpose([np.bincount(owners, along) / np.bincount(owners) for along in np.nonzero(x)])
 
 
+@mass_centres.fast
+def _mass_centres(x: Array) -> Array | None:
+    runs = runs_of(x)
+    return None if runs is None else (runs.moments[1:] / runs.moments[0]).T
+
+
 @TwoForms
 def inertias(x: Array) -> Array:
     """A matrix for each object: the covariance of its points, each pixel being a unit square."""
     spreads = [np.cov(np.nonzero(shape), bias=True) for shape in each_object(x)]
     return np.reshape(spreads, (-1, x.ndim, x.ndim)) + np.eye(x.ndim) / 12
+
+
+@inertias.fast
+def _inertias(x: Array) -> Array | None:
+    runs = runs_of(x)
+    if runs is None:
+        return None
+    areas, rows, columns = runs.moments
+    down, across = runs.row - (rows / areas)[runs.owner], runs.middle - (columns / areas)[runs.owner]
+    terms = down**2 + 1 / 12, down * across, across**2 + runs.size**2 / 12
+    tall, skew, wide = (runs.total(runs.size * term) / areas for term in terms)
+    return np.transpose([[tall, skew], [skew, wide]])
 
 
 @operator(
@@ -158,6 +197,21 @@ def slenderness(x: Region) -> Measures:
     return np.array([solid.sum() / (width(solid).max() + 1) ** x.ndim for solid in solids], float)
 
 
+@slenderness.fast
+def _slenderness(x: Array) -> Array | None:
+    runs = runs_of(x)
+    if runs is None:
+        return None
+    enclosed, counts = runs.holes
+    depths, labels = deepest(x)[0], numbered(x) if counts.any() else x
+    for index in np.flatnonzero(counts):
+        top, bottom, left, right = runs.boxes[index]
+        solid = np.zeros((bottom - top + 3, right - left + 3), bool)
+        solid[1:-1, 1:-1] = labels[top : bottom + 1, left : right + 1] == index + 1
+        depths[index] = distance(fill_holes(solid)).max()
+    return (runs.moments[0] + enclosed.moments[0]) / (2 * depths) ** 2
+
+
 @operator("how like a disk each object is", built_from=("area", "fill_holes"), criteria=(Criterion.SHAPE,))
 def roundness(x: Region) -> Measures:
     """The share that the object, holes filled, covers of the smallest disk around it from its centroid.
@@ -174,10 +228,27 @@ def roundness(x: Region) -> Measures:
     return np.array(shares, float)
 
 
+@roundness.fast
+def _roundness(x: Array) -> Array | None:
+    runs = runs_of(x)
+    if runs is None:
+        return None
+    areas, rows, columns = runs.moments + runs.holes[0].moments
+    across = np.abs(runs.middle - (columns / areas)[runs.owner]) + (runs.size - 1) / 2
+    around = np.pi * runs.greatest((runs.row - (rows / areas)[runs.owner]) ** 2 + across**2)
+    return areas / np.maximum(around, areas)
+
+
 @operator("the number of holes in each object", built_from=("holes",), criteria=(Criterion.TOPOLOGY,))
 def hole_count(x: Region) -> Measures:
     """The number of 4-connected pieces of background that the object encloses."""
     return np.array([ndi.label(~np.pad(shape, 1))[1] - 1 for shape in each_object(x)], float)
+
+
+@hole_count.fast
+def _hole_count(x: Array) -> Array | None:
+    runs = runs_of(x)
+    return None if runs is None else runs.holes[1].copy()
 
 
 @operator(
@@ -195,6 +266,19 @@ def euler_number(x: Region) -> int:
     return sum(int(skimage.measure.euler_number(shape, x.ndim)) for shape in shapes)
 
 
+@euler_number.fast
+def _euler_number(x: Array) -> int | None:
+    if x.ndim != 2:
+        return None
+    # Each run along a row adds one, and each contact with a run of the row above takes one away.
+    framed = np.pad(x, 1)
+    here, left, above, above_left = framed[1:, 1:], framed[1:, :-1], framed[:-1, 1:], framed[:-1, :-1]
+    begins = (here != 0) & (here != left)
+    met_below = begins & ((here == above) | (here == above_left))
+    met_above = (above != 0) & (above != above_left) & (above == left)
+    return int(np.count_nonzero(begins) - np.count_nonzero(met_below) - np.count_nonzero(met_above))
+
+
 @operator("the mean grey level of each object", built_from=("label",), criteria=(Criterion.CONTRAST,))
 def intensity(x: Region, image: AnyImage) -> Measures:
     """The mean of `image` over the object. Of a mask, that is the share of the object that it covers."""
@@ -203,8 +287,22 @@ def intensity(x: Region, image: AnyImage) -> Measures:
     return np.bincount(labels, image[inside])[1:] / np.bincount(labels)[1:]
 
 
+@intensity.fast
+def _intensity(x: Array, image: Array) -> Array | None:
+    runs = runs_of(x)
+    if runs is None or image.shape != x.shape:
+        return None
+    return runs.total(runs.along(np.add, image, float)) / runs.total(runs.size)
+
+
 @operator("the greatest grey level in each object", built_from=("label",), criteria=(Criterion.CONTRAST,))
 def peak(x: Region, image: AnyImage) -> Measures:
     """The maximum of `image` over the object. Unlike the mean, it does not fall for small blurred objects."""
     inside = x != 0
     return greatest_by_object(image[inside], numbered(x)[inside] - 1)
+
+
+@peak.fast
+def _peak(x: Array, image: Array) -> Array | None:
+    runs = runs_of(x)
+    return None if runs is None or image.shape != x.shape else runs.greatest(runs.along(np.maximum, image))

@@ -4,7 +4,7 @@ import heapq
 from itertools import product
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from primitives.declaration import Criterion, Law, operator
 from primitives.kinds import Array, Mask, Size
@@ -15,7 +15,7 @@ def forward_offsets(axes: int) -> list[tuple[int, ...]]:
     return [offset for offset in product((-1, 0, 1), repeat=axes) if offset > (0,) * axes]
 
 
-def line_graph(x: Array) -> sparse.csr_array:
+def line_graph(x: Array) -> "scipy.sparse.csr_array":
     """The lengths of the links between the pixels of a mask, which are numbered row by row.
 
     A link is left out where shorter ones do its work: across the corner of a staircase, and along the
@@ -35,7 +35,7 @@ def line_graph(x: Array) -> sparse.csr_array:
         ends.append(np.searchsorted(places, linked + step))
         lengths.append(np.full(len(linked), np.linalg.norm(offset)))
     both_ways = np.concatenate(starts + ends), np.concatenate(ends + starts)
-    return sparse.csr_array((np.concatenate(lengths * 2), both_ways), shape=(len(places), len(places)))
+    return scipy.sparse.csr_array((np.concatenate(lengths * 2), both_ways), shape=(len(places), len(places)))
 
 
 def among(x: Array, chosen: Array) -> Array:
@@ -79,7 +79,7 @@ def branch_points(x: Mask, merge: Size = 4) -> Mask:
     plain = np.flatnonzero(~forks)
     links = graph[plain]
     inner, outer = links[:, plain], links[:, np.flatnonzero(forks)]
-    _, branch = sparse.csgraph.connected_components(inner)
+    _, branch = scipy.sparse.csgraph.connected_components(inner)
     lengths = np.bincount(branch, inner.sum(axis=1) / 2 + outer.sum(axis=1))
     bridges = (np.bincount(branch, np.diff(outer.indptr)) == 2) & (lengths <= merge)
     forks[plain] = bridges[branch]

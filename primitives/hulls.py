@@ -4,20 +4,22 @@ The hull is that of the pixels' centres, so a convex shape drawn on the grid is 
 """
 
 import numpy as np
+import scipy
 from scipy import ndimage as ndi
-from scipy import spatial
 
 from primitives.attributes import area, require_plane
 from primitives.declaration import Criterion, Law, operator
 from primitives.kinds import Array, Measures, Objects, Region
 from primitives.labelling import each_object, numbered
+from primitives.polygons import polygons_of
+from primitives.runs import runs_of, spans
 
 
-def hull_of(shape: Array) -> spatial.ConvexHull:
+def hull_of(shape: Array) -> "scipy.spatial.ConvexHull":
     """The hull of an object, swollen by a hair so that a point or a line has one too."""
     rim = np.argwhere(shape & ~ndi.binary_erosion(shape))
     hairs = 1e-5 * np.vstack([np.eye(shape.ndim), -np.eye(shape.ndim)])
-    return spatial.ConvexHull((rim[:, None] + hairs).reshape(-1, shape.ndim), qhull_options="Q12")
+    return scipy.spatial.ConvexHull((rim[:, None] + hairs).reshape(-1, shape.ndim), qhull_options="Q12")
 
 
 def hull_corners(shape: Array) -> Array:
@@ -56,6 +58,23 @@ def convex_hull(x: Objects) -> Objects:
     return np.where(x, x, hulls)
 
 
+@convex_hull.fast
+def _convex_hull(x: Array) -> Array | None:
+    runs = runs_of(x)
+    if runs is None:
+        return None
+    filled, hulls = polygons_of(runs).filled, np.zeros(x.shape, x.dtype)
+    if filled.size.sum() > 4 * x.size:  # hulls lie many deep, and listing their pixels would fill the memory
+        return None
+    places = spans(filled.row * x.shape[1] + filled.start, filled.size)
+    if x.dtype == bool:
+        hulls.ravel()[places] = True
+        return hulls
+    labels = runs.greatest(x[runs.row, runs.start]).astype(x.dtype)
+    np.maximum.at(hulls.ravel(), places, np.repeat(labels[filled.owner], filled.size))
+    return np.where(x, x, hulls)
+
+
 @operator(
     "how free of bays and holes each object is",
     built_from=("convex_hull", "area"),
@@ -64,6 +83,12 @@ def convex_hull(x: Objects) -> Objects:
 def convexity(x: Region) -> Measures:
     """The share of its hull that the object covers, also called solidity: 1 for any convex shape."""
     return np.array([shape.sum() / hull_pixels(shape).sum() for shape in each_object(x)], float)
+
+
+@convexity.fast
+def _convexity(x: Array) -> Array | None:
+    runs = runs_of(x)
+    return None if runs is None else runs.moments[0] / polygons_of(runs).filled.moments[0]
 
 
 @operator(
@@ -76,18 +101,24 @@ def length(x: Region) -> Measures:
     array([40.])
     """
     return np.array(
-        [spatial.distance.pdist(hull_corners(shape)).max() + 1 for shape in each_object(x)], float
+        [scipy.spatial.distance.pdist(hull_corners(shape)).max() + 1 for shape in each_object(x)], float
     )
 
 
+@length.fast
+def _length(x: Array) -> Array | None:
+    runs = runs_of(x)
+    return None if runs is None else polygons_of(runs).diameters() + 1
+
+
 def enclosing_rectangles(shape: Array) -> Array:
-    """The two sides of each enclosing rectangle that lies along an edge of the hull.
+    """The two sides of each enclosing rectangle that is upright or lies along an edge of the hull.
 
     A side reaches half way to the next line of pixels at each end, which takes out the bias of the grid.
     """
     corners = hull_corners(shape)
     edges = corners - np.roll(corners, 1, axis=0)
-    edges = edges[edges.any(axis=1)] if edges.any() else np.array([[0, 1]])
+    edges = np.vstack([edges[edges.any(axis=1)], [0, 1]])
     edges //= np.gcd(*edges.T)[:, None]
     lines = [np.ptp(corners @ axes.T, axis=0) + 1 for axes in (edges[:, ::-1] * [1, -1], edges)]
     return np.array(lines) / np.hypot(*edges.T)
@@ -108,6 +139,15 @@ def breadth(x: Region) -> Measures:
     return np.array([max(enclosing_rectangles(shape)[0].min(), 1) for shape in each_object(x)], float)
 
 
+@breadth.fast
+def _breadth(x: Array) -> Array | None:
+    runs = runs_of(x)
+    if runs is None:
+        return None
+    hulls = polygons_of(runs)
+    return np.maximum(hulls.least(hulls.sides_across()), 1)
+
+
 @operator(
     "how like a rectangle each object is", built_from=("convex_hull", "area"), criteria=(Criterion.SHAPE,)
 )
@@ -119,3 +159,12 @@ def rectangularity(x: Region) -> Measures:
     require_plane(x, "rectangularity")
     boxes = [enclosing_rectangles(shape).prod(axis=0).min() for shape in each_object(x)]
     return np.minimum(area(x) / boxes, 1)
+
+
+@rectangularity.fast
+def _rectangularity(x: Array) -> Array | None:
+    runs = runs_of(x)
+    if runs is None:
+        return None
+    hulls = polygons_of(runs)
+    return np.minimum(runs.moments[0] / hulls.least(hulls.sides_across() * hulls.sides_along()), 1)

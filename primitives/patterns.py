@@ -4,6 +4,7 @@ A pattern is a stack of templates in which 1 asks for an object pixel, 0 for bac
 either. What lies outside the image is background.
 """
 
+from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -13,30 +14,35 @@ from primitives.dilations import erosion
 from primitives.elements import fitted
 from primitives.kinds import Array, Mask, Pattern
 
+# Each letter's step between turns, in eighths of a turn, and its templates, row by row.
 GOLAY_LETTERS = {
-    "L": "000 .1. 111",
-    "E": "... 010 000",
-    "I": "000 010 000",
+    "L": (1, ["000 .1. 111"]),
+    "M": (2, [".0. 111 .1."]),
+    "D": (2, ["000 .1. .1.", "000 .10 1.0", ".00 110 .1."]),
+    "C": (1, ["000 01. ..."]),
+    "E": (1, ["... 010 000"]),
+    "F": (1, ["1.1 .1. .1.", "1.1 .1. 1.."]),
+    "I": (1, ["000 010 000"]),
 }
 
 
-def eighth_turns(template: Array) -> Array:
-    """The distinct turns of a 3×3 template by multiples of 45 degrees."""
+@operator("a letter of Golay's alphabet, in all its turns")
+def golay(letter: Literal["L", "M", "D", "C", "E", "F", "I"]) -> Pattern:
+    """The alphabet, carried over from the hexagonal grid to the square one.
+
+    Thinnings by L, M and D keep the topology: L leaves a skeleton, M wears only straight sides, and D leaves
+    a point of each piece that has no hole. A thickening by C fills the bays, up to a hull of eight sides.
+    E finds the ends of lines, F their forks, and I lone pixels.
+    """
+    step, drawings = GOLAY_LETTERS[letter]
     ring = [0, 1, 2, 5, 8, 7, 6, 3]
     turns: list[Array] = []
-    for step in range(8):
-        turn = template.copy()
-        turn.flat[ring] = np.roll(template.flat[ring], step)
+    for eighths, drawing in product(range(0, 8, step), drawings):
+        turn = np.array([["01".find(cell) for cell in row] for row in drawing.split()], np.int8)
+        turn.flat[ring] = np.roll(turn.flat[ring], eighths)
         if not any(np.array_equal(turn, earlier) for earlier in turns):
             turns.append(turn)
     return np.array(turns)
-
-
-@operator("a letter of Golay's alphabet, in all its turns")
-def golay(letter: Literal["L", "E", "I"]) -> Pattern:
-    """L peels without changing the topology, E finds the ends of lines, and I finds lone pixels."""
-    rows = [["01".find(cell) for cell in row] for row in GOLAY_LETTERS[letter].split()]
-    return eighth_turns(np.array(rows, np.int8))
 
 
 def template_matches(x: Array, template: Array) -> Array:
@@ -94,3 +100,54 @@ def thickening(x: Mask, pattern: Pattern) -> Mask:
 def swapped_phases(template: Array) -> Array:
     """The template that asks for background where this one asks for an object, and the reverse."""
     return np.where(template < 0, template, 1 - template)
+
+
+@hit_or_miss.fast
+def _hit_or_miss(x: Array, pattern: Array) -> Array:
+    image = _Shifts(x, pattern)
+    found = np.zeros_like(image.pixels)
+    for template in pattern:
+        image.middle(found)[:] |= image.matches(template)
+    return image.cropped(found)
+
+
+@thinning.fast
+def _thinning(x: Array, pattern: Array) -> Array:
+    image = _Shifts(x, pattern)
+    middle = image.middle(image.pixels)
+    for template in pattern:
+        np.greater(middle, image.matches(template), out=middle)
+    return image.cropped(image.pixels)
+
+
+@thickening.fast
+def _thickening(x: Array, pattern: Array) -> Array:
+    image = _Shifts(x, pattern)
+    middle, inside = image.middle(image.pixels), image.middle(_Shifts(np.ones_like(x), pattern).pixels)
+    for template in swapped_phases(pattern):
+        middle |= image.matches(template) & inside
+    return image.cropped(image.pixels)
+
+
+class _Shifts:
+    """A mask in a frame of background. Flattened, each of its shifts is one slice."""
+
+    def __init__(self, x: Array, pattern: Array) -> None:
+        self._margins = np.array(fitted(pattern[0], x).shape) // 2
+        self._inside = tuple(map(slice, self._margins, self._margins + x.shape))
+        self.pixels = np.zeros(x.shape + 2 * self._margins, bool)
+        self.pixels[self._inside] = x
+        self._reach = int(self._margins @ self.pixels.strides)
+
+    def middle(self, framed: Array, step: int = 0) -> Array:
+        return framed.ravel()[self._reach + step : framed.size - self._reach + step]
+
+    def cropped(self, framed: Array) -> Array:
+        return framed[self._inside].copy()
+
+    def matches(self, template: Array) -> Array:
+        found, template = np.ones_like(self.middle(self.pixels)), fitted(template, self.pixels)
+        for wanted, combine in ((1, np.logical_and), (0, np.greater)):
+            for step in (np.argwhere(template == wanted) - self._margins) @ self.pixels.strides:
+                combine(found, self.middle(self.pixels, step), out=found)
+        return found

@@ -1,22 +1,23 @@
 """The propagation function: how far a pixel is, inside its object, from the farthest (Schmitt, ch. 6).
 
-Paths take the steps of a king and, in the plane, of a knight, so lengths are within 3% of Euclidean ones at
-any angle. A label in several pieces counts as several objects.
+Paths take the steps of a king and, in the plane, of a knight, so lengths are within 3.1% of Euclidean
+ones at any angle. A label in several pieces counts as several objects.
 """
 
 from itertools import product
 
 import numpy as np
+import scipy
 import skimage
-from scipy import sparse
 
 from primitives.attributes import deepest, first_of_greatest, greatest_by_object
 from primitives.branches import among, forward_offsets
 from primitives.declaration import Criterion, Law, TwoForms, operator
+from primitives.distances import distance
 from primitives.geodesy import reconstruct
 from primitives.kinds import Array, Grey, Mask, Measures, Region
 from primitives.labelling import label, numbered
-from primitives.skeletons import parted
+from primitives.skeletons import MANY_PIXELS, parted
 
 PIXEL_COST = 12  # steps cost whole numbers, so that equal paths tie exactly
 TIPS_FOR_LENGTH = 3
@@ -44,7 +45,7 @@ def path_moves(pieces: Array) -> Array:
     return np.column_stack([moves @ strides, costs, halves @ strides, (moves - halves) @ strides])
 
 
-def path_graph(pieces: Array) -> sparse.csr_array:
+def path_graph(pieces: Array) -> "scipy.sparse.csr_array":
     """The costs of the moves between the pixels of the objects, which are numbered row by row."""
     flat, places = pieces.ravel(), np.flatnonzero(pieces)
     links = []
@@ -53,7 +54,7 @@ def path_graph(pieces: Array) -> sparse.csr_array:
         starts = np.flatnonzero(ends & (left | right))
         links.append([np.full(len(starts), cost), starts, np.searchsorted(places, places[starts] + step)])
     costs, starts, ends = np.concatenate(links, axis=1)
-    return sparse.csr_array((costs.astype(float), (starts, ends)), shape=(len(places), len(places)))
+    return scipy.sparse.csr_array((costs.astype(float), (starts, ends)), shape=(len(places), len(places)))
 
 
 @TwoForms
@@ -68,10 +69,22 @@ def costs_from_tips(pieces: Array, tips: int) -> Array:
     remoteness = costs[0]
     for tip in range(tips + 1 if len(owners) else 0):
         sources = first_of_greatest(remoteness, owners)
-        costs[tip] = sparse.csgraph.dijkstra(graph, indices=sources, min_only=True)
+        costs[tip] = scipy.sparse.csgraph.dijkstra(graph, indices=sources, min_only=True)
         found = costs[min(tip, 1) : tip + 1]
         remoteness = found.min(axis=0) + found.max(axis=0)
     return costs[1:]
+
+
+@costs_from_tips.fast
+def _costs_from_tips(pieces: Array, tips: int) -> Array | None:
+    places = np.flatnonzero(pieces != 0)
+    if len(places) * tips < 2 * MANY_PIXELS:
+        return None
+    from primitives.kernels import propagation as kernels
+
+    owners = pieces.ravel()[places]
+    order, ends = np.argsort(owners, kind="stable"), np.cumsum(np.bincount(owners))
+    return kernels.costs_from_tips(pieces.ravel(), places, order, ends, path_moves(pieces), tips)
 
 
 @operator(
@@ -156,14 +169,19 @@ def extremities(x: Region) -> Mask:
     criteria=(Criterion.SHAPE, Criterion.POSITION),
 )
 def centres(x: Region) -> Mask:
-    """The geodesic centre: the pixel where the propagation function is least; of several, the middle one.
+    """The geodesic centre: one pixel, where the propagation function is least.
+
+    The function is nearly level across a ribbon. So of the pixels less than one above its minimum the
+    deepest is taken, and of several such the middle one.
 
     >>> centres(np.ones((1, 5), bool)).astype(int)
     array([[0, 0, 1, 0, 0]])
     """
     pieces = framed_pieces(x)
     owners, reach = pieces[pieces != 0] - 1, costs_from_tips(pieces, TIPS_FOR_FUNCTION).max(axis=0)
-    lowest = np.flatnonzero(-reach == greatest_by_object(-reach, owners)[owners])
+    low = reach < PIXEL_COST - greatest_by_object(-reach, owners)[owners]
+    depth = np.where(low, distance(np.pad(parted(x), 2))[pieces != 0], -1)
+    lowest = np.flatnonzero(depth == greatest_by_object(depth, owners)[owners])
     ties = np.bincount(owners[lowest])
     middles = lowest[np.argsort(owners[lowest], kind="stable")][np.cumsum(ties) - 1 - ties // 2]
     return among(x != 0, np.bincount(middles, minlength=len(owners)) > 0)

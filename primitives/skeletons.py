@@ -6,9 +6,9 @@ The code of a pixel has a bit for each of its eight neighbours, anticlockwise fr
 from functools import cache
 
 import numpy as np
+import scipy
 import skimage
 from scipy import ndimage as ndi
-from scipy import sparse
 
 from primitives.attributes import require_plane
 from primitives.declaration import Criterion, Law, TwoForms, operator
@@ -16,9 +16,11 @@ from primitives.distances import distance
 from primitives.geodesy import fill_holes
 from primitives.kinds import Array, Mask, Region
 from primitives.labelling import label
+from primitives.patterns import golay
 
 RIDGE_REACH = 4
 STEEPEST_RIDGE = 0.33  # the slope into a corner of 39 degrees; into a right angle it is 0.71
+MANY_PIXELS = 2**16  # for fewer, the plain forms take less time than importing numba
 
 
 def parted(x: Array) -> Array:
@@ -68,11 +70,29 @@ def peeled(x: Array, places: Array, turns: Array, tables: Array) -> Array:
     return x
 
 
-def thinned(x: Array) -> Array:
-    """The mask without every pixel that is neither the end of a line nor needed by the topology."""
+@peeled.fast
+def _peeled(x: Array, places: Array, turns: Array, tables: Array) -> Array | None:
+    if len(places) < MANY_PIXELS:
+        return None
+    from primitives.kernels.thinning import peel
+
+    result, codes = x.copy(), tables.view(np.uint8)
+    order = np.argsort(turns.astype(np.min_scalar_type(turns.max())), kind="stable")
+    ends = np.cumsum(np.bincount(turns))
+    peel(result.ravel().view(np.uint8), ring_steps(x.shape[1]), places[order], ends, codes, codes.max(axis=0))
+    return result
+
+
+def peeled_evenly(x: Array, tables: Array) -> Array:
+    """The mask without all the pixels that the tables let go."""
     framed = np.pad(x, 1)
     places = np.flatnonzero(framed)
-    return peeled(framed, places, np.zeros_like(places), peeling_tables(True))[1:-1, 1:-1]
+    return peeled(framed, places, np.zeros_like(places), tables)[1:-1, 1:-1]
+
+
+def thinned(x: Array) -> Array:
+    """The mask without every pixel that is neither the end of a line nor needed by the topology."""
+    return peeled_evenly(x, peeling_tables(True))
 
 
 def ridge_probes(columns: int) -> tuple[Array, Array]:
@@ -93,6 +113,17 @@ def gentle_ridges(depth: Array, labels: Array) -> Array:
     ridges = np.zeros(depth.shape, bool)
     ridges.flat[places] = True
     return ridges
+
+
+@gentle_ridges.fast
+def _gentle_ridges(depth: Array, labels: Array) -> Array | None:
+    if np.count_nonzero(labels) < MANY_PIXELS:
+        return None
+    from primitives.kernels import thinning
+
+    steps, lengths = ridge_probes(depth.shape[1])
+    ridges = thinning.gentle_ridges(depth.ravel(), labels.ravel(), steps, STEEPEST_RIDGE * lengths)
+    return ridges.reshape(depth.shape)
 
 
 def thinned_volume(x: Array) -> Array:
@@ -130,6 +161,24 @@ def skeleton(x: Region) -> Mask:
     return thinned(core[RIDGE_REACH:-RIDGE_REACH, RIDGE_REACH:-RIDGE_REACH])
 
 
+@operator(
+    "shrinks each piece to a point, or to the loops around its holes",
+    built_from=("thinning",),
+    criteria=(Criterion.TOPOLOGY, Criterion.POSITION),
+    laws=(Law.ANTI_EXTENSIVE, Law.IDEMPOTENT),
+)
+def thinning_centres(x: Mask) -> Mask:
+    """The centroid by thinning: `thinning(x, golay(D)) until stable`.
+
+    >>> thinning_centres(np.ones((3, 5), bool)).sum().item()
+    1
+    """
+    require_plane(x, "thinning_centres")
+    wanted = golay("D").reshape(-1, 1, 9)[..., [5, 2, 1, 0, 3, 6, 7, 8]]
+    tables = ((wanted < 0) | (wanted == np.arange(256)[:, None] >> np.arange(8) & 1)).all(axis=-1)
+    return peeled_evenly(x, tables)
+
+
 def loop_cuts(x: Array, places: Array) -> Array:
     """Among pixels of which no two touch, as many as can go together, each opening a loop."""
     places = places[crossing_numbers()[ring_codes(x, places)] == 2]
@@ -137,8 +186,8 @@ def loop_cuts(x: Array, places: Array) -> Array:
     sides = grounds.ravel()[places[:, None] + ring_steps(x.shape[1])[::2]]
     pairs = np.array([np.where(sides, sides, count).min(axis=1), sides.max(axis=1)])
     pairs, first = np.unique(pairs, axis=1, return_index=True)
-    walls = sparse.csr_array((places[first], tuple(pairs)), shape=(count + 1, count + 1))
-    return sparse.csgraph.minimum_spanning_tree(walls).data.astype(int)
+    walls = scipy.sparse.csr_array((places[first], tuple(pairs)), shape=(count + 1, count + 1))
+    return scipy.sparse.csgraph.minimum_spanning_tree(walls).data.astype(int)
 
 
 @operator(

@@ -1,14 +1,17 @@
 """Attributes that look at what lies around each object. Distances run between the centres of pixels."""
 
+import math
+
 import numpy as np
 from scipy import ndimage as ndi
 
-from primitives.attributes import intensity
+from primitives.attributes import MANY_OBJECTS, intensity
 from primitives.declaration import Criterion, operator
 from primitives.dilations import dilation
 from primitives.distances import distance
 from primitives.kinds import AnyImage, Array, Measures, Region, Size
 from primitives.labelling import numbered
+from primitives.runs import Runs, runs_of
 
 SURROUND = 3
 
@@ -46,6 +49,33 @@ def clearance(x: Region) -> Measures:
     return gaps
 
 
+@clearance.fast
+def _clearance(x: Array) -> Array | None:
+    runs = runs_of(x)
+    if runs is None or _few(runs):
+        return None
+    gaps, reach = np.full(runs.objects, np.inf), 8
+    while (lonely := np.isinf(gaps)).any():
+        gaps[lonely] = _survey(runs, lonely, reach**2, 0)[0][lonely]
+        reach *= 2
+    return np.sqrt(gaps)
+
+
+def _few(runs: Runs) -> bool:
+    # The plain forms may need a distance function of the whole image for each object.
+    return runs.objects < 2 or (runs.objects < MANY_OBJECTS and runs.objects * math.prod(runs.shape) < 2**24)
+
+
+def _survey(runs: Runs, wanted: Array, reach: int, enough: int) -> tuple[Array, Array]:
+    from primitives.kernels.objects import survey
+
+    own = runs.by_object
+    first = np.searchsorted(own.owner, np.arange(runs.objects + 1))
+    order = np.argsort(runs.boxes[:, 0])
+    pixels = np.column_stack([own.row, own.start, own.stop - 1])
+    return survey(pixels, first, runs.boxes, order, wanted, reach, enough)
+
+
 @operator(
     "how many other objects are near each one",
     built_from=("label", "distance"),
@@ -60,6 +90,16 @@ def neighbours(x: Region, distance: Size) -> Measures:
     labels = numbered(x)
     boxes = enumerate(ndi.find_objects(labels), start=1)
     return np.array([len(np.unique(others_within(labels, *boxed, distance)[0])) for boxed in boxes], float)
+
+
+@neighbours.fast
+def _neighbours(x: Array, distance: float) -> Array | None:
+    runs = runs_of(x)
+    if runs is None or _few(runs):
+        return None
+    square = round(min(distance, sum(x.shape)) ** 2)
+    square -= bool(np.sqrt(square) > distance)
+    return _survey(runs, np.ones(runs.objects, bool), square, square)[1]
 
 
 @operator(
@@ -77,7 +117,7 @@ def contrast(x: Region, image: AnyImage) -> Measures:
     array([35.])
     """
     labels = numbered(x)
-    inner = intensity(labels, image)
+    inner = intensity(x, image)
     numbers = labels.astype(np.uint16 if len(inner) < 2**16 else float)
     grown = dilation(numbers, np.ones((2 * SURROUND + 1,) * x.ndim, bool))
     around = np.flatnonzero((grown != 0) & (labels == 0))

@@ -18,7 +18,6 @@ from primitives.attributes import (
 from primitives.declaration import operator
 from primitives.hulls import breadth, convexity, length
 from primitives.kinds import AnyImage, Measures, Region, Table
-from primitives.labelling import numbered
 
 
 @operator(
@@ -27,14 +26,13 @@ from primitives.labelling import numbered
 )
 def table(x: Region, image: AnyImage | None = None) -> Table:
     """The label, the centroid and the main attributes, in pixels; with an image, its grey levels too."""
-    labels = numbered(x)
-    columns = {"label": np.unique((labels if x.dtype == bool else x)[x != 0])}
-    columns.update(zip(("slice", "row", "column")[-x.ndim :], mass_centres(labels).T, strict=True))
+    columns = {"label": np.arange(1, len(area(x)) + 1) if x.dtype == bool else peak(x, x).astype(int)}
+    columns.update(zip(("slice", "row", "column")[-x.ndim :], mass_centres(x).T, strict=True))
     measures = [area, diameter, perimeter, length, width, elongation, roundness, convexity, hole_count]
     for measure in measures + ([breadth, orientation] if x.ndim == 2 else []):
-        columns[measure.plain.__name__] = measure(labels)
+        columns[measure.plain.__name__] = measure(x)
     if image is not None:
-        columns.update(intensity=intensity(labels, image), peak=peak(labels, image))
+        columns.update(intensity=intensity(x, image), peak=peak(x, image))
     return columns
 
 

@@ -1,0 +1,150 @@
+"""Flat objects as runs of pixels along the rows, from which fast forms measure them all at once."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import scipy
+
+from primitives.kinds import Array
+from primitives.labelling import label
+
+_LARGEST_REMEMBERED = 2**22  # pixels
+
+
+def spans(starts: Array, counts: Array) -> Array:
+    """The whole numbers of several ranges, one range after the other."""
+    return np.arange(counts.sum()) + np.repeat(starts - np.cumsum(counts) + counts, counts)
+
+
+def group_starts(keys: Array) -> Array:
+    """Where each stretch of equal keys begins. No key is negative."""
+    return np.flatnonzero(np.diff(keys, prepend=-1))
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """Each run's object, counted from 0, its row, its first column and the column after its last."""
+
+    owner: Array
+    row: Array
+    start: Array
+    stop: Array
+    objects: int
+    shape: tuple[int, ...]
+
+    def chosen(self, which: Array) -> "Runs":
+        columns = self.owner[which], self.row[which], self.start[which], self.stop[which]
+        return Runs(*columns, self.objects, self.shape)
+
+    def total(self, values: Array) -> Array:
+        """For each object, the sum of a value per run."""
+        return np.bincount(self.owner, values, self.objects).astype(float)
+
+    def greatest(self, values: Array) -> Array:
+        greatest = np.full(self.objects, -np.inf)
+        np.maximum.at(greatest, self.owner, values.astype(float))
+        return greatest
+
+    def along(self, reduction: np.ufunc, image: Array, dtype: type | None = None) -> Array:
+        """The image reduced over each run. The runs must be in the order of the image."""
+        bounds = (self.row * self.shape[1] + [self.start, self.stop]).ravel(order="F")
+        return reduction.reduceat(image.ravel(), bounds[bounds < image.size], dtype=dtype)[::2]
+
+    @cached_property
+    def size(self) -> Array:
+        return self.stop - self.start
+
+    @cached_property
+    def middle(self) -> Array:
+        return (self.start + self.stop - 1) / 2
+
+    @cached_property
+    def moments(self) -> Array:
+        """Each object's area, and the sums of its pixels' rows and of their columns."""
+        return np.array([self.total(self.size * factor) for factor in (1, self.row, self.middle)])
+
+    @cached_property
+    def by_object(self) -> "Runs":
+        narrow = self.owner.astype(np.min_scalar_type(self.objects))  # 16 bits sort in linear time
+        return self.chosen(np.argsort(narrow, kind="stable"))
+
+    @cached_property
+    def line(self) -> Array:
+        """A number for each row of each object. Only rows of one object get consecutive numbers."""
+        return self.owner * (self.shape[0] + 1) + self.row
+
+    @cached_property
+    def extents(self) -> "Runs":
+        """One run for each row of each object, from its first pixel to its last."""
+        runs = self.by_object
+        first = group_starts(runs.line)
+        stop = np.maximum.reduceat(runs.stop, first)
+        return Runs(runs.owner[first], runs.row[first], runs.start[first], stop, self.objects, self.shape)
+
+    @cached_property
+    def boxes(self) -> Array:
+        """Each object's first and last row, and first and last column."""
+        limits = -self.greatest(-self.row), self.greatest(self.row), -self.greatest(-self.start)
+        return np.column_stack([*limits, self.greatest(self.stop - 1)]).astype(int)
+
+    @cached_property
+    def holes(self) -> tuple["Runs", Array]:
+        """The runs that each object encloses, whatever they hold, and how many holes they make in it."""
+        runs, extents = self.by_object, self.extents
+        before = np.flatnonzero(runs.line[1:] == runs.line[:-1])
+        columns = runs.owner[before], runs.row[before], runs.stop[before], runs.start[before + 1]
+        gaps = Runs(*columns, self.objects, self.shape)
+        leaks = np.zeros(len(before), bool)
+        for line in (gaps.line - 1, gaps.line + 1):
+            beside = np.searchsorted(extents.line, line).clip(max=len(extents.line) - 1)
+            leaks |= extents.line[beside] != line
+            leaks |= (gaps.start < extents.start[beside]) | (gaps.stop > extents.stop[beside])
+        pieces = gaps.side_pieces()
+        closed = np.bincount(pieces, leaks)[pieces] == 0
+        return gaps.chosen(closed), np.rint(gaps.total(closed / np.bincount(pieces)[pieces]))
+
+    def side_pieces(self) -> Array:
+        """A number shared by the runs that hold together through sides. They must be sorted by object."""
+        pitch = self.shape[1] + 1
+        start, stop = self.line * pitch + self.start, self.line * pitch + self.stop
+        first = np.searchsorted(stop, start + pitch, "right")
+        below = np.searchsorted(start, stop + pitch) - first
+        links = np.ones(below.sum()), spans(first, below), np.append(0, np.cumsum(below))
+        graph = scipy.sparse.csr_array(links, shape=(len(start), len(start)))
+        return scipy.sparse.csgraph.connected_components(graph, directed=False)[1]
+
+
+def runs_of(x: Array) -> Runs | None:
+    """The runs of a mask or of a label image; None for a volume, and where there is no object."""
+    if x.ndim != 2:
+        return None
+    if x.dtype == bool and x.size <= _LARGEST_REMEMBERED:
+        return _remembered_runs(np.packbits(x).tobytes(), x.shape)
+    return _found_runs(x)
+
+
+# A search measures one mask many times, and packing it takes a tenth of the time of labelling it.
+@lru_cache(maxsize=4)
+def _remembered_runs(bits: bytes, shape: tuple[int, int]) -> Runs | None:
+    pixels = np.unpackbits(np.frombuffer(bits, np.uint8), count=shape[0] * shape[1])
+    return _found_runs(pixels.view(bool).reshape(shape))
+
+
+def _found_runs(x: Array) -> Runs | None:
+    flat, width = x.ravel(), x.shape[1]
+    changes = np.ones(x.size + 1, bool)
+    np.not_equal(flat[1:], flat[:-1], out=changes[1:-1])
+    changes[::width] = True
+    bounds = np.flatnonzero(changes)
+    inside = np.flatnonzero(flat[bounds[:-1]])
+    if not inside.size:
+        return None
+    first, after = bounds[inside], bounds[inside + 1]
+    labels = (label(x).ravel() if x.dtype == bool else flat)[first]
+    if labels.max() > x.size:
+        owner = np.unique(labels, return_inverse=True)[1]
+    else:
+        owner = np.cumsum(np.bincount(labels) > 0)[labels] - 1
+    row = first // width
+    return Runs(owner, row, first - row * width, after - row * width, int(owner.max()) + 1, x.shape)
