@@ -1,14 +1,16 @@
 """From a colour image to a grey one."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
+import skimage
 
 from primitives.algebra import floating
 from primitives.attributes import intensity
-from primitives.declaration import Criterion, operator
-from primitives.kinds import Array, Colour, Grey, Measures, Region
+from primitives.declaration import Criterion, TwoForms, operator
+from primitives.kinds import Array, Colour, Grey, Measures, Range, Region
 
+Byte = Annotated[float, Range(0, 255)]
 Hue = Literal["red", "green", "blue", "yellow", "cyan", "magenta", "orange", "purple", "pink", "brown"]
 
 # The arcs of the colour wheel that go by each name, in degrees. Where names share an arc, a trait of the
@@ -91,3 +93,37 @@ def hue_share(x: Region, image: Colour, name: Hue) -> Measures:
     named = np.zeros(x.shape, bool)
     named[inside] = (fit >= 0.5) & (strength > np.maximum(0.15 * brightness, 0.06))
     return intensity(x, named)
+
+
+@operator("how unlike a given colour each pixel looks", built_from=("channel",), criteria=(Criterion.COLOUR,))
+def colour_distance(x: Colour, red: Byte, green: Byte, blue: Byte) -> Grey:
+    """The distance in CIELAB to an sRGB colour: about 2 is just visible, and black to white is 100."""
+    wanted = skimage.color.rgb2lab(np.array([red, green, blue], np.float32) / 255)
+    seen = skimage.color.rgb2lab((floating(x) / white_level(x)).astype(np.float32).clip(0, 1))
+    return np.linalg.norm(seen - wanted, axis=-1)
+
+
+@TwoForms
+def optical_density(x: Array) -> Array:
+    """Minus the decimal logarithm of the light that each channel lets through; black counts as 1 in 255."""
+    return -np.log10(np.maximum(x.astype(np.float32) / white_level(x), 1 / 255))
+
+
+@optical_density.fast
+def _optical_density(x: Array) -> Array | None:
+    if x.dtype != np.uint8 or x.ndim != 3:
+        return None
+    import cv2
+
+    return cv2.LUT(np.ascontiguousarray(x), optical_density.plain(np.arange(256, dtype=np.uint8)))
+
+
+@operator(
+    "how much of one stain each pixel of a slide holds",
+    built_from=("channel",),
+    criteria=(Criterion.COLOUR, Criterion.CONTRAST),
+)
+def stain(x: Colour, name: Literal["haematoxylin", "eosin", "dab"]) -> Grey:
+    """Ruifrok and Johnston's colour deconvolution, in optical density: 0 for clear glass, never less."""
+    unmixing = skimage.color.hed_from_rgb[:, ("haematoxylin", "eosin", "dab").index(name)]
+    return np.maximum(optical_density(x) @ unmixing.astype(np.float32), 0)

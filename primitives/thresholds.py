@@ -1,15 +1,24 @@
-"""From a grey image to a mask."""
+"""From a grey image to a mask, and to a scale on which one level suits many images."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 import skimage
+from scipy import ndimage as ndi
 
-from primitives.declaration import Criterion, operator
+from primitives import histograms
+from primitives.algebra import floating
+from primitives.colour import white_level
+from primitives.declaration import Criterion, TwoForms, operator
+from primitives.dilations import dilation, erosion
 from primitives.geodesy import reconstruct
-from primitives.kinds import Grey, Mask
+from primitives.kinds import Array, Grey, Mask, Radius, Range
+from primitives.partial import partial_erosion
 
 Method = Literal["otsu", "li", "triangle", "midway"]
+LocalMethod = Literal["mean", "median", "midrange", "sauvola"]
+
+_BAND = 32  # rows that stay in the processor's cache
 
 
 @operator("the grey level that parts bright from dark", criteria=(Criterion.CONTRAST,))
@@ -31,6 +40,24 @@ def level(x: Grey, method: Method) -> float:
     return low + (int(find(np.rint((x - low) / step).astype(np.uint8))) + 0.5) * step
 
 
+@level.fast
+def _level(x: Array, method: Method) -> float | None:
+    if x.dtype == np.uint8:
+        counts = histograms.byte_counts(x)
+        least, greatest = np.flatnonzero(counts)[[0, -1]].tolist()
+        return (
+            None
+            if least == greatest
+            else float(least + histograms.METHODS[method](counts[least : greatest + 1]))
+        )
+    low, high = float(x.min()), float(x.max())
+    if low == high or method == "midway" or not np.isfinite(high - low):
+        return None
+    step = (high - low) / 255
+    counts = histograms.byte_counts(histograms.in_steps(x, low, step))
+    return low + (int(histograms.METHODS[method](counts)) + 0.5) * step if counts[0] and counts[-1] else None
+
+
 @operator("keeps what is brighter than a level", built_from=("level",), criteria=(Criterion.CONTRAST,))
 def threshold(x: Grey, at: float | Method) -> Mask:
     """The pixels strictly above a number, or above the `level` that a method finds.
@@ -49,3 +76,87 @@ def threshold(x: Grey, at: float | Method) -> Mask:
 def hysteresis(x: Grey, low: float, high: float) -> Mask:
     """The 8-connected pieces above `low` that hold a pixel above `high`."""
     return reconstruct(x > high, under=x > low)
+
+
+@TwoForms
+def window_mean(x: Array, side: int) -> Array:
+    """The mean over a square around each pixel, the image being mirrored at its border."""
+    return ndi.uniform_filter(x.astype(float), side)
+
+
+@window_mean.fast
+def _window_mean(x: Array, side: int) -> Array | None:
+    if x.ndim != 2:
+        return None
+    import cv2
+
+    pixels = x if x.dtype == np.uint8 and side < 2**11 else x.astype(float)  # OpenCV sums bytes in 32 bits
+    return cv2.boxFilter(
+        np.ascontiguousarray(pixels), cv2.CV_64F, (side, side), borderType=cv2.BORDER_REFLECT
+    )
+
+
+@operator(
+    "keeps what is brighter than its surroundings",
+    built_from=("threshold", "median"),
+    criteria=(Criterion.CONTRAST, Criterion.SIZE),
+)
+def local_threshold(x: Grey, radius: Radius, method: LocalMethod = "mean", offset: float = 0) -> Mask:
+    """The pixels that pass, by more than `offset`, a level found in the square of that radius around them.
+
+    `midrange` is halfway between the square's extremes (Bernsen). `sauvola` lowers the mean by up to a fifth
+    where the square is even, so that a bare page is kept and its ink is not.
+
+    >>> local_threshold(np.array([[10, 30, 10, 100, 120, 100]], np.uint8), 1, offset=5).astype(int)
+    array([[0, 1, 0, 1, 1, 0]])
+    """
+    side = 2 * int(radius) + 1
+    if method == "median":
+        levels = partial_erosion(x, np.ones((side,) * x.ndim, bool), 0.5).astype(float)
+    elif method == "midrange":
+        window = np.ones((side,) * x.ndim, bool)
+        levels = (dilation(x, window).astype(float) + erosion(x, window)) / 2
+    else:
+        levels = window_mean(x, side)
+    if method == "sauvola":
+        deviation = np.sqrt(np.maximum(window_mean(x.astype(float) ** 2, side) - levels**2, 0))
+        levels *= 0.8 + 0.4 * deviation / white_level(x)
+    # The rounding of the sums must not make a pattern of a flat area.
+    return x > levels + (offset + 1e-11 * max(float(x.max()), -float(x.min())))
+
+
+@local_threshold.fast
+def _local_threshold(
+    x: Array, radius: float, method: LocalMethod = "mean", offset: float = 0
+) -> Array | None:
+    side = 2 * int(radius) + 1
+    if x.ndim != 2 or x.dtype != np.uint8 or method != "mean" or side >= 2**10 or abs(offset) > 255:
+        return None
+    import cv2
+
+    sums = cv2.boxFilter(
+        np.ascontiguousarray(x), cv2.CV_32S, (side, side), normalize=False, borderType=cv2.BORDER_REFLECT
+    )
+    margin, above = int(np.floor((offset + 1e-11 * float(x.max())) * side**2)), np.empty(x.shape, bool)
+    for top in range(0, len(x), _BAND):
+        rows = slice(top, top + _BAND)
+        np.greater(x[rows] * np.int32(side**2) - margin, sums[rows], out=above[rows])
+    return above
+
+
+@operator(
+    "stretches the grey levels from 0 to 1, whatever a few stray pixels hold", criteria=(Criterion.CONTRAST,)
+)
+def normalise(x: Grey, percent: Annotated[float, Range(0, 49)] = 1) -> Grey:
+    """The darkest `percent` of the pixels become 0, the brightest become 1, and the rest lie evenly between.
+
+    If those two levels are the same, the extremes take their place. A flat image becomes 0.
+
+    >>> normalise(np.array([[10, 20, 30, 40, 250]], np.uint8), 25)
+    array([[0. , 0. , 0.5, 1. , 1. ]], dtype=float32)
+    """
+    values = floating(x)
+    low, high = np.percentile(values, [percent, 100 - percent]).tolist()
+    if low == high:
+        low, high = float(x.min()), float(x.max())
+    return np.clip((values - low) / (high - low or 1), 0, 1)
