@@ -28,9 +28,13 @@ def table(x: Region, image: AnyImage | None = None) -> Table:
     """The label, the centroid and the main attributes, in pixels; with an image, its grey levels too."""
     columns = {"label": np.arange(1, len(area(x)) + 1) if x.dtype == bool else peak(x, x).astype(int)}
     columns.update(zip(("slice", "row", "column")[-x.ndim :], mass_centres(x).T, strict=True))
-    measures = [area, diameter, perimeter, length, width, elongation, roundness, convexity, hole_count]
-    for measure in measures + ([breadth, orientation] if x.ndim == 2 else []):
-        columns[measure.plain.__name__] = measure(x)
+    columns.update(
+        area=area(x), diameter=diameter(x), perimeter=perimeter(x), length=length(x), width=width(x)
+    )
+    columns.update(elongation=elongation(x), roundness=roundness(x), convexity=convexity(x))
+    columns.update(hole_count=hole_count(x))
+    if x.ndim == 2:
+        columns.update(breadth=breadth(x), orientation=orientation(x))
     if image is not None:
         columns.update(intensity=intensity(x, image), peak=peak(x, image))
     return columns

@@ -18,8 +18,6 @@ from primitives.partial import partial_erosion
 Method = Literal["otsu", "li", "triangle", "midway"]
 LocalMethod = Literal["mean", "median", "midrange", "sauvola"]
 
-_BAND = 32  # rows that stay in the processor's cache
-
 
 @operator("the grey level that parts bright from dark", criteria=(Criterion.CONTRAST,))
 def level(x: Grey, method: Method) -> float:
@@ -105,7 +103,8 @@ def local_threshold(x: Grey, radius: Radius, method: LocalMethod = "mean", offse
     """The pixels that pass, by more than `offset`, a level found in the square of that radius around them.
 
     `midrange` is halfway between the square's extremes (Bernsen). `sauvola` lowers the mean by up to a fifth
-    where the square is even, so that a bare page is kept and its ink is not.
+    where the square is even, so that a bare page is kept and its ink is not. The `mean` of an 8-bit image is
+    rounded, as in OpenCV.
 
     >>> local_threshold(np.array([[10, 30, 10, 100, 120, 100]], np.uint8), 1, offset=5).astype(int)
     array([[0, 1, 0, 1, 1, 0]])
@@ -118,6 +117,8 @@ def local_threshold(x: Grey, radius: Radius, method: LocalMethod = "mean", offse
         levels = (dilation(x, window).astype(float) + erosion(x, window)) / 2
     else:
         levels = window_mean(x, side)
+    if method == "mean" and x.dtype == np.uint8:
+        return x > np.rint(levels) + offset
     if method == "sauvola":
         deviation = np.sqrt(np.maximum(window_mean(x.astype(float) ** 2, side) - levels**2, 0))
         levels *= 0.8 + 0.4 * deviation / white_level(x)
@@ -130,18 +131,15 @@ def _local_threshold(
     x: Array, radius: float, method: LocalMethod = "mean", offset: float = 0
 ) -> Array | None:
     side = 2 * int(radius) + 1
-    if x.ndim != 2 or x.dtype != np.uint8 or method != "mean" or side >= 2**10 or abs(offset) > 255:
+    # OpenCV divides in single precision, which rounds rightly only for small squares.
+    if x.ndim != 2 or x.dtype != np.uint8 or method != "mean" or not 1 < side < 100:
         return None
     import cv2
 
-    sums = cv2.boxFilter(
-        np.ascontiguousarray(x), cv2.CV_32S, (side, side), normalize=False, borderType=cv2.BORDER_REFLECT
-    )
-    margin, above = int(np.floor((offset + 1e-11 * float(x.max())) * side**2)), np.empty(x.shape, bool)
-    for top in range(0, len(x), _BAND):
-        rows = slice(top, top + _BAND)
-        np.greater(x[rows] * np.int32(side**2) - margin, sums[rows], out=above[rows])
-    return above
+    least = int(np.floor(np.clip(offset, -256, 256)))
+    pixels = np.ascontiguousarray(x)
+    means = cv2.blur(pixels, (side, side), borderType=cv2.BORDER_REFLECT)
+    return cv2.subtract(pixels, means) > least if least >= 0 else cv2.subtract(means, pixels) < -least
 
 
 @operator(

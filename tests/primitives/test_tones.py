@@ -64,12 +64,22 @@ def test_levels_from_the_histogram_are_those_of_scikit_image(method):
 @pytest.mark.parametrize("offset", [0, 4, -7.5])
 def test_local_thresholds_agree_with_scikit_image(offset):
     mean = skimage.filters.threshold_local(PAGE, 15, "mean")
-    assert_same(local_threshold(PAGE, 7, offset=offset), mean + offset + 1e-6 < PAGE)
+    assert_same(local_threshold(PAGE, 7, offset=offset), np.rint(mean) + offset < PAGE)
+    assert_same(local_threshold(PAGE * 1.0, 7, offset=offset), mean + offset + 1e-6 < PAGE)
     inner, crop = np.s_[7:-7, 7:-7], PAGE[:50, :90]
     median = skimage.filters.threshold_local(crop, 15, "median")
     assert_same(local_threshold(crop, 7, "median", offset)[inner], (crop > median + offset)[inner])
     sauvola = skimage.filters.threshold_sauvola(PAGE, 15)
     assert_same(local_threshold(PAGE, 7, "sauvola", offset)[inner], (sauvola + offset < PAGE)[inner])
+
+
+def test_the_mean_of_bytes_is_rounded_alike_in_both_forms():
+    noise = np.random.default_rng(0).integers(250, 256, (120, 130)).astype(np.uint8)
+    for radius in range(1, 51):
+        for x in (noise, PAGE):
+            fast = local_threshold(x, radius)
+            with plain_forms():
+                assert_same(fast, local_threshold(x, radius))
 
 
 @pytest.mark.parametrize("method", ["mean", "median", "midrange"])
