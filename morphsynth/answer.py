@@ -11,13 +11,14 @@ import numpy as np
 
 from dsl.parser import is_name
 from dsl.printer import show_script
+from morphsynth.files import FilePath, read_text
 from morphsynth.images import Image, ImageLike, pixels_of
 from morphsynth.program import Program
 from primitives.errors import InputError
 from primitives.kinds import Array
 from primitives.labelling import count
-from synth.rules.base import standard_rules
-from synth.synthesis import Candidate, Synthesis, synthesise
+from synth.rules.base import RuleBase, standard_rules
+from synth.synthesis import Candidate, synthesise
 from synth.terms import MAIN_INPUT
 
 
@@ -33,6 +34,7 @@ class Answer:
     warnings: tuple[str, ...]
     values: list[Any] = field(repr=False)  # one for each image
     alternatives: list["Answer"] = field(default_factory=list, repr=False)
+    ambiguous: bool = False  # the first alternative scores alike, and answers differently
     _derivation: str = field(default="", repr=False)
 
     def account(self) -> str:
@@ -40,7 +42,13 @@ class Answer:
         rows = [("read as", self.reading)]
         rows += [("assumed", text) for text in self.assumptions]
         rows += [("warning", text) for text in self.warnings]
-        return "\n".join([*(f"{label:9} {text}" for label, text in rows), "", indented(str(self.program))])
+        lines = [*(f"{label:9} {text}" for label, text in rows), "", indented(str(self.program))]
+        if self.ambiguous:
+            other = self.alternatives[0]
+            lines += ["", f"{'or else':9} {other.reading}, giving {described(other.value)}"]
+            lines += [f"{'assumed':9} {text}" for text in other.assumptions if text not in self.assumptions]
+            lines += ["", indented(str(other.program))]
+        return "\n".join(lines)
 
     def explain(self) -> str:
         """Why this program: the rules that made it, those that failed, and the runners-up."""
@@ -80,11 +88,13 @@ def ask(
     inputs: Mapping[str, ImageLike] | None = None,
     budget: float = 10,
     seed: int = 0,
+    *,
+    rules: FilePath | Sequence[FilePath] = (),
 ) -> Answer:
     """Find a program that answers a question about an image, or about each of a list of images.
 
     `inputs` are further images that the question names. `budget` is in seconds. The search makes no
-    random choice, so every `seed` gives the same program.
+    random choice, so every `seed` gives the same program. `rules` are files of further words and rules.
     """
     if not isinstance(question, str):
         raise InputError(f"the question must be a text, not {type(question).__name__}; the image comes first")
@@ -98,9 +108,21 @@ def ask(
         str(each) if isinstance(each, str | os.PathLike) else f"image {k}" for k, each in enumerate(images, 1)
     ]
     scenes = [{MAIN_INPUT: pixels_of(each), **others} for each in images]
-    found = synthesise(question, scenes, names, standard_rules(), budget)
-    best, *runners_up = (_answer(found, candidate) for candidate in found.candidates)
+    found = synthesise(question, scenes, names, rule_base(rules), budget)
+    best, *runners_up = (_answer(candidate) for candidate in found.candidates)
+    if found.ambiguous:
+        doubt = f"another reading scores about as well, and gives {described(runners_up[0].value)}"
+        best = replace(best, ambiguous=True, warnings=(*best.warnings, doubt))
     return replace(best, alternatives=runners_up)
+
+
+def rule_base(files: FilePath | Sequence[FilePath]) -> RuleBase:
+    paths = [files] if isinstance(files, str | os.PathLike) else files
+    return (
+        standard_rules().extended((read_text(path), str(path)) for path in paths)
+        if paths
+        else standard_rules()
+    )
 
 
 def named_pixels(inputs: Mapping[str, ImageLike]) -> dict[str, Array]:
@@ -119,13 +141,13 @@ def _as_list(image: Any) -> list[ImageLike]:
     return list(image) if several else [pixels_of(image)]  # type: ignore[arg-type]
 
 
-def _answer(found: Synthesis, candidate: Candidate) -> Answer:
+def _answer(candidate: Candidate) -> Answer:
     # A value may be the caller's own array, or shared with a runner-up.
     values = [value.copy() if isinstance(value, np.ndarray) else value for value in candidate.values]
     return Answer(
         value=values[0],
         program=Program(show_script(candidate.script)),
-        reading=str(found.reading),
+        reading=str(candidate.reading),
         score=candidate.score,
         assumptions=tuple(note.text for note in candidate.notes if not note.doubt),
         warnings=tuple(note.text for note in candidate.notes if note.doubt),

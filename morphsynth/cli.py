@@ -40,12 +40,19 @@ def _image_options(parser: Parser) -> None:
     )
 
 
+def _rules_option(parser: Parser) -> None:
+    parser.add_argument(
+        "--rules", action="append", default=[], metavar="FILE", help="further words and rules"
+    )
+
+
 def _ask(parser: Parser) -> None:
     parser.add_argument(
         "arguments", nargs="+", metavar="IMAGE... QUESTION", help="files or sample:NAME, then the question"
     )
     parser.usage = "%(prog)s IMAGE... QUESTION [options]"
     _image_options(parser)
+    _rules_option(parser)
     parser.add_argument(
         "--budget", type=float, default=10, metavar="SECONDS", help="time for the search (default 10)"
     )
@@ -81,10 +88,6 @@ def _primitives(parser: Parser) -> None:
     parser.add_argument("name", nargs="?", help="describe this one in full")
 
 
-def _words(parser: Parser) -> None:
-    pass
-
-
 # Each command's module in `commands`, its arguments and its purpose.
 _COMMANDS: dict[str, tuple[str, Callable[[Parser], None], str]] = {
     "ask": ("asking", _ask, "find a program that answers a question about images"),
@@ -93,7 +96,7 @@ _COMMANDS: dict[str, tuple[str, Callable[[Parser], None], str]] = {
     "check": ("scripts", _check, "type-check programs without running them"),
     "fmt": ("scripts", _fmt, "rewrite programs in the canonical layout, keeping their comments"),
     "primitives": ("listings", _primitives, "list the operators by complexity and selectivity"),
-    "words": ("listings", _words, "list the words that questions can use"),
+    "words": ("listings", _rules_option, "list the words that questions can use"),
 }
 
 

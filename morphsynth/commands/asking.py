@@ -15,6 +15,7 @@ from primitives.errors import InputError
 def ask(
     arguments: list[str],
     pairs: list[str],
+    rules: list[str],
     budget: float,
     seed: int,
     folder: Path | None,
@@ -28,7 +29,7 @@ def ask(
             'give the images and then the question, in quotes: morphsynth ask IMAGE "count the particles"'
         )
     others = named_files(pairs)
-    answer = answering.ask(images, question, inputs=others, budget=budget, seed=seed)
+    answer = answering.ask(images, question, inputs=others, budget=budget, seed=seed, rules=rules)
     if folder is not None:
         _save(answer, images, others, folder)
     if as_json:
@@ -66,6 +67,7 @@ def _print_json(answer: Answer, images: list[str], *, explain: bool) -> None:
         "score": answer.score,
         "assumptions": answer.assumptions,
         "warnings": answer.warnings,
+        "ambiguous": answer.ambiguous,
         "results": [
             {"image": image, **json_fields(value)} for image, value in zip(images, answer.values, strict=True)
         ],

@@ -7,10 +7,10 @@ import textwrap
 from dsl.checker import Recipe, standard_functions
 from dsl.printer import show_script
 from dsl.syntax import Script
+from morphsynth.answer import rule_base
 from primitives.catalogue import catalogue
 from primitives.errors import InputError, did_you_mean
 from synth.language.roles import ROLES
-from synth.rules.base import standard_rules
 
 
 def primitives(name: str | None) -> None:
@@ -46,8 +46,11 @@ def _description(name: str) -> str:
     return "\n".join([f"{name}{function.signature}", "", inspect.getdoc(function.plain) or "", "", *lines])
 
 
-def words() -> None:
-    vocabulary = standard_rules().words
+def words(rules: list[str]) -> None:
+    vocabulary = rule_base(rules).words
+    print(
+        "In a phrase, a|b offers a choice and a? may be left out. Plurals and verb endings are understood.\n"
+    )
     for name, role in ROLES.items():
         print(f"{name}: {role.description}")
         for word in vocabulary:

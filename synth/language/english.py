@@ -1,6 +1,8 @@
 """Reading a question in controlled English."""
 
 import re
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 from itertools import product
@@ -12,11 +14,24 @@ from synth.errors import QuestionError
 from synth.language.complaints import not_understood, require_plausible_nouns
 from synth.language.lattice import Lattice, terminal
 from synth.language.lexicon import Lexicon
-from synth.language.meaning import Meanings, Reading
-from synth.language.phrases import Misreading
+from synth.language.meanings import clauses, comparisons, nouns, phrases, predicates, requests
+from synth.language.meanings.phrases import Misreading, Reading
 
-MOST_WORDS = 80
-_READINGS_KEPT = 6  # for each stretch of words
+MOST_WORDS = 60
+_READINGS_KEPT = 8  # for each stretch of words
+# A reason that holds one of these may be a condition, so it is not set aside.
+_TELLING_ROLES = {
+    "quality",
+    "tone",
+    "superlative",
+    "number",
+    "relation",
+    "bound",
+    "action",
+    "input",
+    "not",
+    "part",
+}
 
 
 @cache
@@ -29,13 +44,42 @@ def _grammar() -> Lark:
     )
 
 
+@cache
+def _meaning(rule: str) -> Callable[..., Any]:
+    modules = (phrases, clauses, requests, nouns, predicates, comparisons)
+    return next(getattr(module, rule) for module in modules if hasattr(module, rule))
+
+
 def read_english(question: str, lexicon: Lexicon, inputs: list[str]) -> list[Reading]:
     """The readings of a question, the most natural first. Each value is a term."""
-    lattice = Lattice(question, lexicon, inputs)
+    lattice = Lattice.of(question, lexicon, inputs)
     if not lattice.words:
         raise QuestionError('the question asks for nothing; try "count the particles"')
     if len(lattice.words) > MOST_WORDS:
         raise QuestionError(f"the question is longer than the limit of {MOST_WORDS} words; ask it in parts")
+    try:
+        return _readings(lattice, lexicon)
+    except QuestionError:
+        start = _start_of_reason(lattice)
+        if start is None:
+            raise
+    aside = f"'{lattice.text(start, len(lattice.words)).lstrip(', ')}' is read as your reason, and changes nothing"
+    readings = _readings(lattice.until(start), lexicon)
+    return [replace(reading, assumptions=(*reading.assumptions, aside)) for reading in readings]
+
+
+def _start_of_reason(lattice: Lattice) -> int | None:
+    """Where a closing remark such as ", they spoil my counts" begins."""
+    for start in range(1, len(lattice.words) - 2):
+        after_comma = lattice.words[start].form == ","
+        opening = lattice.roles_at(start + after_comma)
+        if "because" in opening or (after_comma and lattice.words[start + 1].form in ("they", "it")):
+            rest = set().union(*map(lattice.roles_at, range(start + after_comma + 1, len(lattice.words))))
+            return start if "because" in opening or not rest & _TELLING_ROLES else None
+    return None
+
+
+def _readings(lattice: Lattice, lexicon: Lexicon) -> list[Reading]:
     try:
         tree = _grammar().parse(str(lattice))
     except UnexpectedInput as error:
@@ -46,7 +90,7 @@ def read_english(question: str, lexicon: Lexicon, inputs: list[str]) -> list[Rea
     if not readings:
         raise not_understood(lattice, lexicon, None, reader.objections)
     require_plausible_nouns(lattice, lexicon)
-    return [Reading(reading.value.term, reading.cost, reading.assumptions) for reading in readings]
+    return readings
 
 
 class _Reader:
@@ -55,7 +99,6 @@ class _Reader:
     def __init__(self, lattice: Lattice) -> None:
         self.lattice = lattice
         self.objections: list[str] = []
-        self._meanings = Meanings()
         self._known: dict[int, list[Reading]] = {}
 
     def readings(self, node: Tree[Token] | Token) -> list[Reading]:
@@ -76,7 +119,7 @@ class _Reader:
 
     def _combined(self, rule: str, parts: tuple[Reading, ...]) -> Reading | None:
         try:
-            meaning = getattr(self._meanings, rule)(*(part.value for part in parts))
+            meaning = _meaning(str(rule))(*(part.value for part in parts))
         except Misreading as objection:
             self.objections += objection.args
             return None

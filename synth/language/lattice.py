@@ -13,6 +13,7 @@ from synth.language.lexicon import Lexicon, Sense
 from synth.language.words import Written, number_at, plural, split_words
 
 NUMBER, INPUT, UNKNOWN = "number", "input", "unknown"
+_NOMINAL = ("noun", "part", "material", "scenery", INPUT)  # the name of a given image overrides these
 
 
 def terminal(role: str) -> str:
@@ -24,52 +25,60 @@ class Span:
     """Some words of the question in one role, and one thing that they could mean."""
 
     text: str
+    role: str
     meaning: Hashable | None
+    opposes: frozenset[str] = frozenset()
 
 
 class Lattice:
-    def __init__(self, question: str, lexicon: Lexicon, inputs: Sequence[str]) -> None:
+    def __init__(self, words: list[Written], lexicon: Lexicon, inputs: Sequence[str]) -> None:
+        self.words = words
         self._lexicon = lexicon
-        self._inputs = {tuple(word.form for word in split_words(name)): name for name in inputs}
-        self.words = self._without_fillers(split_words(question))
-        forms = [word.form for word in self.words]
+        self._inputs = inputs
+        forms = [word.form for word in words]
         self.senses = [self._senses(forms, start) for start in range(len(forms))]
-        covered = {
-            index
-            for start, found in enumerate(self.senses)
-            for end, _ in found
-            for index in range(start, end)
-        }
-        self.unknown = [index for index in range(len(forms)) if index not in covered]
+        # A word that is only the tail of a longer phrase is known there.
+        spans = [range(start, end) for start, found in enumerate(self.senses) for end, _ in found]
+        self.unknown = [index for index in range(len(forms)) if not any(index in span for span in spans)]
         for index in self.unknown:
             if re.fullmatch(r"[^\W\d]\w+", forms[index]):
                 self.senses[index].append((index + 1, Sense(UNKNOWN, None)))
+
+    @classmethod
+    def of(cls, question: str, lexicon: Lexicon, inputs: Sequence[str]) -> "Lattice":
+        """The lattice of a question without its courtesies."""
+        whole = cls(split_words(question), lexicon, inputs)
+        kept: list[Written] = []
+        start = 0
+        while start < len(whole.words):
+            end = max((end for end, _ in whole.senses[start]), default=start + 1)
+            if {sense.role for stop, sense in whole.senses[start] if stop == end} != {"filler"}:
+                kept += whole.words[start:end]
+            start = end
+        # A dropped courtesy may leave its comma behind.
+        kept = [w for i, w in enumerate(kept) if w.form != "," or (i and kept[i - 1].form != ",")]
+        return cls(kept[:-1] if kept and kept[-1].form == "," else kept, lexicon, inputs)
+
+    def until(self, end: int) -> "Lattice":
+        return Lattice(self.words[:end], self._lexicon, self._inputs)
+
+    def roles_at(self, index: int) -> set[str]:
+        return {sense.role for _, sense in self.senses[index]}
 
     def _senses(self, forms: list[str], start: int) -> list[tuple[int, Sense]]:
         found = self._lexicon.at(forms, start)
         if number := number_at(forms, start):
             found.append((number[1], Sense(NUMBER, number[0])))
-        for name_forms, name in self._inputs.items():
-            if _names(forms[start : start + len(name_forms)], name_forms):
-                found = [
-                    (end, sense) for end, sense in found if sense.role not in ("noun", "part", "material")
-                ]
-                found.append((start + len(name_forms), Sense(INPUT, name)))
+        only_input = self._inputs[0] if len(self._inputs) == 1 else None
+        found += [(end, Sense(INPUT, only_input)) for end, sense in found if sense.role == "second"]
+        for name in self._inputs:
+            for spelling in {name, name.replace("_", " ")}:
+                name_forms = tuple(word.form for word in split_words(spelling))
+                stop = start + len(name_forms)
+                if _names(forms[start:stop], name_forms):
+                    found = [(end, sense) for end, sense in found if end > stop or sense.role not in _NOMINAL]
+                    found.append((stop, Sense(INPUT, name)))
         return found
-
-    def _without_fillers(self, words: list[Written]) -> list[Written]:
-        forms = [word.form for word in words]
-        kept: list[Written] = []
-        start = 0
-        while start < len(words):
-            found = self._senses(forms, start)
-            end = max((end for end, _ in found), default=start + 1)
-            if {sense.role for stop, sense in found if stop == end} != {"filler"}:
-                kept += words[start:end]
-            start = end
-        # A dropped courtesy may leave its comma behind.
-        kept = [w for i, w in enumerate(kept) if w.form != "," or (i and kept[i - 1].form != ",")]
-        return kept[:-1] if kept and kept[-1].form == "," else kept
 
     def __str__(self) -> str:
         fields = []
@@ -86,7 +95,7 @@ class Lattice:
         start, end = indices[0], indices[-1] + 1
         text = self.text(start, end)
         return [
-            Span(text, sense.meaning)
+            Span(text, role, sense.meaning, self._lexicon.opposed_to(sense.meaning))
             for stop, sense in self.senses[start]
             if (stop, sense.role) == (end, role)
         ]

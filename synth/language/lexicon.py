@@ -1,12 +1,17 @@
 """Which phrases of the vocabulary stand at each place in a question."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
+from itertools import product
 
 from synth.language.roles import ROLES
-from synth.language.words import plural, split_words, verb_forms
-from synth.rules.model import Word
+from synth.language.words import participles, plural, split_words
+from synth.rules.model import Effect, Word
+from synth.terms import Term
+
+Forms = tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -15,15 +20,29 @@ class Sense:
     meaning: Hashable | None
 
 
+def spelt_out(phrase: str) -> list[str]:
+    """The wordings of a phrase in which `a|b` offers a choice and `a?` may be left out.
+
+    >>> spelt_out("the? left|right edge")
+    ['the left edge', 'the right edge', 'left edge', 'right edge']
+    """
+    choices = ([*word.removesuffix("?").split("|"), *[""] * word.endswith("?")] for word in phrase.split())
+    return [" ".join(filter(None, words)) for words in product(*choices)]
+
+
 class Lexicon:
-    def __init__(self, words: Iterable[Word]) -> None:
-        self.senses: dict[tuple[str, ...], list[Sense]] = defaultdict(list)
-        for word in words:
-            for phrase in word.phrases:
-                for forms in _inflected(phrase, word.role):
-                    if (sense := Sense(word.role, word.meaning)) not in self.senses[forms]:
-                        self.senses[forms].append(sense)
-        self.senses = dict(self.senses)
+    def __init__(self, words: Iterable[Word], effects: Iterable[Effect]) -> None:
+        self._opposites = {(effect.name, other) for effect in effects for other in effect.opposites}
+        self._opposites |= {(other, one) for one, other in self._opposites}
+        entries = [
+            (_forms(text), word) for word in words for phrase in word.phrases for text in spelt_out(phrase)
+        ]
+        adverbs = {forms for forms, word in entries if word.role == "adverb"}
+        senses: dict[Forms, dict[Sense, None]] = defaultdict(dict)
+        for forms, word in entries:
+            for variant, sense in _variants(forms, Sense(word.role, word.meaning), adverbs):
+                senses[variant][sense] = None
+        self.senses = {forms: list(found) for forms, found in senses.items()}
         self.longest = max(map(len, self.senses))
 
     def at(self, forms: list[str], start: int) -> list[tuple[int, Sense]]:
@@ -31,20 +50,36 @@ class Lexicon:
         ends = range(min(len(forms), start + self.longest), start, -1)
         return [(end, sense) for end in ends for sense in self.senses.get(tuple(forms[start:end]), ())]
 
+    def opposed_to(self, meaning: Hashable) -> frozenset[str]:
+        head = meaning.head if isinstance(meaning, Term) else None
+        return frozenset(other for one, other in self._opposites if one == head)
+
     def single_words(self, roles: Iterable[str] = ROLES) -> list[str]:
         wanted = set(roles)
-        return [
-            forms[0]
-            for forms, senses in self.senses.items()
-            if len(forms) == 1 and any(sense.role in wanted for sense in senses)
-        ]
+        alone = ((forms[0], senses) for forms, senses in self.senses.items() if len(forms) == 1)
+        return [word for word, senses in alone if any(sense.role in wanted for sense in senses)]
 
 
-def _inflected(phrase: str, role: str) -> set[tuple[str, ...]]:
-    forms = tuple(word.form for word in split_words(phrase)) or (phrase,)
-    match ROLES[role].inflection:
-        case "plural":
-            return {forms, (*forms[:-1], plural(forms[-1]))}
-        case "verb":
-            return {forms, *((form, *forms[1:]) for form in verb_forms(forms[0]))}
-    return {forms}
+def _forms(text: str) -> Forms:
+    return tuple(form for word in text.split() for form in _forms_of_word(word))
+
+
+@cache
+def _forms_of_word(text: str) -> Forms:
+    return tuple(word.form for word in split_words(text)) or (text,)
+
+
+def _variants(forms: Forms, sense: Sense, adverbs: set[Forms]) -> Iterator[tuple[Forms, Sense]]:
+    yield forms, sense
+    first, *rest = forms
+    if sense.role in ("name", "material"):
+        yield from _variants(forms, Sense("noun", None), adverbs)
+    if ROLES[sense.role].inflection == "plural":
+        yield (*forms[:-1], plural(forms[-1])), sense
+    if ROLES[sense.role].inflection == "verb":
+        yield from (((form, *rest), sense) for form in (plural(first), *participles(first)))
+    if sense.role == "action":
+        # "Growing cells" is no command, so the participle has a role of its own.
+        yield from (((form, *rest), Sense("gerund", sense.meaning)) for form in participles(first))
+        if tuple(rest) in adverbs:
+            yield (first,), Sense("verb", (rest[0], sense.meaning))

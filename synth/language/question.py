@@ -10,6 +10,7 @@ from synth.rules.base import RuleBase
 from synth.terms import Picture, Term, subterms
 
 LONGEST_QUESTION = 2000
+_CLOSE = 0.25  # in the cost of a reading
 _TERM_SYNTAX = re.compile(r"\s*\w+\(")
 
 
@@ -17,6 +18,7 @@ _TERM_SYNTAX = re.compile(r"\s*\w+\(")
 class Question:
     term: Term
     assumptions: tuple[str, ...] = ()
+    rival: "Question | None" = None  # another reading that is about as natural
 
 
 def read_question(text: str, base: RuleBase, inputs: list[str]) -> Question:
@@ -27,8 +29,11 @@ def read_question(text: str, base: RuleBase, inputs: list[str]) -> Question:
     if _TERM_SYNTAX.match(text):
         question = Question(read_term(text, base.effects, base.argument_words, inputs))
     else:
-        best = read_english(text, base.lexicon, inputs)[0]
-        question = Question(best.value, best.assumptions)
+        best, *others = read_english(text, base.lexicon, inputs)
+        close = (
+            Question(other.value, other.assumptions) for other in others if other.cost - best.cost < _CLOSE
+        )
+        question = Question(best.value, best.assumptions, next(close, None))
     for name in inputs:
         if Picture(name) not in subterms(question.term):
             raise QuestionError(

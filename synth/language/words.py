@@ -4,8 +4,31 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-_WORD = re.compile(r"\d+(?:\.\d+)?|\.\d+|[^\W\d]\w*(?:'[^\W\d]+)*|[<>=]=|[^\s\"'?!()\-]")
-_PUNCTUATION = str.maketrans({"’": "'", "‘": "'", "“": '"', "”": '"', "–": "-", "—": ",", ";": ",", ":": ","})
+_WORD = re.compile(
+    r"""\d+(?:st|nd|rd|th)\b | (?:(?<!\w)-)?\d+(?:\.\d+)? | (?<!\w)\.\d+  # numbers
+    | [^\W\d]\w*(?:'[^\W\d]+)* | (?<=s)'(?=\s)                       # words, and the mark of plural owners
+    | [<>=]= | [?!](?=.*\w) | [^\s"'?!()\-]""",
+    re.VERBOSE,
+)
+_THOUSANDS = re.compile(r"(?<=[1-9]),(?=\d{3}\b)|(?<=\d0),(?=\d{3}\b)")
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d+\b)")
+_RANGE = re.compile(r"(?:(?:from|between) +)?\b(\d+(?:\.\d+)?) ?- ?(\d+(?:\.\d+)?)")
+_PUNCTUATION = str.maketrans(
+    {
+        "’": "'",
+        "‘": "'",
+        "“": '"',
+        "”": '"',
+        "–": "-",
+        "−": "-",
+        "≥": ">=",
+        "≤": "<=",
+        "&": "and",
+        "—": ",",
+        ";": ",",
+        ":": ",",
+    }
+)
 _CONTRACTIONS = {"n't": "not", "'re": "are", "'d": "would", "'ve": "have", "'m": "am", "'ll": "will"}
 _IRREGULAR = {"can't": "can not", "cannot": "can not", "won't": "will not", "let's": "let us"}
 _BARE = re.compile(r"(do|does|is|are|has|have)nt")
@@ -31,15 +54,19 @@ class Written:
 
 
 def split_words(text: str) -> list[Written]:
-    plain = unicodedata.normalize("NFKC", text).translate(_PUNCTUATION)
+    plain = unicodedata.normalize("NFKC", text.replace("²", " squared")).translate(_PUNCTUATION)
+    plain = _RANGE.sub(r"from \1 to \2", _THOUSANDS.sub("", plain))
+    plain = _DECIMAL_COMMA.sub(".", plain)
     words = [Written(written, form) for written in _WORD.findall(plain) for form in _forms(written.lower())]
-    words = [Written(word.text, ",") if word.form == "." else word for word in words]
+    words = [Written(word.text, ",") if word.form in ".?!" else word for word in words]
     while words and words[-1].form == ",":
         words.pop()
     return words
 
 
 def _forms(word: str) -> list[str]:
+    if word == "'":
+        return ["'s"]
     if word in _IRREGULAR:
         return _IRREGULAR[word].split()
     if bare := _BARE.fullmatch(word):
@@ -61,7 +88,7 @@ def number_at(forms: list[str], start: int) -> tuple[float, int] | None:
     >>> number_at("two hundred and forty five pixels".split(), 0)
     (245.0, 5)
     """
-    if re.fullmatch(r"[0-9]*\.?[0-9]+", forms[start]):
+    if re.fullmatch(r"-?[0-9]*\.?[0-9]+", forms[start]):
         return float(forms[start]), start + 1
     total, end, room = 0, start, 100  # `room` is what the next word must stay under
     for index, form in enumerate(forms[start:], start):
@@ -87,7 +114,11 @@ def plural(noun: str) -> str:
     return noun[:-1] + "ies" if re.search(r"[^aeiou]y$", noun) else noun + "s"
 
 
-def verb_forms(verb: str) -> set[str]:
-    """The third person and the participle. A form that English lacks does no harm."""
+def is_plural(noun: str) -> bool:
+    return bool(re.search(r"([^sui]s|[^k]i|ae|[ir]a|eeth|ones)$", noun.lower()))
+
+
+def participles(verb: str) -> set[str]:
+    """The forms in -ing. One that English lacks does no harm."""
     stem = verb[:-2] + "y" if verb.endswith("ie") else verb.removesuffix("e")
-    return {plural(verb), stem + "ing", verb + verb[-1] + "ing"}
+    return {stem + "ing", verb + verb[-1] + "ing"}

@@ -65,12 +65,6 @@ def gap_near(values: Measures, low: float, usual: float, high: float) -> float:
     return usual if start + margin <= usual <= stop - margin else plainest_between(float(start), float(stop))
 
 
-@operator("how many objects lie close to a limit")
-def borderline(values: Measures, limit: float, margin: float) -> int:
-    """The number of values within a share `margin` of the limit."""
-    return int(np.count_nonzero(np.abs(values - limit) <= margin * abs(limit)))
-
-
 @operator("the area of the object to which a typical pixel belongs")
 def typical(values: Measures) -> float:
     """The median of values weighted by themselves, which specks cannot sway; 0 if there is none."""
@@ -86,3 +80,34 @@ def grouping(values: Measures) -> float:
     logs = np.log(values[values > 0])
     high = values[values > 0] > cut[0]
     return float(np.where(high, logs[high].mean(), logs[~high].mean()).var() / logs.var())
+
+
+@operator("one of the two values that best part the objects into three groups")
+def gap_of_three(values: Measures, which: int) -> float:
+    """The lower for 1 and the upper for 2: the first cut, and then the better cut of the two halves."""
+    first = gap(values)
+    halves = [values[values < first], values[values > first]]
+    gains = [grouping(half) * np.log(half).var() * len(half) if len(half) > 1 else 0 for half in halves]
+    return sorted((first, gap(halves[int(np.argmax(gains))])))[which - 1]
+
+
+@operator("whether the last of the first n places is shared")
+def tied(values: Measures, n: int) -> bool:
+    """Whether the nth greatest value equals the next."""
+    ordered = np.sort(values)[::-1]
+    return bool(0 < n < len(ordered) and ordered[n - 1] == ordered[n])
+
+
+@operator("the area under which a piece is a speck")
+def speck_limit(areas: Measures) -> float:
+    """In the widest gap under an eighth of the typical object; the lowest such gap, if several are as wide."""
+    if not areas.size:
+        return 2
+    # Much noise can outweigh the objects, but not when each piece counts for its area squared.
+    usual = math.sqrt(typical(areas**2))
+    sizes = np.unique([1, *areas[areas <= usual], usual])
+    ratios = np.where(sizes[:-1] <= usual / 8, sizes[1:] / sizes[:-1], 0)
+    if not ratios.any():
+        return 2 if usual >= 4 else 1
+    lowest = int(np.argmax(ratios >= min(4, ratios.max())))
+    return max(2, round(min(math.sqrt(sizes[lowest] * sizes[lowest + 1]), usual / 8)))

@@ -1,16 +1,16 @@
 """What an image is like: its noise, its contrast, and which of its phases surrounds the other."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from primitives.algebra import floating
 from primitives.declaration import operator
 from primitives.geodesy import border
-from primitives.kinds import Array, Grey, Mask, Picture
+from primitives.inputs import is_colour
+from primitives.kinds import PICTURES, Array, Grey, Mask, Picture, Takes
 from primitives.labelling import label
 from primitives.smoothing import gaussian
-from primitives.thresholds import level
 
 _MAD_TO_SIGMA = 1.4826
 
@@ -76,17 +76,6 @@ def impulses(x: Grey) -> float:
     return float(np.mean(jump > max(0.5 * relief_height(x), 5 * noise(x))))
 
 
-@operator("how cleanly the grey levels fall into two classes")
-def separability(x: Grey) -> float:
-    """Otsu's criterion: the share of the variance that lies between the classes."""
-    values = x[..., ::2, ::2]
-    bright = values > level(values, "otsu")
-    if not bright.any():
-        return 0.0
-    distance = values[bright].mean(dtype=float) - values[~bright].mean(dtype=float)
-    return float(bright.mean() * (1 - bright.mean()) * distance**2 / values.var(dtype=float))
-
-
 @operator("how much of the frame the largest piece holds")
 def frame_share(x: Mask) -> float:
     """The share of the border's pixels that belong to one connected piece, for the piece with most."""
@@ -98,3 +87,9 @@ def frame_share(x: Mask) -> float:
 def highest_level(x: Grey) -> float:
     """The maximum of the image."""
     return float(x.max())
+
+
+@operator("whether the image has colours")
+def is_coloured(x: Annotated[Array, Takes(PICTURES)]) -> bool:
+    """Whether it has a red, a green and a blue channel."""
+    return is_colour(x)

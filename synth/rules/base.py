@@ -47,12 +47,13 @@ class RuleBase:
         for name in self.effects.keys() - {rule.pattern.head for rule in self.rules.values()}:
             raise error_at(self.effects[name].position, f"no rule obtains the effect '{name}'")
 
-    def extended(self, text: str, origin: str) -> "RuleBase":
-        return RuleBase([*self.entries, *parse_rules(text, origin)])
+    def extended(self, files: Iterable[tuple[str, str]]) -> "RuleBase":
+        """With the entries of further rule files, each given as its text and its name."""
+        return RuleBase([*self.entries, *(entry for file in files for entry in parse_rules(*file))])
 
     @cached_property
     def lexicon(self) -> Lexicon:
-        return Lexicon(self.words)
+        return Lexicon(self.words, self.effects.values())
 
     @cached_property
     def argument_words(self) -> set[str]:
@@ -69,8 +70,6 @@ class RuleBase:
         return dict(by_effect)
 
     def _rank(self, rule: Rule) -> tuple[bool, int, int]:
-        if rule.fallback:
-            return True, 0, 0  # in the order in which they are written
         operators = catalogue()
         parts = (part for expression in rule.program_text for part in walk(expression))
         used = [part.name for part in parts if isinstance(part, Call) and part.name in operators]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from dsl.syntax import Expression, Located
 from primitives.declaration import Criterion
 from primitives.kinds import Kind
-from synth.terms import Term
+from synth.terms import Term, slots, subterms
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Effect(Located):
     name: str
     parameters: tuple[str, ...]
     criteria: tuple[Criterion, ...]
+    opposites: tuple[str, ...]
     description: str
     settled: bool
 
@@ -108,6 +109,11 @@ class Rule(Located):
     clauses: tuple[Clause, ...]
     result: Expression
     fallback: bool
+
+    @property
+    def specificity(self) -> int:
+        """How much of a goal the pattern spells out: its effects, its words and its repeated names."""
+        return sum(1 for _ in subterms(self.pattern)) - len(slots(self.pattern))
 
     @property
     def program_text(self) -> list[Expression]:

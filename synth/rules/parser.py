@@ -75,12 +75,16 @@ class _RuleBuilder(ExpressionBuilder):
     def phrases(self, *texts: Token) -> tuple[str, ...]:
         return tuple(text[1:-1] for text in texts)
 
+    def about(self, names: tuple[Token, ...] = ()) -> tuple[Criterion, ...]:
+        return tuple(self._member(token, Criterion) for token in names)
+
+    def against(self, names: tuple[Token, ...] = ()) -> tuple[str, ...]:
+        return tuple(map(str, names))
+
     def effect(self, *parts: Any) -> Effect:
-        settled, (name, parameters, *about, text) = _flagged(parts, "SETTLED")
-        criteria = tuple(self._member(token, Criterion) for names in about for token in names)
-        return Effect(
-            str(name), tuple(map(str, parameters)), criteria, text[1:-1], settled, position=self.at(name)
-        )
+        settled, (name, parameters, criteria, opposites, text) = _flagged(parts, "SETTLED")
+        names = tuple(map(str, parameters))
+        return Effect(str(name), names, criteria, opposites, text[1:-1], settled, position=self.at(name))
 
     def word(self, role: Token, phrases: tuple[str, ...], meaning: Expression | None = None) -> Word:
         return Word(str(role), phrases, meaning and _template(meaning), position=self.at(role))

@@ -5,7 +5,9 @@ import time
 from collections.abc import Hashable
 from dataclasses import replace
 from enum import StrEnum
+from itertools import groupby
 
+from primitives.compiling import seconds_compiling
 from primitives.kinds import Kind
 from synth.rules.base import RuleBase
 from synth.rules.model import Rule
@@ -26,6 +28,27 @@ class Stop(StrEnum):
     BUDGET = "the budget ran out; from then on each goal took the first rule that worked"
 
 
+def _tier(rule: Rule) -> tuple[int, int]:
+    """Each fallback is a tier of its own, in the order in which they are written."""
+    place = rule.position.line if rule.position else 1
+    return (place, 0) if rule.fallback else (0, -rule.specificity)
+
+
+class Budget:
+    """Seconds for the search. Compiling kernels is left out, or a first run would search less."""
+
+    def __init__(self, seconds: float) -> None:
+        self._end = self._now() + seconds
+
+    @staticmethod
+    def _now() -> float:
+        return time.monotonic() - seconds_compiling()
+
+    @property
+    def spent(self) -> bool:
+        return self._now() > self._end
+
+
 class Search:
     """With `shuffle`, rules are tried in a random order instead of by rank: the measure of what ranks buy."""
 
@@ -34,7 +57,7 @@ class Search:
     ) -> None:
         self.base = base
         self.universe = universe
-        self.deadline = time.monotonic() + budget
+        self.budget = Budget(budget)
         self.shuffle = shuffle
         self.stop = Stop.EXHAUSTED
         self.solved: dict[Hashable, list[Derivation]] = {}
@@ -59,14 +82,14 @@ class Search:
     def _by_rules(self, goal: Term) -> list[Derivation]:
         found = self.tried[goal] = []
         self.setbacks[goal] = []
-        rules = self._rules(goal)
-        for rule in rules:
-            if not rule.fallback and not self._must_hurry(found):
-                self._apply(rule, goal, found)
-        for rule in rules:
-            # A rule that worked only on a poorer reading of the image does not displace the fallback.
-            if rule.fallback and not any(c.merit[0] == 1 for c in found) and not self._must_hurry(found):
-                self._apply(rule, goal, found)
+        # The rules that say most about the goal come first. The more general ones, and then the
+        # fallbacks, are tried only while nothing has worked on the best reading of the image.
+        for _, tier in groupby(sorted(self._rules(goal), key=_tier), key=_tier):
+            if any(candidate.merit[0] == 1 for candidate in found):
+                break
+            for rule in tier:
+                if not self._must_hurry(found):
+                    self._apply(rule, goal, found)
         return found
 
     def _rules(self, goal: Term) -> list[Rule]:
@@ -85,7 +108,7 @@ class Search:
         self.setbacks[goal] += attempt.setbacks
 
     def _must_hurry(self, found: list[Derivation]) -> bool:
-        if found and time.monotonic() > self.deadline:
+        if found and self.budget.spent:
             self.stop = Stop.BUDGET
             return True
         return False

@@ -1,6 +1,5 @@
 """For each number that the search chose, the range that gives the same answer (Schmitt, §8.3.5.3)."""
 
-import time
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,6 +9,7 @@ from dsl.checker import check_script
 from dsl.source import ScriptError
 from dsl.syntax import Assignment, Expression, Number, Script, map_parts, walk
 from primitives.kinds import Kind
+from synth.search.engine import Budget
 from synth.search.likeness import alike
 from synth.search.steps import Measured, literal
 from synth.search.universe import Universe
@@ -19,7 +19,7 @@ _COARSE = (1.2, 1.5, 2.0)
 _FINE = (1.02, 1.05, 1.08, 1.12, 1.16, 1.2, 1.3, 1.4, 1.5, 1.7, 2.0, 2.5, 3.0, 4.0, 6.0)
 
 
-def with_ranges(script: Script, universe: Universe, deadline: float) -> Script:
+def with_ranges(script: Script, universe: Universe, budget: Budget) -> Script:
     """The script with each range in a comment. The ends are values that were tried, on every image."""
     program = check_script(script)
     kinds = {step.name: step.kind for step in program.steps}
@@ -31,7 +31,7 @@ def with_ranges(script: Script, universe: Universe, deadline: float) -> Script:
         ratios = _COARSE if kinds[statement.name] is Kind.GREY else _FINE
         remarks = [statement.comment] * bool(statement.comment)
         for number in chosen:
-            if number.value > 0 and time.monotonic() < deadline:
+            if number.value > 0 and not budget.spent:
                 low, high = _range(_Trial(script, index, number, program.result, universe), ratios)
                 which = f"for {number} " * (len(chosen) > 1)
                 remarks.append(

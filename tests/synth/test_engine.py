@@ -35,7 +35,7 @@ rule by_attribute for slim(x):
 
 
 def search(rules, question="slim(particles)", images=(SCENE.mask,), budget=60):
-    base = standard_rules().extended(rules, "test.rules")
+    base = standard_rules().extended([(rules, "test.rules")])
     return synthesise(
         question, [{"image": image} for image in images], list("abc")[: len(images)], base, budget
     )
@@ -131,5 +131,7 @@ def test_rules_that_call_each_other_for_ever_end():
 )
 def test_a_malformed_rule_is_rejected_at_load(body, message):
     with pytest.raises(ScriptError, match=r"mine\.rules, line 4") as error:
-        standard_rules().extended(f'effect slim(x): "t"\nrule bad for slim(x):\n "r"\n {body}', "mine.rules")
+        standard_rules().extended(
+            [(f'effect slim(x): "t"\nrule bad for slim(x):\n "r"\n {body}', "mine.rules")]
+        )
     assert message in str(error.value)

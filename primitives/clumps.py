@@ -1,0 +1,63 @@
+"""Undoing the cuts that a watershed should not have made."""
+
+import numpy as np
+from scipy import ndimage as ndi
+
+from primitives.declaration import Criterion, operator
+from primitives.hulls import convexity
+from primitives.kinds import Array, Labels, Share
+from primitives.labelling import numbered
+
+
+def meeting_labels(labels: Array) -> list[list[int]]:
+    """Each pair of different labels that share the side of a pixel."""
+    pairs = []
+    for axis in range(labels.ndim):
+        first, second = np.moveaxis(labels, axis, 0)[:-1], np.moveaxis(labels, axis, 0)[1:]
+        meet = (first != second) & (first != 0) & (second != 0)
+        pairs.append(np.sort(np.stack([first[meet], second[meet]], axis=1)))
+    return np.unique(np.concatenate(pairs), axis=0).tolist()
+
+
+def common_box(first: tuple[slice, ...], second: tuple[slice, ...]) -> tuple[slice, ...]:
+    """The least box that holds two boxes."""
+    sides = zip(first, second, strict=True)
+    return tuple(slice(min(one.start, other.start), max(one.stop, other.stop)) for one, other in sides)
+
+
+def cut_gain(window: Array, first: int, second: int) -> float:
+    """How much more convex two pieces are apart, by area, than together."""
+    apart = (window == first) + 2 * (window == second).astype(np.int32)
+    sizes = np.bincount(apart.ravel())[1:]
+    return float(np.average(convexity(apart), weights=sizes) - convexity(np.minimum(apart, 1))[0])
+
+
+@operator(
+    "joins again the pieces that were cut where there is no neck",
+    built_from=("convexity",),
+    criteria=(Criterion.SHAPE, Criterion.TOPOLOGY),
+)
+def rejoined(x: Labels, gain: Share) -> Labels:
+    """Merge two labels that meet unless the cut between them adds at least `gain` to their convexity.
+
+    The cut that adds least goes first. The result is numbered from 1.
+
+    >>> rejoined(np.array([[1, 1, 2, 2]], np.int32), 0.02)
+    array([[1, 1, 1, 1]], dtype=int32)
+    """
+    labels = numbered(x).copy()
+    boxes = dict(enumerate(ndi.find_objects(labels), start=1))
+    pairs = {tuple(pair) for pair in meeting_labels(labels)}
+    gains: dict[tuple[int, ...], float] = {}
+
+    while pairs:
+        for one, other in pairs - gains.keys():
+            gains[one, other] = cut_gain(labels[common_box(boxes[one], boxes[other])], one, other)
+        kept, lost = weakest = min(pairs, key=lambda pair: (round(gains[pair], 9), pair))
+        if gains[weakest] >= gain:
+            break
+        boxes[kept] = common_box(boxes[kept], boxes[lost])
+        labels[boxes[kept]][labels[boxes[kept]] == lost] = kept
+        gains = {pair: value for pair, value in gains.items() if kept not in pair and lost not in pair}
+        pairs = {tuple(sorted(kept if end == lost else end for end in pair)) for pair in pairs - {weakest}}
+    return numbered(labels)

@@ -1,0 +1,83 @@
+"""One set of objects against another."""
+
+import numpy as np
+
+from primitives.attributes import peak
+from primitives.declaration import Criterion, Law, operator
+from primitives.dilations import dilation
+from primitives.distances import distance_to
+from primitives.kinds import Labels, Measures, Region, Table
+from primitives.labelling import all_neighbours, labelled, numbered
+
+
+@operator(
+    "how far each object is from something else",
+    built_from=("distance_to", "peak"),
+    criteria=(Criterion.POSITION,),
+)
+def gap_to(x: Region, other: Region) -> Measures:
+    """The least Euclidean distance to a pixel of `other`: 0 where they overlap, infinite if it is empty.
+
+    >>> gap_to(np.array([[1, 0, 1, 1, 0, 0]], bool), np.array([[0, 0, 0, 0, 0, 1]], bool))
+    array([5., 2.])
+    """
+    gaps = np.abs(peak(x, -distance_to(other)))
+    return gaps if other.any() else np.full_like(gaps, np.inf)
+
+
+@operator(
+    "how many other things lie in or beside each object",
+    built_from=("label", "dilation"),
+    criteria=(Criterion.POSITION, Criterion.TOPOLOGY),
+)
+def tally(x: Region, other: Region) -> Measures:
+    """The number of objects of `other` that share a pixel with the object, or else are next to it.
+
+    >>> tally(np.array([[1, 1, 1, 0, 0, 1]], bool), np.array([[1, 0, 1, 0, 0, 0]], bool))
+    array([2., 0.])
+    """
+    owners, things = numbered(x), numbered(other)
+    lies_on = np.isin(things, things[(owners != 0) & (things != 0)])
+    reach = np.where(lies_on, owners, dilation(owners.astype(float), all_neighbours(x)).astype(int))
+    met = (reach != 0) & (things != 0)
+    pairs = np.unique(np.stack([reach[met], things[met]]), axis=1)
+    return np.bincount(pairs[0], minlength=owners.max() + 1)[1:].astype(float)
+
+
+@operator("puts two sets of objects in one label image", built_from=("label",))
+def combined(x: Region, other: Region) -> Labels:
+    """The objects of `x` with their labels, and then what `other` has beyond them, with new labels.
+
+    >>> combined(np.array([[1, 1, 0, 0]], bool), np.array([[0, 1, 1, 0]], bool))
+    array([[1, 1, 2, 0]], dtype=int32)
+    """
+    first, second = labelled(x), numbered(labelled(other) * (x == 0))
+    return np.where(second != 0, second + first.max(), first)
+
+
+@operator(
+    "leaves a line of background wherever two labels meet",
+    built_from=("dilation",),
+    criteria=(Criterion.TOPOLOGY,),
+    laws=(Law.ANTI_EXTENSIVE, Law.IDEMPOTENT),
+)
+def kept_apart(x: Labels) -> Labels:
+    """Of two neighbouring pixels with different labels, the one with the lower label becomes background.
+
+    >>> kept_apart(np.array([[1, 1, 2, 2]], np.int32))
+    array([[1, 0, 2, 2]], dtype=int32)
+    """
+    order = numbered(x).astype(np.float32 if x.size < 2**24 else float)
+    return x * (dilation(order, all_neighbours(x)) == order)
+
+
+@operator("a table of one measure", built_from=("label",))
+def tabulated(x: Region, values: Measures) -> Table:
+    """A row for each object, with its `label` and its `value`, as in `tabulated(x, area)`."""
+    return {"label": np.unique(labelled(x)[x != 0]), "value": values}
+
+
+@operator("the standard deviation over the objects")
+def deviation(values: Measures) -> float:
+    """That of a sample, with n - 1; NaN for fewer than two objects."""
+    return float(values.std(ddof=1)) if values.size > 1 else np.nan

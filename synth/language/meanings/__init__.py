@@ -1,0 +1,1 @@
+"""The meaning of each rule of `english.lark`: a function for each, by the same name."""

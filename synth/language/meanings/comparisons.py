@@ -1,0 +1,216 @@
+"""Amounts, and comparisons of a measure with them."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+from synth.language.lattice import Span
+from synth.language.meanings.phrases import (
+    Filter,
+    Filters,
+    Misreading,
+    Phrase,
+    Reading,
+    Sort,
+    Stage,
+    X,
+    as_term,
+    meaning_of,
+    only,
+)
+from synth.language.meanings.predicates import belongings
+from synth.terms import Slot, Term, filled, slots, term
+
+_M, _N = Slot("m"), Slot("n")
+_AREA = term("area", X)
+_EXACTLY, _AT_LEAST, _AT_MOST = (term(head, X, _M, _N) for head in ("exactly", "at_least", "at_most"))
+
+
+@dataclass(frozen=True)
+class Amount:
+    value: float
+    unit: Hashable | None
+    text: str
+
+    def in_pixels(self) -> float:
+        if self.unit == "degrees":
+            raise Misreading
+        if self.unit == "calibrated":
+            raise Misreading(f"I measure in pixels only; convert '{self.text}' with the size of your pixels")
+        if self.unit == "percent":
+            raise Misreading(f"I cannot tell what '{self.text}' is a share of; give the size in pixels")
+        if self.value < 0:
+            raise Misreading(f"'{self.text}' is negative; a size or a count is 0 or more")
+        return self.value
+
+    def in_degrees(self) -> float:
+        if self.unit not in (None, "degrees"):
+            raise Misreading
+        return self.value % 180
+
+    def for_measure(self, measure: Term) -> float:
+        if self.unit == "square pixels" and measure.head != "area":
+            raise Misreading
+        return self.in_degrees() if measure.head == "orientation" else self.in_pixels()
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A comparison with an amount. Its measure `m` is still to come, unless the word had its own."""
+
+    template: Term
+    amount: Amount
+
+    def on(self, measure: Hashable | None) -> Filter:
+        own = self.template.arguments[1]
+        if measure is not None and own != _M:
+            raise Misreading
+        measure = as_term(own if own != _M else measure or _AREA)
+        return Filter(filled(self.template, {"m": measure, "n": self.amount.for_measure(measure)}))
+
+
+Limits = tuple[Limit, ...]
+
+
+def amount(number: Span, unit: Span | None = None) -> Amount:
+    text = f"{number.text} {unit.text}" if unit else number.text
+    return Amount(float(str(number.meaning)), unit and unit.meaning, text)
+
+
+def limit(word: Span, amount: Amount) -> Limits:
+    return (Limit(as_term(word.meaning), amount),)
+
+
+def exact(amount: Amount) -> Reading:
+    return Reading((Limit(_EXACTLY, amount),), cost=0.3)
+
+
+def limit_after(amount: Amount, word: Span) -> Limits:
+    return limit(word, amount)
+
+
+def interval(word: Span, low: Amount, joint: Span, high: Amount) -> Limits:
+    low = Amount(low.value, low.unit or high.unit, low.text)
+    if low.value > high.value:
+        raise Misreading(f"nothing lies from {low.text} to {high.text}; give the smaller number first")
+    return Limit(_AT_LEAST, low), Limit(_AT_MOST, high)
+
+
+def two_limits(first: Limits, joint: Span, word: Span, amount: Amount) -> Limits:
+    return *first, *limit(word, amount)
+
+
+def _filters(limits: Limits, measure: Hashable | None) -> Filters:
+    return tuple(each.on(measure) for each in limits)
+
+
+def _measure(parts: tuple[Any, ...]) -> Hashable | None:
+    return next((span.meaning for span in only(Span, parts) if span.role in ("measure", "dimension")), None)
+
+
+def bounded(limits: Limits, *rest: Span) -> Reading:
+    measure = _measure(rest)
+    if measure is not None or all("m" not in slots(each.template) for each in limits):
+        return Reading(_filters(limits, measure))
+    if limits[-1].template == _EXACTLY and limits[-1].amount.unit is None:
+        raise Misreading
+    return Reading(_filters(limits, None), cost=0.3)
+
+
+def has_bounded(word: Span, limits: Limits, *rest: Span) -> Reading:
+    return bounded(limits, *rest)
+
+
+def measure_bounded(*parts: Any) -> Filters:
+    return _filters(parts[-1], _measure(parts))
+
+
+def sized(number: Span, unit: Span, *dimension: Span) -> Reading:
+    return bounded(exact(amount(number, unit)).value, *dimension)
+
+
+def _so_many(limits: Limits, part: Phrase) -> Filters:
+    if any(each.amount.unit for each in limits) or part.base.head == "pixels":
+        raise Misreading
+    other = None if part.lacks_owner else part
+    return tuple(
+        Filter(each.template, other=other)
+        for each in _filters(limits, term("number_of", X, belongings(part)))
+    )
+
+
+def having_so_many(word: Span, limits: Limits, part: Phrase) -> Filters:
+    return _so_many(limits, part)
+
+
+def having_or_more(word: Span, number: Span, more: Span, part: Phrase) -> Filters:
+    return _so_many(limit(more, amount(number)), part)
+
+
+def having_parts_or_more(word: Span, number: Span, part: Span, more: Span) -> Filters:
+    return having_or_more(word, number, more, Phrase(as_term(part.meaning)))
+
+
+def with_parts(number: Span, part: Span) -> Reading:
+    return Reading(_so_many(exact(amount(number)).value, Phrase(as_term(part.meaning))), cost=1)
+
+
+def of_degree(*parts: Span) -> Filters:
+    return (Filter(meaning_of(parts[-2].meaning, x=X, m=parts[-1].meaning)),)
+
+
+def degree_of(whose: Span, measure: Span, be: Span, degree: Span) -> Filters:
+    return of_degree(degree, measure)
+
+
+def of_extreme(*parts: Span) -> Filters:
+    *_, word, what = parts
+    measure = what.meaning if what.role == "measure" else term("number_of", X, what.meaning)
+    return (Filter(filled(word.meaning, {"m": measure}), Stage.FOREMOST),)
+
+
+def at_distance(limits: Limits, word: Span, other: Phrase) -> Filters:
+    if other.sort is Sort.SCENERY or any(
+        each.template == _EXACTLY and not each.amount.unit for each in limits
+    ):
+        raise Misreading
+    filters = _filters(limits, term("distance_to", X, other.term))
+    return tuple(Filter(each.template, other=other) for each in filters)
+
+
+def from_others(limits: Limits, word: Span, others: Span) -> Filters:
+    return _filters(limits, term("clearance", X))
+
+
+def _than(word: Span, measure: Hashable | None, objects: Hashable, statistic: str) -> Filters:
+    template = as_term(word.meaning)
+    if template.head not in ("above", "below") or (measure is not None and "m" not in slots(template)):
+        raise Misreading
+    template = filled(template, {"m": measure or _AREA})
+    level = term(statistic, filled(template.arguments[1], {"x": objects}))
+    return (Filter(filled(template, {"n": level})),)
+
+
+def than_average(word: Span, *rest: Span) -> Filters:
+    average = next(span for span in rest if span.role == "average")
+    return _than(word, _measure(rest), X, "median" if "median" in average.text.lower() else "mean")
+
+
+def than_objects(word: Span, other: Phrase) -> Reading:
+    if (
+        not word.text.lower().endswith("than")
+        or other.is_everything
+        or other.sort in (Sort.PLACE, Sort.SCENERY)
+    ):
+        raise Misreading
+    if other.count is not None and not other.filters:
+        raise Misreading
+    return Reading(
+        _than(word, None, other.term, "greatest" if as_term(word.meaning).head == "above" else "least"), 0.5
+    )
+
+
+def directed(word: Span, amount: Amount) -> Filters:
+    if amount.unit is None and word.text.lower() in ("at", "along"):
+        raise Misreading
+    return (Filter(meaning_of(word.meaning, x=X, n=amount.in_degrees())),)

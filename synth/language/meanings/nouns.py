@@ -1,0 +1,256 @@
+"""Noun phrases."""
+
+from dataclasses import replace
+from typing import Any
+
+from synth.language.lattice import Span
+from synth.language.meanings.phrases import (
+    LAST_RESULT,
+    PARTICLES,
+    Filter,
+    Filters,
+    Misreading,
+    Phrase,
+    Reading,
+    Sort,
+    Stage,
+    X,
+    alternative,
+    as_term,
+    chained,
+    indistinct,
+    only,
+)
+from synth.language.words import is_plural
+from synth.terms import Picture, Slot, filled, term
+
+_ONES = Phrase(PARTICLES, Sort.ONES)
+_IT = Phrase(LAST_RESULT)
+_POSITIONAL = ("touching", "not_touching", "inside", "near")
+
+
+def _head(word: Span, base: Any, sort: Sort) -> Phrase:
+    return Phrase(as_term(base), sort, word.text, plural=is_plural(word.text))
+
+
+def noun(word: Span) -> Reading:
+    if word.meaning is None:
+        return unknown_noun(word)
+    return Reading(_head(word, word.meaning, Sort.GENERAL if word.meaning == PARTICLES else Sort.SPECIAL))
+
+
+def unknown_noun(word: Span) -> Reading:
+    assumption = f"'{word.text}' is taken to mean the particles in the image"
+    return Reading(_head(word, PARTICLES, Sort.NAMED), cost=0.4, assumptions=(assumption,))
+
+
+def compound(word: Span, head: Phrase) -> Reading:
+    if head.sort not in (Sort.GENERAL, Sort.NAMED, Sort.SPECIAL) or head.is_part:
+        raise Misreading
+    assumption = f"'{word.text}' is read as part of the name, and tells no objects apart"
+    return Reading(head, cost=1, assumptions=(assumption,))
+
+
+def double_noun(first: Span, second: Span) -> Reading:
+    # In "cell walls" an unknown second noun may name a part, so both must be known.
+    if second.meaning == PARTICLES and first.meaning is not None:
+        return Reading(_head(second, first.meaning, Sort.SPECIAL), cost=1)
+    if first.meaning not in (None, PARTICLES):
+        raise Misreading
+    return compound(first, noun(second).value)
+
+
+def ones(word: Span) -> Reading:
+    return Reading(replace(_ONES, noun=word.text, plural=word.text.lower() != "one"), cost=0.1)
+
+
+def part(word: Span) -> Reading:
+    return Reading(_head(word, word.meaning, Sort.SPECIAL), cost=0.1)
+
+
+def owned_part(first: Span, second: Span) -> Reading:
+    readers = {"part": part, "input": named_input}
+    owner = readers.get(first.role, noun)(first)
+    return replace(owner, value=replace(part(second).value, owner=owner.value), cost=owner.cost + 0.3)
+
+
+def place(word: Span) -> Phrase:
+    return _head(word, word.meaning, Sort.PLACE)
+
+
+def scenery(word: Span) -> Reading:
+    return Reading(_head(word, PARTICLES, Sort.SCENERY), cost=0.2)
+
+
+def named_input(word: Span, *kind: Span) -> Reading:
+    if word.meaning is None:
+        raise Misreading(f"'{word.text}' needs exactly one further image; give it with --with NAME=FILE")
+    return Reading(_head(word, term("objects", Picture(str(word.meaning))), Sort.INPUT))
+
+
+def described(filters: Filters, head: Phrase) -> Phrase:
+    # "A dark background" or "a white page" describes the ground, and picks nothing from it.
+    if head.sort is Sort.SCENERY and all(each.stage is Stage.TONE for each in filters):
+        return head
+    return head.narrowed(filters[::-1])
+
+
+def headless(filters: Filters) -> Reading:
+    return Reading(replace(_ONES, plural=True).narrowed(filters[::-1]), cost=1.5)
+
+
+def _foremost(word: Span) -> Filter:
+    return Filter(as_term(word.meaning), Stage.FOREMOST)
+
+
+def foremost(word: Span, *rest: Any) -> Reading:
+    nominal = next(iter(only(Phrase, rest)), _ONES).narrowed((_foremost(word),))
+    number = next((span for span in only(Span, rest) if span.role == "number"), None)
+    return Reading(numbered(number, nominal) if number else nominal, cost=0.3 * (not only(Phrase, rest)))
+
+
+def foremost_of(word: Span, *rest: Any) -> Reading:
+    return foremost(word, *rest[:-1], replace(rest[-1], plural=False))
+
+
+def both_foremost(first: Span, *rest: Any) -> Phrase:
+    nominal = next(iter(only(Phrase, rest)), _ONES)
+    return nominal.narrowed(alternative((_foremost(first),), (_foremost(only(Span, rest)[-1]),)))
+
+
+def numbered(number: Span, *rest: Any) -> Phrase:
+    nominal: Phrase = rest[-1]
+    amount = float(str(number.meaning))
+    if (
+        nominal.count is not None
+        or nominal.sort in (Sort.PLACE, Sort.SCENERY)
+        or nominal.base.head == "pixels"
+    ):
+        raise Misreading
+    if amount < 1 or not amount.is_integer():
+        raise Misreading(f"'{number.text} {nominal.noun}' needs a whole number from 1 up")
+    return replace(nominal, count=amount)
+
+
+def ordinal(word: Span, nominal: Phrase) -> Phrase:
+    ranking = [each for each in nominal.filters if each.stage is Stage.FOREMOST]
+    if len(ranking) != 1:
+        raise Misreading
+    place = float(str(word.meaning))
+    down_to, above = (filled(ranking[0].template, {"n": n}) for n in (place, place - 1))
+    others = tuple(each for each in nominal.filters if each not in ranking)
+    return replace(nominal, filters=(*others, Filter(term("without", down_to, above), Stage.FOREMOST)))
+
+
+def top(word: Span, number: Span, nominal: Phrase = _ONES) -> Phrase:
+    if all(each.stage is not Stage.FOREMOST for each in nominal.filters):
+        nominal = nominal.narrowed((Filter(term("largest", X, Slot("n")), Stage.FOREMOST),))
+    return numbered(number, nominal)
+
+
+def ranked_by(phrase: Phrase, word: Span, measure: Span) -> Phrase:
+    """In "the largest by length", the measure takes the place of the area."""
+    *others, ranking = sorted(phrase.filters, key=lambda each: each.stage) or [None]
+    heads = {"largest": "highest", "smallest": "lowest"}
+    if ranking is None or ranking.template.head not in heads:
+        raise Misreading
+    by_measure = Filter(term(heads[ranking.template.head], X, measure.meaning, Slot("n")), Stage.FOREMOST)
+    return replace(phrase, filters=(*filter(None, others), by_measure))
+
+
+def determined(word: Span, phrase: Phrase) -> Phrase:
+    return phrase
+
+
+def each(word: Span, phrase: Phrase) -> Phrase:
+    return replace(phrase, plural=True, one_by_one=True)
+
+
+def pronoun(word: Span) -> Phrase:
+    return replace(_IT, noun=word.text, plural=word.text.lower() != "it")
+
+
+def possessed(word: Span, phrase: Phrase) -> Phrase:
+    if not phrase.lacks_owner:
+        raise Misreading(
+            f"I do not know '{phrase.noun}' as a part of an object; `morphsynth words` lists the parts"
+        )
+    return replace(phrase, owner=_IT)
+
+
+def _is_second(phrase: Phrase | None) -> bool:
+    return (
+        phrase is not None
+        and phrase.sort is Sort.INPUT
+        and phrase.noun.lower().endswith(("mask", "image", "picture"))
+    )
+
+
+def modified(phrase: Phrase, *rest: Any) -> Reading:
+    filters: Filters = rest[-1]
+    heads = {each.template.head for each in filters}
+    # What follows a noun is most likely said of that noun, and not of one further back...
+    cost = 0.5 * (phrase.owner is not None)
+    far_side = phrase.filters[-1].other if phrase.filters else None
+    cost += 0.2 * (far_side is not None and far_side.sort not in (Sort.PLACE, Sort.INPUT))
+    # ... but a direction belongs to "parts", and what touches the border is seldom a hole or a named image.
+    cost -= 1.0 * (phrase.base.head == "parts" and "oriented" in heads)
+    cost += 0.8 * ((phrase.lacks_owner or phrase.sort is Sort.INPUT) and bool(heads & set(_POSITIONAL)))
+    # "Something in the second mask" is that mask's own objects.
+    cost += 1.0 * (phrase.sort is Sort.ONES and "inside" in heads and _is_second(filters[0].other))
+    return Reading(phrase.narrowed(filters), cost)
+
+
+def owned(first: Phrase, word: Span, second: Phrase) -> Reading:
+    if first.lacks_owner:
+        if second.sort is Sort.PLACE:
+            raise Misreading
+        return Reading(replace(first, owner=second))
+    if second.sort is Sort.SCENERY and first.sort is not Sort.SCENERY:
+        return Reading(first)
+    if first.sort in (Sort.GENERAL, Sort.ONES) and first.base == PARTICLES:
+        # "The regions of the second mask", "small pieces of the skeleton": the pieces are the owner's own.
+        if word.role == "of" or first.sort is Sort.ONES or _is_second(second):
+            return Reading(
+                replace(second.narrowed(first.filters), plural=first.plural, count=first.count), 0.5
+            )
+    elif first.base == PARTICLES and second.is_everything:
+        raise indistinct(first, second)
+    raise Misreading
+
+
+def owner_first(owner: Phrase, word: Span, phrase: Phrase) -> Phrase:
+    return replace(possessed(word, phrase), owner=owner)
+
+
+def _after(first: Phrase, second: Phrase) -> Phrase:
+    """The second phrase, with "ones" standing for the noun of the first."""
+    return replace(second, base=first.base, owner=first.owner) if second.sort is Sort.ONES else second
+
+
+def either_phrase(first: Phrase, word: Span, second: Phrase) -> Reading:
+    if first.sort is Sort.ONES and not first.noun:
+        raise Misreading  # "small and round particles" has one noun
+    second = _after(first, second)
+    noun = f"{first.noun} {word.text} {second.noun}"
+    if first.is_everything and second.is_everything:
+        raise indistinct(first, second)
+    if first.lacks_owner and second.lacks_owner:
+        return Reading(Phrase(term("either", first.of(X), second.of(X)), noun=noun, plural=True), cost=0.6)
+    sort = Sort.PLACE if Sort.PLACE in (first.sort, second.sort) else Sort.SPECIAL
+    lopsided = first.lacks_owner != second.lacks_owner
+    return Reading(
+        Phrase(term("either", first.term, second.term), sort, noun, plural=True), 0.6 + 0.5 * lopsided
+    )
+
+
+def list_of_phrases(first: Phrase, comma: Span, second: Phrase, word: Span, third: Phrase) -> Reading:
+    return either_phrase(either_phrase(first, word, second).value, word, third)
+
+
+def excepting(first: Phrase, *rest: Any) -> Reading:
+    second: Phrase = rest[-1]
+    if second.is_everything:
+        raise indistinct(first, second)
+    left_out = chained(second.filters, X, second.how_many) if second.sort is Sort.ONES else second.term
+    return Reading(first.narrowed((Filter(term("without", X, left_out)),)), cost=0.3)

@@ -1,0 +1,189 @@
+"""What the pieces of a sentence stand for, while it is being read."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from enum import Enum, IntEnum, auto
+from typing import Any
+
+from synth.terms import NEGATION, Slot, Term, filled, slots, subterms, term
+
+X = Slot("x")
+PARTICLES = term("particles")
+LAST_RESULT = term("it")
+SEVERAL = "several"  # how many "the largest particles" are
+
+
+class Misreading(Exception):
+    """A reading that the grammar allows and that makes no sense. Its message, if any, is for the user."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A meaning, with how far-fetched it is and what was assumed to reach it."""
+
+    value: Any
+    cost: float = 0.0
+    assumptions: tuple[str, ...] = ()
+
+
+class Stage(IntEnum):
+    """The order in which the qualities of one noun apply, whatever the order of the words."""
+
+    TONE = 0  # decides what the objects are
+    PLAIN = 1
+    FOREMOST = 2  # "the largest" is the largest of those that have all the other qualities
+
+
+@dataclass(frozen=True)
+class Filter:
+    """A way to pick some of the objects `x`."""
+
+    template: Term
+    stage: Stage = Stage.PLAIN
+    opposes: frozenset[str] = frozenset()  # the effects that no object has together with this one
+    other: "Phrase | None" = None  # the far side of a relation
+
+    def on(self, objects: Hashable, how_many: Hashable = 1.0) -> Term:
+        picked = filled(self.template, {"x": objects, "n": how_many})
+        # "Near the largest particle" does not take in that particle itself. "Connected to" it does.
+        among_them = self.other is not None and self.other.base == PARTICLES and self.other.filters
+        if self.other is not None and among_them and not self.template.head.endswith("touching"):
+            return term("without", picked, self.other.term)
+        return picked
+
+    def contradicts(self, other: "Filter") -> bool:
+        mine, theirs = self.template, other.template
+        rival_values = mine.head == theirs.head and mine.head in self.opposes and mine != theirs
+        return rival_values or (theirs.head in self.opposes and mine.head != theirs.head)
+
+
+Filters = tuple[Filter, ...]
+
+
+def chained(filters: Filters, objects: Hashable, how_many: Hashable = 1.0) -> Term:
+    for each in sorted(filters, key=lambda each: each.stage):
+        objects = each.on(objects, how_many)
+    return as_term(objects)
+
+
+def negation(filters: Filters) -> Filters:
+    if len(filters) != 1 or filters[0].template.arguments[:1] != (X,):
+        return (Filter(term("without", X, chained(filters, X))),)
+    head = filters[0].template.head
+    head = head.removeprefix(NEGATION) if head.startswith(NEGATION) else NEGATION + head
+    template = filled(replace(filters[0].template, head=head), {"n": 1.0})
+    return (Filter(template, other=filters[0].other),)
+
+
+def alternative(first: Filters, second: Filters) -> Filters:
+    stage = min(each.stage for each in (*first, *second))
+    return (Filter(term("either", chained(first, X), chained(second, X)), stage),)
+
+
+class Sort(Enum):
+    GENERAL = auto()  # "particles", "regions"
+    NAMED = auto()  # the user's own word for the particles
+    SPECIAL = auto()  # a noun that says more, or a part
+    ONES = auto()  # stands for a noun said before
+    INPUT = auto()
+    PLACE = auto()
+    SCENERY = auto()  # the image as a whole
+
+
+@dataclass(frozen=True)
+class Phrase:
+    """A noun phrase. For a part, `base` has the slot `x` for its owner."""
+
+    base: Term
+    sort: Sort = Sort.SPECIAL
+    noun: str = ""
+    filters: Filters = ()
+    owner: "Phrase | None" = None
+    plural: bool = False
+    one_by_one: bool = False
+    count: float | None = None
+
+    @property
+    def is_part(self) -> bool:
+        return "x" in slots(self.base)
+
+    @property
+    def lacks_owner(self) -> bool:
+        return self.is_part and self.owner is None
+
+    @property
+    def is_everything(self) -> bool:
+        return self.base == PARTICLES and not self.filters
+
+    @property
+    def how_many(self) -> Hashable:
+        return self.count or (SEVERAL if self.plural else 1.0)
+
+    def of(self, owner: Hashable) -> Term:
+        found = chained(self.filters, filled(self.base, {"x": owner}), self.how_many)
+        ranked = any(each.stage is Stage.FOREMOST for each in self.filters)
+        return found if self.count is None or ranked else term("expecting", found, self.count)
+
+    @property
+    def term(self) -> Term:
+        return self.of(self.owner.term if self.owner else PARTICLES)
+
+    @property
+    def whole(self) -> Term:
+        """What an action on these objects leaves the rest of."""
+        if self.owner is not None:
+            return self.owner.term if self.owner.is_part else self.owner.whole
+        sources = (part for part in subterms(self.base) if isinstance(part, Term))
+        return next((part for part in sources if part.head in ("objects", LAST_RESULT.head)), PARTICLES)
+
+    def narrowed(self, filters: Filters) -> "Phrase":
+        if filters and self.sort in (Sort.PLACE, Sort.SCENERY):
+            raise Misreading
+        for other in (each.other for each in filters if each.other is not None):
+            if other.is_everything and self.base == PARTICLES and all(f.stage for f in self.filters):
+                raise indistinct(self, other)
+        return replace(self, filters=(*self.filters, *filters))
+
+
+@dataclass(frozen=True)
+class Clause:
+    """One step of a question, in which `particles` and `it` stand for the result of the step before."""
+
+    term: Term
+    subject: Phrase | None = None
+    selects: bool = False  # it keeps its subject, and does nothing else
+    bare: bool = False  # it has no verb
+    final: bool = False  # a number or a table, which no further step can work on
+
+
+def indistinct(first: Phrase, second: Phrase) -> Misreading:
+    name = second.noun.split()[-1].lower() if second.noun else "other"
+    return Misreading(
+        f"I cannot tell '{first.noun}' from '{second.noun}': to me both are just the particles. Describe one "
+        f"of them (small, dark, round...), or give its mask with --with {name}=FILE."
+    )
+
+
+def as_term(meaning: Hashable) -> Term:
+    assert isinstance(meaning, Term)
+    return meaning
+
+
+def meaning_of(template: Hashable, **values: Hashable) -> Term:
+    """A word's meaning with its slots filled. It must use all that the sentence gave, and need no more."""
+    if slots(template) - {"whole"} != values.keys() - {"whole"}:
+        raise Misreading
+    return filled(template, values)
+
+
+def same(value: Any) -> Any:
+    return value
+
+
+def last(*values: Any) -> Any:
+    return values[-1]
+
+
+def only(kind: type, parts: tuple[Any, ...]) -> list[Any]:
+    """The parts of a rule that are of one class, such as its phrases among its small words."""
+    return [part for part in parts if isinstance(part, kind)]

@@ -1,0 +1,129 @@
+"""What is said of the objects: qualities, relations and parts. Each gives filters."""
+
+from dataclasses import replace
+from typing import Any
+
+from synth.language.lattice import Span
+from synth.language.meanings.phrases import (
+    PARTICLES,
+    Filter,
+    Filters,
+    Misreading,
+    Phrase,
+    Reading,
+    Sort,
+    Stage,
+    X,
+    alternative,
+    as_term,
+    meaning_of,
+    negation,
+    only,
+)
+from synth.terms import Term, replaced, term
+
+
+def quality(word: Span) -> Filters:
+    return (Filter(as_term(word.meaning), opposes=word.opposes),)
+
+
+def tone(word: Span) -> Filters:
+    return (Filter(as_term(word.meaning), Stage.TONE, word.opposes),)
+
+
+def hedged(word: Span, filters: Filters) -> Reading:
+    return Reading(filters, assumptions=(f"'{word.text}' does not move the limit; give a number to set it",))
+
+
+def trailing_adjective(filters: Filters) -> Reading:
+    return Reading(filters, cost=0.5)
+
+
+def both(first: Filters, *rest: Any) -> Filters:
+    return (*first, *rest[-1])
+
+
+def conjoined(first: Filters, *rest: Any) -> Filters:
+    """No particle is small and large, so "small and large particles" are those of either size."""
+    second: Filters = rest[-1]
+    if first[-1].contradicts(second[0]):
+        return (*first[:-1], *alternative(first[-1:], second))
+    return (*first, *second)
+
+
+def either(first: Filters, *rest: Any) -> Filters:
+    return alternative(first, rest[-1])
+
+
+def negated(word: Span, filters: Filters) -> Reading:
+    # "Not" reaches no further than it must.
+    return Reading(negation(filters), cost=0.4 * (len(filters) - 1))
+
+
+def neither(word: Span, first: Filters, joint: Span, second: Filters) -> Reading:
+    return Reading((*negation(first), *negation(second)), cost=-0.4)
+
+
+def is_a(*parts: Any) -> Reading:
+    """In "those that are circles", what the noun says beyond "particles"."""
+    nominal: Phrase = parts[-1]
+    only_adjectives = not nominal.noun and all(each.stage is not Stage.FOREMOST for each in nominal.filters)
+    if nominal.is_part or nominal.sort is Sort.NAMED or nominal.is_everything or only_adjectives:
+        raise Misreading
+    if nominal.base == PARTICLES:
+        return Reading(nominal.filters, cost=0.3)
+    picked = replaced(nominal.base, {PARTICLES: X})
+    template = as_term(picked) if picked != nominal.base else term("overlapping", X, nominal.base)
+    return Reading((Filter(template), *nominal.filters), cost=0.3)
+
+
+def related(word: Span, other: Phrase) -> Reading:
+    if other.sort is Sort.SCENERY or other.base.head == "background":
+        if as_term(word.meaning).head not in ("inside", "touching", "surrounded") or other.filters:
+            raise Misreading
+        return Reading((), cost=0.5)  # all objects are on the page, or in the background
+    if other.sort is Sort.ONES and not other.filters:
+        raise Misreading
+    return Reading((Filter(meaning_of(word.meaning, x=X, y=other.term), other=other),))
+
+
+def unrelated(word: Span, no: Span, other: Phrase) -> Filters:
+    return negation(related(word, other).value)
+
+
+def related_to_both(word: Span, both: Span, first: Phrase, joint: Span, second: Phrase) -> Filters:
+    return (*related(word, first).value, *related(word, second).value)
+
+
+def mutual(word: Span, others: Span) -> Filters:
+    return (Filter(meaning_of(word.meaning, x=X)),)
+
+
+def intransitive(word: Span) -> Reading:
+    return Reading(mutual(word, word), cost=0.5)
+
+
+def between(word: Span, first: Phrase, joint: Span, second: Phrase) -> Filters:
+    return (Filter(term("between", X, first.term, second.term)),)
+
+
+def belongings(part: Phrase) -> Term:
+    """What an object `x` may have: one of its own parts, or other objects."""
+    if part.sort in (Sort.PLACE, Sort.SCENERY, Sort.ONES):
+        raise Misreading
+    return part.of(X) if part.lacks_owner else part.term
+
+
+def having(word: Span, part: Phrase) -> Reading:
+    plain = replace(part, count=None)
+    other = None if part.lacks_owner else plain
+    if part.count is not None and all(each.stage is not Stage.FOREMOST for each in part.filters):
+        template = term("exactly", X, term("number_of", X, belongings(plain)), part.count)
+    else:
+        template = term("having" if part.lacks_owner else "containing", X, belongings(part))
+    return Reading((Filter(template, other=other),), cost=0 if part.lacks_owner else 0.7)
+
+
+def lacking(*parts: Any) -> Reading:
+    found = having(parts[0], only(Phrase, parts)[0])
+    return replace(found, value=negation(found.value))

@@ -1,0 +1,165 @@
+"""Questions whose answer is a number or a table."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from synth.language.lattice import Span
+from synth.language.meanings.phrases import (
+    LAST_RESULT,
+    PARTICLES,
+    Clause,
+    Filters,
+    Misreading,
+    Phrase,
+    Reading,
+    Sort,
+    X,
+    meaning_of,
+    only,
+)
+from synth.language.meanings.predicates import belongings
+from synth.terms import Term, filled, term
+
+_ALL = Phrase(PARTICLES, plural=True)
+_THEM = Phrase(LAST_RESULT, plural=True)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A measure, and the objects of which it is taken."""
+
+    measure: Hashable
+    objects: Phrase
+
+    @property
+    def term(self) -> Term:
+        return filled(self.measure, {"x": self.objects.term})
+
+
+def _final(answer: Term) -> Clause:
+    return Clause(answer, final=True)
+
+
+def answer(word: Span, phrase: Phrase = _THEM) -> Reading:
+    if phrase.sort is Sort.PLACE:
+        raise Misreading
+    return Reading(_final(meaning_of(word.meaning, x=phrase.term)), cost=0.5 * (phrase is _THEM))
+
+
+def answer_after(phrase: Phrase, word: Span) -> Reading:
+    return replace(answer(word, phrase), cost=0.3)
+
+
+def bare_measure(word: Span) -> Reading:
+    return Reading(Quantity(word.meaning, _THEM), cost=0.3)
+
+
+def own_measure(possessive: Span, word: Span) -> Quantity:
+    return Quantity(word.meaning, replace(_THEM, plural=possessive.text.lower() != "its"))
+
+
+def measure_of(word: Span, joint: Span, objects: Phrase) -> Quantity:
+    if objects.sort is Sort.PLACE:
+        raise Misreading
+    return Quantity(word.meaning, replace(objects, plural=True) if joint.role == "per" else objects)
+
+
+def measure_after(objects: Phrase, *rest: Span) -> Reading:
+    if not objects.noun:
+        raise Misreading
+    return Reading(Quantity(rest[-1].meaning, objects), cost=0.3)
+
+
+def count_per(word: Span, part: Phrase, per: Span, objects: Phrase) -> Reading:
+    if word.meaning != term("count", X):
+        raise Misreading
+    return Reading(Quantity(term("number_of", X, belongings(part)), replace(objects, plural=True)), cost=-0.5)
+
+
+def each_value(quantity: Quantity) -> Clause:
+    return _final(term("each" if quantity.objects.plural else "value", quantity.objects.term, quantity.term))
+
+
+def statistic(word: Span, *rest: Any) -> Clause:
+    return _final(meaning_of(word.meaning, m=rest[-1].term))
+
+
+def statistic_after(quantity: Quantity, word: Span) -> Clause:
+    return statistic(word, quantity)
+
+
+def statistic_between(*parts: Any) -> Clause:
+    *nominal, measure, word, _, objects = parts
+    if nominal and not nominal[0].is_everything:
+        raise Misreading
+    return statistic(word, Quantity(measure.meaning, objects))
+
+
+def several_measures(*parts: Any) -> Clause:
+    return _final(term("table", parts[-1].term))
+
+
+def _share(word: Span, fraction: Term) -> Clause:
+    return _final(filled(word.meaning, {"n": fraction}))
+
+
+def covered(word: Span, *rest: Any) -> Clause:
+    *region, objects = only(Phrase, rest)
+    if any(span.role == "measure" and span.meaning != term("area", X) for span in only(Span, rest)):
+        raise Misreading
+    if not region or region[0].sort is Sort.SCENERY:
+        return _share(word, term("area_fraction", objects.term))
+    return _share(word, term("area_share", objects.term, region[0].term))
+
+
+covering = covered
+
+
+def covered_by_quality(word: Span, be: Span, filters: Filters) -> Clause:
+    return covered(word, _ALL.narrowed(filters))
+
+
+def share_of_objects(word: Span, of: Span, objects: Phrase) -> Reading:
+    if objects.sort is Sort.SCENERY:
+        raise Misreading
+    if not objects.filters or not objects.plural:
+        return Reading(covered(word, objects), cost=0.5)
+    assumption = f"'{word.text}' is by number of objects; say 'area fraction' for a share of the image"
+    everything = replace(objects, filters=())
+    return Reading(_share(word, term("number_share", objects.term, everything.term)), 0.5, (assumption,))
+
+
+def share_that(word: Span, of: Span, objects: Phrase, filters: Filters) -> Clause:
+    if objects.sort is Sort.SCENERY:
+        return covered(word, _ALL.narrowed(filters))
+    return _share(word, term("number_share", objects.narrowed(filters).term, objects.term))
+
+
+def how_many(word: Span, phrase: Phrase, *rest: Span) -> Reading:
+    asks_of_them = any(span.role == "pronoun" for span in rest) and phrase.lacks_owner
+    return answer(word, replace(phrase, owner=_THEM) if asks_of_them else phrase)
+
+
+def how_many_that(word: Span, *rest: Any) -> Reading:
+    return answer(word, next(iter(only(Phrase, rest)), _THEM).narrowed(rest[-1]))
+
+
+def how_many_parts(word: Span, *rest: Any) -> Reading:
+    part, owner = only(Phrase, rest)
+    if owner.sort is Sort.SCENERY:
+        return answer(word, part)
+    if not part.lacks_owner or owner.sort is Sort.PLACE:
+        raise Misreading
+    if owner.one_by_one:
+        return Reading(each_value(Quantity(term("number_of", X, part.of(X)), owner)))
+    return answer(word, replace(part, owner=owner))
+
+
+def how_many_left(word: Span, *be: Span) -> Reading:
+    return answer(word)
+
+
+def how_dimension(how: Span, word: Span, be: Span, objects: Phrase, *summary: Span) -> Clause:
+    quantity = Quantity(word.meaning, objects)
+    return statistic(summary[0], quantity) if summary else each_value(quantity)
