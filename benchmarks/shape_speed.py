@@ -21,7 +21,7 @@ import numpy as np
 import skimage
 from scipy import ndimage as ndi
 
-from primitives import runs
+from primitives import labelling, runs
 from primitives.catalogue import catalogue
 
 SIDE = 1024
@@ -30,15 +30,18 @@ Call = Callable[[], object]
 ours = SimpleNamespace(**catalogue())
 
 
-def milliseconds(call: Call) -> float:
-    """The best CPU time of several calls, none of which finds the work of the last one remembered."""
-    times: list[float] = []
-    while len(times) < 15 and sum(times) < 0.3:
-        runs._remembered_runs.cache_clear()
-        start = time.process_time()
-        call()
-        times.append(time.process_time() - start)
-    return 1000 * min(times)
+def milliseconds(calls: list[Call]) -> list[float]:
+    """The best CPU time of each. They take turns, and none finds an earlier call's work remembered."""
+    times: list[list[float]] = [[] for _ in calls]
+    for _ in range(15):
+        for call, taken in zip(calls, times, strict=True):
+            if sum(taken) < 0.3:
+                labelling._remembered_labels.cache_clear()
+                runs._remembered_runs.cache_clear()
+                start = time.process_time()
+                call()
+                taken.append(time.process_time() - start)
+    return [1000 * min(taken) for taken in times]
 
 
 def rows() -> dict[str, tuple[Call, dict[str, Call]]]:
@@ -153,9 +156,9 @@ def main(word: str = "") -> int:
     for name, (call, peers) in rows().items():
         if word in name:
             call()  # compiles the kernels
-            own, others = milliseconds(call), {peer: milliseconds(other) for peer, other in peers.items()}
-            ratio = own / min(others.values(), default=np.inf)
-            listing = ", ".join(f"{peer} {spent:.1f}" for peer, spent in others.items())
+            own, *others = milliseconds([call, *peers.values()])
+            ratio = own / min(others, default=np.inf)
+            listing = ", ".join(f"{peer} {spent:.1f}" for peer, spent in zip(peers, others, strict=True))
             print(f"{name:24}{own:7.1f}" + f"  {ratio:5.2f}×  {listing}" * bool(peers))
             slow += ratio > ALLOWED
     return int(slow > 0)

@@ -1,12 +1,14 @@
 """Regions seen through a palette of elements (Van Droogenbroeck, report N-31/93/MM, §3.3 and §6)."""
 
+from typing import Annotated
+
 import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.declaration import Criterion, Law, operator
 from primitives.dilations import dilation
 from primitives.elements import fitted
-from primitives.kinds import Array, Count, Element, Grey, Mask, Objects, Region, Size
+from primitives.kinds import Array, Element, Grey, Mask, Objects, Range, Region, Size
 from primitives.labelling import each_object, numbered
 from primitives.partial import partial_opening, window_sums
 
@@ -38,7 +40,7 @@ def smooth_labels(
     *,
     second: Size = 0,
     other: Element | None = None,
-    rounds: Count = 1,
+    rounds: Annotated[int, Range(0, 1000)] = 1,
 ) -> Objects:
     """Each label, and the background too, claims its partial opening by the element and by the `other`.
 

@@ -17,6 +17,7 @@ from primitives.dilations import dilation, erosion, value_range
 from primitives.distances import distance
 from primitives.elements import fitted, square
 from primitives.errors import InputError
+from primitives.framing import as_bytes, row_strides
 from primitives.kinds import Array, Element, Image, Mask, Share, Side, Size
 from primitives.openings import excess
 
@@ -40,7 +41,7 @@ def _window_sums(x: Array, weights: Array) -> Array | None:
         return None
     import cv2
 
-    pixels = np.ascontiguousarray(x).view(np.uint8)
+    pixels = as_bytes(x)
     if (weights == 1).all():
         return cv2.boxFilter(
             pixels, cv2.CV_32S, weights.shape[::-1], normalize=False, borderType=cv2.BORDER_CONSTANT
@@ -94,7 +95,7 @@ def _weighted_rank(x: Array, weights: Array, tolerance: float) -> Array | None:
 def _sliding_rank(framed: Array, outside: int, weights: Array, tolerance: float) -> Array:
     from primitives.kernels.sliding import sliding_rank
 
-    shape, strides = np.subtract(framed.shape, weights.shape) + 1, np.cumprod([1, *framed.shape[:0:-1]])[::-1]
+    shape, strides = np.subtract(framed.shape, weights.shape) + 1, row_strides(framed.shape)
     changes = -np.diff(weights, prepend=0, append=0)
     whole, slide = (
         np.array([np.argwhere(part) @ strides, part[part != 0]], int) for part in (weights, changes)
@@ -241,12 +242,10 @@ def element_weights(element: Array, x: Array) -> Array:
     if element.dtype == bool:
         heights = distance(np.pad(element, 1))[(slice(1, -1),) * element.ndim].astype(float)
     else:
-        heights = np.where(np.isfinite(element), element, 0).astype(float)
-    if heights.min() < 0 or heights.max() == 0:
-        raise InputError(
-            "the heights of the element serve as weights, so they must be at least 0 and not all 0; "
-            f"these run from {heights.min():g} to {heights.max():g}"
-        )
+        present = np.isfinite(element)
+        heights = np.where(present, element - min(element[present].min(), 0), 0).astype(float)
+    if not heights.any():
+        raise InputError("the heights of the element serve as weights, and they are all 0; give some above 0")
     weights = np.rint(np.ldexp(heights, 16 - np.frexp(heights.max())[1]))
     return weights.reshape(fitted(weights > 0, x).shape)
 
@@ -261,8 +260,9 @@ def element_weights(element: Array, x: Array) -> Array:
 def weighted_erosion(x: Image, element: Element, share: Share) -> Image:
     """The "volumic" erosion: where the pixels that are missing weigh at most a share of the element.
 
-    The weights are the element's heights. Each pixel of a flat one weighs its distance from the outside, so
-    that a hole in the middle matters more than a nick in the rim.
+    The weights are the element's heights, counted from the lowest if some are negative, as those of a `dome`
+    are. Each pixel of a flat element weighs its distance from the outside. Either way a hole in the middle
+    matters more than a nick in the rim.
     """
     return weighted_rank(x, element_weights(element, x), share if share < 1 else np.inf)
 

@@ -13,6 +13,7 @@ from scipy import ndimage as ndi
 from primitives.attributes import require_plane
 from primitives.declaration import Criterion, Law, TwoForms, operator
 from primitives.distances import distance
+from primitives.elements import disk
 from primitives.geodesy import fill_holes
 from primitives.kinds import Array, Mask, Region
 from primitives.labelling import label
@@ -72,15 +73,18 @@ def peeled(x: Array, places: Array, turns: Array, tables: Array) -> Array:
 
 @peeled.fast
 def _peeled(x: Array, places: Array, turns: Array, tables: Array) -> Array | None:
-    if len(places) < MANY_PIXELS:
+    if len(places) < MANY_PIXELS or x.size > 2**31:
         return None
-    from primitives.kernels.thinning import peel
-
-    result, codes = x.copy(), tables.view(np.uint8)
-    order = np.argsort(turns.astype(np.min_scalar_type(turns.max())), kind="stable")
-    ends = np.cumsum(np.bincount(turns))
-    peel(result.ravel().view(np.uint8), ring_steps(x.shape[1]), places[order], ends, codes, codes.max(axis=0))
+    result = x.copy()
+    _peel(result, places, turns, tables)
     return result
+
+
+def _peel(x: Array, places: Array, turns: Array, tables: Array) -> None:
+    from primitives.kernels.thinning import by_turn, peel
+
+    order = by_turn(places.astype(np.uint32, copy=False), turns.astype(np.uint16, copy=False))
+    peel(x.ravel().view(np.uint8), ring_steps(x.shape[1]), *order, tables.view(np.uint8))
 
 
 def peeled_evenly(x: Array, tables: Array) -> Array:
@@ -96,34 +100,24 @@ def thinned(x: Array) -> Array:
 
 
 def ridge_probes(columns: int) -> tuple[Array, Array]:
-    """The steps to the pixels within reach in a flattened image, and their lengths, the shortest first."""
-    down, across = np.mgrid[-RIDGE_REACH : RIDGE_REACH + 1, -RIDGE_REACH : RIDGE_REACH + 1].reshape(2, -1)
-    lengths = np.hypot(down, across)
-    order = np.argsort(lengths, kind="stable")[1 : np.count_nonzero(lengths <= RIDGE_REACH)]
-    return (down * columns + across)[order], lengths[order]
+    """The pixels within reach, nearest first: the steps along the way to each, and the rise allowed there."""
+    offsets = np.argwhere(disk(RIDGE_REACH)) - RIDGE_REACH
+    lengths = np.hypot(*offsets.T)
+    order = np.argsort(lengths, kind="stable")[1:]
+    ways = np.rint(offsets[order, None] * np.arange(1, RIDGE_REACH + 1)[:, None] / RIDGE_REACH).astype(int)
+    return ways @ [columns, 1], (STEEPEST_RIDGE * lengths[order]).astype(np.float32)
 
 
-@TwoForms
-def gentle_ridges(depth: Array, labels: Array) -> Array:
-    """The pixels from which the distance function of their own piece rises steeply in no direction."""
-    levels, owners, places = depth.ravel(), labels.ravel(), np.flatnonzero(depth)
-    for step, far in zip(*ridge_probes(depth.shape[1]), strict=True):
-        steep = levels[places + step] - levels[places] > STEEPEST_RIDGE * far
-        places = places[~(steep & (owners[places + step] == owners[places]))]
+def gentle_ridges(depth: Array) -> Array:
+    """The pixels from which the distance function rises steeply in no direction, unless across a gap."""
+    levels, places = depth.ravel(), np.flatnonzero(depth)
+    for way, rise in zip(*ridge_probes(depth.shape[1]), strict=True):
+        steep = levels[places + way[-1]] - levels[places] > rise
+        steep[steep] = levels[places[steep, None] + way].all(axis=1)
+        places = places[~steep]
     ridges = np.zeros(depth.shape, bool)
     ridges.flat[places] = True
     return ridges
-
-
-@gentle_ridges.fast
-def _gentle_ridges(depth: Array, labels: Array) -> Array | None:
-    if np.count_nonzero(labels) < MANY_PIXELS:
-        return None
-    from primitives.kernels import thinning
-
-    steps, lengths = ridge_probes(depth.shape[1])
-    ridges = thinning.gentle_ridges(depth.ravel(), labels.ravel(), steps, STEEPEST_RIDGE * lengths)
-    return ridges.reshape(depth.shape)
 
 
 def thinned_volume(x: Array) -> Array:
@@ -156,9 +150,26 @@ def skeleton(x: Region) -> Mask:
         return thinned_volume(parted(x))
     framed = np.pad(parted(x), RIDGE_REACH)
     depth = distance(framed)
-    places = np.flatnonzero(framed & ~gentle_ridges(depth, label(framed)))
+    places = np.flatnonzero(framed & ~gentle_ridges(depth))
     core = peeled(framed, places, (2 * depth.ravel()[places]).astype(int), peeling_tables(False))
     return thinned(core[RIDGE_REACH:-RIDGE_REACH, RIDGE_REACH:-RIDGE_REACH])
+
+
+@skeleton.fast
+def _skeleton(x: Array) -> Array | None:
+    area = np.count_nonzero(x)
+    # Squared depths must be whole numbers in single precision.
+    if x.ndim != 2 or not MANY_PIXELS <= area < 2**25 or x.size > 2**30:
+        return None
+    from primitives.kernels.thinning import depths, off_ridges
+
+    framed = np.ascontiguousarray(np.pad(parted(x), RIDGE_REACH))
+    places = np.empty(np.count_nonzero(framed), np.uint32)
+    levels = depths(framed.view(np.uint8), places)
+    _peel(framed, *off_ridges(levels, places, *ridge_probes(framed.shape[1])), peeling_tables(False))
+    core = np.flatnonzero(framed)
+    _peel(framed, core, np.zeros_like(core), peeling_tables(True))
+    return framed[RIDGE_REACH:-RIDGE_REACH, RIDGE_REACH:-RIDGE_REACH].copy()
 
 
 @operator(

@@ -15,6 +15,7 @@ from primitives.declaration import plain_forms
 from primitives.dilations import dilation, erosion
 from primitives.elements import disk, round_element, square
 from primitives.errors import InputError
+from primitives.non_flat import dome
 from primitives.openings import opening
 from primitives.palettes import coding_efficiency, cumulative_polymorphism, polymorphism, smooth_labels
 from primitives.partial import corners, partial_opening, weighted_dilation, weighted_erosion
@@ -186,14 +187,15 @@ def test_67_to_69_weights():
     assert same(weighted_erosion(x, weights, 0.3), ndi.correlate(x * 1.0, known) >= 0.7 * known.sum())
     assert same(weighted_dilation(x, weights, 0.6), ndi.convolve(x * 1.0, known) > 0.6 * known.sum())
     assert_same(weighted_dilation(x, weights, 0.3), ~weighted_erosion(~x, np.flip(weights), 0.3))
-    with pytest.raises(InputError, match="from -1 to 2"):
-        weighted_erosion(x, np.array([[-1.0, 2, 0]]), 0.1)
+    with pytest.raises(InputError, match="all 0"):
+        weighted_erosion(x, np.array([[0.0, 0, 0]]), 0.1)
 
 
 def test_a_hole_in_the_middle_weighs_more_than_a_nick_in_the_rim():
     holed, nicked = np.pad(square(5), 4), np.pad(square(5), 4)
     holed[6, 6] = nicked[4, 6] = False
-    assert [weighted_erosion(x, square(5), 0.05)[6, 6] for x in (holed, nicked)] == [False, True]
+    for element in (square(5), dome(2, 9)):
+        assert [weighted_erosion(x, element, 0.05)[6, 6] for x in (holed, nicked)] == [False, True]
 
 
 def test_62_smoothing_straightens_an_outline_and_favours_no_label():
