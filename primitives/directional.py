@@ -33,13 +33,13 @@ def lattice_directions(reach: int, axes: int) -> Array:
 def linear_opening(x: Image, length: Length) -> Image:
     """The union of the openings by segments in many directions. A segment may hang over the border.
 
-    There are four directions for every five pixels of length, so that the ends of two neighbouring
-    segments lie about two pixels apart: at most 64, or 49 in a volume.
+    There are four directions for every three pixels of length, so that the ends of neighbouring
+    segments lie under two pixels apart, up to 64 directions, or 49 in a volume.
 
     >>> linear_opening(np.pad([[7, 0, 5, 5, 5]], 2).astype(np.uint8), 3)[2]
     array([0, 0, 0, 0, 5, 5, 5, 0, 0], dtype=uint8)
     """
-    reach = min(int(np.ceil(length / 5)), 16 if x.ndim == 2 else 2)
+    reach = min(int(np.ceil(length / 3)), 16 if x.ndim == 2 else 2)
     segments = (segment(length, step / np.linalg.norm(step)) for step in lattice_directions(reach, x.ndim))
     return reduce(np.maximum, (opening(x, element) for element in segments))
 

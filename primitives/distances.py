@@ -7,7 +7,7 @@ from scipy import ndimage as ndi
 from primitives.declaration import Criterion, TwoForms, operator
 from primitives.dilations import erosion
 from primitives.errors import InputError
-from primitives.framing import Frame, as_bytes, neighbour_steps
+from primitives.framing import WORTH_A_KERNEL, Frame, as_bytes, neighbour_steps
 from primitives.kinds import Array, Grey, Mask, Region
 from primitives.labelling import all_neighbours
 
@@ -33,7 +33,7 @@ def distance(x: Mask) -> Grey:
 def _distance(x: Array) -> Array | None:
     if x.all():
         return None
-    if x.ndim == 2 and np.hypot(*x.shape) < _OPENCV_DIAGONAL:
+    if x.ndim == 2 and x.size <= WORTH_A_KERNEL and np.hypot(*x.shape) < _OPENCV_DIAGONAL:
         import cv2
 
         near = cv2.distanceTransform(as_bytes(x), cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
@@ -108,8 +108,7 @@ def _path_costs(sources: Array, cost: Array) -> Array:
     totals = frame.inside(cells[:, TOTAL])
     frame.inside(cells[:, COST])[...] = cost
     totals[sources] = 0
-    lengths = np.linalg.norm(neighbour_steps(cost.ndim, cost.ndim), axis=1)
-    pixels = np.flatnonzero(frame.around(sources & ~erosion(sources, all_neighbours(cost)), False))
+    pixels, lengths = _rim(frame, sources), _step_lengths(cost.ndim)
     keys, size = np.zeros(len(pixels)), len(pixels)
     while size:
         room = (0, 2 * size + 1024)
@@ -118,10 +117,41 @@ def _path_costs(sources: Array, cost: Array) -> Array:
     return totals
 
 
+@TwoForms
+def path_lengths(sources: Array, within: Array) -> Array:
+    """The length of the shortest path from a source inside a mask; infinite where there is none."""
+    return path_costs(sources, np.where(within, 1.0, np.inf))
+
+
+@path_lengths.fast
+def _path_lengths(sources: Array, within: Array) -> Array | None:
+    frame, sources = Frame(within.shape), sources & within
+    if frame.too_large:
+        return None
+    from primitives.kernels.paths import march
+
+    walls = frame.around(~within, True)
+    totals = np.where(walls, -1, np.inf)
+    frame.inside(totals)[sources] = 0
+    rim, fronts = _rim(frame, sources), np.empty((3, within.size), np.uint32)
+    fronts[0, : len(rim)] = rim
+    march(totals, frame.offsets(within.ndim), _step_lengths(within.ndim), fronts, len(rim))
+    np.putmask(totals, walls, np.inf)
+    return frame.inside(totals)
+
+
+def _rim(frame: Frame, sources: Array) -> Array:
+    return np.flatnonzero(frame.around(sources & ~erosion(sources, all_neighbours(sources)), False))
+
+
+def _step_lengths(axes: int) -> Array:
+    return np.linalg.norm(neighbour_steps(axes, axes), axis=1)
+
+
 def finite_or_zero(costs: Array) -> Array:
     """The costs as a grey image, with 0 where no path leads."""
     image = costs.astype(np.float32)
-    image[np.isinf(image)] = 0
+    np.putmask(image, np.isinf(image), 0)
     return image
 
 
@@ -138,7 +168,7 @@ def geodesic_distance(x: Mask, within: Mask) -> Grey:
     >>> geodesic_distance(np.array([[1, 0, 0, 0, 0]], bool), np.array([[1, 1, 1, 0, 1]], bool))
     array([[0., 1., 2., 0., 0.]], dtype=float32)
     """
-    return finite_or_zero(path_costs(x, np.where(within, 1.0, np.inf)))
+    return finite_or_zero(path_lengths(x, within))
 
 
 @operator(

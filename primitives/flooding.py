@@ -1,9 +1,13 @@
 """The watershed."""
 
+from functools import reduce
+
 import numpy as np
 import skimage
+from scipy import ndimage as ndi
 
 from primitives.declaration import Criterion, TwoForms, operator
+from primitives.dilations import dilation, erosion
 from primitives.framing import Frame, ranked
 from primitives.kinds import Array, Grey, Labels, Mask, Region
 from primitives.labelling import labelled
@@ -14,10 +18,12 @@ _CRITERIA = (Criterion.CONTRAST, Criterion.TOPOLOGY, Criterion.POSITION)
 
 @TwoForms
 def flooded(relief: Array, labels: Array, within: Array, connectivity: int) -> Array:
-    """Meyer's flooding. The marked pixels start, in the order of the rows, whatever their level."""
+    """Meyer's flooding. A marked pixel starts just ahead of the lowest level at or beside it."""
     levels = np.unique(relief, return_inverse=True)[1].reshape(relief.shape).astype(float)
     marked = labels != 0
-    levels[marked] = np.arange(-np.count_nonzero(marked), 0)
+    lowest = erosion(levels, ndi.generate_binary_structure(relief.ndim, connectivity))[marked]
+    # Left equal, the markers would start in whatever order scikit-image's heap gave them.
+    levels[marked] = lowest + np.linspace(-0.5, 0, len(lowest), endpoint=False)
     return skimage.segmentation.watershed(levels, labels, connectivity, mask=within).astype(np.int32)
 
 
@@ -28,13 +34,16 @@ def _flooded(relief: Array, labels: Array, within: Array, connectivity: int) -> 
         return None
     from primitives.kernels.flooding import flood
 
-    ranks, levels = ranked(relief)
-    cells, land = frame.around(ranks, 0, np.int32), frame.around(within, False)
-    marked = frame.around(labels.astype(bool), False) & land
+    (ranks, levels), offsets = ranked(relief), frame.offsets(connectivity)
+    cells, land = frame.around(ranks, len(levels), np.int32), frame.around(within, False)
+    marked = within & labels.astype(bool)
+    shore = marked & dilation(within & ~marked, ndi.generate_binary_structure(relief.ndim, connectivity))
+    seeds = np.flatnonzero(frame.around(shore, False))
+    seed_levels = reduce(np.minimum, (cells[seeds + offset] for offset in offsets), cells[seeds])
     np.invert(cells, out=cells)
-    np.copyto(frame.inside(cells), labels, where=frame.inside(marked))
+    np.copyto(frame.inside(cells), labels, where=marked)
     cells *= land
-    flood(cells, marked, frame.offsets(connectivity), len(levels), np.empty(relief.size, np.int32))
+    flood(cells, offsets, seeds, seed_levels, len(levels), np.empty(relief.size, np.int32))
     return frame.packed(np.maximum(cells, 0, out=cells))
 
 
@@ -48,7 +57,8 @@ def watershed(relief: Grey, markers: Region, *, within: Mask | None = None) -> L
 
     A pixel takes the label that reaches it first. The lowest pixel reached spreads next, and of equals
     the one reached earliest. So a plateau is shared by the number of steps, and an exact tie goes to
-    the marker that the rows meet first. What hangs on by a corner alone is flooded last.
+    the marker that the rows meet first. A marker on a slope starts at the level of its lowest
+    neighbour. What hangs on by a corner alone is flooded last.
 
     >>> watershed(np.array([[0, 1, 5, 2, 0, 0]], np.uint8), np.array([[1, 0, 0, 0, 0, 1]], bool))
     array([[1, 1, 1, 2, 2, 2]], dtype=int32)

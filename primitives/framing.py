@@ -13,6 +13,7 @@ from scipy import ndimage as ndi
 from primitives.kinds import Array
 
 KERNEL_TYPES = (np.uint8, np.uint16, np.float32, np.float64)
+WORTH_A_KERNEL = 2**19  # pixels; up to this, what OpenCV can do is not worth the import of numba
 BLOCK = 2**15  # pixels that stay in the processor's cache
 
 
@@ -68,20 +69,39 @@ def ranked(x: Array) -> tuple[Array, Array]:
     """Small whole numbers in the order of the grey levels, and the level that each stands for."""
     if x.dtype in (np.uint8, np.uint16):
         return x, np.arange(int(x.max()) + 1, dtype=x.dtype)
-    with np.errstate(over="ignore"):
-        single = x.astype(np.float32).ravel()
-    if x.dtype != np.float32 and not np.array_equal(single, x.ravel()):
-        levels, ranks = np.unique(x, return_inverse=True)
-        return ranks.reshape(x.shape).astype(np.int32), levels
-    from primitives.kernels.ranking import read_keys, write_keys
+    keys = _sorted_keys(x)
+    if keys is None:
+        levels, inverse = np.unique(x, return_inverse=True)
+        return inverse.reshape(x.shape).astype(np.int32), levels
+    from primitives.kernels.ranking import read_keys
 
-    # Sorting numbers that carry their own position is several times faster than an argsort.
-    single += 0  # -0.0 becomes 0.0
-    keys, ranks = np.empty(x.size, np.int64), np.empty(x.size, np.int32)
-    write_keys(single.view(np.int32), keys)
+    ranks, bits = np.empty(x.size, np.int32), np.empty(x.size, np.int32)
+    count = read_keys(keys, ranks, bits)
+    return ranks.reshape(x.shape), bits[:count].view(np.float32).astype(x.dtype, copy=False)
+
+
+def darkest_first(row: Array) -> Array:
+    """The pixels in the order of their levels, each in the lower half of a 64-bit number."""
+    if row.dtype in (np.uint8, np.uint16):
+        from primitives.kernels.ranking import counting_sort
+
+        return counting_sort(row.astype(np.uint16, copy=False), np.empty(len(row), np.int64))
+    keys = _sorted_keys(row)
+    return np.argsort(row) if keys is None else keys
+
+
+def _sorted_keys(x: Array) -> Array | None:
+    """Each level with its position, if it fits in 32 bits. That is much faster than an argsort."""
+    with np.errstate(over="ignore"):
+        single = np.ascontiguousarray(x.astype(np.float32, copy=False) + 0)  # -0.0 becomes 0.0
+    if x.dtype != np.float32 and not np.array_equal(single, x):
+        return None
+    from primitives.kernels.ranking import write_keys
+
+    keys = np.empty(x.size, np.int64)
+    write_keys(single.ravel().view(np.int32), keys)
     keys.sort()
-    count = read_keys(keys, ranks, single.view(np.int32))
-    return ranks.reshape(x.shape), single[:count].astype(x.dtype, copy=False)
+    return keys
 
 
 def as_bytes(mask: Array) -> Array:

@@ -11,7 +11,7 @@ import skimage
 
 from primitives.algebra import invert
 from primitives.declaration import CLOSING_LAWS, OPENING_LAWS, Criterion, Law, TwoForms, operator
-from primitives.framing import Frame, ranked
+from primitives.framing import Frame, darkest_first, ranked
 from primitives.kinds import Array, Grey, Image, Size
 from primitives.labelling import label, looked_up
 
@@ -84,22 +84,10 @@ def _surviving(kept: Array, parents: Array, order: Array) -> Array:
     return survivors(kept, parents, order)
 
 
-@TwoForms
 def node_sums(nodes: Array, parents: Array, order: Array, values: Array | None = None) -> Array:
     """The sum of an image over each node's piece; without an image, its area."""
     weights = None if values is None else values.ravel()
     return gathered(np.bincount(nodes.ravel(), weights, len(parents)), parents, order)
-
-
-@node_sums.fast
-def _node_sums(nodes: Array, parents: Array, order: Array, values: Array | None = None) -> Array | None:
-    if values is not None:
-        return None
-    from primitives.kernels.max_tree import tally
-
-    counts = np.zeros(len(parents), np.int32)
-    tally(nodes.ravel(), counts)
-    return gathered(counts, parents, order)
 
 
 def node_diameters(nodes: Array, parents: Array, order: Array) -> Array:
@@ -175,8 +163,23 @@ def area_opening(x: Image, pixels: Size) -> Image:
         labels = label(x)
         return x & looked_up(np.bincount(labels[x], minlength=1) >= pixels, labels)
     nodes, parents, levels, order = component_tree(x)
-    kept = surviving(node_sums(nodes, parents, order) >= pixels, parents, order)
-    return looked_up(looked_up(levels, kept), nodes)
+    return levels[surviving(node_sums(nodes, parents, order) >= pixels, parents, order)][nodes]
+
+
+@area_opening.fast
+def _area_opening(x: Array, pixels: float) -> Array | None:
+    frame = Frame(x.shape)
+    if x.dtype == bool or frame.too_large:
+        return None
+    from primitives.kernels.area_opening import FRAME, UNSEEN, merge_small
+
+    levels, cells = (
+        frame.around(x, x.flat[0]),
+        frame.around(np.broadcast_to(UNSEEN, x.shape), FRAME, np.int32),
+    )
+    area = int(np.clip(np.ceil(pixels), 1, x.size))
+    merge_small(cells, darkest_first(levels), frame.offsets(x.ndim), area)
+    return frame.packed(looked_up(levels, cells))
 
 
 @operator(

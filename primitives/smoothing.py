@@ -3,12 +3,12 @@
 from typing import Annotated
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage as ndi
 
 from primitives.algebra import floating
 from primitives.declaration import Criterion, Law, operator
 from primitives.elements import fitted
+from primitives.framing import WORTH_A_KERNEL
 from primitives.kinds import AnyImage, Array, Element, Grey, Image, Range
 
 
@@ -26,37 +26,48 @@ def _gaussian(x: Array, sigma: float) -> Array | None:
     import cv2
 
     # Each pass is summed in double precision and then rounded, as in scipy: a flat area stays flat.
-    values = floating(x)
-    weights, one = cv2.getGaussianKernel(2 * reach + 1, sigma, cv2.CV_64F), np.ones(1)
-    if values.dtype == np.float32 and np.isfinite(values).all():
-        for axis in (0, 1):
-            values = _blurred_by_products(values, weights.ravel(), axis)
-        return values
-    for across, down in ((one, weights), (weights, one)):
-        blurred = cv2.sepFilter2D(values.astype(float), -1, across, down, borderType=cv2.BORDER_REFLECT)
-        values = blurred.astype(values.dtype)
+    values, weights = floating(x), cv2.getGaussianKernel(2 * reach + 1, sigma, cv2.CV_64F).ravel()
+    if values.dtype == np.float32:
+        large = x.size > WORTH_A_KERNEL
+        if sigma > (8 if large else 2) and (blurred := _by_cosines(values, weights)) is not None:
+            return blurred
+        if large:
+            return _by_kernel(values, weights[reach:])
+    for across, down in ((np.ones(1), weights), (weights, np.ones(1))):
+        exact = cv2.sepFilter2D(values.astype(float), -1, across, down, borderType=cv2.BORDER_REFLECT)
+        values = exact.astype(values.dtype)
     return values
 
 
-def _blurred_by_products(values: Array, weights: Array, axis: int) -> Array:
-    """One pass as products with bands of a matrix, which are many times faster than a filter's loop."""
-    side, reach = values.shape[axis], len(weights) // 2
-    band = 32
-    sources = np.pad(np.arange(side), reach, mode="symmetric")
-    exact, blurred = values.astype(float), np.empty(values.shape, values.dtype)
-    for start in range(0, side, band):
-        stop = min(start + band, side)
-        first, last = max(start - reach, 0), min(stop + reach, side)
-        # Away from the border, every band has the same matrix.
-        if start - band < reach or stop + reach > side or stop - start < band:
-            taps = sliding_window_view(sources[start : stop + 2 * reach], len(weights)) - first
-            cells = taps + (last - first) * np.arange(stop - start)[:, None]
-            matrix = np.bincount(cells.ravel(), np.tile(weights, stop - start)).reshape(stop - start, -1)
-        if axis == 0:
-            blurred[start:stop] = matrix @ exact[first:last]
-        else:
-            blurred[:, start:stop] = exact[:, first:last] @ matrix.T
-    return blurred
+def _by_cosines(values: Array, weights: Array) -> Array | None:
+    """At a cost that does not depend on sigma: a cosine transform mirrors the image as the filter does.
+
+    Its error follows the greatest level, so it gives up where a result is too small to be exact.
+    """
+    import cv2
+    from scipy import fft
+
+    smallest = 1e-6 * np.abs(values).max()
+    if not np.isfinite(smallest):
+        return None
+    for _ in range(2):
+        rows = cv2.transpose(values).astype(float)
+        side = rows.shape[1]
+        wrapped = np.bincount((np.arange(len(weights)) - len(weights) // 2) % (2 * side), weights, 2 * side)
+        spectra = fft.dct(rows, overwrite_x=True)
+        spectra *= fft.rfft(wrapped).real[:side]
+        values = fft.idct(spectra, overwrite_x=True).astype(np.float32)
+    return values if np.abs(values).min() >= smallest else None
+
+
+def _by_kernel(values: Array, outward: Array) -> Array:
+    from primitives.kernels.gaussian import blur
+
+    outward = np.pad(outward, (0, (1 - len(outward)) % 4))
+    rows, columns = (np.pad(np.arange(side), len(outward) - 1, "symmetric") for side in values.shape)
+    result = np.empty(values.shape, np.float32)
+    blur(np.require(values, requirements=["C", "W"]), outward, rows, columns, result)
+    return result
 
 
 @operator(

@@ -4,7 +4,7 @@ import numpy as np
 
 from primitives.declaration import Criterion, Law, operator
 from primitives.dilations import dilation, erosion
-from primitives.distances import distance_to, nearest_labels, path_costs
+from primitives.distances import distance_to, nearest_labels, path_lengths
 from primitives.elements import round_element
 from primitives.framing import row_strides
 from primitives.kinds import Array, Labels, Mask, Objects, Radius, Region, Size
@@ -13,7 +13,7 @@ from primitives.labelling import all_neighbours, labelled
 
 def nearest_labels_within(labels: Array, within: Array) -> Array:
     """The label at the start of the shortest path inside a mask; 0 where there is no path."""
-    lengths = np.pad(path_costs(labels != 0, np.where(within, 1.0, np.inf)), 1, constant_values=np.inf)
+    lengths = np.pad(path_lengths(labels != 0, within), 1, constant_values=np.inf)
     pixels = np.flatnonzero(np.isfinite(lengths) & (lengths > 0))
     strides = row_strides(lengths.shape)
     origins, best = np.arange(lengths.size), np.full(len(pixels), np.inf)

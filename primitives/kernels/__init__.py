@@ -9,7 +9,8 @@ from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
 import numba
-from numba.core import event
+from llvmlite import ir
+from numba.core import cgutils, event
 
 from primitives.compiling import STOPWATCH
 
@@ -27,6 +28,21 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
         return numba.njit(function, cache=True, **options)
     except RuntimeError:  # no folder can be written to
         return numba.njit(function, **options)
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def prefetch(_typing: Any, array: Any, index: Any) -> Any:
+    """Start to bring `array[index]` into the processor's cache. An index out of bounds does no harm."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        start = context.make_array(array)(context, builder, arguments[0]).data
+        hint = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, hint, "llvm.prefetch.p0")
+        address = builder.bitcast(builder.gep(start, [arguments[1]]), byte)
+        builder.call(function, [address, word(0), word(3), word(1)])  # to read, to keep, as data
+
+    return numba.void(array, numba.intp), generate
 
 
 class _Compilations(event.Listener):  # type: ignore[misc]

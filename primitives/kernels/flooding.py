@@ -7,7 +7,7 @@ from primitives.kinds import Array
 
 
 @kernel
-def flood(cells: Array, marked: Array, offsets: Array, levels: int, queue: Array) -> None:
+def flood(cells: Array, offsets: Array, seeds: Array, seed_levels: Array, levels: int, queue: Array) -> None:
     """Spread the labels in place. A cell holds a label, 0 for a wall, or `~level` while it is dry.
 
     The queues of all the levels share one array, in which each has room for its own pixels. The one
@@ -17,19 +17,15 @@ def flood(cells: Array, marked: Array, offsets: Array, levels: int, queue: Array
     for cell in cells:
         if cell < 0:
             starts[-cell] += 1
+    for level in seed_levels:
+        starts[level + 1] += 1
     for level in range(levels):
         starts[level + 1] += starts[level]
     ends = starts.copy()
 
-    for pixel in range(len(cells)):
-        if marked[pixel]:
-            for offset in offsets:
-                neighbour = np.uint32(pixel + offset)
-                if cells[neighbour] < 0:
-                    height = np.uint32(~cells[neighbour])
-                    cells[neighbour] = cells[pixel]
-                    queue[ends[height]] = neighbour
-                    ends[height] += 1
+    for at, level in enumerate(seed_levels):
+        queue[ends[level]] = seeds[at]
+        ends[level] += 1
 
     for level in range(levels):
         head, tail = 0, 0

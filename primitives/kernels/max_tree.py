@@ -93,10 +93,3 @@ def survivors(kept: Array, parents: Array, order: Array) -> Array:
     for node in order[-2::-1]:
         found[node] = node if kept[node] else found[parents[node]]
     return found
-
-
-@kernel
-def tally(nodes: Array, counts: Array) -> None:
-    """Count the pixels of each node."""
-    for node in nodes:
-        counts[np.uint32(node)] += 1

@@ -1,10 +1,11 @@
-"""Dijkstra's shortest paths, on a heap in which each entry has four children."""
+"""Dijkstra's shortest paths."""
 
 import numpy as np
 
-from primitives.kernels import kernel
+from primitives.kernels import kernel, prefetch
 from primitives.kinds import Array
 
+AHEAD = 8  # pixels, from a prefetch to its use
 TOTAL, COST = 0, 1  # side by side for each pixel, so that one read from memory brings both
 
 
@@ -12,7 +13,7 @@ TOTAL, COST = 0, 1  # side by side for each pixel, so that one read from memory 
 def settle(cells: Array, offsets: Array, lengths: Array, keys: Array, pixels: Array, size: int) -> int:
     """Lower the totals outward from the pixels on the heap, until it is empty or full; give its size.
 
-    The keys beyond the heap's size are infinite.
+    Each entry of the heap has four children. The keys beyond the heap's size are infinite.
     """
     while 0 < size < len(keys) - len(offsets) - 4:
         total, pixel = keys[0], pixels[0]
@@ -44,3 +45,29 @@ def settle(cells: Array, offsets: Array, lengths: Array, keys: Array, pixels: Ar
                     keys[hole], pixels[hole], hole = keys[parent], pixels[parent], parent
                 keys[hole], pixels[hole] = through, neighbour
     return size
+
+
+@kernel
+def march(totals: Array, offsets: Array, lengths: Array, fronts: Array, sources: int) -> None:
+    """The same at a cost of 1, outward from the first `sources` pixels of `fronts[0]`. A wall is negative.
+
+    No step is shorter than 1 or as long as 2. So the pixels whose totals have the same whole part need
+    no order among themselves, and three lists in turn do for a heap.
+    """
+    sizes, whole = np.array([sources, 0, 0]), 0
+    while sizes[0] + sizes[1] + sizes[2] > 0:
+        for at in range(sizes[whole % 3]):
+            pixel = fronts[whole % 3, at]
+            total = totals[pixel]
+            for row in range(0, len(offsets), 3):
+                prefetch(totals, fronts[whole % 3, min(at + AHEAD, sizes[whole % 3] - 1)] + offsets[row])
+            for step in range(len(offsets)):
+                neighbour, through = np.uint64(pixel + offsets[step]), total + lengths[step]
+                if through < totals[neighbour]:
+                    if totals[neighbour] >= int(through) + 1:
+                        front = int(through) % 3
+                        fronts[front, sizes[front]] = neighbour
+                        sizes[front] += 1
+                    totals[neighbour] = through
+        sizes[whole % 3] = 0
+        whole += 1

@@ -1,4 +1,6 @@
-"""From single-precision levels to their ranks."""
+"""Putting grey levels in order."""
+
+import numpy as np
 
 from primitives.kernels import kernel
 from primitives.kinds import Array
@@ -27,3 +29,17 @@ def read_keys(keys: Array, ranks: Array, levels: Array) -> int:
         ranks[key & 0xFFFFFFFF] = rank
         levels[rank] = _ordered(last)
     return rank + 1
+
+
+@kernel
+def counting_sort(levels: Array, order: Array) -> Array:
+    """Write the pixels of a 16-bit image in the order of their levels."""
+    places = np.zeros(2**16 + 1, np.uint32)
+    for level in levels:
+        places[level + 1] += 1
+    for level in range(2**16):
+        places[level + 1] += places[level]
+    for pixel, level in enumerate(levels):
+        order[places[level]] = pixel
+        places[level] += 1
+    return order

@@ -1,0 +1,43 @@
+"""What a user sees of the compiled kernels, each time in a new process."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import primitives
+
+FLOOD = """
+import numpy as np
+from primitives.compiling import seconds_compiling
+from primitives.flooding import watershed
+assert watershed(np.zeros((1, 4), np.uint8), np.array([[1, 0, 0, 1]], bool)).tolist() == [[1, 1, 2, 2]]
+print(seconds_compiling() > 0)
+"""
+
+
+def run(code, **variables):
+    root = Path(primitives.__file__).parents[1]
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=root, env=os.environ | variables, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout, done.stderr
+
+
+def test_a_first_run_says_once_that_it_compiles_and_compiles_only_what_it_uses(tmp_path):
+    output, errors = run(FLOOD, NUMBA_CACHE_DIR=str(tmp_path))
+    assert output == "True\n"
+    assert errors.count("compiling") == len(errors.splitlines()) == 1
+    assert [index.name.partition("-")[0] for index in tmp_path.rglob("*.nbi")] == ["flooding.flood"]
+    assert run(FLOOD, NUMBA_CACHE_DIR=str(tmp_path)) == ("False\n", "")
+
+
+def test_a_kernel_runs_where_it_cannot_be_cached():
+    # Numba finds no cache folder for a function without a file, as where every folder is read-only.
+    assert run("from primitives.kernels import kernel; print(kernel(lambda x: x + 1)(1))")[0] == "2\n"
+
+
+def test_the_catalogue_loads_without_numba():
+    code = "import sys, primitives.compiling, primitives.catalogue as c; c.catalogue(); print(*sys.modules)"
+    assert "numba" not in run(code)[0].split()
