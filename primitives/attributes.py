@@ -71,8 +71,10 @@ def perimeter(x: Region) -> Measures:
     The outlines of holes count. It is true on average over all angles, and 5% short on an upright square.
     In a volume it is the area of the surface.
     """
-    framed = np.ascontiguousarray(np.pad(numbered(x), 1))
-    flat, objects, rates = framed.ravel(), framed.max(), []
+    labels = numbered(x)
+    objects = int(labels.max())
+    framed = np.ascontiguousarray(np.pad(labels.astype(np.min_scalar_type(objects)), 1))
+    flat, rates = framed.ravel(), []
     for offset in product((-1, 0, 1), repeat=x.ndim):
         step = np.dot(framed.strides, offset) // framed.itemsize
         if step > 0:

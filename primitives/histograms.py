@@ -8,16 +8,16 @@ import numpy as np
 from primitives.kinds import Array
 
 _BLOCK = 2**16  # pixels that stay in the processor's cache
+_MOST_COUNTED = 2**24  # OpenCV counts in single precision
 
 
 def byte_counts(x: Array) -> Array:
     import cv2
 
-    # OpenCV counts in single precision.
-    parts = np.array_split(x.ravel(), 1 + x.size // 2**24)
-    return np.sum(
-        [cv2.calcHist([part[None]], [0], None, [256], [0, 256]).ravel() for part in parts], 0, float
-    )
+    flat, counts = x.ravel()[None], np.zeros(256)
+    for start in range(0, x.size, _MOST_COUNTED):
+        counts += cv2.calcHist([flat[:, start : start + _MOST_COUNTED]], [0], None, [256], [0, 256]).ravel()
+    return counts
 
 
 def in_steps(x: Array, low: float, step: float) -> Array:
@@ -29,16 +29,16 @@ def in_steps(x: Array, low: float, step: float) -> Array:
 
 def _class_means(counts: Array) -> tuple[Array, Array]:
     """For each cut after a step, the mean of what lies under it and of what lies over it."""
-    pixels, mass = np.cumsum(counts), np.cumsum(counts * np.arange(len(counts)))
+    pixels, mass = counts.cumsum(), (counts * np.arange(len(counts))).cumsum()
     return mass[:-1] / pixels[:-1], (mass[-1] - mass[:-1]) / (pixels[-1] - pixels[:-1])
 
 
 def otsu(counts: Array) -> float:
     """The cut with the greatest variance between the two classes."""
     dark, bright = _class_means(counts)
-    under = np.cumsum(counts)[:-1]
+    under = counts[:-1].cumsum()
     balance = (under * (counts.sum() - under)).astype(np.float32)  # rounded as scikit-image does
-    return float(np.argmax(balance * (bright - dark) ** 2))
+    return float((balance * (bright - dark) ** 2).argmax())
 
 
 def li(counts: Array) -> float:

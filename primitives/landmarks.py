@@ -27,10 +27,11 @@ def centroids(x: Region) -> Mask:
 )
 def inscribed_disks(x: Objects) -> Objects:
     """The disk, or ball, whose diameter is the object's `width`; of several, the first row by row."""
-    disks = np.zeros_like(x)
-    for depth, centre in zip(*deepest(x), strict=True):
+    disks, (depths, centres) = np.zeros_like(x), deepest(x)
+    for depth in np.unique(depths):
         reach = int(np.ceil(depth)) - 1
-        box = tuple(slice(at - reach, at + reach + 1) for at in centre)
-        squares = ((np.indices(disks[box].shape) - reach) ** 2).sum(axis=0)
-        disks[box][squares < round(depth**2)] = x[tuple(centre)]
+        squares = sum(steps**2 for steps in np.ix_(*[np.arange(-reach, reach + 1)] * x.ndim))
+        offsets = np.argwhere(squares < round(depth**2)) - reach
+        pixels = tuple((centres[depths == depth, None] + offsets).T)
+        disks[pixels] = x[pixels]
     return disks

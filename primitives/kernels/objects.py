@@ -43,8 +43,17 @@ def deepest_pixels(depths: Array, owner: Array, row: Array, start: Array, stop: 
 
 
 @kernel
-def _box_gap(box: Array, top: int, bottom: int, left: int, right: int) -> int:
-    return max(box[0] - bottom, top - box[1], 0) ** 2 + max(box[2] - right, left - box[3], 0) ** 2
+def _box_gap(boxes: Array, box: int, top: int, bottom: int, left: int, right: int) -> int:
+    down = max(boxes[box, 0] - bottom, top - boxes[box, 1], 0)
+    return down**2 + max(boxes[box, 2] - right, left - boxes[box, 3], 0) ** 2
+
+
+@kernel
+def _first_from_row(runs: Array, low: int, high: int, row: int) -> int:
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if runs[middle, 0] < row else (low, middle)
+    return low
 
 
 @kernel
@@ -60,19 +69,23 @@ def survey(
     nearest, counts = np.full(len(boxes), np.inf), np.zeros(len(boxes))
     for rank in range(len(order)):
         one = order[rank]
-        top, bottom, left, right = boxes[one]
+        top, bottom, left, right = boxes[one, 0], boxes[one, 1], boxes[one, 2], boxes[one, 3]
         for other in order[rank + 1 :]:
             if max(boxes[other, 0] - bottom, 0) ** 2 > reach:
                 break
-            if not (wanted[one] or wanted[other]) or _box_gap(boxes[other], top, bottom, left, right) > reach:
+            if not (wanted[one] or wanted[other]) or _box_gap(boxes, other, top, bottom, left, right) > reach:
                 continue
-            gap = reach + 1
-            for run in range(first[one], first[one + 1]):
-                row, start, end = runs[run]
-                if gap > enough and _box_gap(boxes[other], row, row, start, end) < gap:
-                    for far in range(first[other], first[other + 1]):
+            gap, rows = reach + 1, int(np.sqrt(reach)) + 1
+            run = _first_from_row(runs, first[one], first[one + 1], boxes[other, 0] - rows)
+            while run < first[one + 1] and runs[run, 0] <= boxes[other, 1] + rows and gap > enough:
+                row, start, end = runs[run, 0], runs[run, 1], runs[run, 2]
+                if _box_gap(boxes, other, row, row, start, end) < gap:
+                    far = _first_from_row(runs, first[other], first[other + 1], row - rows)
+                    while far < first[other + 1] and runs[far, 0] <= row + rows:
                         across = max(runs[far, 1] - end, start - runs[far, 2], 0)
                         gap = min(gap, (runs[far, 0] - row) ** 2 + across**2)
+                        far += 1
+                run += 1
             if gap <= reach:
                 for either in (one, other):
                     nearest[either] = min(nearest[either], gap)

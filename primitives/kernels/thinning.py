@@ -20,12 +20,15 @@ def by_turn(places: Array, turns: Array) -> tuple[Array, Array]:
     for turn in turns:
         last = max(last, turn)
     ends, ordered = np.zeros(last + 2, np.int64), np.empty(len(places), np.uint32)
+    if last == 0:
+        ends[0] = len(places)
+        return places, ends[:-1]
     for turn in turns:
         ends[turn + 1] += 1
     for turn in range(last):
         ends[turn + 1] += ends[turn]
     for index in range(len(places)):
-        ordered[ends[turns[index]]] = places[index]
+        ordered[np.uint64(ends[turns[index]])] = places[index]
         ends[turns[index]] += 1
     return ordered, ends[:-1]
 
@@ -75,7 +78,9 @@ def peel(pixels: Array, ring: Array, places: Array, ends: Array, tables: Array) 
 @kernel
 def _column_gaps(pixels: Array) -> Array:
     rows, columns = pixels.shape
-    gaps = np.zeros((rows, columns), np.float32)
+    gaps = np.empty((rows, columns), np.float32)
+    for column in range(columns):
+        gaps[0, column] = 0
     for row in range(1, rows):
         for column in range(columns):
             gaps[row, column] = (gaps[row - 1, column] + np.float32(1)) * pixels[row, column]
@@ -115,7 +120,7 @@ def depths(pixels: Array, places: Array) -> Array:
                 apexes[at + one] - apexes[at]
             ):
                 at += one
-            line[column] = np.sqrt(np.float32(heights[at] + column * (column - 2 * apexes[at])))
+            line[np.uint64(column)] = np.sqrt(np.float32(heights[at] + column * (column - 2 * apexes[at])))
             places[np.uint64(listed)] = start + column
             listed += 1
         start += size
