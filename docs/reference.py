@@ -1,0 +1,161 @@
+"""Writes primitives.md and pyramid.png, beside this file, from the declarations of the operators.
+
+python docs/reference.py
+
+The picture needs matplotlib.
+"""
+
+import inspect
+import math
+import sys
+from itertools import accumulate, groupby, pairwise
+from pathlib import Path
+from typing import Any
+
+from primitives.catalogue import catalogue
+from primitives.declaration import Operator
+
+FOLDER = Path(__file__).parent
+OPERATORS = catalogue()
+
+INTRODUCTION = """\
+# Primitives
+
+<!-- Written by `python docs/reference.py`. Edit the declarations in primitives/, not this page. -->
+
+The {count} operators that a program can call. `morphsynth primitives NAME` prints any one of them.
+
+![The operators, by complexity and selectivity](pyramid.png)
+
+| term | meaning |
+|---|---|
+| complexity | the operator's height in the graph of what is built from what; dilation is at 0 |
+| selectivity | how many it tells apart of size, shape, direction, topology, contrast, position and colour |
+| laws | what holds in its first argument, at the border too |
+| dual | the operator that does the same to the negative image, with its element mirrored |
+
+Objects are 8-connected and the background is 4-connected; in a volume, 26 and 6. Lengths are in pixels. In a
+signature, `[name: type]` may be left out, and a result of several types has the type that was given. The
+examples call the operators from Python, where a mask is a boolean array and a label image an `int32` one.
+"""
+
+SHADES = ["#eceff1", "#dcebf7", "#aed0ec", "#ffe0a3", "#f7b267"]
+TRACED = "rh_maxima"
+LINE_WIDTH = 156  # in characters
+
+
+def families() -> dict[str, list[Operator[..., Any]]]:
+    """The operators of each module, the simplest first."""
+    found: dict[str, list[Operator[..., Any]]] = {}
+    for operator in OPERATORS.ranked():
+        found.setdefault(operator.family, []).append(operator)
+    return dict(sorted(found.items()))
+
+
+def link(name: str) -> str:
+    return f"[{name}](#{name})"
+
+
+def heading(family: str) -> str:
+    return f"Family: {family.replace('_', ' ')}"
+
+
+def entry(operator: Operator[..., Any]) -> list[str]:
+    name, facts = operator.name, operator.facts
+    definition, prompt, example = (inspect.getdoc(operator.plain) or "").partition(">>>")
+    limits = [f"`{p.name}` is {p.wanted}" for p in operator.signature.parameters if p.range]
+    notes = {
+        "Effect": facts.effect,
+        "Limits": "; ".join(limits),
+        "Complexity": str(OPERATORS.complexity(name))
+        + f", built from {', '.join(map(link, facts.built_from))}" * bool(facts.built_from),
+        "Selectivity": str(OPERATORS.selectivity(name))
+        + f" ({', '.join(facts.criteria)})" * bool(facts.criteria),
+        "Laws": ", ".join(facts.laws),
+        "Dual": facts.dual and link(facts.dual),
+    }
+    return [
+        f"### {name}",
+        f"`{name}{operator.signature}`",
+        definition.strip(),
+        "\n".join(f"- {title}: {text}" for title, text in notes.items() if text),
+        *[f"```pycon\n{prompt}{example}\n```"] * bool(example),
+    ]
+
+
+def page() -> str:
+    index, sections = ["| family | operators |", "|---|---|"], []
+    for family, operators in families().items():
+        anchor = heading(family).lower().replace(":", "").replace(" ", "-")
+        names = ", ".join(link(operator.name) for operator in operators)
+        index.append(f"| [{family.replace('_', ' ')}](#{anchor}) | {names} |")
+        sections += [
+            f"## {heading(family)}",
+            inspect.getdoc(sys.modules[operators[0].plain.__module__]) or "",
+        ]
+        sections += [part for operator in operators for part in entry(operator)]
+    return (
+        "\n\n".join([INTRODUCTION.format(count=len(OPERATORS)).strip(), "\n".join(index), *sections]) + "\n"
+    )
+
+
+def layout() -> tuple[dict[str, tuple[float, float]], list[float]]:
+    """Where each name stands, in characters across and lines up; and the floor of each storey."""
+    places, floors, line = {}, [0.0], 0.0
+    for _, storey in groupby((operator.name for operator in OPERATORS.ranked()), OPERATORS.complexity):
+        names = list(storey)
+        ends = list(accumulate(len(name) + 2 for name in names))
+        share = ends[-1] / math.ceil(ends[-1] / (LINE_WIDTH - max(map(len, names))))
+        rows: list[list[str]] = [[] for _ in range(round(ends[-1] / share))]
+        for name, end in zip(names, ends, strict=True):
+            rows[int((end - 1) / share)].append(name)
+        for row in rows:
+            left = -sum(len(name) + 2 for name in row) / 2
+            for name in row:
+                places[name] = (left + len(name) / 2 + 1, line + 0.8)
+                left += len(name) + 2
+            line += 1
+        line += 0.6
+        floors.append(line)
+    return places, floors
+
+
+def longest_descent(name: str) -> list[str]:
+    """A chain of operators, each built from the next, with one on every storey down to the ground."""
+    chain = [name]
+    while parts := OPERATORS[chain[-1]].facts.built_from:
+        chain.append(max(parts, key=OPERATORS.complexity))
+    return chain
+
+
+def draw_pyramid(path: Path) -> None:
+    from matplotlib.figure import Figure
+    from matplotlib.patches import Patch
+
+    places, floors = layout()
+    chain, red = longest_descent(TRACED), "#b3261e"
+    figure = Figure(figsize=(0.088 * (LINE_WIDTH + 10), 0.3 * floors[-1] + 1), layout="constrained")
+    axes = figure.add_subplot(xlim=(-LINE_WIDTH / 2 - 1, LINE_WIDTH / 2 + 1), ylim=(0, floors[-1]), xticks=[])
+    axes.set_yticks([(low + high) / 2 for low, high in pairwise(floors)], map(str, range(len(floors) - 1)))
+    axes.set_ylabel("complexity", fontsize=12)
+    axes.set_title(
+        f"Each operator stands above those it is built from. In red: from {chain[-1]} up to {TRACED}."
+    )
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    axes.hlines(floors, *axes.get_xlim(), colors="#cfd4d8", linewidths=0.8)
+    axes.plot(*zip(*map(places.get, chain), strict=True), color=red, linewidth=1.2)
+    for name, place in places.items():
+        shade = SHADES[min(OPERATORS.selectivity(name), len(SHADES) - 1)]
+        box = {"boxstyle": "round,pad=0.3", "facecolor": shade, "edgecolor": red if name in chain else "none"}
+        axes.text(*place, name, family="monospace", fontsize=10, ha="center", va="center", bbox=box)
+    used = SHADES[: max(map(OPERATORS.selectivity, OPERATORS)) + 1]
+    keys = [Patch(color=shade, label=str(count)) for count, shade in enumerate(used)]
+    title = "selectivity: how many criteria it tells apart"
+    figure.legend(handles=keys, title=title, loc="outside lower center", ncols=len(keys), frameon=False)
+    figure.savefig(path, dpi=100)
+
+
+if __name__ == "__main__":
+    (FOLDER / "primitives.md").write_text(page(), encoding="utf-8")
+    draw_pyramid(FOLDER / "pyramid.png")
