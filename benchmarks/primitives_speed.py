@@ -10,6 +10,7 @@ import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"  # read when numpy is imported
 
@@ -62,6 +63,11 @@ def best_times(works: list[Work], patience: float = 0.4) -> list[float]:
                 work()
                 taken.append(time.process_time() - start)
     return [1000 * min(taken) for taken in times]
+
+
+def repeat(work: Work, times: int) -> None:
+    for _ in range(times):
+        work()
 
 
 def peak_memory(work: Work) -> int:
@@ -187,10 +193,10 @@ def mask_races(mask: np.ndarray, markers: np.ndarray, real: np.ndarray) -> Itera
     )
 
 
-def fresh(mask: np.ndarray) -> np.ndarray:
-    """The mask, after its remembered labels have been forgotten."""
+def fresh(x: np.ndarray) -> np.ndarray:
+    """The image, once the labels that earlier calls left behind have been forgotten."""
     labelling._remembered_labels.cache_clear()
-    return mask
+    return x
 
 
 def grey_races(grey: np.ndarray, real: np.ndarray) -> Iterator[Race]:
@@ -293,7 +299,9 @@ def compare_sizes(only: str) -> Iterator[bool]:
         for name in small:
             if only in name:
                 small[name]()
-                short, long = best_times([small[name]])[0], best_times([large[name]], patience=0.8)[0]
+                # Ten runs in a row last as long as the large one, and so meet as much disturbance.
+                ten, long = best_times([partial(repeat, small[name], 10), large[name]], patience=1)
+                short = ten / 10
                 slower, larger = long / short, peak_memory(large[name]) / peak_memory(small[name])
                 passed = slower <= MOST_TIME and larger <= MOST_MEMORY
                 cells = [name, scene, f"{short:.1f}", f"{long:.1f}", f"×{slower:.1f}", f"×{larger:.1f}"]

@@ -11,9 +11,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise, product
+from operator import mul
 
 import numpy as np
 
+from primitives.elements import chords_of
 from primitives.framing import KERNEL_TYPES, as_bytes, row_strides
 from primitives.kinds import Array
 
@@ -80,32 +82,41 @@ class _Plan:
 @lru_cache(maxsize=256)
 def _plan(bits: bytes, shape: tuple[int, ...], strides: tuple[int, ...]) -> _Plan:
     element = np.unpackbits(np.frombuffer(bits, np.uint8), count=int(np.prod(shape))).reshape(shape)
-    edges = np.argwhere(np.diff(element.view(bool), prepend=False, append=False))
-    starts, lengths = edges[::2] @ strides, edges[1::2, -1] - edges[::2, -1]
-    plan = _Plan()
-    plan.place_chords(starts.tolist(), lengths.tolist())
+    chords, plan = chords_of(element.view(bool)), _Plan()
+    lengths = [length for length, _ in chords]
+    plan.place_chords([sum(map(mul, start, strides)) for _, start in chords], lengths)
     # With chords of many lengths, pairs save little and would keep many pieces in memory.
     if len(set(lengths)) <= _FEW_LENGTHS:
         plan.join_recurring_pairs()
     return plan
 
 
-def flat_filter(extreme: np.ufunc, x: Array, element: Array, origin: list[int], outside: float) -> Array:
-    """The extreme of `x[p + b - origin]` over the pixels `b` of the element."""
-    # What reaches further than the image is wide never meets it.
-    before = [min(at, side - 1) for at, side in zip(origin, x.shape, strict=True)]
-    element = element[tuple(map(slice, np.subtract(origin, before), np.add(origin, x.shape)))]
+def flat_filter(extreme: np.ufunc, x: Array, element: Array, outside: float) -> Array:
+    """The extreme of `x[p + b]` over the element, which has as many axes as the image."""
+    element, origin = _trimmed(element, x.shape)
     if x.ndim == 2 and x.dtype in (bool, *KERNEL_TYPES) and _suits_opencv(element):
-        return _by_opencv(extreme, x, element, before, outside)
+        return _by_opencv(extreme, x, element, origin, outside)
 
     pixels = as_bytes(x) if x.dtype == bool else x
     if element.size > 1 and element.all():
         for axis in np.flatnonzero(np.array(element.shape) > 1):
             along = np.arange(x.ndim) == axis
             edge = np.ones(np.where(along, element.shape, 1), bool)
-            pixels = _by_tiles(extreme, pixels, edge, (before * along).tolist(), outside)
+            pixels = _by_tiles(extreme, pixels, edge, (origin * along).tolist(), outside)
         return pixels.view(x.dtype)
-    return _by_tiles(extreme, pixels, element, before, outside).view(x.dtype)
+    return _by_tiles(extreme, pixels, element, origin, outside).view(x.dtype)
+
+
+def _trimmed(element: Array, shape: tuple[int, ...]) -> tuple[Array, list[int]]:
+    """The element less its empty margins and what reaches past the whole image, and its new origin."""
+    kept, origin = [], []
+    for axis, side in enumerate(shape):
+        centre = element.shape[axis] // 2
+        used = np.flatnonzero(element.any(axis=(*range(axis), *range(axis + 1, element.ndim))))
+        first = max(int(used.min(initial=centre)), centre - side + 1)
+        kept.append(slice(first, min(int(used.max(initial=centre)) + 1, centre + side)))
+        origin.append(centre - first)
+    return element[tuple(kept)], origin
 
 
 def _by_tiles(extreme: np.ufunc, x: Array, element: Array, origin: list[int], outside: float) -> Array:

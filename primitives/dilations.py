@@ -4,15 +4,12 @@ What lies outside the image takes no part: it neither feeds a dilation nor wears
 are therefore adjoint up to the very border, and openings and closings keep their laws there.
 """
 
-from collections.abc import Callable
-
 import numpy as np
-from scipy import ndimage as ndi
 
 from primitives.algebra import floating
 from primitives.chords import flat_filter
 from primitives.declaration import Criterion, Law, operator
-from primitives.elements import fitted
+from primitives.elements import chords_of, fitted
 from primitives.kinds import Array, Element, Image
 from primitives.non_flat import raised
 
@@ -26,22 +23,17 @@ def value_range(x: Array) -> tuple[float, float]:
     return np.iinfo(x.dtype).min, np.iinfo(x.dtype).max
 
 
-def trimmed(element: Array) -> tuple[Array, list[int]]:
-    """The element without its empty margins, and where its origin now is. A full box then filters fast."""
-    kept, origin = [], []
-    for axis, side in enumerate(element.shape):
-        used = np.flatnonzero(element.any(axis=(*range(axis), *range(axis + 1, element.ndim))))
-        first, last = int(used.min(initial=side // 2)), int(used.max(initial=side // 2))
-        kept.append(slice(first, last + 1))
-        origin.append(side // 2 - first)
-    return element[tuple(kept)], origin
-
-
-def extreme_filter(extreme: Callable[..., Array], x: Array, element: Array, outside: float) -> Array:
-    """One of scipy's filters, over `x[p + b]` for each `b` of the element."""
-    footprint, anchor = trimmed(fitted(element, x))
-    origin = [at - side // 2 for at, side in zip(anchor, footprint.shape, strict=True)]
-    return extreme(x, footprint=footprint, origin=origin, mode="constant", cval=outside)
+def extreme_filter(extreme: np.ufunc, x: Array, element: Array, outside: float) -> Array:
+    """The extreme of `x[p + b]` over the element, taken chord by chord from the shortest up."""
+    element = fitted(element, x)
+    runs, covered = np.pad(x, [(side // 2, side // 2) for side in element.shape], constant_values=outside), 1
+    result = np.full_like(x, outside)
+    for length, start in sorted(chords_of(element)):
+        while covered < length:
+            gain = min(covered, length - covered)
+            runs, covered = extreme(runs[..., :-gain], runs[..., gain:]), covered + gain
+        extreme(result, runs[tuple(map(slice, start, np.add(start, x.shape)))], out=result)
+    return result
 
 
 @operator("grows what is bright", criteria=(Criterion.SIZE,), laws=(Law.INCREASING,), dual="erosion")
@@ -55,7 +47,7 @@ def dilation(x: Image, element: Element) -> Image:
     """
     if element.dtype != bool:
         return dilation(x, element > -np.inf) if x.dtype == bool else raised(floating(x), np.flip(element))
-    return extreme_filter(ndi.maximum_filter, x, np.flip(element), value_range(x)[0])
+    return extreme_filter(np.maximum, x, np.flip(element), value_range(x)[0])
 
 
 @operator(
@@ -75,18 +67,18 @@ def erosion(x: Image, element: Element) -> Image:
     """
     if element.dtype != bool:
         return erosion(x, element > -np.inf) if x.dtype == bool else 0 - raised(-floating(x), element)
-    return extreme_filter(ndi.minimum_filter, x, element, value_range(x)[1])
+    return extreme_filter(np.minimum, x, element, value_range(x)[1])
 
 
 @dilation.fast
 def _dilation(x: Array, element: Array) -> Array | None:
     if element.dtype != bool:
         return None
-    return flat_filter(np.maximum, x, *trimmed(fitted(np.flip(element), x)), value_range(x)[0])
+    return flat_filter(np.maximum, x, fitted(np.flip(element), x), value_range(x)[0])
 
 
 @erosion.fast
 def _erosion(x: Array, element: Array) -> Array | None:
     if element.dtype != bool:
         return None
-    return flat_filter(np.minimum, x, *trimmed(fitted(element, x)), value_range(x)[1])
+    return flat_filter(np.minimum, x, fitted(element, x), value_range(x)[1])

@@ -20,6 +20,12 @@ def fitted(element: Array, x: Array) -> Array:
     return element.reshape((1,) * (x.ndim - element.ndim) + element.shape)
 
 
+def chords_of(element: Array) -> list[tuple[int, list[int]]]:
+    """The length and the first pixel of each run of the element along a row."""
+    edges = np.argwhere(np.diff(element, prepend=False, append=False))
+    return list(zip((edges[1::2, -1] - edges[::2, -1]).tolist(), edges[::2].tolist(), strict=True))
+
+
 def offsets_up_to(radius: float, axes: int) -> tuple[Array, ...]:
     """The whole offsets from `-radius` to `radius` along each axis, ready to broadcast."""
     side = 2 * int(radius) + 1

@@ -16,6 +16,7 @@ from primitives.compiling import STOPWATCH
 
 P = ParamSpec("P")
 R = TypeVar("R")
+AHEAD = 16  # pixels, from a prefetch to its use
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from primitives.kernels import kernel, prefetch
+from primitives.kernels import AHEAD, kernel, prefetch
 from primitives.kinds import Array
 
 # A cell holds one of these, or a pixel nearer to its root, or at a root minus the area.
 UNSEEN, FRAME = 0, 1
-AHEAD = 8  # pixels, from a prefetch to its use
 
 
 @kernel

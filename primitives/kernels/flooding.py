@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from primitives.kernels import kernel
+from primitives.kernels import AHEAD, kernel, prefetch
 from primitives.kinds import Array
 
 
@@ -35,6 +35,9 @@ def flood(cells: Array, offsets: Array, seeds: Array, seed_levels: Array, levels
         while head < tail:
             pixel = queue[head]
             head += 1
+            if head + AHEAD < tail:
+                prefetch(cells, queue[head + AHEAD] + offsets[0])
+                prefetch(cells, queue[head + AHEAD] + offsets[-1])
             label = cells[np.uint32(pixel)]
             for offset in offsets:
                 neighbour = np.uint32(pixel + offset)

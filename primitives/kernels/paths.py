@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from primitives.kernels import kernel, prefetch
+from primitives.kernels import AHEAD, kernel, prefetch
 from primitives.kinds import Array
 
-AHEAD = 8  # pixels, from a prefetch to its use
 TOTAL, COST = 0, 1  # side by side for each pixel, so that one read from memory brings both
 
 
@@ -54,20 +53,24 @@ def march(totals: Array, offsets: Array, lengths: Array, fronts: Array, sources:
     No step is shorter than 1 or as long as 2. So the pixels whose totals have the same whole part need
     no order among themselves, and three lists in turn do for a heap.
     """
-    sizes, whole = np.array([sources, 0, 0]), 0
-    while sizes[0] + sizes[1] + sizes[2] > 0:
-        for at in range(sizes[whole % 3]):
-            pixel = fronts[whole % 3, at]
-            total = totals[pixel]
-            for row in range(0, len(offsets), 3):
-                prefetch(totals, fronts[whole % 3, min(at + AHEAD, sizes[whole % 3] - 1)] + offsets[row])
+    now, near, far = 0, 1, 2
+    size, near_size, far_size, whole = sources, 0, 0, 0.0
+    while size + near_size > 0:
+        for at in range(size):
+            pixel = fronts[now, at]
+            if at + AHEAD < size:
+                prefetch(totals, fronts[now, at + AHEAD] + offsets[1])
+                prefetch(totals, fronts[now, at + AHEAD] + offsets[-2])
             for step in range(len(offsets)):
-                neighbour, through = np.uint64(pixel + offsets[step]), total + lengths[step]
-                if through < totals[neighbour]:
-                    if totals[neighbour] >= int(through) + 1:
-                        front = int(through) % 3
-                        fronts[front, sizes[front]] = neighbour
-                        sizes[front] += 1
+                neighbour, through = np.uint64(pixel + offsets[step]), totals[pixel] + lengths[step]
+                before = totals[neighbour]
+                if through < before:
                     totals[neighbour] = through
-        sizes[whole % 3] = 0
-        whole += 1
+                    if through < whole + 2 <= before:
+                        fronts[near, near_size] = neighbour
+                        near_size += 1
+                    elif before >= whole + 3:
+                        fronts[far, far_size] = neighbour
+                        far_size += 1
+        now, near, far = near, far, now
+        size, near_size, far_size, whole = near_size, far_size, 0, whole + 1

@@ -7,6 +7,7 @@ from primitives.algebra import invert
 from primitives.declaration import Law, plain_forms
 from primitives.errors import InputError
 from primitives.kinds import PICTURES, Kind
+from primitives.non_flat import dome
 
 from arguments import OPERATORS, arguments, assert_same
 
@@ -52,13 +53,28 @@ def outcome(operator, given):
         return str(error)
 
 
+def assert_forms_agree(operator, given):
+    fast = outcome(operator, given)
+    with plain_forms():
+        assert_same(fast, outcome(operator, given))
+
+
+def taking(kind):
+    return [name for name, op in OPERATORS.items() if any(kind in p.kinds for p in op.signature.parameters)]
+
+
 @pytest.mark.parametrize("name", OPERATORS)
 def test_a_volume_is_treated_alike_by_both_forms_or_refused(name):
     for seed, shape in enumerate([(5, 7, 9), (6, 5, 7), (1, 2, 6)]):
-        given, _ = arguments(OPERATORS[name], seed, shape)
-        fast = outcome(OPERATORS[name], given)
-        with plain_forms():
-            assert_same(fast, outcome(OPERATORS[name], given))
+        assert_forms_agree(OPERATORS[name], arguments(OPERATORS[name], seed, shape)[0])
+
+
+@pytest.mark.parametrize("name", taking(Kind.ELEMENT))
+def test_an_element_with_heights_is_treated_alike_by_both_forms_or_refused(name):
+    for seed in range(4):
+        given, kinds = arguments(OPERATORS[name], seed)
+        given |= {key: dome(2, 9) for key in given if kinds[key] is Kind.ELEMENT}
+        assert_forms_agree(OPERATORS[name], given)
 
 
 @pytest.mark.parametrize("name", having(Law.INCREASING))

@@ -61,6 +61,7 @@ def test_random_elements_with_or_without_their_origin(shape):
         for share in (0.02, 0.5, 0.95):
             element = random.random(2 * random.integers(2, 8, len(shape)) + 1) < share
             assert_same(erosion(x, element), by_shifts(x, element))
+            assert_same(erosion.plain(x, element), by_shifts(x, element))
 
 
 @pytest.mark.parametrize("element", [ball(3), cube(4), elements.octahedron(2), disk(5)])
