@@ -43,7 +43,7 @@ PEERS = ("scikit-image", "OpenCV", "DIPlib")
 
 @dataclass
 class Race:
-    """A peer is left out where it lacks the operator, or where one call takes it over ten seconds."""
+    """A peer is left out where it lacks the operator, or where it would take many seconds."""
 
     name: str
     ours: Work
@@ -53,12 +53,12 @@ class Race:
     limit: float = field(default=LEVEL_WITH_PEERS, kw_only=True)
 
 
-def best_times(works: list[Work], patience: float = 0.4) -> list[float]:
+def best_times(works: list[Work], patience: float = 0.3) -> list[float]:
     """The best time of each in ms. They take turns, so that a busy moment weighs on all alike."""
     times: list[list[float]] = [[] for _ in works]
     for _ in range(15):
         for work, taken in zip(works, times, strict=True):
-            if sum(taken) < patience or (len(taken) < 3 and min(taken) < 1):
+            if sum(taken) < patience or (len(taken) < 3 and min(taken) < 2 * patience):
                 start = time.process_time()
                 work()
                 taken.append(time.process_time() - start)
@@ -200,7 +200,7 @@ def fresh(x: np.ndarray) -> np.ndarray:
 
 
 def grey_races(grey: np.ndarray, real: np.ndarray) -> Iterator[Race]:
-    box = square(3)
+    box, round_ = square(9), disk(5)
     yield Race(
         "regional maxima",
         lambda: regional_maxima(fresh(grey)),
@@ -217,11 +217,17 @@ def grey_races(grey: np.ndarray, real: np.ndarray) -> Iterator[Race]:
         "path opening 40", lambda: path_opening(grey, 40), diplib=lambda: dip.PathOpening(grey, length=40)
     )
     yield Race(
-        "median, square 3",
+        "median, square 9",
         lambda: median(grey, box),
-        lambda: ndi.median_filter(grey, 3),
-        lambda: cv2.medianBlur(grey, 3),
-        lambda: dip.MedianFilter(grey, dip.Kernel(3, "rectangular")),
+        lambda: skimage.filters.rank.median(grey, box),
+        lambda: cv2.medianBlur(grey, 9),
+        lambda: dip.MedianFilter(grey, dip.Kernel(9, "rectangular")),
+    )
+    yield Race(
+        "median, disk 5",
+        lambda: median(grey, round_),
+        lambda: skimage.filters.rank.median(grey, round_),
+        diplib=lambda: dip.MedianFilter(grey, dip.Kernel(11, "elliptic")),
     )
     for sigma in (2, 30):
         yield Race(

@@ -20,7 +20,7 @@ from primitives.framing import KERNEL_TYPES, as_bytes, row_strides
 from primitives.kinds import Array
 
 _OPENCV_POINTS = 50  # up to this many pixels in an element, OpenCV is faster
-_OPENCV_BOX = 100  # and up to this sum of a box's sides
+_OPENCV_BOX = 100  # and up to this sum of a box's sides, or half as much again in 8 bits
 _TILE_BYTES = 800_000
 _SHORTEST_ROW = 64  # pixels; shorter rows are slow to copy
 _FEW_LENGTHS = 3  # as many as the chords of a line have
@@ -94,7 +94,7 @@ def _plan(bits: bytes, shape: tuple[int, ...], strides: tuple[int, ...]) -> _Pla
 def flat_filter(extreme: np.ufunc, x: Array, element: Array, outside: float) -> Array:
     """The extreme of `x[p + b]` over the element, which has as many axes as the image."""
     element, origin = _trimmed(element, x.shape)
-    if x.ndim == 2 and x.dtype in (bool, *KERNEL_TYPES) and _suits_opencv(element):
+    if x.ndim == 2 and x.dtype in (bool, *KERNEL_TYPES) and _suits_opencv(x, element):
         return _by_opencv(extreme, x, element, origin, outside)
 
     pixels = as_bytes(x) if x.dtype == bool else x
@@ -154,9 +154,10 @@ def _tile_shape(x: Array, element: Array) -> list[int]:
     return tile.tolist()
 
 
-def _suits_opencv(element: Array) -> bool:
+def _suits_opencv(x: Array, element: Array) -> bool:
     points = int(np.count_nonzero(element))
-    return 0 < points <= _OPENCV_POINTS or (points == element.size and sum(element.shape) <= _OPENCV_BOX)
+    widest = _OPENCV_BOX * (1.5 if x.itemsize == 1 else 1)
+    return 0 < points <= _OPENCV_POINTS or (points == element.size and sum(element.shape) <= widest)
 
 
 def _by_opencv(extreme: np.ufunc, x: Array, element: Array, origin: list[int], outside: float) -> Array:

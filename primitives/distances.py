@@ -133,7 +133,7 @@ def _path_lengths(sources: Array, within: Array) -> Array | None:
     walls = frame.around(~within, True)
     totals = np.where(walls, -1, np.inf)
     frame.inside(totals)[sources] = 0
-    rim, fronts = _rim(frame, sources), np.empty((3, within.size), np.uint32)
+    rim, fronts = _rim(frame, sources), np.empty((2, frame.size), np.uint32)
     fronts[0, : len(rim)] = rim
     march(totals, frame.offsets(within.ndim), _step_lengths(within.ndim), fronts, len(rim))
     np.putmask(totals, walls, np.inf)

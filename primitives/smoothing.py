@@ -10,6 +10,9 @@ from primitives.declaration import Criterion, Law, operator
 from primitives.elements import fitted
 from primitives.framing import WORTH_A_KERNEL
 from primitives.kinds import AnyImage, Array, Element, Grey, Image, Range
+from primitives.partial import weighted_rank
+
+_MUCH_WORK = 2**24  # pixels times the element's; for less, scipy takes less time than importing numba
 
 
 @operator("blurs, evening out noise", criteria=(Criterion.SIZE,))
@@ -83,10 +86,21 @@ def median(x: Image, element: Element) -> Image:
 
 @median.fast
 def _median(x: Array, element: Array) -> Array | None:
-    # OpenCV repeats the outermost pixel, which is the same as mirroring only one pixel deep.
-    square = element.shape == (3, 3) and element.all()
-    if x.ndim != 2 or not square or x.dtype not in (np.uint8, np.uint16, np.float32):
+    element, side = fitted(element, x), len(element)
+    widest = 255 if x.dtype == np.uint8 else 5 if x.dtype in (np.uint16, np.float32) else 0
+    by_opencv = element.shape == (side, side) and 3 <= side <= widest and element.all()
+    points = int(np.count_nonzero(element))
+    if not by_opencv and (points < 2 or x.size * points < _MUCH_WORK):
         return None
     import cv2
 
-    return cv2.medianBlur(np.ascontiguousarray(x), 3)
+    # OpenCV repeats the outermost pixel, which is the same as mirroring only one pixel deep.
+    if by_opencv and side == 3:
+        return cv2.medianBlur(np.ascontiguousarray(x), 3)
+    reaches = [length // 2 for length in element.shape]
+    mirrored = np.ascontiguousarray(np.pad(x, [(reach, reach) for reach in reaches], "symmetric"))
+    if by_opencv:
+        middle = cv2.medianBlur(mirrored, side)
+    else:
+        middle = weighted_rank(mirrored, element.astype(float), points // 2)
+    return middle[tuple(map(slice, reaches, np.add(reaches, x.shape)))].copy()

@@ -16,7 +16,8 @@ from primitives.compiling import STOPWATCH
 
 P = ParamSpec("P")
 R = TypeVar("R")
-AHEAD = 16  # pixels, from a prefetch to its use
+AHEAD = 16  # how far down a queue to prefetch
+ONWARD = 8  # and how many steps on in the direction of travel, for a flood along a corridor
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:

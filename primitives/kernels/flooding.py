@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from primitives.kernels import AHEAD, kernel, prefetch
+from primitives.kernels import AHEAD, ONWARD, kernel, prefetch
 from primitives.kinds import Array
 
 
@@ -32,10 +32,11 @@ def flood(cells: Array, offsets: Array, seeds: Array, seed_levels: Array, levels
         for waiting in range(starts[level], ends[level]):
             queue[tail] = queue[waiting]
             tail += 1
+        scattered = tail  # those that join later lie beside one another
         while head < tail:
             pixel = queue[head]
             head += 1
-            if head + AHEAD < tail:
+            if head + AHEAD < scattered:
                 prefetch(cells, queue[head + AHEAD] + offsets[0])
                 prefetch(cells, queue[head + AHEAD] + offsets[-1])
             label = cells[np.uint32(pixel)]
@@ -44,6 +45,7 @@ def flood(cells: Array, offsets: Array, seeds: Array, seed_levels: Array, levels
                 if cells[neighbour] < 0:
                     height = np.uint32(~cells[neighbour])
                     cells[neighbour] = label
+                    prefetch(cells, pixel + ONWARD * offset)
                     if height > level:
                         queue[np.uint32(ends[height])] = neighbour
                         ends[height] += 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from primitives.kernels import AHEAD, kernel, prefetch
+from primitives.kernels import AHEAD, ONWARD, kernel, prefetch
 from primitives.kinds import Array
 
 TOTAL, COST = 0, 1  # side by side for each pixel, so that one read from memory brings both
@@ -50,27 +50,27 @@ def settle(cells: Array, offsets: Array, lengths: Array, keys: Array, pixels: Ar
 def march(totals: Array, offsets: Array, lengths: Array, fronts: Array, sources: int) -> None:
     """The same at a cost of 1, outward from the first `sources` pixels of `fronts[0]`. A wall is negative.
 
-    No step is shorter than 1 or as long as 2. So the pixels whose totals have the same whole part need
-    no order among themselves, and three lists in turn do for a heap.
+    No step is shorter than 1, so the totals with the lowest whole part are final and need no order
+    among themselves. The other pixels keep their place in the front, which stays in order along it.
     """
-    now, near, far = 0, 1, 2
-    size, near_size, far_size, whole = sources, 0, 0, 0.0
-    while size + near_size > 0:
+    now, size, limit = 0, sources, 1.0
+    while size > 0:
+        following = 0
         for at in range(size):
             pixel = fronts[now, at]
+            total = totals[pixel]
+            if total >= limit:
+                fronts[1 - now, following] = pixel
+                following += 1
+                continue
             if at + AHEAD < size:
                 prefetch(totals, fronts[now, at + AHEAD] + offsets[1])
                 prefetch(totals, fronts[now, at + AHEAD] + offsets[-2])
             for step in range(len(offsets)):
-                neighbour, through = np.uint64(pixel + offsets[step]), totals[pixel] + lengths[step]
-                before = totals[neighbour]
-                if through < before:
-                    totals[neighbour] = through
-                    if through < whole + 2 <= before:
-                        fronts[near, near_size] = neighbour
-                        near_size += 1
-                    elif before >= whole + 3:
-                        fronts[far, far_size] = neighbour
-                        far_size += 1
-        now, near, far = near, far, now
-        size, near_size, far_size, whole = near_size, far_size, 0, whole + 1
+                neighbour = np.uint64(pixel + offsets[step])
+                if total + lengths[step] < totals[neighbour]:
+                    fronts[1 - now, following] = neighbour
+                    following += totals[neighbour] == np.inf
+                    totals[neighbour] = total + lengths[step]
+                    prefetch(totals, pixel + ONWARD * offsets[step])
+        now, size, limit = 1 - now, following, limit + 1

@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from primitives.kernels import kernel
+from primitives.kernels import ONWARD, kernel, prefetch
 from primitives.kinds import Array
 
 
@@ -54,5 +54,7 @@ def spread(marker: Array, under: Array, offsets: Array, seeds: Array, stack: Arr
                     if marker[neighbour] == level:
                         stack[waiting] = neighbour
                         waiting += 1
+                        prefetch(marker, pixel + ONWARD * offset)
+                        prefetch(under, pixel + ONWARD * offset)
                     else:
                         heapq.heappush(heap, (-float(under[neighbour]), pixel + offset))

@@ -15,7 +15,7 @@ from primitives.filters import alternating_sequential_filter, morphological_cent
 from primitives.kinds import Kind
 from primitives.openings import white_top_hat
 
-from arguments import assert_same, image
+from arguments import GREY_TYPES, assert_same, image
 
 COINS = skimage.data.coins()[100:170, :110]
 CONES = [
@@ -126,3 +126,10 @@ def test_every_way_to_blur_gives_scipys_pixels(sigma, large, monkeypatch):
     for x in (COINS, COINS[:1], dot, signed, np.full((9, 9), 77, np.uint8)):
         wanted = ndi.gaussian_filter(x.astype(np.float32), sigma)
         np.testing.assert_array_equal(smoothing.gaussian(x, sigma), wanted)
+
+
+@pytest.mark.parametrize("element", [square(5), square(9), square(4), disk(7)])
+def test_every_way_to_take_a_median_gives_scipys_pixels(element, monkeypatch):
+    monkeypatch.setattr(smoothing, "_MUCH_WORK", 0)
+    for x in (COINS > 100, *(COINS.astype(dtype) for dtype in GREY_TYPES)):
+        assert_same(smoothing.median(x, element), ndi.median_filter(x, footprint=element))
