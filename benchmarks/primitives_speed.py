@@ -266,11 +266,12 @@ def growing_works(shape: np.ndarray) -> dict[str, Work]:
     """Each starts from the top left corner, and so must travel the whole of a spiral."""
     grey, corner = shape * np.uint8(200), np.zeros(shape.shape, bool)
     corner[0, 0] = True
-    seed, valley, depth, element = corner * np.uint8(255), ~grey, shape & ~corner, disk(10)
+    seed, marker = corner * np.uint8(255), corner.astype(np.int32)
+    valley, depth, element = ~grey, shape & ~corner, disk(10)
     return {
         "opening, disk 10": lambda: opening(grey, element),
         "reconstruction": lambda: reconstruct(seed, grey),
-        "watershed": lambda: watershed(valley, corner),
+        "watershed": lambda: watershed(valley, marker),
         "area opening": lambda: area_opening(grey, 200),
         "labelling": lambda: label(shape),
         "exact distance": lambda: distance(depth),

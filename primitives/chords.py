@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise, product
-from operator import mul
+from operator import le, mul
 
 import numpy as np
 
@@ -94,7 +94,7 @@ def _plan(bits: bytes, shape: tuple[int, ...], strides: tuple[int, ...]) -> _Pla
 def flat_filter(extreme: np.ufunc, x: Array, element: Array, outside: float) -> Array:
     """The extreme of `x[p + b]` over the element, which has as many axes as the image."""
     element, origin = _trimmed(element, x.shape)
-    if x.ndim == 2 and x.dtype in (bool, *KERNEL_TYPES) and _suits_opencv(x, element):
+    if _suits_opencv(x, element):
         return _by_opencv(extreme, x, element, origin, outside)
 
     pixels = as_bytes(x) if x.dtype == bool else x
@@ -109,6 +109,8 @@ def flat_filter(extreme: np.ufunc, x: Array, element: Array, outside: float) -> 
 
 def _trimmed(element: Array, shape: tuple[int, ...]) -> tuple[Array, list[int]]:
     """The element less its empty margins and what reaches past the whole image, and its new origin."""
+    if all(map(le, element.shape, shape)) and element.all():
+        return element, [side // 2 for side in element.shape]
     kept, origin = [], []
     for axis, side in enumerate(shape):
         centre = element.shape[axis] // 2
@@ -154,7 +156,22 @@ def _tile_shape(x: Array, element: Array) -> list[int]:
     return tile.tolist()
 
 
+def box_filter_pair(x: Array, element: Array, name: str) -> Array | None:
+    """OpenCV's `OPEN` or `CLOSE` by a small box, which spares an image in between; else None."""
+    if not (element.dtype == bool and element.all() and _suits_opencv(x, element)):
+        return None
+    import cv2
+
+    # Under a box, repeating the outermost pixels is the same as leaving the outside out.
+    pixels = as_bytes(x) if x.dtype == bool else np.ascontiguousarray(x)
+    operation = getattr(cv2, f"MORPH_{name}")
+    result = cv2.morphologyEx(pixels, operation, as_bytes(element), borderType=cv2.BORDER_REPLICATE)
+    return result.view(x.dtype)
+
+
 def _suits_opencv(x: Array, element: Array) -> bool:
+    if x.ndim != 2 or element.ndim != 2 or x.dtype not in (bool, *KERNEL_TYPES):
+        return False
     points = int(np.count_nonzero(element))
     widest = _OPENCV_BOX * (1.5 if x.itemsize == 1 else 1)
     return 0 < points <= _OPENCV_POINTS or (points == element.size and sum(element.shape) <= widest)

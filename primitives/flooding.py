@@ -35,14 +35,14 @@ def _flooded(relief: Array, labels: Array, within: Array, connectivity: int) -> 
     from primitives.kernels.flooding import flood
 
     (ranks, levels), offsets = ranked(relief), frame.offsets(connectivity)
-    cells, land = frame.around(ranks, len(levels), np.int32), frame.around(within, False)
+    cells = frame.around(ranks, len(levels), np.int32)
     marked = within & labels.astype(bool)
     shore = marked & dilation(within & ~marked, ndi.generate_binary_structure(relief.ndim, connectivity))
     seeds = np.flatnonzero(frame.around(shore, False))
     seed_levels = reduce(np.minimum, (cells[seeds + offset] for offset in offsets), cells[seeds])
     np.invert(cells, out=cells)
     np.copyto(frame.inside(cells), labels, where=marked)
-    cells *= land
+    np.putmask(cells, frame.around(~within, True), 0)
     flood(cells, offsets, seeds, seed_levels, len(levels), np.empty(relief.size, np.int32))
     return frame.packed(np.maximum(cells, 0, out=cells))
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from primitives.chords import box_filter_pair
 from primitives.declaration import CLOSING_LAWS, OPENING_LAWS, Criterion, Law, operator
 from primitives.dilations import dilation, erosion
 from primitives.kinds import Array, Element, Image
@@ -43,6 +44,16 @@ def closing(x: Image, element: Element) -> Image:
     """A dilation and then an erosion. It never darkens a pixel, at the border either."""
     closed = erosion(dilation(x, element), element)
     return closed if element.dtype == bool else np.maximum(closed, x)
+
+
+@opening.fast
+def _opening(x: Array, element: Array) -> Array | None:
+    return box_filter_pair(x, element, "OPEN")
+
+
+@closing.fast
+def _closing(x: Array, element: Array) -> Array | None:
+    return box_filter_pair(x, element, "CLOSE")
 
 
 @operator(

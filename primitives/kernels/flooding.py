@@ -5,6 +5,8 @@ import numpy as np
 from primitives.kernels import AHEAD, ONWARD, kernel, prefetch
 from primitives.kinds import Array
 
+RECYCLED = 4096  # pixels drained before their room is used again, which keeps the queue in the cache
+
 
 @kernel
 def flood(cells: Array, offsets: Array, seeds: Array, seed_levels: Array, levels: int, queue: Array) -> None:
@@ -34,6 +36,10 @@ def flood(cells: Array, offsets: Array, seeds: Array, seed_levels: Array, levels
             tail += 1
         scattered = tail  # those that join later lie beside one another
         while head < tail:
+            if head >= max(tail - head, RECYCLED):
+                for waiting in range(tail - head):
+                    queue[waiting] = queue[head + waiting]
+                head, tail, scattered = 0, tail - head, scattered - head
             pixel = queue[head]
             head += 1
             if head + AHEAD < scattered:

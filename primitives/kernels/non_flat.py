@@ -16,4 +16,12 @@ def raise_all(result: Array, padded: Array, offsets: Array, heights: Array) -> N
             c, d = padded[start + offsets[at + 2] :], padded[start + offsets[at + 3] :]
             up_a, up_b, up_c, up_d = heights[at], heights[at + 1], heights[at + 2], heights[at + 3]
             for p in range(len(block)):
-                block[p] = max(block[p], max(max(a[p] + up_a, b[p] + up_b), max(c[p] + up_c, d[p] + up_d)))
+                # With the old value compared last, the compiler would write a slow conditional store.
+                first = _greater(_greater(block[p], a[p] + up_a), b[p] + up_b)
+                block[p] = _greater(first, _greater(c[p] + up_c, d[p] + up_d))
+
+
+@kernel
+def _greater(a: float, b: float) -> float:
+    """One instruction, where `max` takes several to deal with NaN."""
+    return a if a > b else b

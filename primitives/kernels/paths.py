@@ -29,6 +29,8 @@ def settle(cells: Array, offsets: Array, lengths: Array, keys: Array, pixels: Ar
             hole = child
         if size > 0:
             keys[hole], pixels[hole] = key, moved
+        for offset in (offsets[1], 0, offsets[-2]):
+            prefetch(cells, 2 * (pixels[0] + offset))
         if total > cells[pixel, TOTAL]:
             continue
         for step in range(len(offsets)):
