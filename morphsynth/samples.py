@@ -45,7 +45,13 @@ def _shapes() -> Array:
     return np.logical_or.reduce(pieces) * np.uint8(255)
 
 
-_DRAWN: dict[str, Callable[[], Array]] = {"shapes": _shapes}
+def _eutectic() -> Array:
+    from morphsynth.eutectic import eutectic
+
+    return eutectic()[0] * np.uint8(255)
+
+
+_DRAWN: dict[str, Callable[[], Array]] = {"shapes": _shapes, "eutectic": _eutectic}
 
 
 def sample(name: str) -> Array:

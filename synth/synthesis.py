@@ -56,7 +56,11 @@ def synthesise(
         raise QuestionError(f"{reading.term} is {kind.phrase}, which is no answer")
 
     def candidate(how: Derivation, asked: Question = reading) -> Candidate:
-        notes = [*map(Note, asked.assumptions), *how.all_notes]
+        notes = [
+            *map(Note, asked.assumptions),
+            *(Note(text, doubt=True) for text in asked.doubts),
+            *how.all_notes,
+        ]
         script = assemble(how.result, universe.inputs.values())
         values = universe.values(how.result.node)
         return Candidate(asked.term, script, how.score, values, notes, explanation(how, search))

@@ -8,6 +8,18 @@ from synth.language.lattice import Lattice
 from synth.language.lexicon import Lexicon
 
 _REMEDY = "Say it by size, shape, brightness or position; `morphsynth words` lists the vocabulary."
+_TELLING = (
+    "noun",
+    "tone",
+    "quality",
+    "superlative",
+    "part",
+    "place",
+    "relation",
+    "action",
+    "measure",
+    "answer",
+)
 _SHORT_WORD = 6
 
 
@@ -17,6 +29,7 @@ def not_understood(
     if objections:
         return QuestionError(objections[0])
     if strangers := _strangers(lattice):
+        strangers = list({lattice.words[index].text: index for index in strangers}.values())
         named = listed((_with_suggestion(lattice, index, lexicon) for index in strangers), "and")
         return QuestionError(f"I do not know the word{'s' * (len(strangers) > 1)} {named}. {_REMEDY}")
     whole = lattice.text(0, len(lattice.words))
@@ -45,7 +58,7 @@ def _strangers(lattice: Lattice) -> list[int]:
 
 def _with_suggestion(lattice: Lattice, index: int, lexicon: Lexicon) -> str:
     word = lattice.words[index]
-    guess = nearest(word.form, lexicon.single_words(), likeness=0.75)
+    guess = nearest(word.form, lexicon.single_words(_TELLING), likeness=0.82)
     return f"'{word.text}'" + (f" (did you mean '{guess}'?)" if guess else "")
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from importlib.resources import files
@@ -16,22 +17,10 @@ from synth.language.lattice import Lattice, terminal
 from synth.language.lexicon import Lexicon
 from synth.language.meanings import clauses, comparisons, nouns, phrases, predicates, requests
 from synth.language.meanings.phrases import Misreading, Reading
+from synth.language.remarks import requests_within
 
 MOST_WORDS = 60
 _READINGS_KEPT = 8  # for each stretch of words
-# A reason that holds one of these may be a condition, so it is not set aside.
-_TELLING_ROLES = {
-    "quality",
-    "tone",
-    "superlative",
-    "number",
-    "relation",
-    "bound",
-    "action",
-    "input",
-    "not",
-    "part",
-}
 
 
 @cache
@@ -59,24 +48,17 @@ def read_english(question: str, lexicon: Lexicon, inputs: list[str]) -> list[Rea
         raise QuestionError(f"the question is longer than the limit of {MOST_WORDS} words; ask it in parts")
     try:
         return _readings(lattice, lexicon)
-    except QuestionError:
-        start = _start_of_reason(lattice)
-        if start is None:
-            raise
-    aside = f"'{lattice.text(start, len(lattice.words)).lstrip(', ')}' is read as your reason, and changes nothing"
-    readings = _readings(lattice.until(start), lexicon)
-    return [replace(reading, assumptions=(*reading.assumptions, aside)) for reading in readings]
-
-
-def _start_of_reason(lattice: Lattice) -> int | None:
-    """Where a closing remark such as ", they spoil my counts" begins."""
-    for start in range(1, len(lattice.words) - 2):
-        after_comma = lattice.words[start].form == ","
-        opening = lattice.roles_at(start + after_comma)
-        if "because" in opening or (after_comma and lattice.words[start + 1].form in ("they", "it")):
-            rest = set().union(*map(lattice.roles_at, range(start + after_comma + 1, len(lattice.words))))
-            return start if "because" in opening or not rest & _TELLING_ROLES else None
-    return None
+    except QuestionError as refusal:
+        for start, end in requests_within(lattice):
+            with suppress(QuestionError):
+                remarks = filter(None, (lattice.text(0, start), lattice.text(end, len(lattice.words))))
+                said = tuple(
+                    f"'{text.strip(', ')}' is read as a remark, and changes nothing" for text in remarks
+                )
+                return [
+                    replace(reading, doubts=said) for reading in _readings(lattice.part(start, end), lexicon)
+                ]
+        raise refusal from None
 
 
 def _readings(lattice: Lattice, lexicon: Lexicon) -> list[Reading]:

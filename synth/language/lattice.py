@@ -52,15 +52,20 @@ class Lattice:
         start = 0
         while start < len(whole.words):
             end = max((end for end, _ in whole.senses[start]), default=start + 1)
-            if {sense.role for stop, sense in whole.senses[start] if stop == end} != {"filler"}:
+            roles = {sense.role for stop, sense in whole.senses[start] if stop == end}
+            # In "on the image edge", a phrase begins inside what looks like a filler and runs past it.
+            inner = ((stop, sense.role) for found in whole.senses[start + 1 : end] for stop, sense in found)
+            if roles != {"filler"} or any(
+                stop > end and role in ("place", "scenery") for stop, role in inner
+            ):
                 kept += whole.words[start:end]
             start = end
         # A dropped courtesy may leave its comma behind.
         kept = [w for i, w in enumerate(kept) if w.form != "," or (i and kept[i - 1].form != ",")]
         return cls(kept[:-1] if kept and kept[-1].form == "," else kept, lexicon, inputs)
 
-    def until(self, end: int) -> "Lattice":
-        return Lattice(self.words[:end], self._lexicon, self._inputs)
+    def part(self, start: int, end: int) -> "Lattice":
+        return Lattice(self.words[start:end], self._lexicon, self._inputs)
 
     def roles_at(self, index: int) -> set[str]:
         return {sense.role for _, sense in self.senses[index]}

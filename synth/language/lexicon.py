@@ -12,6 +12,7 @@ from synth.rules.model import Effect, Word
 from synth.terms import Term
 
 Forms = tuple[str, ...]
+_MINDING = ("would", "you", "mind")  # the one courtesy that changes the verb after it
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,8 @@ def _forms(text: str) -> Forms:
 
 @cache
 def _forms_of_word(text: str) -> Forms:
-    return tuple(word.form for word in split_words(text)) or (text,)
+    forms = () if text == "'s" else tuple(word.form for word in split_words(text))
+    return forms or (text,)
 
 
 def _variants(forms: Forms, sense: Sense, adverbs: set[Forms]) -> Iterator[tuple[Forms, Sense]]:
@@ -78,6 +80,8 @@ def _variants(forms: Forms, sense: Sense, adverbs: set[Forms]) -> Iterator[tuple
         yield (*forms[:-1], plural(forms[-1])), sense
     if ROLES[sense.role].inflection == "verb":
         yield from (((form, *rest), sense) for form in (plural(first), *participles(first)))
+    if sense.role in ("keep", "answer", "action", "derive"):
+        yield from (((*_MINDING, form, *rest), sense) for form in participles(first))
     if sense.role == "action":
         # "Growing cells" is no command, so the participle has a role of its own.
         yield from (((form, *rest), Sense("gerund", sense.meaning)) for form in participles(first))

@@ -18,6 +18,7 @@ _TERM_SYNTAX = re.compile(r"\s*\w+\(")
 class Question:
     term: Term
     assumptions: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
     rival: "Question | None" = None  # another reading that is about as natural
 
 
@@ -31,9 +32,11 @@ def read_question(text: str, base: RuleBase, inputs: list[str]) -> Question:
     else:
         best, *others = read_english(text, base.lexicon, inputs)
         close = (
-            Question(other.value, other.assumptions) for other in others if other.cost - best.cost < _CLOSE
+            Question(other.value, other.assumptions, other.doubts)
+            for other in others
+            if other.cost - best.cost < _CLOSE
         )
-        question = Question(best.value, best.assumptions, next(close, None))
+        question = Question(best.value, best.assumptions, best.doubts, next(close, None))
     for name in inputs:
         if Picture(name) not in subterms(question.term):
             raise QuestionError(

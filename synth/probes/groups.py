@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from primitives.declaration import operator
-from primitives.kinds import Array, Measures
+from primitives.kinds import Array, Measures, Share
 
 
 def plainest_between(low: float, high: float) -> float:
@@ -111,3 +111,9 @@ def speck_limit(areas: Measures) -> float:
         return 2 if usual >= 4 else 1
     lowest = int(np.argmax(ratios >= min(4, ratios.max())))
     return max(2, round(min(math.sqrt(sizes[lowest] * sizes[lowest + 1]), usual / 8)))
+
+
+@operator("the value under which a share of the objects lie")
+def quantile(values: Measures, share: Share) -> float:
+    """NaN if there is no object."""
+    return float(np.quantile(values, share)) if values.size else math.nan

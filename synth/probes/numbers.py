@@ -1,9 +1,18 @@
 """Arithmetic for the formulas of rules."""
 
 import math
+from functools import partial
+from typing import Any
 
-from primitives.declaration import operator
+from primitives.declaration import Facts, Operator, operator
 from primitives.kinds import Size
+
+
+class _Unchecked(Operator[..., float]):
+    """Takes NaN too, which is what a measure of no objects gives."""
+
+    def __call__(self, *args: Any, **kwargs: Any) -> float:
+        return self.plain(*args, **kwargs)
 
 
 @operator("the nearest whole number")
@@ -24,7 +33,7 @@ def root(value: Size) -> float:
     return math.sqrt(value)
 
 
-@operator("a number held between two limits")
+@partial(_Unchecked, facts=Facts("a number held between two limits"))
 def clip(value: float, low: float, high: float) -> float:
-    """The value, or the limit that it passes. `low` wins if the limits cross."""
-    return max(low, min(value, high))
+    """The value, or the limit that it passes. `low` wins if the limits cross, or if there is no value."""
+    return low if math.isnan(value) else max(low, min(value, high))

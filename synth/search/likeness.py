@@ -4,19 +4,29 @@ from typing import Any
 
 import numpy as np
 
-from primitives.kinds import Kind
+from primitives.dilations import dilation, erosion
+from primitives.elements import disk, square
+from primitives.kinds import Array, Kind
 from primitives.labelling import count
+
+
+def _has_body(x: Array) -> bool:
+    return bool(np.count_nonzero(erosion(x, square(3))) > 0.1 * np.count_nonzero(x))
 
 
 def alike(first: Any, second: Any, kind: Kind, tolerance: float = 0.0) -> bool:
     """Equal, but for a share `tolerance` of a number or of a count, and a little more of a mask's pixels.
 
-    Outlines may always move by 5% of the area, and a measure that is not a count by 2%.
+    Outlines may always move by 5% of the area, lines and points by 2 pixels, and a measure that is not a count by 2%.
     """
     if kind in (Kind.MASK, Kind.LABELS):
         one, other = first != 0, second != 0
-        moved = np.count_nonzero(one ^ other) <= (0.05 + tolerance) * np.count_nonzero(one | other)
-        return bool(moved) and alike(count(first), count(second), Kind.NUMBER, tolerance)
+        moved, covered = np.count_nonzero(one ^ other), np.count_nonzero(one | other)
+        if moved > (0.05 + tolerance) * covered and not (_has_body(one) or _has_body(other)):
+            moved = np.count_nonzero(one & ~dilation(other, disk(2)) | other & ~dilation(one, disk(2)))
+        return bool(moved <= (0.05 + tolerance) * covered) and alike(
+            count(first), count(second), Kind.NUMBER, tolerance
+        )
     if kind is Kind.TABLE:
         return first.keys() == second.keys() and all(
             alike(first[k], second[k], Kind.MEASURES, 0.1) for k in first

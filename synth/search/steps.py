@@ -7,7 +7,7 @@ from dsl import core, syntax
 from dsl.checker import Scope
 from dsl.interpreter import fixed_value
 from dsl.printer import show_expression
-from dsl.syntax import Expression, Name, map_parts, substitute, walk
+from dsl.syntax import Expression, Name, map_parts, parts, substitute, walk
 from primitives.kinds import Kind
 from synth.rules.base import rule_functions
 from synth.terms import MAIN_INPUT
@@ -50,9 +50,9 @@ def make_step(
     literals: dict[str, Expression] = {
         key: value for key in used if not isinstance(value := bindings[key], Step)
     }
-    expression = _folded(substitute(expression, literals))
-    node = Scope(rule_functions(), {key: step.node for key, step in operands.items()}).check(expression)
-    return Step(name, node, expression, operands, comment)
+    scope = Scope(rule_functions(), {key: step.node for key, step in operands.items()})
+    expression = _simplified(substitute(expression, literals), scope)
+    return Step(name, scope.check(expression), expression, operands, comment)
 
 
 def literal(value: float, *, measured: bool) -> syntax.Number:
@@ -60,13 +60,16 @@ def literal(value: float, *, measured: bool) -> syntax.Number:
     return (Measured if measured else syntax.Number)(int(value) if value.is_integer() else value)
 
 
-def _folded(expression: Expression) -> Expression:
-    """Do the arithmetic on plain numbers, so that the program reads `disk(4)` and not `disk(8 / 2)`."""
-    expression = map_parts(expression, _folded)
+def _simplified(expression: Expression, scope: Scope) -> Expression:
+    """Write `disk(4)` for `disk(8 / 2)`, and leave out a `to_mask` that a rule has only in case of labels."""
+    expression = map_parts(expression, lambda part: _simplified(part, scope))
+    if isinstance(expression, syntax.Call) and expression.name == "to_mask":
+        [argument] = parts(expression)
+        return argument if scope.check(argument).kind is Kind.MASK else expression
     if isinstance(expression, syntax.Binary):
         operands = (expression.left, expression.right)
         if all(isinstance(operand, syntax.Number) for operand in operands):
-            node = Scope({}).check(expression)
+            node = scope.check(expression)
             if node.kind is Kind.NUMBER:
                 return literal(fixed_value(node), measured=any(isinstance(o, Measured) for o in operands))
     return expression

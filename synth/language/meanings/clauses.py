@@ -9,6 +9,7 @@ from synth.language.meanings.comparisons import Amount
 from synth.language.meanings.phrases import (
     LAST_RESULT,
     PARTICLES,
+    SCENE,
     Clause,
     Filters,
     Misreading,
@@ -17,6 +18,7 @@ from synth.language.meanings.phrases import (
     Sort,
     X,
     as_term,
+    complementary,
     meaning_of,
     negation,
     only,
@@ -35,12 +37,58 @@ class Adjunct:
     value: Hashable = X
 
 
+def _resolved(clause: Clause, it: Term, scene: Term, particles: Term) -> Clause:
+    """The clause with its pronoun, and its nouns, standing for what went before."""
+    return replace(
+        clause,
+        term=as_term(_tidied(replaced(clause.term, {LAST_RESULT: it, SCENE: scene, PARTICLES: particles}))),
+    )
+
+
+def _tidied(whole: Hashable) -> Hashable:
+    if not isinstance(whole, Term):
+        return whole
+    arguments = tuple(map(_tidied, whole.arguments))
+    if whole.head == "remove" and arguments[0] == arguments[1]:
+        raise Misreading(
+            "that would remove everything, as to me those are all the particles; say which to remove (small, dark...)"
+        )
+    return (
+        arguments[2]
+        if whole.head == "updated" and arguments[0] == arguments[1]
+        else Term(whole.head, arguments)
+    )
+
+
 def question(steps: Clause) -> Term:
-    return as_term(replaced(steps.term, {LAST_RESULT: PARTICLES}))
+    return _resolved(steps, PARTICLES, PARTICLES, PARTICLES).term
 
 
 def joint(*words: Span) -> None:
     return None
+
+
+def topic(*parts: Any) -> Phrase:
+    """What a remark such as "there are specks" or "some cells are stuck" is about."""
+    phrase: Phrase = only(Phrase, parts)[0]
+    return phrase if isinstance(parts[-1], Phrase) else phrase.narrowed(parts[-1])
+
+
+def in_context(about: Phrase, joint: None, clause: Clause) -> Reading:
+    if clause.bare:
+        raise Misreading
+    said = "the opening remark only says what 'it' or 'them' means"
+    clause = replace(_resolved(clause, about.term, about.whole, PARTICLES), in_context=True)
+    return Reading(clause, cost=2, assumptions=(said,))
+
+
+def for_each(word: Span, objects: Phrase, *rest: Any) -> Clause:
+    clause = _resolved(rest[-1], objects.term, objects.whole, objects.term)
+    if clause.term.head != "count":
+        return clause
+    return replace(
+        clause, term=term("each", objects.term, term("number_of", objects.term, *clause.term.arguments))
+    )
 
 
 def next_clause(before: Clause, *rest: Any) -> Reading:
@@ -51,10 +99,14 @@ def next_clause(before: Clause, *rest: Any) -> Reading:
         )
     if _restates(before, clause):
         return Reading(before, cost=1)
-    if not {PARTICLES, LAST_RESULT} & set(subterms(clause.term)) or clause.bare:
+    # After a step on a second image, "the particles" are still those of the first.
+    changed = bool({PARTICLES, LAST_RESULT} & set(subterms(before.term)))
+    if not {LAST_RESULT, *[PARTICLES] * changed} & set(subterms(clause.term)) or clause.bare:
         raise Misreading
-    after = replaced(clause.term, {PARTICLES: before.term, LAST_RESULT: before.term})
-    return Reading(replace(clause, term=as_term(after)), cost=1)
+    # "Find the small ones and remove them" leaves the others.
+    removes_them = before.selects and clause.term.head == "remove" and clause.term.arguments[1] == LAST_RESULT
+    scene = before.subject.whole if removes_them and before.subject else before.term
+    return Reading(_resolved(clause, before.term, scene, before.term if changed else PARTICLES), cost=1)
 
 
 def _restates(before: Clause, clause: Clause) -> bool:
@@ -62,18 +114,13 @@ def _restates(before: Clause, clause: Clause) -> bool:
     heads = {each.term.head for each in (before, clause) if not each.selects}
     if before.selects == clause.selects or not before.subject or not clause.subject:
         return False
-    opposed = any(
-        one.contradicts(other) for one in before.subject.filters for other in clause.subject.filters
-    )
-    relative = all(
-        each.template.head in ("small", "large", "narrow", "wide", "short", "long")
-        for each in clause.subject.filters
-    )
-    return opposed and relative and (heads == {"remove"} or before.subject.is_part)
+    opposed = complementary(before.subject.filters, clause.subject.filters)
+    return opposed and (heads == {"remove"} or before.subject.is_part)
 
 
 def earlier_deed(later: Clause, *rest: Any) -> Reading:
-    return next_clause(rest[-1], replace(later, bare=False))
+    found = next_clause(rest[-1], replace(later, bare=False))
+    return replace(found, cost=found.cost + later.in_context)
 
 
 def deed_first(word: Span, deed: Clause, *rest: Any) -> Reading:
@@ -95,12 +142,14 @@ def bare(phrase: Phrase) -> Reading:
     return Reading(Clause(phrase.term, phrase, selects=True, bare=True), cost=2)
 
 
-def kept(verb: Span, phrase: Phrase) -> Clause:
+def kept(verb: Span, phrase: Phrase, *adverb: Span) -> Clause:
+    if any(word.text.lower() != "out" for word in adverb):
+        raise Misreading
     return Clause(phrase.term, phrase, selects=True)
 
 
-def which(word: Span, phrase: Phrase, filters: Filters) -> Clause:
-    return kept(word, phrase.narrowed(filters))
+def which(word: Span, *rest: Any) -> Clause:
+    return kept(word, rest[-2].narrowed(rest[-1]))
 
 
 def which_ones(word: Span, filters: Filters) -> Clause:
@@ -117,17 +166,56 @@ def action(verb: Span, *rest: Any) -> Reading:
     if isinstance(source := given.pop("whole", None), Phrase):
         phrase, whole = _taken_from(phrase, source)
     head = as_term(verb.meaning).head
-    if head == "remove" and phrase.term == whole:
-        raise Misreading(
-            f"removing '{phrase.noun or 'them'}' would leave nothing, as to me that is all the particles; "
-            "say which to remove (small, dark, round...)"
-        )
+    if phrase.base.head == "outlines" and head != "remove" and not phrase.filters:
+        phrase = phrase.owner or Phrase(
+            PARTICLES
+        )  # to smooth or to grow an outline is to do so to its object
     result = meaning_of(verb.meaning, x=phrase.term, whole=whole, **given)
     if "whole" not in slots(verb.meaning) and phrase.term != whole and not phrase.is_part:
         result = term("updated", whole, phrase.term, result)
     for each in adjuncts:
         result = filled(each.value, {"x": result}) if each.slot is None else result
-    return Reading(Clause(result, phrase), cost=0.5 * (phrase is _IT))
+    return Reading(
+        Clause(result, phrase), cost=0.5 * (phrase is _IT) - 0.5 * (head == "fill" and phrase.is_part)
+    )
+
+
+def rid_of(*parts: Any) -> Reading:
+    """As in "the picture without the noise"."""
+    whole, unwanted = only(Phrase, parts)
+    if (
+        unwanted.is_part
+        or unwanted.sort is Sort.INPUT
+        or (whole.sort is not Sort.SCENERY and not whole.is_everything)
+    ):
+        raise Misreading
+    return Reading(Clause(term("remove", PARTICLES, unwanted.term), unwanted), cost=1)
+
+
+def counting_apart(later: Clause, *words: Any) -> Reading:
+    return earlier_deed(later, Clause(term("separated", PARTICLES)))
+
+
+def wanted_done(verb: Span, phrase: Phrase, done: Span) -> Reading:
+    return action(done, phrase)
+
+
+def named_deed(phrase: Phrase, deed: Span) -> Reading:
+    return replace(action(deed, phrase), cost=1)
+
+
+def done_before(later: Clause, *rest: Any) -> Reading:
+    return earlier_deed(later, action(rest[-1], rest[-3]).value)
+
+
+def derived(verb: Span, phrase: Phrase = _IT) -> Clause:
+    return Clause(meaning_of(verb.meaning, x=phrase.term), phrase)
+
+
+def with_it_done(*parts: Any) -> Reading:
+    """As in "the objects with their holes filled", which is two steps."""
+    objects, what = only(Phrase, parts)
+    return next_clause(Clause(objects.term), action(parts[-1], what).value)
 
 
 def _taken_from(phrase: Phrase, source: Phrase) -> tuple[Phrase, Term]:
@@ -162,8 +250,8 @@ def by_some_amount(*words: Span) -> Adjunct:
     return Adjunct()
 
 
-def from_whole(word: Span, source: Phrase) -> Adjunct:
-    return Adjunct("whole", source)
+def from_whole(word: Span, source: Phrase) -> Reading:
+    return Reading(Adjunct("whole", source), cost=1.0 * (source.sort is Sort.INPUT))
 
 
 def in_region(word: Span, region: Phrase) -> Reading:

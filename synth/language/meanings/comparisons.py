@@ -16,13 +16,15 @@ from synth.language.meanings.phrases import (
     X,
     as_term,
     meaning_of,
+    negation,
     only,
 )
-from synth.language.meanings.predicates import belongings
+from synth.language.meanings.predicates import belongings, require_a_thing
 from synth.terms import Slot, Term, filled, slots, term
 
 _M, _N = Slot("m"), Slot("n")
-_AREA = term("area", X)
+_AREA, _CLEARANCE = term("area", X), term("clearance", X)
+_DISTANCES = ("clearance", "distance_to")
 _EXACTLY, _AT_LEAST, _AT_MOST = (term(head, X, _M, _N) for head in ("exactly", "at_least", "at_most"))
 
 
@@ -63,10 +65,16 @@ class Limit:
 
     def on(self, measure: Hashable | None) -> Filter:
         own = self.template.arguments[1]
-        if measure is not None and own != _M:
+        measure = as_term(measure or (_AREA if own == _M else own))
+        # "Larger" can be said of any size, and "within" of any distance.
+        fits = (
+            measure.head in _DISTANCES
+            if own == _CLEARANCE
+            else own == _AREA and measure.head not in _DISTANCES
+        )
+        if own not in (_M, measure) and not fits:
             raise Misreading
-        measure = as_term(own if own != _M else measure or _AREA)
-        return Filter(filled(self.template, {"m": measure, "n": self.amount.for_measure(measure)}))
+        return Filter(term(self.template.head, X, measure, self.amount.for_measure(measure)))
 
 
 Limits = tuple[Limit, ...]
@@ -111,7 +119,11 @@ def _measure(parts: tuple[Any, ...]) -> Hashable | None:
 def bounded(limits: Limits, *rest: Span) -> Reading:
     measure = _measure(rest)
     if measure is not None or all("m" not in slots(each.template) for each in limits):
-        return Reading(_filters(limits, measure))
+        filters = _filters(limits, measure)
+        # "Within 5 pixels" is nearly always followed by what of.
+        return Reading(
+            filters, cost=0.7 * (measure is None and filters[0].template.arguments[1] == _CLEARANCE)
+        )
     if limits[-1].template == _EXACTLY and limits[-1].amount.unit is None:
         raise Misreading
     return Reading(_filters(limits, None), cost=0.3)
@@ -139,20 +151,27 @@ def _so_many(limits: Limits, part: Phrase) -> Filters:
     )
 
 
-def having_so_many(word: Span, limits: Limits, part: Phrase) -> Filters:
-    return _so_many(limits, part)
+def whose_number(*parts: Any) -> Filters:
+    if term("count", X) not in [span.meaning for span in only(Span, parts)]:
+        raise Misreading
+    return _so_many(parts[-1], only(Phrase, parts)[0])
 
 
-def having_or_more(word: Span, number: Span, more: Span, part: Phrase) -> Filters:
-    return _so_many(limit(more, amount(number)), part)
+def having_so_many(word: Span, limits: Limits, part: Phrase) -> Reading:
+    return Reading(_so_many(limits, part), cost=0 if part.lacks_owner else 0.7)
 
 
-def having_parts_or_more(word: Span, number: Span, part: Span, more: Span) -> Filters:
+def having_or_more(word: Span, number: Span, more: Span, part: Phrase) -> Reading:
+    return having_so_many(word, limit(more, amount(number)), part)
+
+
+def having_parts_or_more(word: Span, number: Span, part: Span, more: Span) -> Reading:
     return having_or_more(word, number, more, Phrase(as_term(part.meaning)))
 
 
 def with_parts(number: Span, part: Span) -> Reading:
-    return Reading(_so_many(exact(amount(number)).value, Phrase(as_term(part.meaning))), cost=1)
+    filters = _so_many(exact(amount(number)).value, Phrase(as_term(part.meaning)))
+    return Reading(filters, cost=0.5 if part.role == "part" else -0.5)
 
 
 def of_degree(*parts: Span) -> Filters:
@@ -174,6 +193,7 @@ def at_distance(limits: Limits, word: Span, other: Phrase) -> Filters:
         each.template == _EXACTLY and not each.amount.unit for each in limits
     ):
         raise Misreading
+    require_a_thing(other)
     filters = _filters(limits, term("distance_to", X, other.term))
     return tuple(Filter(each.template, other=other) for each in filters)
 
@@ -182,13 +202,33 @@ def from_others(limits: Limits, word: Span, others: Span) -> Filters:
     return _filters(limits, term("clearance", X))
 
 
+def near_by(word: Span, other: Phrase, *rest: Any) -> Reading:
+    """In "near the seeds, within 18 pixels", the number says how near."""
+    if as_term(word.meaning).head != "near":
+        raise Misreading
+    return Reading(at_distance(rest[-1], word, other), cost=-1)
+
+
+def whose_distance(*parts: Any) -> Filters:
+    if _measure(parts) != _CLEARANCE:
+        raise Misreading
+    return at_distance(parts[-1], parts[0], only(Phrase, parts)[0])
+
+
+def neighbour_at(*parts: Any) -> Filters:
+    return _filters(parts[-1], _CLEARANCE)
+
+
+def no_neighbour_at(*parts: Any) -> Filters:
+    return negation(neighbour_at(*parts))
+
+
 def _than(word: Span, measure: Hashable | None, objects: Hashable, statistic: str) -> Filters:
     template = as_term(word.meaning)
-    if template.head not in ("above", "below") or (measure is not None and "m" not in slots(template)):
+    if template.head not in ("above", "below"):
         raise Misreading
-    template = filled(template, {"m": measure or _AREA})
-    level = term(statistic, filled(template.arguments[1], {"x": objects}))
-    return (Filter(filled(template, {"n": level})),)
+    measure = Limit(template, Amount(0, None, "")).on(measure).template.arguments[1]
+    return (Filter(term(template.head, X, measure, term(statistic, filled(measure, {"x": objects})))),)
 
 
 def than_average(word: Span, *rest: Span) -> Filters:

@@ -18,6 +18,7 @@ from synth.language.meanings.phrases import (
     alternative,
     as_term,
     chained,
+    complementary,
     indistinct,
     only,
 )
@@ -115,7 +116,16 @@ def foremost_of(word: Span, *rest: Any) -> Reading:
 
 def both_foremost(first: Span, *rest: Any) -> Phrase:
     nominal = next(iter(only(Phrase, rest)), _ONES)
-    return nominal.narrowed(alternative((_foremost(first),), (_foremost(only(Span, rest)[-1]),)))
+    second = _ONES.narrowed((_foremost(only(Span, rest)[-1]),))
+    for place in (span for span in only(Span, rest) if span.role == "ordinal"):
+        second = ordinal(place, second)
+    return replace(nominal, plural=False).narrowed(alternative((_foremost(first),), second.filters))
+
+
+def hollowed(phrase: Phrase, *rest: Any) -> Phrase:
+    if not phrase.is_part:
+        raise Misreading
+    return phrase.narrowed((Filter(term("without", X, rest[-2].term)),))
 
 
 def numbered(number: Span, *rest: Any) -> Phrase:
@@ -193,8 +203,8 @@ def modified(phrase: Phrase, *rest: Any) -> Reading:
     cost = 0.5 * (phrase.owner is not None)
     far_side = phrase.filters[-1].other if phrase.filters else None
     cost += 0.2 * (far_side is not None and far_side.sort not in (Sort.PLACE, Sort.INPUT))
-    # ... but a direction belongs to "parts", and what touches the border is seldom a hole or a named image.
-    cost -= 1.0 * (phrase.base.head == "parts" and "oriented" in heads)
+    # ... but a size belongs to "parts" or a ring, and what touches the border is seldom a hole or a named image.
+    cost -= 1.0 * (phrase.base.head in ("parts", "ring") and not heads & set(_POSITIONAL))
     cost += 0.8 * ((phrase.lacks_owner or phrase.sort is Sort.INPUT) and bool(heads & set(_POSITIONAL)))
     # "Something in the second mask" is that mask's own objects.
     cost += 1.0 * (phrase.sort is Sort.ONES and "inside" in heads and _is_second(filters[0].other))
@@ -205,12 +215,18 @@ def owned(first: Phrase, word: Span, second: Phrase) -> Reading:
     if first.lacks_owner:
         if second.sort is Sort.PLACE:
             raise Misreading
-        return Reading(replace(first, owner=second))
+        return Reading(replace(first, owner=second), cost=0.1 * (word.role != "of") - 0.3)
     if second.sort is Sort.SCENERY and first.sort is not Sort.SCENERY:
         return Reading(first)
     if first.sort in (Sort.GENERAL, Sort.ONES) and first.base == PARTICLES:
         # "The regions of the second mask", "small pieces of the skeleton": the pieces are the owner's own.
-        if word.role == "of" or first.sort is Sort.ONES or _is_second(second):
+        if (
+            first.noun.lower() in ("something", "anything")
+            and second.sort is Sort.INPUT
+            and word.text.lower() == "in"
+        ):
+            return Reading(second.narrowed(first.filters), cost=-1)
+        if word.role == "of" or _is_second(second):
             return Reading(
                 replace(second.narrowed(first.filters), plural=first.plural, count=first.count), 0.5
             )
@@ -248,9 +264,20 @@ def list_of_phrases(first: Phrase, comma: Span, second: Phrase, word: Span, thir
     return either_phrase(either_phrase(first, word, second).value, word, third)
 
 
+def restricted(first: Phrase, *rest: Any) -> Phrase:
+    second: Phrase = rest[-1]
+    if second.base != PARTICLES or not second.filters:
+        raise Misreading
+    return first.narrowed(second.filters)
+
+
 def excepting(first: Phrase, *rest: Any) -> Reading:
     second: Phrase = rest[-1]
+    if second.base == LAST_RESULT and not second.filters:
+        raise Misreading
     if second.is_everything:
         raise indistinct(first, second)
+    if complementary(first.filters, second.filters):
+        return Reading(first, cost=0.3)
     left_out = chained(second.filters, X, second.how_many) if second.sort is Sort.ONES else second.term
     return Reading(first.narrowed((Filter(term("without", X, left_out)),)), cost=0.3)

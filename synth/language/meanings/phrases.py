@@ -10,6 +10,8 @@ from synth.terms import NEGATION, Slot, Term, filled, slots, subterms, term
 X = Slot("x")
 PARTICLES = term("particles")
 LAST_RESULT = term("it")
+SCENE = term("scene")  # all that the last result is among
+_RELATIVE = ("small", "large", "narrow", "wide", "short", "long", "isolated", "clustered", "bright", "dark")
 SEVERAL = "several"  # how many "the largest particles" are
 
 
@@ -24,6 +26,7 @@ class Reading:
     value: Any
     cost: float = 0.0
     assumptions: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
 
 
 class Stage(IntEnum):
@@ -48,7 +51,7 @@ class Filter:
         # "Near the largest particle" does not take in that particle itself. "Connected to" it does.
         among_them = self.other is not None and self.other.base == PARTICLES and self.other.filters
         if self.other is not None and among_them and not self.template.head.endswith("touching"):
-            return term("without", picked, self.other.term)
+            return term("other_than", picked, self.other.term)
         return picked
 
     def contradicts(self, other: "Filter") -> bool:
@@ -75,9 +78,15 @@ def negation(filters: Filters) -> Filters:
     return (Filter(template, other=filters[0].other),)
 
 
+def complementary(first: Filters, second: Filters) -> bool:
+    """Whether the two pick the opposite sides of one limit, as "small" and "large" do."""
+    relative = all(each.template.head in _RELATIVE for each in second)
+    return relative and any(one.contradicts(other) for one in first for other in second)
+
+
 def alternative(first: Filters, second: Filters) -> Filters:
-    stage = min(each.stage for each in (*first, *second))
-    return (Filter(term("either", chained(first, X), chained(second, X)), stage),)
+    either = term("either", chained(first, X), chained(second, X))
+    return (Filter(either, min(each.stage for each in (*first, *second))),)
 
 
 class Sort(Enum):
@@ -132,13 +141,20 @@ class Phrase:
     def whole(self) -> Term:
         """What an action on these objects leaves the rest of."""
         if self.owner is not None:
-            return self.owner.term if self.owner.is_part else self.owner.whole
-        sources = (part for part in subterms(self.base) if isinstance(part, Term))
-        return next((part for part in sources if part.head in ("objects", LAST_RESULT.head)), PARTICLES)
+            stands_alone = self.owner.is_part and self.owner.base.head != "outlines"
+            return self.owner.term if stands_alone else self.owner.whole
+        sources = (
+            part
+            for part in subterms(self.base)
+            if isinstance(part, Term) and part.head in ("objects", "marks")
+        )
+        return next(sources, SCENE if LAST_RESULT in subterms(self.base) else PARTICLES)
 
     def narrowed(self, filters: Filters) -> "Phrase":
         if filters and self.sort in (Sort.PLACE, Sort.SCENERY):
             raise Misreading
+        if self.sort is Sort.INPUT and [each.other and each.other.term for each in filters] == [self.term]:
+            return self  # "each seed in seeds"
         for other in (each.other for each in filters if each.other is not None):
             if other.is_everything and self.base == PARTICLES and all(f.stage for f in self.filters):
                 raise indistinct(self, other)
@@ -153,6 +169,7 @@ class Clause:
     subject: Phrase | None = None
     selects: bool = False  # it keeps its subject, and does nothing else
     bare: bool = False  # it has no verb
+    in_context: bool = False  # it follows an opening remark
     final: bool = False  # a number or a table, which no further step can work on
 
 
@@ -165,7 +182,8 @@ def indistinct(first: Phrase, second: Phrase) -> Misreading:
 
 
 def as_term(meaning: Hashable) -> Term:
-    assert isinstance(meaning, Term)
+    if not isinstance(meaning, Term):  # such as "not in the background", which says nothing
+        raise Misreading
     return meaning
 
 
@@ -178,6 +196,10 @@ def meaning_of(template: Hashable, **values: Hashable) -> Term:
 
 def same(value: Any) -> Any:
     return value
+
+
+def first(*values: Any) -> Any:
+    return values[0]
 
 
 def last(*values: Any) -> Any:

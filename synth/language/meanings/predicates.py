@@ -5,6 +5,7 @@ from typing import Any
 
 from synth.language.lattice import Span
 from synth.language.meanings.phrases import (
+    LAST_RESULT,
     PARTICLES,
     Filter,
     Filters,
@@ -16,6 +17,7 @@ from synth.language.meanings.phrases import (
     X,
     alternative,
     as_term,
+    complementary,
     meaning_of,
     negation,
     only,
@@ -29,6 +31,10 @@ def quality(word: Span) -> Filters:
 
 def tone(word: Span) -> Filters:
     return (Filter(as_term(word.meaning), Stage.TONE, word.opposes),)
+
+
+def foremost_quality(word: Span) -> Filters:
+    return (Filter(as_term(word.meaning), Stage.FOREMOST),)
 
 
 def hedged(word: Span, filters: Filters) -> Reading:
@@ -60,6 +66,13 @@ def negated(word: Span, filters: Filters) -> Reading:
     return Reading(negation(filters), cost=0.4 * (len(filters) - 1))
 
 
+def and_not(first: Filters, *rest: Any) -> Reading:
+    second = is_a(rest[-1]).value if isinstance(rest[-1], Phrase) else rest[-1]
+    if only(Span, rest)[-1].text.lower() == "but":  # "round but small" is both
+        raise Misreading
+    return Reading(first if complementary(first, second) else (*first, *negation(second)), cost=0.6)
+
+
 def neither(word: Span, first: Filters, joint: Span, second: Filters) -> Reading:
     return Reading((*negation(first), *negation(second)), cost=-0.4)
 
@@ -77,13 +90,31 @@ def is_a(*parts: Any) -> Reading:
     return Reading((Filter(template), *nominal.filters), cost=0.3)
 
 
+def require_a_thing(other: Phrase) -> None:
+    """The far side of a relation. A bare "the edge" is that of the image, and never the objects' own."""
+    if (other.sort is Sort.ONES and not other.filters) or (
+        other.lacks_owner and other.base.head == "outlines"
+    ):
+        raise Misreading
+
+
+def related_by(*parts: Any) -> Reading:
+    """In "the grains that seeds touch", the relation is the same seen from either side."""
+    other, word = parts[-2:]
+    if as_term(word.meaning).head not in ("touching", "overlapping") or other.sort not in (
+        Sort.INPUT,
+        Sort.SPECIAL,
+    ):
+        raise Misreading
+    return replace(related(word, other), cost=1)
+
+
 def related(word: Span, other: Phrase) -> Reading:
     if other.sort is Sort.SCENERY or other.base.head == "background":
         if as_term(word.meaning).head not in ("inside", "touching", "surrounded") or other.filters:
             raise Misreading
         return Reading((), cost=0.5)  # all objects are on the page, or in the background
-    if other.sort is Sort.ONES and not other.filters:
-        raise Misreading
+    require_a_thing(other)
     return Reading((Filter(meaning_of(word.meaning, x=X, y=other.term), other=other),))
 
 
@@ -91,8 +122,8 @@ def unrelated(word: Span, no: Span, other: Phrase) -> Filters:
     return negation(related(word, other).value)
 
 
-def related_to_both(word: Span, both: Span, first: Phrase, joint: Span, second: Phrase) -> Filters:
-    return (*related(word, first).value, *related(word, second).value)
+def related_to_both(word: Span, both: Span, first: Phrase, joint: Span, second: Phrase) -> Reading:
+    return Reading((*related(word, first).value, *related(word, second).value), cost=-1)
 
 
 def mutual(word: Span, others: Span) -> Filters:
@@ -107,6 +138,20 @@ def between(word: Span, first: Phrase, joint: Span, second: Phrase) -> Filters:
     return (Filter(term("between", X, first.term, second.term)),)
 
 
+def amid(word: Span, others: Phrase) -> Filters:
+    if not others.plural or not others.filters:
+        raise Misreading
+    return between(word, others, word, others)
+
+
+def whose_part(word: Span, part: Phrase, filters: Filters) -> Reading:
+    if not part.lacks_owner:
+        raise Misreading
+    if part.base.head == "outlines":  # an object is as its outline is
+        return Reading(filters)
+    return having(word, part.narrowed(filters))
+
+
 def belongings(part: Phrase) -> Term:
     """What an object `x` may have: one of its own parts, or other objects."""
     if part.sort in (Sort.PLACE, Sort.SCENERY, Sort.ONES):
@@ -115,6 +160,10 @@ def belongings(part: Phrase) -> Term:
 
 
 def having(word: Span, part: Phrase) -> Reading:
+    if part.owner is not None and part.owner.base == LAST_RESULT:  # "with holes in them"
+        return replace(having(word, replace(part, owner=None)), cost=1)
+    if part.filters and (part.base.head == "outlines" or part.noun.lower() in ("shape", "form")):
+        return Reading(part.filters)  # an object is as its outline is
     plain = replace(part, count=None)
     other = None if part.lacks_owner else plain
     if part.count is not None and all(each.stage is not Stage.FOREMOST for each in part.filters):

@@ -51,6 +51,33 @@ def answer_after(phrase: Phrase, word: Span) -> Reading:
     return replace(answer(word, phrase), cost=0.3)
 
 
+def total_count(word: Span, phrase: Phrase, after: Span) -> Reading:
+    if word.text.lower() != "total":
+        raise Misreading
+    return answer(after, phrase)
+
+
+def own_answer(possessive: Span, word: Span) -> Reading:
+    return answer(word)
+
+
+def own_statistic(possessive: Span, word: Span, measure: Span) -> Clause:
+    return statistic(word, own_measure(possessive, measure))
+
+
+def _require_table(words: list[Span]) -> None:
+    if any(word.role == "answer" and word.meaning != term("table", X) for word in words):
+        raise Misreading
+
+
+def table_of(word: Span, *rest: Any) -> Reading:
+    _require_table([word])
+    quantity: Quantity = rest[-1]
+    asks_for_rows = word.text.lower() != "measure"
+    objects = replace(quantity.objects, plural=True) if asks_for_rows else quantity.objects
+    return Reading(each_value(replace(quantity, objects=objects)), cost=0.1)
+
+
 def bare_measure(word: Span) -> Reading:
     return Reading(Quantity(word.meaning, _THEM), cost=0.3)
 
@@ -97,7 +124,8 @@ def statistic_between(*parts: Any) -> Clause:
 
 
 def several_measures(*parts: Any) -> Clause:
-    return _final(term("table", parts[-1].term))
+    _require_table(only(Span, parts))
+    return _final(term("table", next(iter(only(Phrase, parts)), _THEM).term))
 
 
 def _share(word: Span, fraction: Term) -> Clause:
