@@ -35,6 +35,8 @@ class Answer:
     values: list[Any] = field(repr=False)  # one for each image
     alternatives: list["Answer"] = field(default_factory=list, repr=False)
     ambiguous: bool = False  # the first alternative scores alike, and answers differently
+    images: list[Array] = field(default_factory=list, repr=False)  # the pixels that were asked about
+    inputs: dict[str, Array] = field(default_factory=dict, repr=False)  # the further images, by name
     _derivation: str = field(default="", repr=False)
 
     def account(self) -> str:
@@ -107,9 +109,10 @@ def ask(
     names = [
         str(each) if isinstance(each, str | os.PathLike) else f"image {k}" for k, each in enumerate(images, 1)
     ]
-    scenes = [{MAIN_INPUT: pixels_of(each), **others} for each in images]
+    pixels = [pixels_of(each) for each in images]
+    scenes = [{MAIN_INPUT: each, **others} for each in pixels]
     found = synthesise(question, scenes, names, rule_base(rules), budget)
-    best, *runners_up = (_answer(candidate) for candidate in found.candidates)
+    best, *runners_up = (_answer(candidate, pixels, others) for candidate in found.candidates)
     if found.ambiguous:
         doubt = f"another reading scores about as well, and gives {described(runners_up[0].value)}"
         best = replace(best, ambiguous=True, warnings=(*best.warnings, doubt))
@@ -141,7 +144,7 @@ def _as_list(image: Any) -> list[ImageLike]:
     return list(image) if several else [pixels_of(image)]  # type: ignore[arg-type]
 
 
-def _answer(candidate: Candidate) -> Answer:
+def _answer(candidate: Candidate, images: list[Array], inputs: dict[str, Array]) -> Answer:
     # A value may be the caller's own array, or shared with a runner-up.
     values = [value.copy() if isinstance(value, np.ndarray) else value for value in candidate.values]
     return Answer(
@@ -152,5 +155,7 @@ def _answer(candidate: Candidate) -> Answer:
         assumptions=tuple(note.text for note in candidate.notes if not note.doubt),
         warnings=tuple(note.text for note in candidate.notes if note.doubt),
         values=values,
+        images=images,
+        inputs=inputs,
         _derivation=candidate.explanation,
     )
