@@ -15,8 +15,8 @@ import test_requests  # noqa: E402
 
 # A dash is a request that has no scene, and must be refused.
 SCENES = """- outliers one_pixel_labels compact not_round edge_of_a_mask two_masks network signal cut_holes
-largest_filled touching_labels dot_clusters broken_line grown_apart forks_and_ends pruned trunk looped form spiky
-dark_spots - crack inscribed"""
+largest_filled touching_labels dot_clusters broken_line grown_apart forks_and_ends pruned trunk looped
+form spiky dark_spots - crack inscribed"""
 
 
 def verdict(request: str, scene: str) -> str:

@@ -72,7 +72,7 @@ def links(x: Region, reach: Size) -> Mask:
 
 
 def line_ends(x: Array) -> tuple[Array, Array, Array, Array]:
-    """For each end of a line: its tip, a point on its axis just inside, the way it points, and its half-width."""
+    """For each end of a line: its tip, a point on its axis just inside, its heading and its half-width."""
     thin, depth = skeleton(x), distance(x)
     usual = float(np.median(depth[thin])) if thin.any() else 1.0
     thin, labels = prune(thin, 2.2 * usual), numbered(x)

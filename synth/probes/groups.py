@@ -100,7 +100,7 @@ def tied(values: Measures, n: int) -> bool:
 
 @operator("the area under which a piece is a speck")
 def speck_limit(areas: Measures) -> float:
-    """In the widest gap under an eighth of the typical object; the lowest such gap, if several are as wide."""
+    """In the widest gap under an eighth of the typical object; the lowest, if several are as wide."""
     if not areas.size:
         return 2
     # Much noise can outweigh the objects, but not when each piece counts for its area squared.

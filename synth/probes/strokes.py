@@ -102,5 +102,5 @@ def split_merit(pieces: Region, x: Mask) -> float:
     usual = np.median(np.repeat(sizes, np.ceil(200 * sizes / sizes.sum()).astype(int)))
     crumbs = np.count_nonzero(sizes < usual / 6) - np.count_nonzero(area(x) < usual / 6)
     fit = np.average(convexity(fill_holes(pieces)), weights=sizes)
-    fault = 1 - fit + (0.02 * cuts + 0.05 * max(crumbs, 0)) * usual / sizes.sum()
+    fault = 1 - fit + (0.02 * cuts + 0.05 * max(int(crumbs), 0)) * usual / sizes.sum()
     return float(np.exp(-_STEEPNESS * fault))

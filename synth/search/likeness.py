@@ -17,7 +17,8 @@ def _has_body(x: Array) -> bool:
 def alike(first: Any, second: Any, kind: Kind, tolerance: float = 0.0) -> bool:
     """Equal, but for a share `tolerance` of a number or of a count, and a little more of a mask's pixels.
 
-    Outlines may always move by 5% of the area, lines and points by 2 pixels, and a measure that is not a count by 2%.
+    Outlines may always move by 5% of the area, lines and points by 2 pixels, and a measure that is not
+    a count by 2%.
     """
     if kind in (Kind.MASK, Kind.LABELS):
         one, other = first != 0, second != 0

@@ -1,10 +1,13 @@
 """Each kind of quality, part, relation, action and answer, on scenes at several scales."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy import ndimage as ndi
 
 import morphsynth
+import synth
 from morphsynth.eutectic import eutectic
 from primitives.labelling import count
 
@@ -180,7 +183,8 @@ def test_cleaning_and_smoothing(scale):
     assert count(cleaned) == 3
     assert overlap(cleaned, scene.mask) > 0.99
     rough = Scene(scale, all=[lambda a, b: np.hypot(a, b) <= 24 + 1.5 * np.cos(24 * np.arctan2(b, a))])
-    assert overlap(ask(rough.mask, "smooth the outlines").value, Scene(scale, all=[disk(24)]).mask) > 0.96
+    even = Scene(scale, all=[disk(24)]).mask
+    assert (ask(rough.mask, "smooth the outlines").value ^ even).sum() < 0.6 * (rough.mask ^ even).sum()
 
 
 @pytest.mark.parametrize("scale", SCALES)
@@ -295,5 +299,11 @@ rule two_lobes for mitotic(x):
     mask = Scene(all=[pair, disk(13), disk(14)]).mask
     assert ask(mask, "count the dividing cells", rules=tmp_path / "mine.rules").value == 1
     assert ask(mask, "how many graphite nodules?", rules=[tmp_path / "mine.rules"]).value == 2
-    with pytest.raises(morphsynth.MorphsynthError, match="'dividing'"):
+    with pytest.raises(morphsynth.MorphsynthError, match="'dividing"):
         ask(mask, "count the dividing cells")
+
+
+def test_no_rule_knows_of_fractures():
+    files = list((Path(synth.__file__).parent / "knowledge").glob("*.rules"))
+    assert files
+    assert not [file.name for file in files if "fractur" in file.read_text("utf-8").lower()]

@@ -51,7 +51,8 @@ def _tidied(whole: Hashable) -> Hashable:
     arguments = tuple(map(_tidied, whole.arguments))
     if whole.head == "remove" and arguments[0] == arguments[1]:
         raise Misreading(
-            "that would remove everything, as to me those are all the particles; say which to remove (small, dark...)"
+            "that would remove everything, as to me those are all the particles; "
+            "say which to remove (small, dark...)"
         )
     return (
         arguments[2]
@@ -95,7 +96,8 @@ def next_clause(before: Clause, *rest: Any) -> Reading:
     clause: Clause = rest[-1]
     if before.final:
         raise Misreading(
-            "the question asks for two answers, or goes on after its number; a program gives one, so ask for each in turn"
+            "the question asks for two answers, or goes on after its number; "
+            "a program gives one, so ask for each in turn"
         )
     if _restates(before, clause):
         return Reading(before, cost=1)
@@ -142,17 +144,18 @@ def bare(phrase: Phrase) -> Reading:
     return Reading(Clause(phrase.term, phrase, selects=True, bare=True), cost=2)
 
 
-def kept(verb: Span, phrase: Phrase, *adverb: Span) -> Clause:
+def kept(verb: Span, phrase: Phrase, *adverb: Span) -> Reading:
     if any(word.text.lower() != "out" for word in adverb):
         raise Misreading
-    return Clause(phrase.term, phrase, selects=True)
+    # "Measure the particles" asks for numbers, where it can.
+    return Reading(Clause(phrase.term, phrase, selects=True), cost=0.4 * (verb.text.lower() == "measure"))
 
 
-def which(word: Span, *rest: Any) -> Clause:
+def which(word: Span, *rest: Any) -> Reading:
     return kept(word, rest[-2].narrowed(rest[-1]))
 
 
-def which_ones(word: Span, filters: Filters) -> Clause:
+def which_ones(word: Span, filters: Filters) -> Reading:
     return which(word, replace(_IT, plural=False), filters)
 
 

@@ -139,7 +139,7 @@ def numbered(number: Span, *rest: Any) -> Phrase:
         raise Misreading
     if amount < 1 or not amount.is_integer():
         raise Misreading(f"'{number.text} {nominal.noun}' needs a whole number from 1 up")
-    return replace(nominal, count=amount)
+    return replace(nominal, count=amount, plural=nominal.plural or amount > 1)
 
 
 def ordinal(word: Span, nominal: Phrase) -> Phrase:
@@ -160,12 +160,14 @@ def top(word: Span, number: Span, nominal: Phrase = _ONES) -> Phrase:
 
 def ranked_by(phrase: Phrase, word: Span, measure: Span) -> Phrase:
     """In "the largest by length", the measure takes the place of the area."""
-    *others, ranking = sorted(phrase.filters, key=lambda each: each.stage) or [None]
+    if not phrase.filters:
+        raise Misreading
+    *others, ranking = sorted(phrase.filters, key=lambda each: each.stage)
     heads = {"largest": "highest", "smallest": "lowest"}
-    if ranking is None or ranking.template.head not in heads:
+    if ranking.template.head not in heads:
         raise Misreading
     by_measure = Filter(term(heads[ranking.template.head], X, measure.meaning, Slot("n")), Stage.FOREMOST)
-    return replace(phrase, filters=(*filter(None, others), by_measure))
+    return replace(phrase, filters=(*others, by_measure))
 
 
 def determined(word: Span, phrase: Phrase) -> Phrase:
@@ -203,7 +205,7 @@ def modified(phrase: Phrase, *rest: Any) -> Reading:
     cost = 0.5 * (phrase.owner is not None)
     far_side = phrase.filters[-1].other if phrase.filters else None
     cost += 0.2 * (far_side is not None and far_side.sort not in (Sort.PLACE, Sort.INPUT))
-    # ... but a size belongs to "parts" or a ring, and what touches the border is seldom a hole or a named image.
+    # ... but a size belongs to "parts" or a ring, and a hole or a named image seldom touches the border.
     cost -= 1.0 * (phrase.base.head in ("parts", "ring") and not heads & set(_POSITIONAL))
     cost += 0.8 * ((phrase.lacks_owner or phrase.sort is Sort.INPUT) and bool(heads & set(_POSITIONAL)))
     # "Something in the second mask" is that mask's own objects.

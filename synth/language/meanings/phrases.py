@@ -49,8 +49,11 @@ class Filter:
     def on(self, objects: Hashable, how_many: Hashable = 1.0) -> Term:
         picked = filled(self.template, {"x": objects, "n": how_many})
         # "Near the largest particle" does not take in that particle itself. "Connected to" it does.
-        among_them = self.other is not None and self.other.base == PARTICLES and self.other.filters
-        if self.other is not None and among_them and not self.template.head.endswith("touching"):
+        if (
+            self.other is not None
+            and self.other.is_some_particles
+            and not self.template.head.endswith("touching")
+        ):
             return term("other_than", picked, self.other.term)
         return picked
 
@@ -123,6 +126,10 @@ class Phrase:
     @property
     def is_everything(self) -> bool:
         return self.base == PARTICLES and not self.filters
+
+    @property
+    def is_some_particles(self) -> bool:
+        return not self.is_part and not self.is_everything and PARTICLES in subterms(self.base)
 
     @property
     def how_many(self) -> Hashable:
