@@ -228,6 +228,8 @@ def _taken_from(phrase: Phrase, source: Phrase) -> tuple[Phrase, Term]:
         return phrase, phrase.whole
     if source.sort is Sort.PLACE:
         raise Misreading
+    if source.sort is Sort.SCENERY:
+        return phrase, phrase.whole
     return replace(phrase, base=as_term(replaced(phrase.base, {PARTICLES: source.term}))), source.term
 
 
