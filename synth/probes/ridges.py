@@ -26,8 +26,8 @@ def _ridge_response(x: Array, sigma: float) -> float:
     return max(float(np.percentile(ridge, 99.5)), 0.0)
 
 
-def _strongest_scale(x: Array) -> tuple[float, float]:
-    """The response and the sigma of the scale at which lines stand out most."""
+def _responses(x: Array) -> list[tuple[float, float]]:
+    """The response and the sigma of each scale, the finest first."""
     require_plane(x, "finding lines")
     responses, plane = [(0.0, _SIGMAS[0])], floating(x).astype(np.float32)
     for storey in range(_STOREYS):
@@ -35,23 +35,23 @@ def _strongest_scale(x: Array) -> tuple[float, float]:
             sigmas = _SIGMAS if storey == 0 else _SIGMAS[1:]
             responses += [(_ridge_response(plane, sigma), sigma * 2**storey) for sigma in sigmas]
             plane = gaussian(plane, 0.7)[::2, ::2]
-    return max(responses)
+    return responses
 
 
 @operator("the width of the lines that stand out most")
 def line_width(x: Grey) -> float:
     """About twice the scale of the strongest ridges."""
-    return 2 * _strongest_scale(x)[1]
+    return 2 * max(_responses(x))[1]
+
+
+@operator("the width of the finest lines that stand out well")
+def finest_line_width(x: Grey) -> float:
+    """About twice the least scale whose ridges are half as strong as the strongest."""
+    responses = _responses(x)
+    return 2 * next(sigma for response, sigma in responses if response >= max(responses)[0] / 2)
 
 
 @operator("how much bright lines stand out")
 def ridge_strength(x: Grey) -> float:
     """In grey levels, at the scale where they do so most."""
-    return _strongest_scale(x)[0]
-
-
-@operator("how far the highest parts of a top-hat stand over its ground")
-def standing_over_ground(x: Grey) -> float:
-    """The 99.8th percentile over the median, in units of the spread of the ground."""
-    low, median, top = np.percentile(x, (16, 50, 99.8))
-    return float((top - median) / max(median - low, 0.01 * (top - median), 1e-30))
+    return max(_responses(x))[0]

@@ -223,8 +223,16 @@ def test_thin_lines_under_uneven_light(tone):
     scene = Scene().put("lines", arc(120, 3), 190, 190).put("lines", bar(200, 4), 200, 200, 35)
     scene.put("blots", disk(30), 60, 330)
     found = ask(scene.photograph(35 * tone, ground=128, slope=110, noise=5), "find the cracks").value
-    assert overlap(found, scene["lines"]) > 0.6
+    assert overlap(found, scene["lines"]) > 0.65
     assert found[scene["blots"]].mean() < 0.02
+
+
+def test_the_grain_of_a_rough_surface_is_no_crack():
+    scene = Scene().put("crack", bar(340, 3), 190, 190, 20)
+    grain = 45 * ndi.gaussian_filter(scene.random.normal(size=scene.mask.shape), 1)
+    assert overlap(ask(scene.photograph(-70, ground=150) + grain, "the cracks").value, scene.mask) > 0.5
+    with pytest.raises(morphsynth.MorphsynthError, match="found no program"):
+        ask(150 + grain, "the cracks")
 
 
 @pytest.mark.parametrize("tone", [-1, 1])

@@ -1,0 +1,77 @@
+"""What the ranks buy: evaluations until the search holds its best answer, with rules ranked or shuffled.
+
+The search is stopped after more and more evaluations. From then on each goal takes the first rule that
+works, so a good order reaches the best answer early.
+"""
+
+import argparse
+import random
+import statistics
+
+import numpy as np
+
+import morphsynth
+from synth.language.question import read_question
+from synth.rules.base import standard_rules
+from synth.search.engine import Budget, Search
+from synth.search.likeness import alike
+from synth.search.universe import Universe
+
+QUESTIONS = (
+    ("coins", "count the coins"),
+    ("coins", "the round coins that do not touch the border"),
+    ("page", "the ink"),
+    ("shapes", "the narrow particles"),
+    ("shapes", "the extremities of the particles"),
+    ("shapes", "separate the touching particles"),
+    ("shapes", "the centres of the large particles"),
+    ("eutectic", "connect the extremities of the particles in the background"),
+)
+UNLIMITED = 10**9
+
+
+class Evaluations(Budget):
+    def __init__(self, universe: Universe, most: int) -> None:
+        self.universe, self.most = universe, most
+
+    @property
+    def spent(self) -> bool:
+        return self.universe.evaluations >= self.most
+
+
+def stopped_after(most: int, image: np.ndarray, question: str, seed: int | None):
+    """The answer, its type, and the evaluations that it took in all."""
+    universe = Universe([{"image": image}], ["image"])
+    search = Search(standard_rules(), universe, 1, None if seed is None else random.Random(seed))
+    search.budget = Evaluations(universe, most)
+    node = search.solve(read_question(question, search.base, []).term)[0].result.node
+    return universe.values(node)[0], node.kind, universe.evaluations
+
+
+def cost_of_the_best(image: np.ndarray, question: str, seed: int | None, best, everything: int) -> int:
+    for most in np.linspace(0, everything, 9).astype(int):
+        value, kind, used = stopped_after(most, image, question, seed)
+        if type(value) is type(best) and alike(value, best, kind):
+            return used
+    return everything
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--shuffles", type=int, default=5)
+    seeds = range(parser.parse_args().shuffles)
+    print("| sample | question | ranked | shuffled, mean | whole search |\n|---|---|--:|--:|--:|")
+    rows = []
+    for name, question in QUESTIONS:
+        image = morphsynth.read_image(f"sample:{name}").pixels
+        best, _, everything = stopped_after(UNLIMITED, image, question, None)
+        ranked, *shuffled = (
+            cost_of_the_best(image, question, seed, best, everything) for seed in (None, *seeds)
+        )
+        rows.append((ranked, round(statistics.mean(shuffled)), everything))
+        print(f"| {name} | {question} | {' | '.join(map(str, rows[-1]))} |")
+    print(f"| all | | {' | '.join(map(str, np.sum(rows, axis=0)))} |")
+
+
+if __name__ == "__main__":
+    main()
