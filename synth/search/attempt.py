@@ -215,7 +215,6 @@ class Attempt:
             parameters=parameters,
             notes=state.notes,
             grounds=state.grounds,
-            found_after=self.universe.evaluations,
         )
 
     def _step(self, expression: Expression, state: _State, kind: Kind) -> Step:

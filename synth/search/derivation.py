@@ -31,7 +31,6 @@ class Derivation:
     parameters: tuple[str, ...] = ()
     notes: tuple[Note, ...] = ()
     grounds: tuple["Derivation", ...] = ()
-    found_after: int = 0  # evaluations spent by then
 
     @cached_property
     def choices(self) -> Mapping[Hashable, "Derivation"]:
