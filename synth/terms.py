@@ -2,9 +2,11 @@
 
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 NEGATION = "not_"
 MAIN_INPUT = "image"
+LARGEST_TERM = 5000  # a step may name the last result several times, so terms can double at each
 
 
 @dataclass(frozen=True)
@@ -13,6 +15,10 @@ class Term:
 
     head: str
     arguments: tuple[Hashable, ...] = ()
+
+    @cached_property
+    def size(self) -> int:
+        return 1 + sum(part.size if isinstance(part, Term) else 1 for part in self.arguments)
 
     def __str__(self) -> str:
         shown = (f"{part:.12g}" if isinstance(part, float) else str(part) for part in self.arguments)

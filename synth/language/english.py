@@ -20,6 +20,7 @@ from synth.language.meanings.phrases import Misreading, Reading
 from synth.language.remarks import requests_within
 
 MOST_WORDS = 60
+MOST_COMBINATIONS = 20_000  # of the meanings of neighbouring phrases
 _READINGS_KEPT = 8  # for each stretch of words
 
 
@@ -82,6 +83,7 @@ class _Reader:
         self.lattice = lattice
         self.objections: list[str] = []
         self._known: dict[int, list[Reading]] = {}
+        self._combinations = 0
 
     def readings(self, node: Tree[Token] | Token) -> list[Reading]:
         if isinstance(node, Token):
@@ -100,6 +102,9 @@ class _Reader:
         return self._known[id(node)]
 
     def _combined(self, rule: str, parts: tuple[Reading, ...]) -> Reading | None:
+        self._combinations += 1
+        if self._combinations > MOST_COMBINATIONS:
+            raise QuestionError("the question can be read in too many ways; say it more briefly, or in parts")
         try:
             meaning = _meaning(str(rule))(*(part.value for part in parts))
         except Misreading as objection:

@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Hashable, Mapping
+from math import prod
 
 from dsl.calls import matched
 from dsl.checker import Function, Recipe, standard_functions
 from dsl.source import Position, error_at
 from dsl.syntax import Call, Expression, Name, walk
 from primitives.errors import did_you_mean, listed
+from synth.language.lexicon import spelt_out
 from synth.language.roles import ROLES
 from synth.rules import model
 from synth.rules.model import Effect, Rule, Word, expressions_of
 from synth.terms import MAIN_INPUT, NEGATION, Term, slots, subterms
 
+MOST_WORDINGS = 2000
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
@@ -45,6 +48,12 @@ def validate_word(word: Word, effects: Mapping[str, Effect]) -> None:
         raise error_at(word.position, f"'{word.role}' is not a role of words{did_you_mean(word.role, ROLES)}")
     if not all(re.search(r"\S", phrase) for phrase in word.phrases):
         raise error_at(word.position, "a word cannot be empty")
+    for phrase in word.phrases:
+        choices = [part.count("|") + 1 + part.endswith("?") for part in phrase.split()]
+        if prod(choices) > MOST_WORDINGS:
+            raise error_at(word.position, f"a phrase has over {MOST_WORDINGS} wordings; offer fewer choices")
+        if not all(map(str.strip, spelt_out(phrase))):
+            raise error_at(word.position, f"all of '{phrase}' may be left out; one word must stay")
     if (word.meaning is None) != (role.slots is None):
         raise error_at(
             word.position, f"a {word.role} {'needs a' if word.meaning is None else 'takes no'} 'means'"

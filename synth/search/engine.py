@@ -9,17 +9,19 @@ from itertools import groupby
 
 from primitives.compiling import seconds_compiling
 from primitives.kinds import Kind
+from synth.errors import QuestionError
 from synth.rules.base import RuleBase
 from synth.rules.model import Rule
 from synth.search.attempt import Attempt, Setback
 from synth.search.derivation import Derivation
 from synth.search.steps import Step
 from synth.search.universe import Universe
-from synth.terms import Picture, Term, match, without_negations
+from synth.terms import LARGEST_TERM, Picture, Term, match, without_negations
 
 BEAM = 3
 WIDEST_BEAM = 24  # for candidates between which no score has decided yet
-DEEPEST_GOAL = 40
+DEEPEST_GOAL = 60
+MOST_GOALS = 2000
 LEAST_STANDING = 0.6  # a settled goal hands on no candidate that scores under this share of the best
 
 
@@ -67,6 +69,10 @@ class Search:
 
     def solve(self, goal: Hashable) -> list[Derivation]:
         """The best candidates for a goal, the best first."""
+        if len(self.solved) > MOST_GOALS or (isinstance(goal, Term) and goal.size > 4 * LARGEST_TERM):
+            raise QuestionError(
+                "the goals grow without end; shorten the question, or mend a rule that needs itself"
+            )
         goal = without_negations(goal)
         if goal not in self.solved:
             self.solved[goal] = []  # a rule that needs its own goal gets nothing

@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from synth.errors import QuestionError
 from synth.language.lattice import Span
 from synth.language.meanings.comparisons import Amount
 from synth.language.meanings.phrases import (
@@ -23,7 +24,7 @@ from synth.language.meanings.phrases import (
     negation,
     only,
 )
-from synth.terms import Term, filled, replaced, slots, subterms, term
+from synth.terms import LARGEST_TERM, Term, filled, replaced, slots, subterms, term
 
 _IT = Phrase(LAST_RESULT, plural=True)
 _APART = term("kept_apart", X)
@@ -39,10 +40,10 @@ class Adjunct:
 
 def _resolved(clause: Clause, it: Term, scene: Term, particles: Term) -> Clause:
     """The clause with its pronoun, and its nouns, standing for what went before."""
-    return replace(
-        clause,
-        term=as_term(_tidied(replaced(clause.term, {LAST_RESULT: it, SCENE: scene, PARTICLES: particles}))),
-    )
+    whole = as_term(replaced(clause.term, {LAST_RESULT: it, SCENE: scene, PARTICLES: particles}))
+    if whole.size > LARGEST_TERM:
+        raise QuestionError("the question has more steps than I can follow; ask it in parts")
+    return replace(clause, term=as_term(_tidied(whole)))
 
 
 def _tidied(whole: Hashable) -> Hashable:
