@@ -12,6 +12,7 @@ from tempfile import mkdtemp
 from primitives.errors import InputError
 
 FilePath = str | os.PathLike[str]
+LARGEST_TEXT_FILE = 2**24  # bytes
 
 
 def reason(error: Exception) -> str:
@@ -24,11 +25,21 @@ def reason(error: Exception) -> str:
 
 
 def read_text(path: FilePath) -> str:
-    """A script or a rule file, in UTF-8, in UTF-16 or as older Windows editors save it."""
+    """A script, a rule file or a table."""
     try:
-        data = Path(path).read_bytes()
+        with Path(path).open("rb") as file:
+            data = file.read(LARGEST_TEXT_FILE + 1)
+        if len(data) > LARGEST_TEXT_FILE:
+            raise InputError(
+                f"it is over the limit of {LARGEST_TEXT_FILE >> 20} MB for a text; is it the right file?"
+            )
+        return decoded_text(data)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {reason(error)}") from None
+
+
+def decoded_text(data: bytes) -> str:
+    """Text in UTF-8, in UTF-16 or as older Windows editors save it."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
     elif b"\0" in data[:2]:
@@ -41,9 +52,7 @@ def read_text(path: FilePath) -> str:
                 return text
         except UnicodeDecodeError:
             continue
-    raise InputError(
-        f"cannot read {path}: it is not a text file; save it as UTF-8, or check the order of the arguments"
-    )
+    raise InputError("it is not a text file; save it as UTF-8, or check the order of the arguments")
 
 
 @contextmanager

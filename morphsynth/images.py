@@ -1,134 +1,141 @@
 """Reading images."""
 
+import logging
 import os
-from dataclasses import dataclass
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from morphsynth.files import FilePath, reason
+from morphsynth.formats.decoding import (
+    array_layout,
+    array_part,
+    decoded_file,
+    file_layout,
+    finished_reading,
+)
+from morphsynth.formats.layout import Layout, Reading, picked_indices, stack_axis
 from morphsynth.samples import SAMPLE, sample
 from primitives.errors import InputError
 from primitives.kinds import Array
 
-if TYPE_CHECKING:
-    import tifffile
+EACH = "each"
 
-_TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-_MICROMETRES = {
-    "nm": 1e-3,
-    "um": 1.0,
-    "µm": 1.0,
-    "μm": 1.0,
-    "\\u00B5m": 1.0,
-    "micron": 1.0,
-    "mm": 1e3,
-    "cm": 1e4,
-}
+# Without a handler of its own, tifffile prints what it thinks of a damaged file beside our message.
+logging.getLogger("tifffile").addHandler(logging.NullHandler())
 
 
 @dataclass(frozen=True, eq=False)
 class Image:
-    """`spacing` is the height and width of a pixel in micrometres, if the file is calibrated."""
+    """Pixels, and what is known about them.
+
+    `spacing` is the size of a pixel along each axis (depth, height, width) in micrometres. `name` is what
+    messages call the image. `bits` is the depth of data that do not fill their type, such as 12 in 16.
+    `notes` say what was assumed in reading the file.
+    """
 
     pixels: Array
     spacing: tuple[float, ...] | None = None
+    name: str = ""
+    bits: int | None = None
+    notes: tuple[str, ...] = field(default=(), repr=False)
 
 
 ImageLike = Array | FilePath | Image
 
 
-def read_image(path: FilePath) -> Image:
-    """Read a file, or `sample:NAME`, as it is meant to be seen. Grey levels keep their bit depth."""
+def read_image(
+    path: FilePath,
+    *,
+    channel: int | str | None = None,
+    slice: int | None = None,
+    time: int | None = None,
+    series: int | None = None,
+    volume: bool = False,
+    pixel_size: float | str | tuple[float, ...] | None = None,
+    bits: int | None = None,
+    nan: float | str | None = None,
+    invert: bool = False,
+) -> Image:
+    """Read a file, or `sample:NAME`, as it is meant to be seen. Grey levels keep their bit depth.
+
+    The options are the flags of the command line. Channels, slices, times and series count from 1.
+    """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read_image takes a path, not {type(path).__name__}")
-    if str(path).startswith(SAMPLE):
-        return Image(sample(str(path).removeprefix(SAMPLE)))
+    return read_with(path, Reading(channel, slice, time, series, volume, pixel_size, bits, nan, invert))
+
+
+def read_with(path: FilePath, reading: Reading, *, name: str = "", indexed: bool = False) -> Image:
+    """With `indexed`, a palette gives its indices rather than its colours."""
+    with decoding(path):
+        if str(path).startswith(SAMPLE):
+            array = sample(str(path).removeprefix(SAMPLE))
+            layout = array_layout(array)
+            planes = {axis: index for axis, index in picked_indices(layout, reading).items() if axis != "S"}
+            found = finished_reading(array_part(array, layout, planes), layout, reading)
+        else:
+            found = decoded_file(Path(path), reading, indexed=indexed)
+    pixels, spacing, bits, notes = found
+    return Image(pixels, spacing, name or str(path), bits, tuple(notes))
+
+
+def layout_of(path: FilePath, series: int | None = None) -> Layout:
+    with decoding(path):
+        if str(path).startswith(SAMPLE):
+            return array_layout(sample(str(path).removeprefix(SAMPLE)))
+        return file_layout(Path(path), series)
+
+
+def each_plane(path: FilePath, reading: Reading) -> list[Reading]:
+    """A reading for each image that `--slice each` and `--time each` ask for."""
+    if EACH not in (reading.slice, reading.time):
+        return [reading]
+    layout = layout_of(path, reading.series)
+
+    def choices(choice: int | str | None, axis: str) -> list[int | str | None]:
+        if choice != EACH:
+            return [choice]
+        return list(range(1, layout.sizes[axis] + 1)) if axis in layout.sizes else [None]
+
+    return [
+        reading._replace(time=time, slice=number)
+        for time in choices(reading.time, "T")
+        for number in choices(reading.slice, stack_axis(layout, reading))
+    ]
+
+
+@contextmanager
+def decoding(path: FilePath) -> Iterator[None]:
+    """Turns whatever a decoder raises for a damaged file into one error that names the file."""
     try:
-        with Path(path).open("rb") as file:
-            signature = file.read(6)
-        if signature.startswith(_TIFF_SIGNATURES):
-            return _read_tiff(path)
-        return Image(
-            np.load(path, allow_pickle=False) if signature == b"\x93NUMPY" else _read_by_pillow(path)
-        )
-    except Exception as error:  # each decoder has its own errors for a damaged file
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(f"cannot read {path}: {reason(error)}") from None
+    except MemoryError:
+        raise InputError(
+            f"cannot read {path}: it does not fit in memory; crop it, or take a --slice"
+        ) from None
+    except Exception as error:
+        raise InputError(f"cannot read {path}: it seems damaged ({reason(error)}); save it again") from None
 
 
-def pixels_of(image: ImageLike) -> Array:
+def image_of(image: ImageLike) -> Image:
+    """An array, a path or an `Image`, as an `Image`."""
     if isinstance(image, str | os.PathLike):
-        return read_image(image).pixels
+        return read_image(image)
+    if isinstance(image, Image):
+        return image
     try:
-        return np.asarray(image.pixels if isinstance(image, Image) else image)
+        return Image(np.asarray(image))
     except ValueError:
         raise InputError("an image is an array or a path, and this is a ragged list") from None
 
 
-def _not_one_picture(what: str) -> InputError:
-    return InputError(f"it holds {what}; save the plane that you mean as a file of its own")
-
-
-def _read_by_pillow(path: FilePath) -> Array:
-    from PIL import Image as Pillow
-    from PIL import ImageOps, UnidentifiedImageError
-
-    try:
-        with Pillow.open(path) as file:
-            # The further frames of a phone's JPEG are previews and depth maps.
-            if file.format != "MPO" and (frames := getattr(file, "n_frames", 1)) > 1:
-                raise _not_one_picture(f"{frames} frames")
-            picture = ImageOps.exif_transpose(file)
-    except UnidentifiedImageError:
-        raise InputError("it is not an image of a known format; save it as PNG or TIFF") from None
-    if picture.mode not in ("1", "L", "RGB", "RGBA", "F") and not picture.mode.startswith("I"):
-        picture = picture.convert("RGBA" if picture.has_transparency_data else "RGB")
-    pixels = np.array(picture)
-    # Pillow's true is the byte 255, on which numpy's arithmetic goes wrong.
-    return pixels.view(np.uint8) != 0 if pixels.dtype == bool else pixels
-
-
-def _read_tiff(path: FilePath) -> Image:
-    import tifffile
-
-    with tifffile.TiffFile(path) as file:
-        if len(file.series) != 1:
-            raise _not_one_picture(f"{len(file.series)} images")
-        series = file.series[0]
-        if series.axes not in ("YX", "YXS", "SYX"):
-            raise _not_one_picture(f"a stack of shape {series.shape} ({series.axes})")
-        page, pixels = series.keyframe, series.asarray()
-        pixels = np.moveaxis(pixels, 0, -1) if series.axes == "SYX" else pixels
-        decoded_to_rgb = (
-            page.photometric == tifffile.PHOTOMETRIC.YCBCR and page.compression == tifffile.COMPRESSION.JPEG
-        )
-        if page.photometric == tifffile.PHOTOMETRIC.PALETTE and page.colormap is not None:
-            pixels = (page.colormap >> (8 if page.colormap.max() > 255 else 0)).astype(np.uint8).T[pixels]
-        elif page.photometric == tifffile.PHOTOMETRIC.MINISWHITE and pixels.ndim == 2:
-            pixels = (2**page.bitspersample - 1) - pixels if pixels.dtype.kind == "u" else _negative(pixels)
-        elif pixels.ndim == 3 and page.photometric != tifffile.PHOTOMETRIC.RGB and not decoded_to_rgb:
-            raise _not_one_picture(f"{pixels.shape[-1]} channels that are not red, green and blue")
-        return Image(pixels, _spacing(file))
-
-
-def _negative(pixels: Array) -> Array:
-    return -pixels if pixels.dtype.kind == "f" else ~pixels
-
-
-def _spacing(file: "tifffile.TiffFile") -> tuple[float, ...] | None:
-    """From ImageJ's or OME's metadata. A bare resolution is for printing, and is no calibration."""
-    if file.ome_metadata:
-        from xml.etree import ElementTree
-
-        sizes = next(
-            e.attrib for e in ElementTree.fromstring(file.ome_metadata).iter() if e.tag.endswith("Pixels")
-        )
-        units = [_MICROMETRES.get(sizes.get(f"PhysicalSize{axis}Unit", "µm"), 0) for axis in "YX"]
-        spacing = [
-            float(sizes.get(f"PhysicalSize{axis}", 0)) * unit for axis, unit in zip("YX", units, strict=True)
-        ]
-    else:
-        unit = _MICROMETRES.get((file.imagej_metadata or {}).get("unit", ""), 0)
-        spacing = [unit / per_unit if per_unit else 0 for per_unit in file.pages.first.resolution[::-1]]
-    return tuple(spacing) if all(spacing) else None
+def pixels_of(image: ImageLike) -> Array:
+    return np.asarray(image_of(image).pixels)

@@ -1,0 +1,82 @@
+"""An annotation file of any format, as a mask or as labels."""
+
+from pathlib import Path
+
+import numpy as np
+
+from morphsynth.annotations.imagej import roi_outlines
+from morphsynth.annotations.outlines import painted
+from morphsynth.annotations.polygons import json_outlines
+from morphsynth.files import FilePath
+from morphsynth.formats.layout import Reading
+from morphsynth.images import decoding, read_with
+from primitives.errors import InputError
+from primitives.inputs import is_colour
+from primitives.kinds import Array
+
+OUTLINE_SUFFIXES = (".roi", ".zip", ".json", ".geojson")
+
+
+def read_annotation(path: FilePath, shape: tuple[int, ...]) -> Array:
+    """A bool mask if the file marks one thing, and otherwise int32 labels with 0 for the background.
+
+    `shape` is that of the image's pixels; a colour axis at its end is ignored. Grey and palette labels keep
+    their numbers. Colours are numbered in the order of their RGB values, and outlines in that of the file.
+    """
+    shape = tuple(shape[:-1] if len(shape) == 3 and shape[-1] in (3, 4) else shape)
+    suffix = Path(path).suffix.lower()
+    if suffix in OUTLINE_SUFFIXES:
+        with decoding(path):
+            outlines = (
+                roi_outlines(Path(path)) if suffix in (".roi", ".zip") else json_outlines(Path(path), shape)
+            )
+            labels = painted(outlines, shape)
+        return labels != 0 if len(outlines) <= 1 else labels
+    pixels = read_with(path, Reading(volume=len(shape) == 3), indexed=True).pixels
+    with decoding(path):
+        labels = labels_in(pixels)
+        if labels.shape != shape:
+            sizes = ["×".join(map(str, each)) for each in (labels.shape, shape)]
+            raise InputError(f"it is {sizes[0]} pixels and its image is {sizes[1]}; they must be of one size")
+    return labels != 0 if ((labels == 0) | (labels == labels.max())).all() else labels
+
+
+def labels_in(pixels: Array) -> Array:
+    """The labels that grey levels or colours stand for."""
+    if is_colour(pixels):
+        return _labels_of_colours(pixels)
+    if not np.isfinite(pixels).all():
+        raise InputError("it holds NaN or infinite values, which are no labels; save 0 for the background")
+    low, high = pixels.min(), pixels.max()
+    if low != 0 and low != high and ((pixels == low) | (pixels == high)).all():
+        return (pixels == high).astype(np.int32)
+    if low < 0 or (pixels.dtype.kind == "f" and (pixels % 1 != 0).any()):
+        raise InputError("it holds fractions or negative numbers, which are no labels; threshold it first")
+    if int(high) >= 2**31:
+        return np.searchsorted(np.union1d(pixels, np.zeros(1, pixels.dtype)), pixels).astype(np.int32)
+    return pixels.astype(np.int32)
+
+
+def _labels_of_colours(pixels: Array) -> Array:
+    """The background is what is transparent, or else black, or else the commonest colour at the border."""
+    colours = pixels[..., :3]
+    opacity = pixels[..., 3] if pixels.shape[-1] == 4 else None
+    clear = opacity <= opacity.max() / 2 if opacity is not None and np.ptp(opacity) else None
+    if clear is None and (colours == colours[..., :1]).all():
+        return labels_in(colours[..., 0])
+    codes = np.zeros(pixels.shape[:2], np.int64)
+    for channel in np.moveaxis(colours, -1, 0):
+        levels, ranks = np.unique(channel, return_inverse=True)
+        codes = codes * len(levels) + ranks.reshape(codes.shape)
+    if clear is None:
+        clear = ~colours.any(axis=-1)
+    if not clear.any():
+        rim, counts = np.unique(np.r_[codes[0], codes[-1], codes[:, 0], codes[:, -1]], return_counts=True)
+        clear = codes == rim[counts.argmax()]
+    used, areas = np.unique(codes[~clear], return_counts=True)
+    if len(used) > 64 and np.median(areas) < 3:
+        raise InputError(
+            f"it has {len(used)} colours, most of them on a pixel or two, as a photograph or a JPEG has; "
+            "save the labels as PNG, with one flat colour for each"
+        )
+    return np.where(clear, 0, np.searchsorted(used, codes) + 1).astype(np.int32)

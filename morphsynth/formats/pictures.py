@@ -1,0 +1,63 @@
+"""PNG, JPEG, BMP, GIF, PNM and WebP."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from morphsynth.formats.layout import Layout
+from morphsynth.formats.tiff import upright
+from primitives.errors import InputError
+from primitives.kinds import Array
+
+# Pillow knows more, some of which it would hand to an outside program.
+PICTURE_FORMATS = ("PNG", "JPEG", "BMP", "GIF", "PPM", "WEBP", "JPEG2000")
+EXIF_ORIENTATION = 274
+
+
+def opened_picture(path: Path) -> Any:
+    """The file with only its header read."""
+    from PIL import Image, UnidentifiedImageError
+
+    limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None  # ours is higher, and is checked next
+    try:
+        return Image.open(path, formats=PICTURE_FORMATS)
+    except UnidentifiedImageError:
+        raise InputError("it is not an image of a known format; save it as PNG or TIFF") from None
+    finally:
+        Image.MAX_IMAGE_PIXELS = limit
+
+
+def picture_layout(path: Path, head: bytes) -> Layout:
+    """The header of a picture. `head` is the beginning of the file."""
+    with opened_picture(path) as file:
+        # The further frames of a phone's JPEG are previews and depth maps.
+        frames = 1 if file.format == "MPO" else getattr(file, "n_frames", 1)
+        sizes = ({"I": frames} if frames > 1 else {}) | {"Y": file.height, "X": file.width}
+        if file.mode not in ("1", "L", "F") and not file.mode.startswith("I"):
+            sizes["S"] = 3
+        lossy = file.format in ("JPEG", "MPO") or (file.format == "WEBP" and head[12:16] != b"VP8L")
+        return Layout(sizes, {}, lossy=lossy)
+
+
+def picture_pixels(path: Path, head: bytes, frames: list[int], *, indexed: bool) -> list[Array]:
+    """Some frames, as grey levels, RGB or RGBA."""
+    with opened_picture(path) as file:
+        planes = []
+        for frame in frames:
+            file.seek(frame)
+            if file.format == "PNG" and head[24] == 16 and head[25] != 0 and frame == 0:
+                import imagecodecs  # Pillow would drop the lower 8 bits
+
+                pixels = imagecodecs.png_decode(path.read_bytes())
+                pixels = pixels[..., [0, 0, 0, 1]] if pixels.shape[-1] == 2 else pixels
+            elif file.mode in ("1", "L", "RGB", "RGBA", "F", *["P"] * indexed) or file.mode.startswith("I"):
+                pixels = np.array(file)
+            else:
+                pixels = np.array(file.convert("RGBA" if file.has_transparency_data else "RGB"))
+            if pixels.dtype == bool:
+                pixels = pixels.view(np.uint8) != 0  # Pillow's true is the byte 255, which upsets numpy
+            elif file.format == "PPM" and file.mode == "I":
+                pixels = pixels.astype(np.uint16)
+            planes.append(upright(pixels, file.getexif().get(EXIF_ORIENTATION, 1), rows=0))
+        return planes

@@ -1,0 +1,57 @@
+"""Undoing what saving did to a picture, and what the reading flags ask for."""
+
+import numpy as np
+from scipy import ndimage as ndi
+
+from primitives.errors import InputError
+from primitives.kinds import Array
+
+
+def two_values_restored(pixels: Array, *, coloured: bool) -> Array | None:
+    """Black and white again, if only the ripples of a lossy format lie between them.
+
+    Ripples stay in the blocks that hold an edge and seldom reach mid-grey, unlike the slopes of a photograph.
+    """
+    grey = pixels[..., 1] if coloured else pixels
+    if grey.dtype != np.uint8 or np.count_nonzero((grey > 64) & (grey < 192)) > 0.1 * grey.size:
+        return None
+    white = grey > 127
+    edges = np.count_nonzero(np.diff(white, axis=-1)) + np.count_nonzero(np.diff(white, axis=-2))
+    if not edges or np.count_nonzero((grey > 96) & (grey < 160)) > 0.05 * edges:
+        return None
+    error = np.where(white, 255 - grey, grey)
+    if max(np.median(error[white]), np.median(error[~white])) > 16:
+        return None
+    block = (1,) * (white.ndim - 2) + (17, 17)
+    far = ndi.maximum_filter(white, block) == ndi.minimum_filter(white, block)
+    if (error[far] > 12).any() or (coloured and np.ptp(pixels[..., :3], axis=-1).max() > 16):
+        return None
+    return white * np.uint8(255)
+
+
+def without_nan(pixels: Array, filling: float | str) -> Array:
+    """NaN replaced by a number, or by the image's `min` or `max`; infinities by those extremes."""
+    if pixels.dtype.kind != "f":
+        return pixels
+    finite = pixels[np.isfinite(pixels)]
+    extremes = {"min": finite.min(), "max": finite.max()} if finite.size else {"min": 0, "max": 0}
+    try:
+        value = float(extremes.get(str(filling), filling))
+    except ValueError:
+        value = np.nan
+    if not np.isfinite(value):
+        raise InputError(f"--nan takes a number, min or max, not '{filling}'")
+    return np.nan_to_num(pixels, nan=value, neginf=extremes["min"], posinf=extremes["max"])
+
+
+def negative_of(pixels: Array, bits: int | None, *, coloured: bool) -> Array:
+    """Black for white. Opacity is left as it is."""
+    if pixels.dtype.kind == "f":
+        negative = pixels.max() + pixels.min() - pixels
+    elif pixels.dtype.kind == "u" and bits and int(pixels.max()) < 2**bits <= 2 ** (8 * pixels.itemsize):
+        negative = (2**bits - 1) - pixels
+    else:
+        negative = ~pixels
+    if coloured:
+        negative[..., 3:] = pixels[..., 3:]
+    return negative

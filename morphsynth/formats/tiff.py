@@ -1,0 +1,149 @@
+"""TIFF, with the metadata of ImageJ and OME."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from morphsynth.formats.layout import Layout, index_among, require_few_pixels
+from morphsynth.formats.pixel_sizes import micrometres_in
+from primitives.errors import InputError
+from primitives.kinds import Array
+
+WHITE_IS_ZERO = 0
+PALETTE_TIFF = 3
+CMYK_TIFF = 5
+JPEG_IN_TIFF = (6, 7)
+
+
+def tiff_series(file: Any, number: int | None) -> list[Any]:
+    """The series that is meant, or all of them where they are just the pages of one stack."""
+    found = [series for series in file.series if not series.keyframe.is_reduced] or file.series
+    if not found:
+        raise InputError("it holds no image; the file may be cut short")
+    if number is not None:
+        return [found[index_among("series", number, len(found))]]
+    looks = {(series.shape, series.dtype, series.keyframe.photometric) for series in found}
+    if len(found) > 1 and (len(looks) > 1 or file.is_ome or found[0].shape != found[0].keyframe.shape):
+        raise InputError(f"it holds {len(found)} separate images; choose one with --series N, from 1")
+    return found
+
+
+def tiff_sizes(found: list[Any]) -> dict[str, int]:
+    """The length of each axis, in the order of storage."""
+    page = found[0].keyframe
+    if page.photometric not in (0, 1, 2, 3, 5) and not (
+        page.photometric == 6 and page.compression in JPEG_IN_TIFF
+    ):
+        raise InputError("its colours are neither grey, RGB nor CMYK; save it as RGB")
+    coloured = page.photometric > 1 or (page.samplesperpixel == 2 and page.extrasamples in ((1,), (2,)))
+    sizes = {"I": len(found)} if len(found) > 1 else {}
+    for letter, size in zip(found[0].axes, found[0].shape, strict=True):
+        axis = "C" if letter == "S" and not coloured else letter if letter in "TZCYXS" else "I"
+        if size > 1 or axis in "YX":
+            sizes[axis] = sizes.get(axis, 1) * size
+    if "I" in sizes and "Z" in sizes:
+        raise InputError(f"its axes ({found[0].axes}) are not understood; save it from ImageJ or as OME-TIFF")
+    return sizes
+
+
+def tiff_layout(path: Path, series: int | None) -> Layout:
+    """The header of a TIFF. A bare resolution is for printing, and is no calibration."""
+    from xml.etree import ElementTree
+
+    import tifffile
+
+    with tifffile.TiffFile(path) as file:
+        found = tiff_series(file, series)
+        sizes, page, imagej = tiff_sizes(found), found[0].keyframe, file.imagej_metadata or {}
+        if imagej.get("images", 1) > math.prod(size for axis, size in sizes.items() if axis not in "YXS"):
+            raise InputError(f"it should hold {imagej['images']} images, and is cut short")
+        bits, names = page.bitspersample, []
+        if file.ome_metadata:
+            images = ElementTree.fromstring(file.ome_metadata).findall(".//{*}Pixels")
+            pixels = images[min(file.series.index(found[0]), len(images) - 1)]
+            names = [channel.get("Name", "") for channel in pixels.findall("{*}Channel")]
+            bits = int(pixels.get("SignificantBits", bits))
+            spacing = {
+                axis: float(pixels.get(f"PhysicalSize{axis}", 0))
+                * micrometres_in(pixels.get(f"PhysicalSize{axis}Unit", "um"))
+                for axis in "ZYX"
+            }
+        else:
+            across, down = (1 / per_unit if per_unit else 0 for per_unit in page.resolution)
+            steps = {"Z": abs(float(imagej.get("spacing", 1))), "Y": down, "X": across}
+            spacing = {
+                axis: step * micrometres_in(imagej.get(f"{axis.lower()}unit", imagej.get("unit")))
+                for axis, step in steps.items()
+            }
+        if page.tags.valueof("Orientation", 1) > 4:
+            spacing["Y"], spacing["X"] = spacing["X"], spacing["Y"]
+        known = {axis: step for axis, step in spacing.items() if 0 < step < math.inf}
+        return Layout(
+            sizes, known, tuple(names), bits if 8 < bits < 16 else None, page.compression in JPEG_IN_TIFF
+        )
+
+
+def tiff_pixels(path: Path, series: int | None, picks: dict[str, int], *, indexed: bool) -> Array:
+    """The picked part. Only the pages that hold it are decoded."""
+    import tifffile
+
+    with tifffile.TiffFile(path) as file:
+        found = tiff_series(file, series)
+        sizes, page = tiff_sizes(found), found[0].keyframe
+        require_few_pixels([page.size // page.samplesperpixel])
+        require_few_pixels([page.size // 4])
+        shape, index = list(sizes.values()), [picks.get(axis, slice(None)) for axis in sizes]
+        outer = next(n for n in range(len(shape) + 1) if math.prod(shape[n:]) <= page.size)
+        numbers = np.arange(math.prod(shape[:outer])).reshape(shape[:outer])[tuple(index[:outer])]
+        planes = [
+            tiff_page(file, found, int(n)).reshape(shape[outer:])[tuple(index[outer:])] for n in numbers.flat
+        ]
+        pixels = np.stack(planes) if numbers.ndim else planes[0]
+        axes = [axis for axis in sizes if axis not in picks]
+        pixels = np.moveaxis(
+            pixels, [axes.index(a) for a in "YXS" if a in axes], range(-2 - ("S" in axes), 0)
+        )
+        # In ImageJ a look-up table only tints the display: the stored values are the data.
+        stored = (page.photometric == PALETTE_TIFF and (indexed or file.is_imagej)) or (
+            indexed and file.is_imagej
+        )
+        shown = pixels if stored else tiff_as_seen(pixels, page, has_samples="S" in axes)
+        return upright(shown, page.tags.valueof("Orientation", 1), rows=pixels.ndim - 2 - ("S" in axes))
+
+
+def tiff_page(file: Any, found: list[Any], number: int) -> Array:
+    """One page. A large ImageJ stack lists only its first, and the others follow it in the file."""
+    series, number = (found[number], 0) if len(found) > 1 else (found[0], number)
+    if series.dataoffset is not None and series.keyframe.parent is file:
+        file.filehandle.seek(series.dataoffset + number * series.keyframe.nbytes)
+        return file.filehandle.read_array(file.byteorder + series.dtype.char, series.keyframe.size)
+    if series[number] is None:
+        raise InputError("some of its planes are in other files, which are missing")
+    return series.parent.asarray(key=number, series=series)
+
+
+def tiff_as_seen(pixels: Array, page: Any, *, has_samples: bool) -> Array:
+    """Stored values as grey levels, RGB or RGBA."""
+    white = 2**page.bitspersample - 1 if pixels.dtype.kind == "u" else 1
+    if page.photometric == PALETTE_TIFF:
+        table = (page.colormap >> (8 if page.colormap.max() > 255 else 0)).astype(np.uint8).T
+        return table[(pixels[..., 0] if has_samples else pixels).astype(np.uint16)]
+    if page.photometric == CMYK_TIFF:
+        return np.rint((white - pixels[..., :3]) * (1 - pixels[..., 3:4] / white)).astype(pixels.dtype)
+    if page.photometric == WHITE_IS_ZERO:
+        negative = ~pixels if pixels.dtype.kind in "bi" else white - pixels
+        pixels = np.stack([negative[..., 0], pixels[..., 1]], axis=-1) if has_samples else negative
+    if pixels.dtype.kind == "u" and page.bitspersample in (2, 4):
+        pixels = pixels * np.uint8(255 // white)
+    if has_samples and pixels.shape[-1] == 2:
+        return pixels[..., [0, 0, 0, 1]]
+    return pixels[..., : 4 if page.extrasamples[:1] in ((1,), (2,)) else 3] if has_samples else pixels
+
+
+def upright(pixels: Array, orientation: int, rows: int) -> Array:
+    """Turned as an orientation tag asks. `rows` is the axis of the rows."""
+    turned = pixels.swapaxes(rows, rows + 1) if orientation in (5, 6, 7, 8) else pixels
+    turned = np.flip(turned, rows) if orientation in (3, 4, 7, 8) else turned
+    return np.flip(turned, rows + 1) if orientation in (2, 3, 6, 7) else turned
