@@ -60,7 +60,7 @@ class _Compilations(event.Listener):  # type: ignore[misc]
 
     @staticmethod
     def _is_ours(compilation: Any) -> bool:
-        return str(compilation.data["dispatcher"].py_func.__module__).startswith(__name__)
+        return str(compilation.data["dispatcher"].py_func.__module__).startswith("primitives.")
 
 
 event.register("numba:compile", _Compilations())
