@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from primitives.declaration import Criterion, Law, operator
-from primitives.kinds import Array, Mask, Size
+from primitives.kinds import Array, Labels, Mask, Size
 
 
 def forward_offsets(axes: int) -> list[tuple[int, ...]]:
@@ -84,6 +84,30 @@ def branch_points(x: Mask, merge: Size = 4) -> Mask:
     bridges = (np.bincount(branch, np.diff(outer.indptr)) == 2) & (lengths <= merge)
     forks[plain] = bridges[branch]
     return among(x, forks)
+
+
+@operator(
+    "gives each stretch of line between junctions a number",
+    built_from=("branch_points", "label"),
+    criteria=(Criterion.SHAPE, Criterion.TOPOLOGY),
+)
+def branches(x: Mask, merge: Size = 4) -> Labels:
+    """The edges of a skeleton or a `skiz`, seen as a graph whose vertices are its `branch_points`.
+
+    A block of 2×2 pixels at a junction belongs to the vertex.
+
+    >>> branches(np.array([[1, 1, 1], [0, 1, 0]], bool))
+    array([[1, 0, 2],
+           [0, 3, 0]], dtype=int32)
+    """
+    forks = branch_points(x, merge)
+    blocks = scipy.ndimage.binary_opening(x, np.ones((1,) * (x.ndim - 2) + (2, 2)))
+    plain = np.flatnonzero(~scipy.ndimage.binary_propagation(forks, mask=forks | blocks)[x])
+    edges = np.zeros(x.shape, np.int32)
+    if plain.size:
+        numbers = scipy.sparse.csgraph.connected_components(line_graph(x)[plain][:, plain])[1]
+        edges.flat[np.flatnonzero(x)[plain]] = numbers + 1
+    return edges
 
 
 @operator(
