@@ -1,0 +1,116 @@
+"""Whole reports, and the shorter views that a notebook shows."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from importlib.resources import files
+from xml.etree.ElementTree import Element
+
+from dsl.interpreter import Cache
+from morphsynth import __version__
+from morphsynth.answer import Answer
+from morphsynth.images import ImageLike, image_of
+from morphsynth.program import Program
+from morphsynth.report import sections
+from morphsynth.report.markup import Content, tag, written
+from morphsynth.report.trace import Trace
+from primitives.errors import InputError, MorphsynthError
+
+MOST_IMAGES = 12
+_CACHE_BYTES = 2**29
+_SWEEP_SECONDS, _NOTEBOOK_SWEEP_SECONDS = 10, 1
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def answer_report(answer: Answer) -> str:
+    """One HTML page that needs no other file and runs no script."""
+    trace, others = _traces(answer.program, answer.images, answer.inputs)
+    title = getattr(answer, "question", "") or answer.reading
+    return _page(title, _top(trace, _notes(answer)), others, _grounds(trace, answer, _SWEEP_SECONDS))
+
+
+def program_report(
+    program: Program, images: Sequence[ImageLike], inputs: Mapping[str, ImageLike] | None = None
+) -> str:
+    """The same for a program that was not searched for. Its steps are shown on the first usable image."""
+    trace, others = _traces(program, images, inputs or {})
+    details = [sections.steps(trace, {}), sections.sensitivity(trace, _SWEEP_SECONDS), sections.sizes(trace)]
+    return _page(f"A program run on {trace.image.name}", _top(trace, []), others, details)
+
+
+def answer_view(answer: Answer) -> str:
+    """For a notebook: the answer and its program, with the rest of the report folded."""
+    trace, others = _traces(answer.program, answer.images, answer.inputs)
+    grounds = _grounds(trace, answer, _NOTEBOOK_SWEEP_SECONDS)
+    folded = tag("details", tag("summary", "The steps, and why this program"), others, grounds)
+    return written(tag("div.morphsynth", _style(), _top(trace, _notes(answer)), folded))
+
+
+def program_view(program: Program) -> str:
+    return written(tag("div.morphsynth", _style(), sections.listing(str(program))))
+
+
+def _notes(answer: Answer) -> list[tuple[str, str]]:
+    notes = [("warning", text) for text in answer.warnings]
+    notes += [("read as", answer.reading)] * bool(answer.reading)
+    return notes + [("assumed", text) for text in answer.assumptions]
+
+
+def _top(trace: Trace, notes: Iterable[tuple[str, str]]) -> Content:
+    outcome = sections.outcome(trace, [*notes, *(("assumed", text) for text in trace.image.notes)])
+    return (
+        outcome,
+        sections.table(trace),
+        sections.section("Program", "", sections.listing(str(trace.program))),
+    )
+
+
+def _grounds(trace: Trace, answer: Answer, seconds: float) -> Content:
+    return (
+        sections.steps(trace, getattr(answer, "reasons", {})),
+        sections.sensitivity(trace, seconds),
+        sections.sizes(trace),
+        sections.runners_up(trace, answer),
+        sections.derivation(answer._derivation),
+    )
+
+
+def _traces(
+    program: Program, images: Sequence[ImageLike], inputs: Mapping[str, ImageLike]
+) -> tuple[Trace, Element | None]:
+    """The program on the first image on which it runs, and a section on all the images."""
+    named = {name: image_of(image) for name, image in inputs.items()}
+    first, cards, errors = None, [], []
+    for number, given in enumerate(images[:MOST_IMAGES], start=1):
+        name = f"image {number}"
+        try:
+            image = image_of(given)
+            name = image.name or name
+            trace = Trace(program, replace(image, name=name), named, Cache(_CACHE_BYTES))
+            cards.append(sections.image_card(trace))
+            first = first or trace
+        except MorphsynthError as error:
+            cards.append(sections.failure_card(name, error))
+            errors.append(error)
+    if first is None:
+        raise InputError(f"there is no result to report: {errors[0] if errors else 'no image was given'}")
+    lead = f"The first {MOST_IMAGES} of {len(images)}." * (len(images) > MOST_IMAGES)
+    return first, sections.section("Every image", lead, tag("ul.cards", cards)) if len(images) > 1 else None
+
+
+def _style() -> Element:
+    return tag("style", files(__package__).joinpath("report.css").read_text("utf-8"))
+
+
+def _page(title: str, *content: Content) -> str:
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("link", rel="icon", href="data:,"),
+        tag("title", title),
+        _style(),
+    )
+    heading = tag("header", tag("p", f"morphsynth {__version__}"), tag("h1", title))
+    body = tag("body.morphsynth", tag("main", heading, content))
+    return "<!doctype html>\n" + written(tag("html", head, body, lang="en"))
