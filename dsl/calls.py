@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from dsl.core import Node
-from dsl.interpreter import fixed_value
+from dsl.interpreter import Evaluator
 from dsl.source import Position, error_at
 from dsl.syntax import Call, Expression
 from primitives.errors import InputError, did_you_mean, listed
@@ -47,7 +47,9 @@ def matched(call: Call, parameters: tuple[Parameter, ...]) -> list[tuple[Paramet
     return [(parameter, given[parameter.name]) for parameter in parameters if parameter.name in given]
 
 
-def require_fit(owner: str, parameter: Parameter, argument: Node, position: Position | None) -> None:
+def require_fit(
+    owner: str, parameter: Parameter, argument: Node, position: Position | None, known: Evaluator
+) -> None:
     """Refuse an argument of another type, or a number already known to be out of range."""
     if argument.kind is Kind.WORD:
         return
@@ -57,7 +59,7 @@ def require_fit(owner: str, parameter: Parameter, argument: Node, position: Posi
         raise error_at(position, f"{message}; {remedy}" if remedy else message)
     if argument.kind is Kind.NUMBER and argument.fixed:
         try:
-            parameter.admit(fixed_value(argument), owner)
+            parameter.admit(known(argument), owner)
         except InputError as error:
             raise error_at(position, str(error)) from None
 

@@ -6,10 +6,11 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from dsl import core, symbols, syntax
+from dsl import core, symbols, syntax, units
 from dsl.calls import matched, require_fit, result_kind
 from dsl.core import Block, Named, Node
 from dsl.elementary import elementary
+from dsl.interpreter import Cache, Evaluator
 from dsl.parser import parse_script
 from dsl.source import Position, ScriptError, error_at
 from dsl.syntax import Assignment, Call, Definition, Expression, Input, Name, Output, Script
@@ -20,6 +21,7 @@ from primitives.kinds import PICTURES, Kind
 from primitives.signature import Parameter
 
 MOST_CALLS = 10_000  # once every def is expanded
+MOST_PARTS = 50_000  # calls, symbols, names and numbers, likewise
 DEEPEST_DEFINITIONS = 8
 OUTPUTS = (*PICTURES, Kind.NUMBER, Kind.TRUTH, Kind.MEASURES, Kind.TABLE)
 _PER_OBJECT = (Kind.MEASURES, Kind.CONDITION)
@@ -45,6 +47,8 @@ Function = Operator[..., Any] | Recipe
 @dataclass
 class _Tally:
     calls: int = 0
+    parts: int = 0
+    known: Evaluator = field(default_factory=lambda: Evaluator({}, Cache(2**24)))  # of the fixed numbers
 
 
 @dataclass(frozen=True)
@@ -60,9 +64,14 @@ class Scope:
 
     def check(self, expression: Expression) -> Node:
         position = self.call_site or expression.position
+        self.tally.parts += 1
+        if self.tally.parts > MOST_PARTS:
+            raise error_at(position, f"with its defs expanded the program has over {MOST_PARTS} parts")
         match expression:
             case syntax.Number(value):
                 return core.constant(Kind.NUMBER, value)
+            case syntax.Quantity():
+                return units.quantity(expression, position)
             case syntax.Text(text):
                 return core.constant(Kind.TEXT, text)
             case Name():
@@ -75,7 +84,8 @@ class Scope:
                 return self._call(expression)
             case syntax.Elementary(call, within, iteration, times):
                 mask, repeats = (self.check(part) if part else None for part in (within, times))
-                return elementary(self._call(call), mask, iteration, repeats, position)
+                repeats = repeats and units.made_whole(repeats, position)
+                return elementary(self._call(call), mask, iteration, repeats, position, self.tally.known)
 
     def assign(self, statement: Assignment) -> Named:
         step = core.named(statement.name, self.check(statement.value), statement)
@@ -154,8 +164,8 @@ class Scope:
                     )
             else:
                 node = self._argument(parameter, expression)
-            require_fit(call.name, parameter, node, position)
-            arguments[parameter.name] = node
+            require_fit(call.name, parameter, node, position, self.tally.known)
+            arguments[parameter.name] = units.made_whole(node, position) if parameter.whole else node
         return arguments
 
     def _argument(self, parameter: Parameter, expression: Expression, *, loosely: bool = False) -> Node:
@@ -189,13 +199,15 @@ class Scope:
         return Block(parameters, steps, self.check(last.value), definition, last)
 
 
-def with_definition(functions: Mapping[str, Function], definition: Definition) -> dict[str, Function]:
+def with_definition(
+    functions: Mapping[str, Function], definition: Definition, tally: _Tally | None = None
+) -> dict[str, Function]:
     """The functions and one more. It is checked here on its first types, and again at each call."""
     earlier = functions.get(definition.name)
     if isinstance(earlier, Recipe) and not earlier.standard:
         raise error_at(definition.position, f"'{definition.name}' is already defined")
     stand_ins = {formal.name: core.given(formal.name, formal.kinds[0]) for formal in definition.formals}
-    Scope(functions).body(definition, stand_ins)
+    Scope(functions, tally=tally or _Tally()).body(definition, stand_ins)
     return {**functions, definition.name: Recipe(definition, functions)}
 
 
@@ -219,13 +231,13 @@ def check_script(script: Script) -> Block:
         if program is not None:
             raise error_at(statement.position, "nothing may follow 'output', which ends the program")
         match statement:
-            case Input(name, kind):
-                inputs.append(core.given(name, kind))
+            case Input(name, kind, white):
+                inputs.append(core.given(name, kind, white))
                 scope.declare(inputs[-1], statement.position)
             case Assignment():
                 steps.append(scope.assign(statement))
             case Definition():
-                scope = replace(scope, functions=with_definition(scope.functions, statement))
+                scope = replace(scope, functions=with_definition(scope.functions, statement, scope.tally))
             case Output(value):
                 if not inputs:
                     raise error_at(
@@ -234,6 +246,7 @@ def check_script(script: Script) -> Block:
                 result = scope.check(value)
                 if result.kind not in OUTPUTS:
                     raise error_at(value.position, f"{result.kind.phrase} cannot be the output of a program")
+                units.fitting_axes(result)
                 program = Block(tuple(inputs), tuple(steps), result, script.statements[0], statement)
     if program is None:
         message = "the program has no result; end it with a line such as 'output count(x)'"

@@ -11,6 +11,7 @@ from typing import Any
 
 from dsl.source import Position
 from dsl.syntax import Line
+from primitives.declaration import Operator
 from primitives.kinds import Kind
 
 Callee = Callable[..., Any]
@@ -28,6 +29,11 @@ class Node:
     subject: "Node | None" = field(default=None, kw_only=True)  # whose objects a measure or condition is of
 
     @property
+    def physical(self) -> bool:
+        """Whether it is a number that comes from a size with a unit."""
+        return isinstance(self.work, Apply) and self.work.from_unit
+
+    @property
     def work(self) -> "Node":
         """The node that does the computing: itself, unless it only gives a name to another."""
         return self
@@ -43,6 +49,7 @@ class Given(Node):
     """An input of the program."""
 
     name: str
+    white: float | None = None
 
 
 @dataclass(frozen=True)
@@ -62,6 +69,7 @@ class Apply(Node):
     arguments: tuple[Node, ...]
     keywords: dict[str, Node]
     position: Position | None
+    from_unit: bool = False
 
     @property
     def name(self) -> str:
@@ -70,6 +78,14 @@ class Apply(Node):
     @property
     def operands(self) -> list[Node]:
         return [node.work for node in (*self.arguments, *self.keywords.values())]
+
+    @property
+    def by_parameter(self) -> dict[str, Node]:
+        """The operands of an operator of the catalogue; nothing for a symbol or an iterator."""
+        if not isinstance(self.function, Operator):
+            return {}
+        names = [parameter.name for parameter in self.function.signature.parameters[: len(self.arguments)]]
+        return dict(zip([*names, *self.keywords], self.operands, strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,8 +134,11 @@ def constant(kind: Kind, value: Any) -> Constant:
     return Constant(kind, _digest(kind, name_of(value) if callable(value) else value), True, value)
 
 
-def given(name: str, kind: Kind) -> Given:
-    return Given(kind, _digest("input", name, kind), False, name)
+def given(name: str, kind: Kind, white: float | None = None) -> Given:
+    return Given(kind, _digest("input", name, kind), False, name, white)
+
+
+SPACING = given("the spacing", Kind.WORD)  # of the image's pixels, which every size with a unit depends on
 
 
 def named(name: str, value: Node, line: Line | None = None) -> Named:
@@ -144,7 +163,8 @@ def apply(
     by_name = sorted((name, node.key) for name, node in keywords.items())
     key = _digest(name_of(function), [node.key for node in arguments], by_name)
     fixed = all(node.fixed for node in (*arguments, *keywords.values()))
-    return Apply(kind, key, fixed, function, arguments, keywords, position, subject=subject)
+    from_unit = kind is Kind.NUMBER and any(node is SPACING or node.physical for node in arguments)
+    return Apply(kind, key, fixed, function, arguments, keywords, position, from_unit, subject=subject)
 
 
 def in_order(*roots: Node, done: Callable[[Node], bool] = lambda node: False) -> Iterator[Node]:

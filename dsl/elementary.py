@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from dsl.core import Apply, Node, apply, constant
-from dsl.interpreter import fixed_value
+from dsl.interpreter import Evaluator
 from dsl.source import Position, error_at
 from dsl.syntax import Iteration
 from primitives import dilations, iterators
@@ -35,6 +35,7 @@ def elementary(
     iteration: Iteration | None,
     times: Node | None,
     position: Position | None,
+    known: Evaluator,
 ) -> Node:
     """The step with its geodesic mask and its iterator."""
     if not isinstance(step, Apply) or step.name not in LEGAL:
@@ -58,7 +59,7 @@ def elementary(
     operands = ordered if within is None else (*ordered, within)
     if iteration is None:
         return apply(step.kind, form(name), operands, position=position)
-    _check_what_is_known(iteration, operands[1], times, position)
+    _check_what_is_known(iteration, operands[1], times, position, known)
     first, *second = (constant(Kind.WORD, form(half)) for half in _HALVES.get(name, (name,)))
     keywords: dict[str, Node] = {"times": times} if times else {"undo": second[0]} if second else {}
     # A thickening wears away the background, so that is where its last traces are.
@@ -68,13 +69,13 @@ def elementary(
 
 
 def _check_what_is_known(
-    iteration: Iteration, element: Node, times: Node | None, position: Position | None
+    iteration: Iteration, element: Node, times: Node | None, position: Position | None, known: Evaluator
 ) -> None:
     try:
         if times is not None and times.fixed:
-            iterators.require_repeats(fixed_value(times))
+            iterators.require_repeats(known(times))
         if iteration in (Iteration.ULTIMATE, Iteration.ANTI_ULTIMATE) and element.fixed:
-            iterators.require_origin(fixed_value(element))
+            iterators.require_origin(known(element))
     except InputError as error:
         raise error_at(position, str(error)) from None
 

@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from dsl.core import Apply, Block, Constant, Given, Node, in_order
+from dsl.core import SPACING, Apply, Block, Constant, Given, Node, in_order
+from dsl.levels import highest_thresholds
 from dsl.source import error_at
-from primitives import inputs
+from dsl.units import column_powers, length_powers
+from primitives import depths, inputs
+from primitives.calibration import Spacing, checked_spacing, on_even_grid, resampled, with_units
 from primitives.errors import InputError, did_you_mean, listed
-from primitives.kinds import Array, Kind
+from primitives.kinds import PICTURES, Array, Kind
 
 CONVERSIONS: dict[Kind, Callable[[Array], Array]] = {
     Kind.COLOUR: inputs.as_colour,
@@ -48,15 +51,28 @@ def _bytes(value: Any) -> int:
 
 
 class Evaluator:
-    """Computes nodes on one set of inputs. An intermediate value is let go after its last use."""
+    """Computes nodes on one set of inputs. An intermediate value is let go after its last use.
 
-    def __init__(self, given: Mapping[str, Array], cache: Cache | None = None) -> None:
-        self.given = given
+    Where the spacing is unequal, `given` and every value are on a grid of squares or cubes.
+    """
+
+    def __init__(
+        self, given: Mapping[str, Array], cache: Cache | None = None, spacing: Spacing = None
+    ) -> None:
+        self.shape = next(map(inputs.extent, given.values()), ())  # of the image's own grid
+        self.spacing = checked_spacing(spacing, len(self.shape))
+        self.given = {name: on_even_grid(image, self.spacing) for name, image in given.items()}
         self.cache = cache or Cache(0)
         self.evaluations = 0
 
     def __call__(self, root: Node) -> Any:
         return self.all([root])[0]
+
+    def presented(self, node: Node, value: Any) -> Any:
+        """A node's value as the user gets it: a picture on the image's own grid, a table with units."""
+        if node.kind is Kind.TABLE:
+            return with_units(value, column_powers(node, len(self.shape)), self.spacing)
+        return resampled(value, self.shape) if node.kind in PICTURES else value
 
     def all(self, roots: Sequence[Node]) -> list[Any]:
         values: dict[bytes, Any] = {}
@@ -74,7 +90,7 @@ class Evaluator:
                 case Constant():
                     values[node.key] = node.value
                 case Given():
-                    values[node.key] = self.given[node.name]
+                    values[node.key] = self.spacing if node is SPACING else self.given[node.name]
                 case Apply():
                     values[node.key] = self._apply(node, values)
                     for operand in node.operands:
@@ -89,6 +105,8 @@ class Evaluator:
         try:
             with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
                 value = node.function(*arguments, **keywords)
+            if isinstance(value, int) and abs(value) > 2**53:  # Python's whole numbers have no bound
+                value = float(value)
         except InputError as error:
             raise error_at(node.position, str(error)) from None
         except (ZeroDivisionError, OverflowError):
@@ -128,11 +146,51 @@ def convert_inputs(kinds: Mapping[str, Kind], images: Mapping[str, Array]) -> di
     return converted
 
 
-def run(program: Block, images: Mapping[str, Array], also: Sequence[Node] = ()) -> list[Any]:
-    """The program's value, and then those of any of its nodes that are `also` wanted."""
+def own_whites(
+    program: Block, images: Mapping[str, Array], bits: Mapping[str, int | None]
+) -> dict[str, tuple[float, float]]:
+    """The scale that each input states, and that of its image. Where none is stated, the levels must fit."""
+    whites, thresholds = {}, highest_thresholds(program.result)
+    for given in program.parameters:
+        name, level = given.name, thresholds.get(given.name)
+        if isinstance(given, Given) and given.white is not None:
+            whites[name] = given.white, depths.own_white(images[name], given.white, bits.get(name))
+        elif level is not None and level.threshold is not None:
+            try:
+                depths.require_level_in_scale(images[name], level.threshold)
+            except InputError as error:
+                raise error_at(level.position, str(error)) from None
+    return whites
+
+
+def evaluator_for(
+    program: Block,
+    images: Mapping[str, Array],
+    spacing: Spacing = None,
+    bits: Mapping[str, int | None] | None = None,
+) -> Evaluator:
+    """An evaluator on the images, each of its declared kind and on its declared scale."""
     converted = convert_inputs({node.name: node.kind for node in program.parameters}, images)
-    values = Evaluator(converted).all([program.result, *also])
+    for name, whites in own_whites(program, images, bits or {}).items():
+        converted[name] = depths.on_scale(converted[name], *whites)
+    evaluator = Evaluator(converted, spacing=spacing)
+    length_powers(program.result, len(evaluator.shape))
+    return evaluator
+
+
+def run(
+    program: Block,
+    images: Mapping[str, Array],
+    also: Sequence[Node] = (),
+    spacing: Spacing = None,
+    bits: Mapping[str, int | None] | None = None,
+) -> list[Any]:
+    """The program's value, and then those of any of its nodes that are `also` wanted."""
+    evaluator, roots = evaluator_for(program, images, spacing, bits), [program.result, *also]
     # A program may hand back its input, which belongs to the caller.
     return [
-        value.copy() if any(value is image for image in converted.values()) else value for value in values
+        evaluator.presented(
+            root, value.copy() if any(value is x for x in evaluator.given.values()) else value
+        )
+        for root, value in zip(roots, evaluator.all(roots), strict=True)
     ]

@@ -1,23 +1,59 @@
 """From the text of a script to its syntax tree."""
 
-from dataclasses import replace
+import re
+from dataclasses import dataclass, replace
 from functools import cache
 
 from lark import Lark, Token, v_args
 
 from dsl.reading import ExpressionBuilder, grammar_with_expressions
 from dsl.source import Source, error_at
-from dsl.syntax import Assignment, Definition, Expression, Formal, Input, Output, Return, Script, Statement
+from dsl.syntax import (
+    FORMAT_VERSION,
+    Assignment,
+    Definition,
+    Expression,
+    Formal,
+    Input,
+    Line,
+    Output,
+    Return,
+    Script,
+    Statement,
+)
 from primitives.errors import did_you_mean, listed
 from primitives.kinds import PICTURES, Kind
 
 _SPELLINGS = {"gray": "grey", "color": "colour"}
-_Written = Statement | Return
+
+
+@dataclass(frozen=True)
+class _Version(Line):
+    number: float
+
+
+_Written = Statement | Return | _Version
 
 
 def parse_script(text: str, origin: str = "") -> Script:
-    script: Script = _ScriptBuilder(Source(text, origin)).read(_grammar())
+    source = Source(text, origin)
+    _require_known_version(source)
+    script: Script = _ScriptBuilder(source).read(_grammar())
     return script
+
+
+def _require_known_version(source: Source) -> None:
+    """Before parsing, since a newer format may have a syntax that this one lacks."""
+    for number, line in enumerate(source.lines, start=1):
+        if code := line.partition("#")[0].strip():
+            stated = re.fullmatch(r"version\s+([0-9]+(?:\.[0-9]+)?)\S*", code)
+            if stated and float(stated[1]) > FORMAT_VERSION:
+                raise error_at(
+                    source.at(number, 1),
+                    f"the program is in version {stated[1][:20]} of the format, and this morphsynth reads "
+                    f"up to version {FORMAT_VERSION}; upgrade morphsynth",
+                )
+            return
 
 
 def is_name(text: str) -> bool:
@@ -41,8 +77,14 @@ class _ScriptBuilder(ExpressionBuilder):
             raise error_at(self.at(token), message)
         return Kind(name)
 
-    def input(self, name: Token, kind: Token) -> Input:
-        return Input(str(name), self._kind(kind, PICTURES), position=self.at(name))
+    def version(self, number: Token) -> _Version:
+        return _Version(self.number(number).value, position=self.at(number))
+
+    def input(self, name: Token, kind: Token, top: Token | None = None) -> Input:
+        declared, white = self._kind(kind, PICTURES), None if top is None else self.number(top).value
+        if white is not None and (declared not in (Kind.GREY, Kind.COLOUR) or not 1 <= white < 2**32):
+            raise error_at(self.at(kind), "only grey and colour take 'up to', with a level such as 1 or 255")
+        return Input(str(name), declared, white, position=self.at(name))
 
     def assignment(self, name: Token, value: Expression) -> Assignment:
         return Assignment(str(name), value, position=self.at(name))
@@ -70,9 +112,18 @@ class _ScriptBuilder(ExpressionBuilder):
         statements: list[Statement] = []
         above: list[str] = []
         unfinished: Definition | None = None
+        version = None
         for line in lines:
             if isinstance(line, str):
                 above.append(line)
+                continue
+            if isinstance(line, _Version):
+                if statements or unfinished or version or line.number != FORMAT_VERSION:
+                    raise error_at(
+                        line.position, f"only 'version {FORMAT_VERSION}' can stand, and only first"
+                    )
+                version = FORMAT_VERSION
+                above += [f"# {line.comment}"] * bool(line.comment)
                 continue
             line, above = replace(line, above=tuple(above)), []
             if unfinished is not None:
@@ -92,4 +143,4 @@ class _ScriptBuilder(ExpressionBuilder):
                 statements.append(line)
         if unfinished is not None:
             raise error_at(unfinished.position, f"'def {unfinished.name}' has no 'return'")
-        return Script(tuple(statements), tuple(above))
+        return Script(tuple(statements), tuple(above), version)

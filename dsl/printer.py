@@ -37,6 +37,8 @@ def _shown(expression: Expression) -> tuple[str, int]:
             return name, ATOM
         case syntax.Number(value):
             return repr(value), ATOM
+        case syntax.Quantity(value, unit):
+            return f"{value!r} {unit}", ATOM
         case syntax.Text(text):
             return f'"{text}"', ATOM
         case syntax.Unary("not", operand):
@@ -63,7 +65,7 @@ def _operand(expression: Expression) -> str:
 
 
 def show_script(script: Script) -> str:
-    rows: list[_Row] = []
+    rows = [] if script.version is None else [_Row(f"version {script.version}")]
     previous: syntax.Statement | None = None
     for statement in script.statements:
         after_inputs = isinstance(previous, Input) and not isinstance(statement, Input)
@@ -79,8 +81,10 @@ def show_script(script: Script) -> str:
 def _rows(statement: syntax.Statement | Return, indent: str) -> Iterator[_Row]:
     yield from (_Row(line and indent + line) for line in statement.above)
     match statement:
-        case Input(name, kind):
-            yield _Row(f"input {name}: {kind}", None, statement.comment)
+        case Input(name, kind, white):
+            yield _Row(
+                f"input {name}: {kind}" + f" up to {white!r}" * (white is not None), None, statement.comment
+            )
         case Assignment(name, value):
             yield _Row(indent + name, show_expression(value), statement.comment)
         case Output(value):

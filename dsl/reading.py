@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from importlib.resources import files
 from typing import Any
 
@@ -32,6 +33,15 @@ _VALUES = {"NAME", "NUMBER", "TEXT", "LPAR", "MINUS", "TILDE", "NOT"}
 def grammar_with_expressions(package: str, name: str) -> Lark:
     texts = (files(package).joinpath(name), files("dsl").joinpath("expression.lark"))
     return Lark("\n".join(text.read_text("utf-8") for text in texts), parser="lalr", maybe_placeholders=False)
+
+
+def canonical_unit(text: str) -> str:
+    """The spelling that the syntax tree holds.
+
+    >>> canonical_unit("µm²"), canonical_unit("microns"), canonical_unit("mm^3")
+    ('um2', 'um', 'mm3')
+    """
+    return re.sub("\u03bcm|microns?", "um", unicodedata.normalize("NFKC", text)).replace("^", "")
 
 
 @v_args(inline=True)
@@ -76,6 +86,9 @@ class ExpressionBuilder(Transformer_NonRecursive[Token, Any]):
             raise error_at(self.at(token), "this number is too large")
         whole = token.isdigit() and value < 2**53
         return syntax.Number(int(value) if whole else value, position=self.at(token))
+
+    def quantity(self, number: Token, unit: Token) -> syntax.Quantity:
+        return syntax.Quantity(self.number(number).value, canonical_unit(unit), position=self.at(number))
 
     def text(self, token: Token) -> syntax.Text:
         return syntax.Text(token[1:-1], position=self.at(token))
@@ -123,7 +136,7 @@ def _syntax_error(error: UnexpectedInput, grammar: Lark, source: Source) -> Scri
         return error_at(position, f"the character {error.char!r} has no meaning here")
     assert isinstance(error, UnexpectedToken)
     spelling = {terminal.name: terminal.pattern.value.removesuffix(r"\b") for terminal in grammar.terminals}
-    accepted = set(error.accepts or error.expected) - {"COMMENT"}
+    accepted = set(error.accepts or error.expected) - {"COMMENT", "UNIT", "_VERSION", "_UP"}
     keywords = [word for word in spelling.values() if word.isidentifier()]
     wanted = []
     if accepted >= {"NAME", "NUMBER", "LPAR"}:

@@ -7,6 +7,8 @@ from enum import StrEnum
 from dsl.source import Position
 from primitives.kinds import Kind
 
+FORMAT_VERSION = 1
+
 
 @dataclass(frozen=True, eq=False)
 class Located:
@@ -21,6 +23,18 @@ class Name(Located):
 @dataclass(frozen=True)
 class Number(Located):
     value: float
+
+
+@dataclass(frozen=True)
+class Quantity(Located):
+    """A number with a unit: nm, um, mm or cm, followed by 2 for an area or by 3 for a volume."""
+
+    value: float
+    unit: str
+
+    @property
+    def power(self) -> int:
+        return int(self.unit[2:] or 1)
 
 
 @dataclass(frozen=True)
@@ -65,7 +79,7 @@ class Elementary(Located):
     times: "Expression | None" = None
 
 
-Expression = Name | Number | Text | Unary | Binary | Call | Elementary
+Expression = Name | Number | Quantity | Text | Unary | Binary | Call | Elementary
 
 
 @dataclass(frozen=True)
@@ -78,6 +92,7 @@ class Line(Located):
 class Input(Line):
     name: str
     kind: Kind
+    white: float | None = None  # the top of the scale that the program's grey levels are on
 
 
 @dataclass(frozen=True)
@@ -116,6 +131,7 @@ Statement = Input | Assignment | Definition | Output
 class Script:
     statements: tuple[Statement, ...]
     below: tuple[str, ...] = field(default=(), compare=False)
+    version: int | None = field(default=None, compare=False)  # of the format, if the text states it
 
 
 def map_parts(expression: Expression, change: Callable[[Expression], Expression]) -> Expression:

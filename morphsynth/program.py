@@ -1,15 +1,21 @@
 """Programs, as users hold them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from dsl import core, interpreter
 from dsl.checker import check_script
+from dsl.levels import fixed_levels
 from dsl.parser import parse_script
 from dsl.printer import show_script
+from dsl.syntax import FORMAT_VERSION, Input, Script
 from morphsynth.files import FilePath, read_text
-from morphsynth.images import ImageLike, pixels_of
+from morphsynth.images import Image, ImageLike, image_of
+from primitives.calibration import Spacing
+from primitives.depths import apparent_white, own_white
 from primitives.errors import InputError
+from primitives.inputs import single_plane
 from primitives.kinds import Array, Kind
 
 
@@ -26,14 +32,7 @@ class Program:
         return {parameter.name: str(parameter.kind) for parameter in self._block.parameters}
 
     def __call__(self, image: ImageLike | None = None, /, **inputs: ImageLike) -> Any:
-        return interpreter.run(self._block, self._pixels(image, inputs))[0]
-
-    def _pixels(self, image: ImageLike | None, inputs: Mapping[str, ImageLike]) -> dict[str, Array]:
-        first = self._block.parameters[0].name
-        if image is not None and first in inputs:
-            raise InputError(f"'{first}' is the program's first input, and is given twice")
-        given = inputs if image is None else {first: image, **inputs}
-        return {name: pixels_of(value) for name, value in given.items()}
+        return values_of(self, named_images(self, image, inputs))[0]
 
     def to_python(self) -> str:
         """The source of a module with `run(image, **inputs)`, which is also a script."""
@@ -57,19 +56,75 @@ class Program:
         return Program, (str(self),)
 
 
+def named_images(
+    program: Program, image: ImageLike | None, inputs: Mapping[str, ImageLike]
+) -> dict[str, Image]:
+    """Every input of the program by its name, the positional one first."""
+    first = next(iter(program.inputs))
+    if image is not None and first in inputs:
+        raise InputError(f"'{first}' is the program's first input, and is given twice")
+    given = inputs if image is None else {first: image, **inputs}
+    interpreter.require_inputs(program.inputs, given)
+    return {name: image_of(given[name]) for name in program.inputs}
+
+
+def shared_spacing(images: Iterable[Image]) -> Spacing:
+    """Images of one field have one calibration: the first that any of them states."""
+    return next((image.spacing for image in images if image.spacing is not None), None)
+
+
+def values_of(program: Program, images: Mapping[str, Image], also: Sequence[core.Node] = ()) -> list[Any]:
+    pixels = {name: image.pixels for name, image in images.items()}
+    bits = {name: image.bits for name, image in images.items()}
+    return interpreter.run(program._block, pixels, also, shared_spacing(images.values()), bits)
+
+
 def value_and_objects(
-    program: Program, image: Array, inputs: Mapping[str, Array]
+    program: Program, image: ImageLike, inputs: Mapping[str, ImageLike]
 ) -> tuple[Any, Array | None]:
     """A program's value, and the objects that the value is about, for a picture of them."""
-    block = program._block
-    pending = [block.result.work]
+    shown = objects_node(program)
+    value, *objects = values_of(program, named_images(program, image, inputs), [shown] if shown else [])
+    return value, next(iter(objects), None)
+
+
+def objects_node(program: Program) -> core.Node | None:
+    pending = [program._block.result.work]
     for node in pending:
         if node.kind in (Kind.MASK, Kind.LABELS):
-            value, objects = interpreter.run(block, program._pixels(image, inputs), also=[node])
-            return value, objects
+            return node
         if isinstance(node, core.Apply) and node.kind not in (Kind.GREY, Kind.COLOUR):
             pending += [operand for operand in node.operands if operand not in pending]
-    return program(image, **inputs), None
+    return None
+
+
+def found_program(script: Script, scenes: Sequence[Mapping[str, ImageLike]]) -> Program:
+    """A script that a search found on these inputs, as a program that can be kept.
+
+    It states the version of the format and, if it has fixed grey levels, the scale that they are on.
+    """
+    levelled = {level.input for level in fixed_levels(check_script(script).result)}
+    statements = [
+        replace(line, white=_common_white([image_of(scene[line.name]) for scene in scenes]))
+        if isinstance(line, Input) and line.name in levelled and line.white is None
+        else line
+        for line in script.statements
+    ]
+    return Program(show_script(replace(script, statements=tuple(statements), version=FORMAT_VERSION)))
+
+
+def _common_white(images: Sequence[Image]) -> int | None:
+    planes = [(single_plane(image.pixels), image.bits) for image in images]
+    white = max(apparent_white(*plane) for plane in planes)
+    try:
+        return white if all(own_white(pixels, white, bits) == white for pixels, bits in planes) else None
+    except InputError:
+        return None
+
+
+def file_text(program: Program) -> str:
+    """The text of a `.morph` file, which always states its version."""
+    return show_script(replace(program._script, version=FORMAT_VERSION))
 
 
 def parse(text: str) -> Program:

@@ -1,3 +1,101 @@
 """Physical sizes: from micrometres to pixels, and from unequal spacing to a grid of squares or cubes."""
 
+import math
+
+import numpy as np
+
+from primitives.errors import InputError
+from primitives.kinds import Array
+
 MICROMETRES = {"nm": 1e-3, "um": 1.0, "mm": 1e3, "cm": 1e4}
+MOST_CUBES = 2**29
+Spacing = tuple[float, ...] | None  # micrometres along each axis
+
+
+def checked_spacing(spacing: float | Spacing, axes: int) -> Spacing:
+    """A size for each axis, from one for all of them. Sizes within 1% of each other count as equal."""
+    if spacing is None:
+        return None
+    sizes = np.ravel(spacing)
+    if (
+        sizes.dtype.kind not in "uif"
+        or len(sizes) not in (1, axes)
+        or not (np.isfinite(sizes) & (sizes > 0)).all()
+    ):
+        raise InputError(f"a spacing is one size in micrometres above 0, or {axes} of them, not {spacing!r}")
+    least = float(sizes.min())
+    return tuple(least if size < 1.01 * least else float(size) for size in np.broadcast_to(sizes, axes))
+
+
+def in_pixels(micrometres: float, power: int, spacing: Spacing) -> float:
+    """A length, an area or a volume in pixels: `power` is 1, 2 or 3."""
+    if spacing is None:
+        raise InputError(
+            "this size has a unit, and the image has no calibration; give --pixel-size, as in "
+            "--pixel-size 0.5um, or state the size in pixels"
+        )
+    pixels = micrometres / min(spacing) ** power
+    # Files round their calibration, and a radius of 2.9999999 would lose a pixel.
+    return round(2 * pixels) / 2 if math.isclose(2 * pixels, round(2 * pixels), rel_tol=1e-6) else pixels
+
+
+def require_axes(shape: tuple[int, ...], axes: int) -> None:
+    """Refuse a volume where the units are those of a flat image, and the reverse."""
+    if len(shape) != axes:
+        raise InputError(
+            "objects are measured in um2 on a flat image, and in um3 in a volume; change the unit"
+        )
+
+
+def whole_pixels(size: float) -> float:
+    """The nearest whole number."""
+    return float(np.floor(size + 0.5))
+
+
+def on_even_grid(x: Array, spacing: Spacing) -> Array:
+    """The image on squares or cubes of its finest spacing. Pixels are repeated, so no level is invented."""
+    if spacing is None or min(spacing) == max(spacing):
+        return x
+    sides = [side * step / min(spacing) for side, step in zip(x.shape, spacing, strict=False)]
+    if math.prod(sides) > MOST_CUBES:
+        raise InputError(
+            f"with its unequal spacing evened out the image passes the limit of {MOST_CUBES:,} pixels; "
+            "crop it, or give one --pixel-size for all axes"
+        )
+    return resampled(x, tuple(round(side) for side in sides))
+
+
+def resampled(x: Array, shape: tuple[int, ...]) -> Array:
+    """The nearest pixel at each place of a grid that covers the same field."""
+    for axis, side in enumerate(shape):
+        if side != x.shape[axis]:
+            x = x.take((2 * np.arange(side) + 1) * x.shape[axis] // (2 * side), axis)
+    return x
+
+
+def unit_name(power: int) -> str:
+    """How a column's name spells micrometres to a power.
+
+    >>> [unit_name(power) for power in (1, 2, -1)]
+    ['um', 'um2', 'per_um']
+    """
+    return "per_" * (power < 0) + "um" + str(abs(power)) * (abs(power) != 1)
+
+
+def with_units(table: dict[str, Array], powers: dict[str, int], spacing: Spacing) -> dict[str, Array]:
+    """The table, with a column in micrometres after each of those in pixels.
+
+    `powers` says which columns are lengths, areas or volumes. Positions go back to the image's own grid.
+    """
+    if spacing is None:
+        return table
+    steps, columns = dict(zip(("slice", "row", "column")[-len(spacing) :], spacing, strict=True)), {}
+    for name, values in table.items():
+        columns[name] = values
+        if name in steps:
+            if steps[name] != min(spacing):
+                columns[name] = (values + 0.5) * min(spacing) / steps[name] - 0.5
+            columns[f"{name}_um"] = columns[name] * steps[name]
+        elif powers.get(name):
+            columns[f"{name}_{unit_name(powers[name])}"] = values * min(spacing) ** powers[name]
+    return columns

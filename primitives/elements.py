@@ -9,6 +9,7 @@ from primitives.errors import InputError
 from primitives.kinds import Array, Element, Length, Pattern, Radius, Side
 
 LARGEST_ELEMENT = 2**24  # pixels
+LARGEST_DRAWING = 255  # cells along a side
 
 
 def fitted(element: Array, x: Array) -> Array:
@@ -156,6 +157,8 @@ def drawn_rows(rows: list[list[str]], text: str, blank: str) -> Array:
     """Rows of cells as an array. An even side gains a blank at its far end, as a `square` does."""
     if len({len(row) for row in rows}) != 1:
         raise InputError(f"a drawing is rows of one length, parted by spaces, not '{text}'")
+    if max(len(rows), len(rows[0])) > LARGEST_DRAWING:
+        raise InputError(f"a drawing has at most {LARGEST_DRAWING} cells a side; use an element such as line")
     cells = np.array(rows)
     return np.pad(cells, [(0, 1 - side % 2) for side in cells.shape], constant_values=blank)
 

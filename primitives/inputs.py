@@ -13,6 +13,11 @@ def is_colour(pixels: Array) -> bool:
     return pixels.ndim == 3 and pixels.shape[-1] in (3, 4)
 
 
+def extent(pixels: Array) -> tuple[int, ...]:
+    """The shape without the colour axis."""
+    return pixels.shape[:-1] if is_colour(pixels) else pixels.shape
+
+
 def checked_pixels(image: Array) -> Array:
     """The array of an image or a volume, with what is not a picture refused."""
     pixels = np.asarray(image)
@@ -22,7 +27,10 @@ def checked_pixels(image: Array) -> Array:
             f"{pixels.shape}"
         )
     if pixels.dtype.kind == "f" and not np.isfinite(pixels).all():
-        raise InputError("the image holds NaN or infinite values; replace them first (numpy.nan_to_num)")
+        raise InputError(
+            "the image holds NaN or infinite values; say what stands for them with --nan 0, --nan min or "
+            "--nan max, or use numpy.nan_to_num"
+        )
     if pixels.ndim == 3 and pixels.shape[-1] == 1:
         pixels = pixels[..., 0]
     return pixels.astype(pixels.dtype.newbyteorder("="), copy=False)
@@ -99,7 +107,7 @@ def as_labels(image: Array) -> Array:
 
 def require_one_size(images: dict[str, Array]) -> None:
     """Refuse inputs that do not cover the same pixels."""
-    sizes = {name: image.shape[:-1] if is_colour(image) else image.shape for name, image in images.items()}
+    sizes = {name: extent(image) for name, image in images.items()}
     if len(set(sizes.values())) > 1:
         found = ", ".join(f"{name} is {'×'.join(map(str, size))}" for name, size in sizes.items())
         raise InputError(f"the images must be of one size, but {found}")

@@ -1,0 +1,74 @@
+"""The numbers of a program that are grey levels of an input, and so hold for one bit depth only."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from dsl.core import Apply, Constant, Given, Node, in_order
+from dsl.printer import COMPARISONS
+from dsl.source import Position
+from dsl.units import SUMMARIES
+from primitives.kinds import Kind
+
+# Their results do not grow with the levels of the image.
+SCALE_FREE = {"normalise", "prominence", "colour_distance", "stain"}
+_ARITHMETIC = {"+", "-", "*", "/", "add", "subtract", "multiply", "divide", "negated", "total"}
+_LEVEL_PARAMETERS = {"at", "low", "high", "h", "offset", "height", "at_least"}
+
+
+class Level(NamedTuple):
+    input: str
+    threshold: float | None  # its value, if it is compared with the levels as the image has them
+    position: Position | None
+
+
+def fixed_levels(root: Node) -> list[Level]:
+    scales: dict[bytes, frozenset[str]] = {}  # the inputs on whose scale a value is
+    altered: set[bytes] = set()
+    found = []
+    for node in in_order(root):
+        scales[node.key] = frozenset()
+        if isinstance(node, Given) and node.kind in (Kind.GREY, Kind.COLOUR):
+            scales[node.key] = frozenset([node.name])
+        if not isinstance(node, Apply):
+            continue
+        inputs = frozenset().union(*(scales[operand.key] for operand in node.operands))
+        if node.name in _ARITHMETIC or any(operand.key in altered for operand in node.operands):
+            altered.add(node.key)
+        for number in _level_operands(node) if inputs else ():
+            compared = node.name in (*COMPARISONS, "threshold", "hysteresis") and node.key not in altered
+            value = number.value if compared and isinstance(number, Constant) else None
+            found += [Level(name, value, node.position) for name in sorted(inputs)]
+        ratio = node.name in ("/", "divide") and all(scales[operand.key] for operand in node.operands)
+        keeps = node.kind is Kind.GREY or node.name in SUMMARIES or node.name in _ARITHMETIC
+        if keeps and not ratio and node.name not in SCALE_FREE:
+            scales[node.key] = inputs
+    return found
+
+
+def highest_thresholds(root: Node) -> dict[str, Level]:
+    """For each input, the highest fixed level with which it is compared."""
+    levels = [level for level in fixed_levels(root) if level.threshold is not None]
+    return {level.input: level for level in sorted(levels, key=lambda level: level.threshold or 0)}
+
+
+def _level_operands(node: Apply) -> Iterator[Node]:
+    """The fixed operands that are in grey levels. Zero is zero on any scale."""
+    operands = node.by_parameter
+    if node.name in (*COMPARISONS, "+", "-", "add", "subtract"):
+        numbers = node.operands
+    elif node.name == "rolling_ball":
+        numbers = [operands.get("height", operands["radius"])]
+    elif isinstance(by := operands.get("by"), Constant) and by.value not in ("height", "volume"):
+        numbers = []
+    else:
+        numbers = [operand for name, operand in operands.items() if name in _LEVEL_PARAMETERS]
+    for number in numbers:
+        if (
+            number.kind is Kind.NUMBER
+            and number.fixed
+            and not (isinstance(number, Constant) and not number.value)
+        ):
+            yield number
+    for operand in node.operands:
+        if isinstance(operand, Apply) and operand.kind is Kind.ELEMENT:
+            yield from [operand] * (operand.name == "drawn_heights" or "height" in operand.by_parameter)
