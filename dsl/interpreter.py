@@ -68,8 +68,13 @@ class Evaluator:
     def __call__(self, root: Node) -> Any:
         return self.all([root])[0]
 
-    def presented(self, node: Node, value: Any) -> Any:
-        """A node's value as the user gets it: a picture on the image's own grid, a table with units."""
+    def results(self, *roots: Node) -> list[Any]:
+        """The values as the user gets them: a picture on the image's own grid, a table with units."""
+        return [self._presented(root, value) for root, value in zip(roots, self.all(roots), strict=True)]
+
+    def _presented(self, node: Node, value: Any) -> Any:
+        if any(value is image for image in self.given.values()):
+            value = value.copy()  # an input belongs to the caller
         if node.kind is Kind.TABLE:
             return with_units(value, column_powers(node, len(self.shape)), self.spacing)
         return resampled(value, self.shape) if node.kind in PICTURES else value
@@ -163,34 +168,17 @@ def own_whites(
     return whites
 
 
-def evaluator_for(
+def prepared(
     program: Block,
     images: Mapping[str, Array],
     spacing: Spacing = None,
     bits: Mapping[str, int | None] | None = None,
+    cache: Cache | None = None,
 ) -> Evaluator:
     """An evaluator on the images, each of its declared kind and on its declared scale."""
     converted = convert_inputs({node.name: node.kind for node in program.parameters}, images)
     for name, whites in own_whites(program, images, bits or {}).items():
         converted[name] = depths.on_scale(converted[name], *whites)
-    evaluator = Evaluator(converted, spacing=spacing)
+    evaluator = Evaluator(converted, cache, spacing)
     length_powers(program.result, len(evaluator.shape))
     return evaluator
-
-
-def run(
-    program: Block,
-    images: Mapping[str, Array],
-    also: Sequence[Node] = (),
-    spacing: Spacing = None,
-    bits: Mapping[str, int | None] | None = None,
-) -> list[Any]:
-    """The program's value, and then those of any of its nodes that are `also` wanted."""
-    evaluator, roots = evaluator_for(program, images, spacing, bits), [program.result, *also]
-    # A program may hand back its input, which belongs to the caller.
-    return [
-        evaluator.presented(
-            root, value.copy() if any(value is x for x in evaluator.given.values()) else value
-        )
-        for root, value in zip(roots, evaluator.all(roots), strict=True)
-    ]

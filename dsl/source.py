@@ -10,6 +10,10 @@ _SHOWN = 60  # characters of a long line on each side of the caret
 class ScriptError(MorphsynthError):
     """A script or a rule file that is malformed or ill-typed, or a step that fails when run."""
 
+    def __init__(self, reason: str, position: "Position | None" = None) -> None:
+        super().__init__(position.pointing(reason) if position else reason)
+        self.reason, self.position = reason, position
+
 
 @dataclass(frozen=True)
 class Position:
@@ -28,7 +32,7 @@ class Position:
 
 
 def error_at(position: Position | None, message: str) -> ScriptError:
-    return ScriptError(position.pointing(message) if position else message)
+    return ScriptError(message, position)
 
 
 class Source:

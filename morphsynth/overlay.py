@@ -7,7 +7,7 @@ from primitives.kinds import Array
 from primitives.labelling import numbered
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-_COLOURS = np.array(
+COLOURS = np.array(
     [(230, 159, 0), (86, 180, 233), (0, 158, 115), (240, 228, 66), (213, 94, 0), (204, 121, 167)]
 )
 _TINT = 0.45
@@ -24,6 +24,6 @@ def overlay(image: Array, objects: Array) -> Array:
     low, high = (low, high) if low < high else (grey.min(), max(grey.max(), grey.min() + 1))
     picture = np.repeat(190 * np.clip((grey - low) / (high - low), 0, 1)[..., None], 3, axis=-1)
     inside, edge = labels > 0, find_boundaries(labels, mode="inner")
-    picture[inside] += _TINT * (_COLOURS[labels[inside] % len(_COLOURS)] - picture[inside])
-    picture[edge] = _COLOURS[labels[edge] % len(_COLOURS)]
+    picture[inside] += _TINT * (COLOURS[labels[inside] % len(COLOURS)] - picture[inside])
+    picture[edge] = COLOURS[labels[edge] % len(COLOURS)]
     return np.rint(picture).astype(np.uint8)

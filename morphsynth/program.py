@@ -27,18 +27,33 @@ class Program:
         self._block = check_script(self._script)
 
     @property
+    def script(self) -> Script:
+        """The syntax tree."""
+        return self._script
+
+    @property
+    def block(self) -> core.Block:
+        """The graph of typed nodes."""
+        return self._block
+
+    @property
     def inputs(self) -> dict[str, str]:
         """The type of each input by its name. The first is the positional one."""
         return {parameter.name: str(parameter.kind) for parameter in self._block.parameters}
 
     def __call__(self, image: ImageLike | None = None, /, **inputs: ImageLike) -> Any:
-        return values_of(self, named_images(self, image, inputs))[0]
+        return evaluator_for(self, image, inputs).results(self._block.result)[0]
 
     def to_python(self) -> str:
         """The source of a module with `run(image, **inputs)`, which is also a script."""
         from dsl.export.python import to_python
 
         return to_python(self._block)
+
+    def _repr_html_(self) -> str:
+        from morphsynth.report import program_view
+
+        return program_view(self)
 
     def __str__(self) -> str:
         return show_script(self._script)
@@ -73,23 +88,30 @@ def shared_spacing(images: Iterable[Image]) -> Spacing:
     return next((image.spacing for image in images if image.spacing is not None), None)
 
 
-def values_of(program: Program, images: Mapping[str, Image], also: Sequence[core.Node] = ()) -> list[Any]:
-    pixels = {name: image.pixels for name, image in images.items()}
-    bits = {name: image.bits for name, image in images.items()}
-    return interpreter.run(program._block, pixels, also, shared_spacing(images.values()), bits)
+def evaluator_for(
+    program: Program,
+    image: ImageLike | None,
+    inputs: Mapping[str, ImageLike],
+    cache: interpreter.Cache | None = None,
+) -> interpreter.Evaluator:
+    """Computes any node of the program as a call does. Its `results` are on the image's own grid."""
+    images = named_images(program, image, inputs)
+    pixels = {name: each.pixels for name, each in images.items()}
+    bits = {name: each.bits for name, each in images.items()}
+    return interpreter.prepared(program.block, pixels, shared_spacing(images.values()), bits, cache)
 
 
 def value_and_objects(
     program: Program, image: ImageLike, inputs: Mapping[str, ImageLike]
 ) -> tuple[Any, Array | None]:
     """A program's value, and the objects that the value is about, for a picture of them."""
-    shown = objects_node(program)
-    value, *objects = values_of(program, named_images(program, image, inputs), [shown] if shown else [])
+    wanted = filter(None, [program.block.result, objects_node(program)])
+    value, *objects = evaluator_for(program, image, inputs).results(*wanted)
     return value, next(iter(objects), None)
 
 
 def objects_node(program: Program) -> core.Node | None:
-    pending = [program._block.result.work]
+    pending = [program.block.result.work]
     for node in pending:
         if node.kind in (Kind.MASK, Kind.LABELS):
             return node
@@ -124,7 +146,7 @@ def _common_white(images: Sequence[Image]) -> int | None:
 
 def file_text(program: Program) -> str:
     """The text of a `.morph` file, which always states its version."""
-    return show_script(replace(program._script, version=FORMAT_VERSION))
+    return show_script(replace(program.script, version=FORMAT_VERSION))
 
 
 def parse(text: str) -> Program:

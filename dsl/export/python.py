@@ -129,7 +129,7 @@ class _Writer:
         return lines + [f"{name} = {self._call(on_even_grid, name, self.spacing)}" for name in names]
 
     def result(self, program: Block) -> str:
-        """The output, as `Evaluator.presented` gives it."""
+        """The output, as `Evaluator.results` gives it."""
         value = self._expression(program.result)
         if program.result.kind is Kind.TABLE:
             powers = {axes: column_powers(program.result, axes) for axes in fitting_axes(program.result)}

@@ -1,6 +1,7 @@
 """Arguments that several commands take."""
 
-from argparse import ArgumentParser
+from argparse import Action, ArgumentParser, Namespace
+from functools import partial
 from pathlib import Path
 
 
@@ -30,3 +31,27 @@ def rules_option(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--rules", action="append", default=[], metavar="FILE", help="further words and rules"
     )
+
+
+class _ReadingFlag(Action):
+    """Gathers the flags in one dictionary, `flags`, whose keys are the fields of `Reading`."""
+
+    def __call__(
+        self, parser: ArgumentParser, namespace: Namespace, value: object, flag: str | None = None
+    ) -> None:
+        name = self.option_strings[0].removeprefix("--").replace("-", "_")
+        namespace.flags = {**namespace.flags, name: True if self.nargs == 0 else value}
+
+
+def reading_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the images")
+    add = partial(group.add_argument, action=_ReadingFlag, dest="flags", default={})
+    add("--channel", metavar="N", help="a channel by its number, from 1, or by its name")
+    add("--slice", metavar="N", help="a slice of a stack, from 1, or 'each' for one after another")
+    add("--time", metavar="N", help="a time point, from 1, or 'each'")
+    add("--series", type=int, metavar="N", help="one of several separate images in a file, from 1")
+    add("--volume", nargs=0, help="take a stack as one volume")
+    add("--pixel-size", metavar="SIZE", help="as in 0.5um, or 2x0.5x0.5um for depth, height and width")
+    add("--bits", type=int, metavar="N", help="the depth of data that do not fill their type, such as 12")
+    add("--nan", metavar="VALUE", help="what stands for NaN: a number, min or max")
+    add("--invert", nargs=0, help="swap black and white, as for black objects on white")

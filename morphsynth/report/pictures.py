@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image as Pillow
 
-from morphsynth.overlay import _COLOURS as COLOURS
+from morphsynth.overlay import COLOURS
 from primitives.dilations import dilation
 from primitives.elements import disk
 from primitives.inputs import grey_levels, is_colour, single_plane

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from dsl import core, syntax
-from dsl.interpreter import Cache, Evaluator, convert_inputs
+from dsl.interpreter import Cache
 from dsl.printer import show_expression
 from morphsynth.answer import described
 from morphsynth.images import Image
-from morphsynth.program import Program
+from morphsynth.program import Program, evaluator_for
 from primitives.declaration import Operator
 from primitives.kinds import PICTURES, Array, Kind
 
@@ -65,8 +65,7 @@ class Trace:
 
     def __init__(self, program: Program, image: Image, inputs: Mapping[str, Image], cache: Cache) -> None:
         self.program, self.image, self.inputs, self.cache = program, image, inputs, cache
-        kinds = {node.name: node.kind for node in program._block.parameters}
-        self.value_of = Evaluator(convert_inputs(kinds, program._pixels(image, inputs)), cache)
+        self.value_of = evaluator_for(program, image, inputs, cache)
 
     def of(self, program: Program) -> "Trace":
         """Another program on the same image."""
