@@ -10,7 +10,7 @@ from dsl.units import SUMMARIES
 from primitives.kinds import Kind
 
 # Their results do not grow with the levels of the image.
-SCALE_FREE = {"normalise", "prominence", "colour_distance", "stain"}
+SCALE_FREE = {"normalise", "normalise_phases", "standardise", "prominence", "colour_distance", "stain"}
 _ARITHMETIC = {"+", "-", "*", "/", "add", "subtract", "multiply", "divide", "negated", "total"}
 _LEVEL_PARAMETERS = {"at", "low", "high", "h", "offset", "height", "at_least"}
 

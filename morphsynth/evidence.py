@@ -1,0 +1,195 @@
+"""What a user may give in the place of a mask, as an object or as a file."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from pathlib import Path
+
+import numpy as np
+
+from morphsynth.annotations import read_annotation
+from morphsynth.annotations.reading import labels_in
+from morphsynth.files import FilePath, read_text
+from morphsynth.images import ImageLike, pixels_of
+from primitives.errors import InputError
+from primitives.inputs import checked_pixels, is_colour
+from primitives.kinds import Array
+from primitives.labelling import numbered
+from synth.learning.examples import Clicked
+from synth.learning.marks import Instances, Pixels
+
+_YES, _NO = ("1", "yes", "true", "wanted", ""), ("0", "no", "false", "unwanted")
+
+
+@dataclass(frozen=True, eq=False)
+class Scribbles:
+    """Two masks of the image's size. A pixel that is in neither is unknown."""
+
+    wanted: ImageLike
+    unwanted: ImageLike
+
+    @classmethod
+    def within(cls, region: ImageLike, mask: ImageLike) -> "Scribbles":
+        """A mask that is complete inside a region, and says nothing about the rest."""
+        inside = _drawn(region, None) != 0
+        wanted = _drawn(mask, inside.shape) != 0
+        return cls(inside & wanted, inside & ~wanted)
+
+
+@dataclass(frozen=True, eq=False)
+class Clicks:
+    """The row and column of a point in each of some objects. The objects without a click are unknown."""
+
+    wanted: Sequence[Sequence[float]] | Array
+    unwanted: Sequence[Sequence[float]] | Array = ()
+
+
+Marks = ImageLike | Scribbles | Clicks | int
+
+
+def checked_marks(marks: Marks, shape: tuple[int, ...], name: str) -> Pixels | Instances | Clicked | int:
+    """The marks on an image of that shape, as the search takes them. `name` is for messages."""
+    if isinstance(marks, str | os.PathLike):
+        marks = _read_marks(Path(marks), shape)
+    try:
+        if isinstance(marks, Scribbles):
+            return _scribbled(marks, shape)
+        if isinstance(marks, Clicks):
+            return _clicked(marks, shape)
+        if np.isscalar(marks):
+            if isinstance(marks, bool) or not isinstance(marks, Integral) or int(marks) < 0:
+                raise InputError(f"a count is a whole number of at least 0, not {marks!r}")
+            return int(marks)
+        labels = _drawn(marks, shape)  # type: ignore[arg-type]
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    if ((labels == 0) | (labels == labels.max())).all():
+        return Pixels(labels != 0, labels == 0)
+    return Instances(numbered(labels))
+
+
+def _drawn(drawing: ImageLike, shape: tuple[int, ...] | None) -> Array:
+    pixels = checked_pixels(pixels_of(drawing))
+    labels = pixels if pixels.dtype == bool and pixels.ndim == 2 else labels_in(pixels)
+    _require_shape(labels.shape, shape or labels.shape)
+    return labels
+
+
+def _require_shape(found: tuple[int, ...], shape: tuple[int, ...]) -> None:
+    if found != shape:
+        sizes = ["×".join(map(str, each)) for each in (found, shape)]
+        raise InputError(f"it is {sizes[0]} pixels and its image is {sizes[1]}; they must be of one size")
+
+
+def _scribbled(marks: Scribbles, shape: tuple[int, ...]) -> Pixels:
+    wanted, unwanted = (_drawn(each, shape) != 0 for each in (marks.wanted, marks.unwanted))
+    if len(both := np.argwhere(wanted & unwanted)):
+        raise InputError(
+            f"{len(both)} pixels are marked both wanted and unwanted, the first at row {both[0, 0]}, "
+            f"column {both[0, 1]}; erase one of the marks"
+        )
+    if not (wanted.any() or unwanted.any()):
+        raise InputError("it holds no scribble; draw some, or leave this image out")
+    return Pixels(wanted, unwanted)
+
+
+def _clicked(marks: Clicks, shape: tuple[int, ...]) -> Clicked:
+    wanted, unwanted = (_places(each, shape) for each in (marks.wanted, marks.unwanted))
+    if both := sorted(set(map(tuple, wanted.tolist())) & set(map(tuple, unwanted.tolist()))):
+        row, column = both[0]
+        raise InputError(f"row {row}, column {column} is clicked both as wanted and as unwanted; remove one")
+    if not len(wanted) + len(unwanted):
+        raise InputError("it holds no click; add some, or leave this image out")
+    return Clicked(wanted, unwanted)
+
+
+def _places(clicks: Sequence[Sequence[float]] | Array, shape: tuple[int, ...]) -> Array:
+    try:
+        places = np.array(clicks, float).reshape(len(clicks), 2)
+    except (TypeError, ValueError):
+        raise InputError("clicks are a list of (row, column) pairs") from None
+    for row, column in places[~((places >= -0.5) & (places < shape)).all(axis=1)]:
+        raise InputError(
+            f"the click at row {row:g}, column {column:g} is outside the image of {shape[0]} rows "
+            f"and {shape[1]} columns"
+        )
+    return np.unique(np.clip(places.round(), 0, np.subtract(shape, 1)).astype(int), axis=0)
+
+
+def _read_marks(path: Path, shape: tuple[int, ...]) -> Marks:
+    if path.suffix.lower() == ".txt":
+        if not re.fullmatch(r"\d{1,9}", text := read_text(path).strip()):
+            raise InputError(f"{path} must hold the count and nothing else, such as 24")
+        return int(text)
+    if path.suffix.lower() == ".csv":
+        return _read_clicks(path)
+    if re.search(r"(^|[\W\d_])scribbles?($|[\W\d_])", f"{path.parent.name}/{path.stem}", re.IGNORECASE):
+        return _read_scribbles(path)
+    return read_annotation(path, shape)
+
+
+def _read_scribbles(path: Path) -> Scribbles:
+    pixels = pixels_of(path)
+    if is_colour(pixels) and np.ptp(pixels[..., :3], axis=-1).any():
+        red, green, blue = np.moveaxis(pixels[..., :3] / max(pixels[..., :3].max(), 1e-9), -1, 0)
+        seen = pixels[..., 3] > pixels[..., 3].max() / 2 if pixels.shape[-1] == 4 else True
+        wanted, unwanted = (
+            seen & (own - np.maximum(other, blue) > 0.4) for own, other in ((green, red), (red, green))
+        )
+        return Scribbles(wanted, unwanted)
+    levels = pixels[..., 0] if is_colour(pixels) else pixels
+    if not np.isin(levels, (0, 1, 2)).all():
+        raise InputError(
+            f"{path} is named as scribbles, which are green (wanted) and red (unwanted), "
+            "or the values 1 and 2 with 0 for unknown; it holds other values"
+        )
+    return Scribbles(levels == 1, levels == 2)
+
+
+def _table(path: FilePath) -> list[dict[str, str]]:
+    """The rows of a CSV file by its headings, in lower case. Spreadsheets also write semicolons and tabs."""
+    text = read_text(path)
+    delimiter = max(",;\t", key=text.partition("\n")[0].count)
+    try:
+        headings, *rows = [*csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)] or [[]]
+    except csv.Error as error:
+        raise InputError(f"cannot read {path}: {error}") from None
+    keys = [heading.strip().lower() for heading in headings]
+    filled = (row for row in rows if "".join(row).strip())
+    return [dict(zip(keys, map(str.strip, row), strict=False)) for row in filled]
+
+
+def _read_clicks(path: Path) -> Clicks:
+    wanted: list[tuple[float, float]] = []
+    unwanted: list[tuple[float, float]] = []
+    for number, row in enumerate(_table(path), start=1):
+        keys = next(
+            (keys for keys in (("y", "x"), ("row", "column"), ("axis-0", "axis-1")) if keys[0] in row), "yx"
+        )
+        try:
+            y, x = (float(row[key].replace(",", ".")) for key in keys)
+        except (KeyError, ValueError):
+            raise InputError(f"{path}: click {number} needs numbers under the headings x and y") from None
+        if (vote := row.get("wanted", "").lower()) not in (*_YES, *_NO):
+            raise InputError(f"{path}: under 'wanted', click {number} must have 1 or 0, not '{vote}'")
+        (wanted if vote in _YES else unwanted).append((y, x))
+    return Clicks(wanted, unwanted)
+
+
+def read_counts(path: FilePath) -> dict[str, int] | None:
+    """The count for each image's name, if the file is a table with the headings `image` and `count`."""
+    rows = _table(path) if Path(path).suffix.lower() == ".csv" else []
+    if not rows or "count" not in rows[0]:
+        return None
+    counts: dict[str, int] = {}
+    for row in rows:
+        name, text = row.get("image", ""), row.get("count", "")
+        if not name or not re.fullmatch(r"\d{1,9}", text):
+            raise InputError(f"{path}: each row needs a name under 'image' and a whole number under 'count'")
+        if counts.setdefault(name, int(text)) != int(text):
+            raise InputError(f"{path} gives {name} the counts {counts[name]} and {text}; keep one")
+    return counts

@@ -1,0 +1,76 @@
+"""Matching a shape that is never met exactly: a pattern with faults, or a line in noise."""
+
+import numpy as np
+from scipy import ndimage as ndi
+
+from primitives.algebra import floating
+from primitives.declaration import Criterion, Law, TwoForms, operator
+from primitives.directional import lattice_directions
+from primitives.elements import fitted, segment
+from primitives.kinds import Array, Grey, Length, Mask, Pattern, Share
+
+
+@TwoForms
+def template_faults(x: Array, template: Array) -> Array:
+    """At each pixel, how many cells of the template disagree with the mask. Outside is background."""
+    votes = (template == 0).astype(np.int32) - (template == 1)
+    return np.count_nonzero(template == 1) + ndi.correlate(x.astype(np.int32), votes, mode="constant")
+
+
+@template_faults.fast
+def _template_faults(x: Array, template: Array) -> Array | None:
+    if x.ndim != 2:
+        return None
+    import cv2
+
+    votes = (template == 0).astype(np.float32) - (template == 1)
+    sums = cv2.filter2D(x.astype(np.float32), -1, votes, borderType=cv2.BORDER_CONSTANT)
+    return int(np.count_nonzero(template == 1)) + np.rint(sums).astype(np.int32)
+
+
+@operator(
+    "finds the pixels whose neighbourhood nearly matches a pattern",
+    built_from=("hit_or_miss", "partial_erosion"),
+    criteria=(Criterion.SHAPE, Criterion.DIRECTION),
+)
+def partial_hit_or_miss(x: Mask, pattern: Pattern, tolerance: Share) -> Mask:
+    """The pixels at which some template is wrong in at most that share of its 0s and 1s.
+
+    >>> pair = np.array([[[1, 1, 0]]], np.int8)
+    >>> partial_hit_or_miss(np.array([[1, 1, 0, 0, 0, 1]], bool), pair, 0.34).astype(int)
+    array([[0, 1, 1, 0, 0, 1]])
+    """
+    found = np.zeros(x.shape, bool)
+    for template in pattern:
+        allowed = tolerance * np.count_nonzero(template >= 0) + 1e-9
+        found |= template_faults(x, fitted(template, x)) <= allowed
+    return found
+
+
+@operator(
+    "evens out noise along bright lines, and keeps them sharp",
+    built_from=("line", "add", "maximum"),
+    criteria=(Criterion.SHAPE, Criterion.DIRECTION),
+    laws=(Law.INCREASING,),
+)
+def linear_mean(x: Grey, length: Length) -> Grey:
+    """The greatest mean along a segment centred on the pixel. The image is mirrored at its border.
+
+    There are up to 12 directions, or 13 in a volume. Unlike `linear_opening`, it bridges gaps in a line.
+
+    >>> linear_mean(np.pad([[6, 6, 0, 6, 6]], 1).astype(np.uint8), 3)[1]
+    array([2., 4., 4., 4., 4., 4., 2.], dtype=float32)
+    """
+    margin = int(length) // 2 + 1
+    framed = np.pad(floating(x), margin, "symmetric")
+    best = np.full(x.shape, -np.inf, framed.dtype)
+    for step in lattice_directions(min(int(np.ceil(length / 3)), 3 if x.ndim == 2 else 1), x.ndim):
+        element = segment(length, step / np.linalg.norm(step))
+        corners = np.argwhere(element) - np.array(element.shape) // 2 + margin
+        total = np.zeros_like(best)
+        for corner in corners.tolist():
+            total += framed[
+                tuple(slice(start, start + side) for start, side in zip(corner, x.shape, strict=True))
+            ]
+        np.maximum(best, total / len(corners), out=best)
+    return best

@@ -1,0 +1,1 @@
+"""From examples to a program: the evidence, the moves, and the search among them."""

@@ -1,0 +1,126 @@
+"""Second branches. Every grey image met so far is screened on a few pixels for what it adds to the first."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from primitives.kinds import Array, Kind
+from synth.learning import moves
+from synth.learning.cuts import plainest
+from synth.learning.pools import CUE_UNWANTED, CUE_WANTED, Greys, Scored
+from synth.learning.sketches import Knob, Sketch
+
+SCREENED = 3000  # pixels
+PROPOSED = 5
+HEAVIEST_BRANCH = 3.5
+_GATES = {
+    (joint, sign): moves.move(
+        Kind.MASK, name, f"x {joint} (y {'>' if sign > 0 else '<'} t)", Knob("t"), weight=2, comment=comment
+    )
+    for joint, name, comment in (
+        ("&", "both", "a second cue must agree"),
+        ("|", "either", "a second cue adds"),
+    )
+    for sign in (1, -1)
+}
+
+
+def _cue_marks(greys: Greys) -> tuple[Array, Array, Array]:
+    """For each pixel of the cues: whether it is wanted, its weight, and its scene. Scenes weigh alike."""
+    wanted, weights, scenes = [], [], []
+    samples = [scene.samples[greys.aim] for scene in greys.arena.scenes]
+    usual = np.mean([sample.marks.totals[0] for sample in samples])
+    for number, sample in enumerate(samples):
+        sizes = [len(sample.wanted[:CUE_WANTED]), len(sample.unwanted[:CUE_UNWANTED])]
+        totals = np.multiply(sample.marks.totals, (1, sample.marks.unwanted_weight))
+        wanted.append(np.repeat([True, False], sizes))
+        weights.append(np.repeat(totals / np.maximum(sizes, 1) / (totals[0] or usual), sizes))
+        scenes.append(np.full(sum(sizes), number))
+    return np.concatenate(wanted), np.concatenate(weights), np.concatenate(scenes)
+
+
+def _second_cues(greys: Greys, first: Sketch) -> tuple[list[Sketch], Array]:
+    """The grey images that would not lengthen a program much, and by how much."""
+    known = set(first.parts)
+    extra = {
+        cue: sum(p.move.weight for p in cue.parts if p not in known) for cue in greys.cues if cue != first
+    }
+    cues = [cue for cue, weight in extra.items() if weight <= HEAVIEST_BRANCH]
+    return cues, np.array([extra[cue] for cue in cues])
+
+
+def _foremost(cues: list[Sketch], gains: Array) -> list[int]:
+    shapes: dict[bytes, int] = {}
+    for index in np.argsort(-gains, kind="stable")[: 10 * PROPOSED].tolist():
+        if gains[index] > 0:
+            shapes.setdefault(cues[index].shape, index)
+    return list(shapes.values())[:PROPOSED]
+
+
+def mixtures(greys: Greys, first: Scored) -> Iterator[Sketch]:
+    """Weighted sums with other grey images. Each weight is one Newton step of a logistic regression."""
+    assert first.verdict is not None
+    cues, extra = _second_cues(greys, first.sketch)
+    wanted, weights, scenes = _cue_marks(greys)
+    rise = first.verdict.sign * (greys.cue(first.sketch) - np.array(first.verdict.levels)[scenes])
+    mistaken = (rise >= 0) != wanted
+    if not cues or not mistaken.any():
+        return
+    softness = np.average(np.abs(rise[mistaken]), weights=weights[mistaken]) or np.abs(rise).mean() or 1
+    logit = np.clip(rise / softness, -30, 30)
+    chance = 1 / (1 + np.exp(-logit))
+    pull, firmness = weights * (wanted - chance), weights * np.maximum(chance * (1 - chance), 1e-3)
+    near = np.argsort(-(np.abs(pull) + firmness) / weights)[: SCREENED * 2]
+    pull, firmness, scenes = pull[near], firmness[near], scenes[near]
+    table = np.array([logit[near], *(greys.cues[cue][near] for cue in cues)], np.float32)
+    groups = scenes if first.verdict.scale is not None else np.zeros_like(scenes)
+    for group in np.unique(groups):  # a level of the image's own takes up any offset
+        inside = groups == group
+        table[:, inside] -= np.average(table[:, inside], axis=1, weights=firmness[inside])[:, None]
+    along, pulls, squares = (
+        np.einsum("ij,j->i", rows, column.astype(np.float32)).astype(float)
+        for rows, column in ((table, firmness * table[0]), (table, pull), (table * table, firmness))
+    )
+    if squares[0] <= 0:
+        return
+    shared = along[1:] / squares[0]
+    own = squares[1:] - shared * along[1:]
+    slopes = np.divide(
+        pulls[1:] - shared * pulls[0], own, out=np.zeros_like(own), where=own > 1e-4 * squares[1:]
+    )
+    for index in _foremost(cues, slopes**2 * own * 0.85**extra):
+        kept = max(1 + pulls[0] / squares[0] - shared[index] * slopes[index], 0.2)
+        weight = first.verdict.sign * slopes[index] * softness / kept
+        for factor in (0.7, 1.6):
+            move = moves.SUM if weight > 0 else moves.DIFFERENCE
+            yield move(first.sketch, cues[index], float(f"{abs(weight) * factor:.2g}"))
+
+
+def gates(greys: Greys, mask: Sketch) -> Iterator[Sketch]:
+    """The mask cut down, or added to, by a threshold on another grey image."""
+    cues, extra = _second_cues(greys, mask)
+    wanted, weights, _ = _cue_marks(greys)
+    inside = greys.cue(mask) > 0
+    right, wrong = weights * wanted, weights * ~wanted
+    total, found = right.sum(), np.array([right[inside].sum(), wrong[inside].sum()])
+    for joint, open_to_change in (("&", inside), ("|", ~inside)):
+        places = np.flatnonzero(open_to_change)
+        step = len(places) // SCREENED + 1
+        places = places[::step]
+        if len(places) < 2 or not cues:
+            continue
+        table = np.array([greys.cues[cue][places] for cue in cues])
+        order = np.argsort(table, axis=1)
+        table = np.take_along_axis(table, order, axis=1)
+        under = step * np.array(
+            [each[places].astype(np.float32)[order].cumsum(axis=1) for each in (right, wrong)]
+        )
+        kept = np.stack([under[..., -1:] - under, under], axis=2)[..., :-1]
+        kept += (found * (joint == "|"))[:, None, None, None]
+        fits = 2 * kept[0] / (kept[0] + kept[1] + total) * (table[:, None, 1:] > table[:, None, :-1])
+        gains = fits.max(axis=(1, 2)) - 2 * found[0] / (found.sum() + total)
+        for index in _foremost(cues, gains * 0.85**extra)[:3]:
+            tone, place = np.unravel_index(fits[index].argmax(), fits[index].shape)
+            low, high = table[index, place : place + 2].tolist()
+            level = plainest(low, high, slack=float(np.ptp(table[index])) / 500)
+            yield _GATES[joint, -1 if tone else 1](mask, cues[index], level)

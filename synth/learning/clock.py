@@ -1,0 +1,81 @@
+"""The budget of a search, and the cache through which it interrupts a running program."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from dsl.interpreter import Cache
+from primitives.compiling import seconds_compiling
+
+USUAL_RATE = 200  # candidates a second, to size the stages of a budget given in candidates
+
+
+class OutOfTime(Exception):
+    """The present stage of the search has had its share of the budget."""
+
+
+class Clock:
+    """A budget in seconds or, for a search that must repeat exactly, in candidates scored."""
+
+    def __init__(
+        self, seconds: float, stop: Callable[[], bool] = bool, candidates: int | None = None
+    ) -> None:
+        self.seconds = seconds if candidates is None else candidates / USUAL_RATE
+        self.candidates = candidates
+        self.scored = 0
+        self.interrupted = False
+        self._stop = stop
+        self._limit: float | None = None
+        self._start, self._compiled = time.monotonic(), seconds_compiling()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
+    @property
+    def used(self) -> float:
+        """The share spent. Compiling kernels takes at most half, or a first run might find nothing."""
+        if self.candidates is not None:
+            return self.scored / self.candidates
+        excused = max(0.0, seconds_compiling() - self._compiled - self.seconds / 2)
+        return (self.elapsed - excused) / self.seconds
+
+    def check(self) -> None:
+        self.interrupted = self.interrupted or bool(self._stop())
+        if self._limit is not None and (self.interrupted or self.used >= self._limit):
+            raise OutOfTime
+
+    def interrupt(self) -> None:
+        """Stop the workers too, whatever stage they are in."""
+        self.interrupted, self._limit = True, 0
+
+    @contextmanager
+    def until(self, share: float | None) -> Iterator[None]:
+        """Cut the block short once that share of the budget is spent. With None, nothing interrupts it."""
+        outer, self._limit = self._limit, share
+        try:
+            yield
+        except OutOfTime:
+            pass
+        finally:
+            self._limit = outer
+
+
+class SharedCache(Cache):
+    """The interpreter's cache, safe for threads. Every operator ends here, so it watches the clock."""
+
+    def __init__(self, capacity: int, clock: Clock) -> None:
+        super().__init__(capacity)
+        self._clock = clock
+        self._lock = threading.Lock()
+
+    def get(self, key: bytes) -> Any | None:
+        with self._lock:
+            return super().get(key)
+
+    def put(self, key: bytes, value: Any) -> None:
+        with self._lock:
+            super().put(key, value)
+        self._clock.check()

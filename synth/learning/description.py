@@ -1,0 +1,147 @@
+"""From a drawing to a question: the fewest words that tell the marked particles from the others."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations
+
+import numpy as np
+
+from primitives.kinds import Array, Kind
+from primitives.labelling import numbered
+from synth.errors import QuestionError
+from synth.language.question import read_question
+from synth.learning.arena import Arena
+from synth.learning.marks import Count, Evidence, Points
+from synth.learning.seeds import RuleSearch, sketch_of
+from synth.learning.sketches import Sketch
+from synth.rules.base import standard_rules
+from synth.search.steps import Step
+from synth.terms import Term
+
+NOUNS = ("particles", "dark particles", "bright particles")
+MOST_QUALITIES = 3
+MOST_CHECKED = 12
+LEAST_OVERLAP = 0.8  # of the marks and the particles that they fall on
+MOST_MISTAKES = 0.03  # as a share of the marked particles
+
+
+@dataclass(frozen=True)
+class Quality:
+    text: str
+    before: bool = True  # an adjective, as against a clause after "that"
+
+    @property
+    def cost(self) -> float:
+        return 1 + 0.2 * (not self.before) + 0.3 * ("not" in self.text.split())
+
+
+_ADJECTIVES = (
+    "round elongated small large narrow wide long short hollow solid convex concave square rectangular oval "
+    "horizontal vertical diagonal straight curved branched isolated clustered medium-sized"
+)
+_TONES = "bright dark"
+_COLOURS = "red green blue yellow"
+_DENIED = "round elongated square small large horizontal vertical"
+
+
+def _qualities(kind: Kind) -> list[Quality]:
+    words = [_ADJECTIVES, _TONES * (kind in (Kind.GREY, Kind.COLOUR)), _COLOURS * (kind is Kind.COLOUR)]
+    clauses = [
+        "touch the border",
+        "do not touch the border",
+        *(f"are not {word}" for word in _DENIED.split()),
+    ]
+    return [*map(Quality, " ".join(words).split()), *(Quality(text, before=False) for text in clauses)]
+
+
+def _phrase(noun: str, qualities: tuple[Quality, ...]) -> str:
+    clauses = " and ".join(quality.text for quality in qualities if not quality.before)
+    words = " ".join([*(quality.text for quality in qualities if quality.before), noun])
+    return f"{words} that {clauses}" if clauses else words
+
+
+def described(rules: RuleSearch, arena: Arena, image: Sketch) -> tuple[str, Sketch] | None:
+    """The question and its program, if the marks pick out some of the particles and words can too."""
+    if any(isinstance(scene.evidence, Count) for scene in arena.scenes):
+        return None
+    for noun in NOUNS:
+        if (step := _answer(rules, noun)) is None:
+            continue
+        particles = [numbered(found) for found in rules.universe.values(step.node)]
+        votes = [_votes(scene.evidence, each) for scene, each in zip(arena.scenes, particles, strict=True)]
+        marked = np.concatenate([vote for vote, _ in votes])
+        if (
+            min(overlap for _, overlap in votes) >= LEAST_OVERLAP
+            and (marked > 0).any()
+            and (marked < 0).any()
+        ):
+            for text, step in _telling(rules, noun, _qualities(image.kind), particles, marked):
+                return text, sketch_of(step, image)
+            return None
+    return None
+
+
+def wordings(kind: Kind) -> list[str]:
+    """The plainest things that a count could be of."""
+    qualified = (_phrase(NOUNS[0], (quality,)) for quality in _qualities(kind))
+    return [*NOUNS, "separate the touching particles", *qualified]
+
+
+@lru_cache(maxsize=256)
+def term_of(text: str) -> Term:
+    return read_question(text, standard_rules(), []).term
+
+
+def _answer(rules: RuleSearch, text: str) -> Step | None:
+    try:
+        found = rules.solve(term_of(text))
+    except QuestionError:
+        return None
+    return found[0].result if found and found[0].result.node.kind in (Kind.MASK, Kind.LABELS) else None
+
+
+def _votes(evidence: Evidence, particles: Array) -> tuple[Array, float]:
+    """For each particle 1, -1 or 0 (wanted, unwanted, unknown), and how well the wanted explain the marks."""
+    if isinstance(evidence, Points):
+        hit, wrong = evidence.votes(particles)
+        return np.sign(hit - wrong), hit.sum() / len(evidence.wanted) if len(evidence.wanted) else 1
+    tally = evidence.pixels.tally(particles)
+    votes = np.sign(tally[0] - tally[1])
+    return votes, float(evidence.pixels.fit_of(tally[:, votes > 0].sum(axis=1)))
+
+
+def _telling(
+    rules: RuleSearch, noun: str, qualities: list[Quality], particles: list[Array], marked: Array
+) -> Iterator[tuple[str, Step]]:
+    def chosen(step: Step) -> Array:
+        pairs = zip(particles, rules.universe.values(step.node), strict=True)
+        tallies = (
+            [
+                np.bincount(labels[where], minlength=labels.max() + 1)[1:]
+                for where in (found != 0, labels != 0)
+            ]
+            for labels, found in pairs
+        )
+        return np.concatenate([2 * kept > areas for kept, areas in tallies])
+
+    def mistakes(choice: Array) -> int:
+        return int(np.count_nonzero(np.where(choice, marked < 0, marked > 0)))
+
+    allowed = MOST_MISTAKES * np.count_nonzero(marked > 0)
+    having = {}
+    for quality in qualities:
+        if (step := _answer(rules, _phrase(noun, (quality,)))) is not None:
+            choice = chosen(step)
+            if not mistakes(choice):
+                yield _phrase(noun, (quality,)), step
+            if choice[marked > 0].mean() > 0.5 and not choice.all():
+                having[quality] = choice
+    # "Small" is small among what the other words leave, so each combination is put to the rules as a whole.
+    groups = [group for size in range(1, MOST_QUALITIES + 1) for group in combinations(having, size)]
+    errors = {group: mistakes(np.all([having[quality] for quality in group], axis=0)) for group in groups}
+    groups.sort(key=lambda group: (max(errors[group], allowed), sum(quality.cost for quality in group)))
+    for group in groups[:MOST_CHECKED]:
+        step = _answer(rules, text := _phrase(noun, group))
+        if step is not None and mistakes(chosen(step)) <= allowed:
+            yield text, step

@@ -1,0 +1,230 @@
+"""What the user has marked on one image, and how well a result agrees with it.
+
+Each kind of evidence gives a `score`, which is what a user is told, and a `fit`, which steers the search
+and may be smoother. Both run from 0 to 1. The fit of any choice among objects follows from the sum of
+their `tally`, so that every threshold on an attribute is tried in one pass.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from primitives.dilations import dilation, erosion
+from primitives.distances import distance
+from primitives.kinds import Array
+from primitives.labelling import numbered
+
+Window = tuple[slice, slice]
+_AROUND = np.ones((3, 3), bool)
+_GUIDANCE = 0.5  # how much of the fit of clicks rests on their guessed outlines
+_STRAY_SHARE = 0.01  # of the marks: so much found where nothing is wanted halves the fit
+
+
+class Evidence(ABC):
+    measure: ClassVar[str]  # the name of the score
+
+    @property
+    @abstractmethod
+    def pixels(self) -> "Pixels":
+        """The pixels that are wanted and unwanted, or are taken to be. Grey images are judged by them."""
+
+    @abstractmethod
+    def tally(self, labels: Array) -> Array:
+        """A column of numbers for each object."""
+
+    @abstractmethod
+    def fit_of(self, sums: Array) -> Any:
+        """The fit of objects whose tallies add up to `sums`, which may have further axes."""
+
+    def fit(self, found: Array) -> float:
+        return float(self.fit_of(self.tally(numbered(found)).sum(axis=1)))
+
+    def score(self, found: Array) -> float:
+        return self.fit(found)
+
+    @abstractmethod
+    def cropped(self, window: Window) -> "Evidence":
+        """The evidence in a part of the image, whose slices may skip pixels."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pixels(Evidence):
+    """A mask, or scribbles: a pixel that is neither wanted nor unwanted is unknown."""
+
+    wanted: Array
+    unwanted: Array
+    unwanted_weight: float = 1  # how many times an unwanted pixel counts, to undo a bias in the marking
+    measure = "Dice"
+
+    @property
+    def pixels(self) -> "Pixels":
+        return self
+
+    @cached_property
+    def totals(self) -> tuple[int, int]:
+        return int(np.count_nonzero(self.wanted)), int(np.count_nonzero(self.unwanted))
+
+    @property
+    def complete(self) -> bool:
+        return sum(self.totals) == self.wanted.size
+
+    def tally(self, labels: Array) -> Array:
+        size = int(labels.max()) + 1
+        return np.array([np.bincount(labels[m], minlength=size)[1:] for m in (self.wanted, self.unwanted)])
+
+    def fit_of(self, sums: Array) -> Any:
+        return self._dice(sums[0], sums[1], self.unwanted_weight)
+
+    def fit(self, found: Array) -> float:
+        return float(self._dice(*self._met(found), self.unwanted_weight))
+
+    def score(self, found: Array) -> float:
+        return float(self._dice(*self._met(found), 1))
+
+    def _met(self, found: Array) -> tuple[int, int]:
+        inside = found.astype(bool, copy=False)
+        return int(np.count_nonzero(inside & self.wanted)), int(np.count_nonzero(inside & self.unwanted))
+
+    def _dice(self, right: Any, wrong: Any, weight: float) -> Any:
+        wanted, unwanted = self.totals
+        if not wanted:
+            return 1 / (1 + wrong / (1 + _STRAY_SHARE * unwanted))
+        return 2 * right / (right + weight * wrong + wanted)
+
+    def cropped(self, window: Window) -> "Pixels":
+        return replace(self, wanted=self.wanted[window].copy(), unwanted=self.unwanted[window].copy())
+
+    @cached_property
+    def half_width(self) -> float | None:
+        """About half the width of the objects, where their outlines are drawn."""
+        rim = dilation(self.wanted, _AROUND) & ~self.wanted
+        if not rim.any() or self.unwanted[rim].mean() < 0.7:
+            return None
+        return float(np.percentile(distance(self.wanted)[self.wanted], 90))
+
+
+@dataclass(frozen=True, eq=False)
+class Instances(Evidence):
+    """A label image. An object is found if a result overlaps it by more than half of their union."""
+
+    labels: Array
+    measure = "AP50"
+
+    @cached_property
+    def pixels(self) -> Pixels:
+        return Pixels(self.labels != 0, self.labels == 0)
+
+    @cached_property
+    def cores(self) -> Pixels:
+        """What a marker should cover, and where it must not be: outside, and where two objects meet."""
+        heights = self.labels.astype(np.float32)
+        inner = self.pixels.wanted & (dilation(heights, _AROUND) == erosion(heights, _AROUND))
+        depth = distance(inner)
+        deepest = np.zeros(len(self._areas) + 1, depth.dtype)
+        np.maximum.at(deepest, self.labels[inner], depth[inner])
+        relative = depth / np.maximum(deepest, 1)[self.labels]
+        return Pixels(relative > 0.5, relative < 0.2, unwanted_weight=3)
+
+    @cached_property
+    def _owners(self) -> Array:
+        return self.labels[self.pixels.wanted].astype(np.int64) - 1
+
+    @cached_property
+    def _areas(self) -> Array:
+        return np.bincount(self._owners)
+
+    def _overlaps(self, labels: Array) -> Array:
+        """Each found object's greatest intersection over union with a true one."""
+        areas, true = np.bincount(labels[labels != 0], minlength=1), max(len(self._areas), 1)
+        pairs, shared = np.unique(
+            labels[self.pixels.wanted] * np.int64(true) + self._owners, return_counts=True
+        )
+        found, owner = np.divmod(pairs, true)
+        best = np.zeros(len(areas))
+        np.maximum.at(best, found, shared / np.maximum(areas[found] + self._areas[owner] - shared, 1))
+        return best[1:]
+
+    def tally(self, labels: Array) -> Array:
+        overlaps = self._overlaps(labels)
+        credit = np.clip((overlaps - 0.35) / 0.35, 0, 1) * (0.7 + 0.3 * overlaps)
+        return np.array([credit, np.ones_like(credit)])
+
+    def fit_of(self, sums: Array) -> Any:
+        true = len(self._areas)
+        return sums[0] / (true + sums[1] - sums[0]) if true else 1 / (1 + sums[1])
+
+    def score(self, found: Array) -> float:
+        overlaps = self._overlaps(numbered(found))
+        return float(self.fit_of(np.array([np.count_nonzero(overlaps > 0.5), len(overlaps)])))
+
+    def cropped(self, window: Window) -> "Instances":
+        return Instances(numbered(self.labels[window].copy()))
+
+
+@dataclass(frozen=True, eq=False)
+class Points(Evidence):
+    """Clicks, as arrays of rows and columns. Each wanted one should have an object to itself.
+
+    They say nothing of outlines, so those of a `guide` decide between results that satisfy them.
+    """
+
+    guide: Pixels
+    wanted: Array
+    unwanted: Array
+    measure = "share of clicks right"
+
+    @property
+    def pixels(self) -> Pixels:
+        return self.guide
+
+    def votes(self, labels: Array) -> Array:
+        """For each object, whether it has a wanted click, and how many unwanted ones."""
+        size = int(labels.max()) + 1
+        hit, wrong = (
+            np.bincount(labels[tuple(p.T)], minlength=size)[1:] for p in (self.wanted, self.unwanted)
+        )
+        return np.array([hit > 0, wrong])
+
+    def _share_right(self, sums: Array) -> Any:
+        return 1 - (len(self.wanted) - sums[0] + sums[1]) / max(len(self.wanted) + len(self.unwanted), 1)
+
+    def tally(self, labels: Array) -> Array:
+        return np.concatenate([self.guide.tally(labels), self.votes(labels)])
+
+    def fit_of(self, sums: Array) -> Any:
+        return self._share_right(sums[2:]) * (1 - _GUIDANCE * (1 - self.guide.fit_of(sums[:2])))
+
+    def score(self, found: Array) -> float:
+        return float(self._share_right(self.votes(numbered(found)).sum(axis=1)))
+
+    def cropped(self, window: Window) -> "Points":
+        guide = self.guide.cropped(window)
+        corner, step = [side.start for side in window], window[0].step or 1
+        moved = ((clicks - corner + step // 2) // step for clicks in (self.wanted, self.unwanted))
+        return Points(guide, *(at[((at >= 0) & (at < guide.wanted.shape)).all(axis=1)] for at in moved))
+
+
+@dataclass(frozen=True, eq=False)
+class Count(Evidence):
+    """How many objects there are. No pixel is marked."""
+
+    unmarked: Pixels
+    number: int
+    measure = "agreement of counts"
+
+    @property
+    def pixels(self) -> Pixels:
+        return self.unmarked
+
+    def tally(self, labels: Array) -> Array:
+        return np.ones((1, int(labels.max())))
+
+    def fit_of(self, sums: Array) -> Any:
+        return 1 - np.abs(sums[0] - self.number) / np.maximum(sums[0], max(self.number, 1))
+
+    def cropped(self, window: Window) -> "Count":
+        """A count holds only for the whole image, so the window may do no more than skip pixels."""
+        return Count(self.unmarked.cropped(window), self.number)

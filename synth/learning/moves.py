@@ -1,0 +1,267 @@
+"""The statements that the search may write, by the type that they take.
+
+The `COMMON` moves extend every promising candidate. The `RARE` ones are tried on the best only.
+"""
+
+from dataclasses import replace
+from typing import Any, get_args
+
+from primitives.catalogue import catalogue
+from primitives.colour import Hue
+from primitives.kinds import Kind
+from synth.learning.sketches import Knob, Move, Sketch, expression
+from synth.terms import MAIN_INPUT
+
+GREY, MASK, LABELS = Kind.GREY, Kind.MASK, Kind.LABELS
+
+
+def move(gives: Kind, name: str | None, text: str, *knobs: Knob, **traits: Any) -> Move:
+    made = Move(name, expression(text), gives, knobs, **traits)
+    if made.comment or not made.operators:
+        return made
+    return replace(made, comment=catalogue()[made.operators[0]].facts.effect.partition(", and")[0])
+
+
+def radius(*starts: float, widths: tuple[float, ...] = (), name: str = "r") -> Knob:
+    return Knob(name, starts, widths, power=1, grain=1, low=1, high=150)
+
+
+def side(*starts: float, widths: tuple[float, ...] = (), high: float = 601) -> Knob:
+    return Knob("n", starts, widths, power=1, grain=2, low=3, high=high)
+
+
+def sigma(*starts: float, widths: tuple[float, ...] = ()) -> Knob:
+    return Knob("s", starts, widths, power=1, low=0.5, high=100)
+
+
+def pixels(*starts: float, widths: tuple[float, ...] = ()) -> Knob:
+    return Knob("a", starts, widths, power=2, grain=1, low=2)
+
+
+def share(*starts: float, high: float = 1) -> Knob:
+    return Knob("k", starts, low=0.01, high=high)
+
+
+def word(*words: str) -> Knob:
+    return Knob("w", words, words=words)
+
+
+def source(kind: Kind) -> Sketch:
+    return Move(MAIN_INPUT, expression(MAIN_INPUT), kind, weight=0)()
+
+
+def _ranked(*moves: Move) -> list[Move]:
+    return sorted(moves, key=lambda each: each.rank)
+
+
+def _by_other_elements(kind: Kind) -> list[Move]:
+    names = {"dilation": "grown", "erosion": "shrunk", "opening": "opened", "closing": "closed"}
+    angle = Knob("t", (0, 45, 90, 135), grain=1, low=0, high=179)
+    elements = {"square(n)": [side(3, 7)], "diamond(r)": [radius(3)], "line(n, t)": [side(9), angle]}
+    return [
+        move(kind, name, f"{operator}(x, {element})", *knobs)
+        for operator, name in names.items()
+        for element, knobs in elements.items()
+    ]
+
+
+# From colour to grey. A program that reads the luminance alone takes grey images too, so that comes free.
+LUMINANCE = move(GREY, "grey", "luminance(x)", weight=0)
+CHANNEL = move(GREY, "plane", "channel(x, w)", word("green", "red", "blue"), weight=0.5)
+PLANES = [
+    move(GREY, "vivid", "chroma(x)"),
+    move(GREY, "stained", "stain(x, w)", word("haematoxylin", "eosin", "dab")),
+    move(GREY, "tinted", "colour_excess(x, w)", word(*get_args(Hue))),
+]
+COLOUR_DISTANCE = move(
+    GREY,
+    "unlike",
+    "colour_distance(x, r, g, b)",
+    *(Knob(c, grain=1, low=0, high=255) for c in "rgb"),
+    weight=2,
+)
+
+# From two grey images to one.
+_WEIGHT = Knob("k", low=0)
+SUM = move(GREY, "mixed", "x + k * y", _WEIGHT, comment="weighs two cues")
+DIFFERENCE = move(GREY, "mixed", "x - k * y", _WEIGHT, comment="weighs one cue against another")
+RATIO = move(GREY, "ratio", "x / y", comment="a ratio, which the strength of the light does not change")
+NEGATED = move(GREY, None, "-x", weight=0)
+
+BLUR = move(GREY, "smooth", "gaussian(x, s)", sigma(0.8, 2, widths=(0.35,)))
+_WIDE = radius(widths=(1.7, 4))
+LEVELLING = [
+    move(GREY, "flat", "white_top_hat(x, disk(r))", _WIDE, tone=1, levels=True),
+    move(GREY, "flat", "black_top_hat(x, disk(r))", _WIDE, tone=-1, levels=True),
+    move(
+        GREY, "flat", "x / closing(x, disk(r))", radius(widths=(3,)), tone=-1, levels=True,
+        comment="dark details, as a share of the light around them",
+    ),
+    move(GREY, "flat", "x - gaussian(x, s)", sigma(widths=(3,)), levels=True, comment="levels the light"),
+]  # fmt: skip
+TEXTURE = move(
+    GREY, "rough", "gaussian(gradient(x, disk(1)), s)", sigma(widths=(0.3,)), levels=True,
+    comment="how rough the texture is",
+)  # fmt: skip
+
+# Scales on which a level carries over to other images, in the order of `cuts.own_scales`.
+SCALES = [
+    move(GREY, "scaled", "normalise_phases(x)", weight=0),
+    move(GREY, "scaled", "standardise(x)", weight=0),
+    move(GREY, "scaled", "normalise(x, 0.2)", weight=0, comment="stretches the grey levels from 0 to 1"),
+]
+
+# From grey to mask. A cut's knob is not its level, which is fitted anew whenever the grey image changes,
+# but the odds of a pixel being kept, over those at the level that fits best.
+_GENEROSITY = Knob("t", (1,), low=0.001, high=1000)
+CUT = move(MASK, "found", "x > t", _GENEROSITY, aim="objects")
+CORE_CUT = move(MASK, "cores", "x > t", _GENEROSITY, aim="cores", comment="one marker in each object")
+FIXED_LEVEL_WEIGHT = 1.5  # a level in the image's own units is the first thing to fail on a new image
+AUTOMATIC_CUTS = [
+    move(MASK, "found", "threshold(x, w)", word("otsu", "li", "triangle"), weight=0.5),
+    move(MASK, "found", "~threshold(x, w)", word("otsu", "li"), weight=0.5, comment="keeps what is dark"),
+]
+PEAKS = [move(MASK, "peaks", "regional_maxima(x)"), move(MASK, "basins", "regional_minima(x)")]
+HYSTERESIS = move(
+    MASK, "sure", "reconstruct(y, under=x)", weight=0, comment="keeps the pieces that are marked"
+)
+COMPLEMENT = move(MASK, "inverse", "~x", weight=0.5, comment="swaps the objects and the background")
+TO_MASK = move(MASK, "objects", "to_mask(x)", weight=0)
+SNAP = move(
+    MASK, "snapped",
+    "to_mask(overlapping(watershed(gradient(y, disk(1)), erosion(x, disk(r)) | ~dilation(x, disk(r))), "
+    "erosion(x, disk(r))))",
+    radius(2, widths=(0.3,)), weight=3, comment="moves the outlines to the nearest edges",
+)  # fmt: skip
+
+# From a mask to grey.
+DISTANCE = move(GREY, "depth", "distance(x)", weight=0.5)
+RELIEFS = [DISTANCE, move(GREY, "away", "distance_to(x)"), BLUR]
+
+# From a mask to labels. `y` is high in the middle of each object, and `z` marks them.
+LABEL = move(LABELS, "objects", "label(x)", weight=0)
+_CUTS_APART = "cuts apart the objects that touch"
+FLOOD_DEPTH = move(
+    LABELS, "objects", "watershed(-y, h_maxima(y, h), within=x)",
+    Knob("h", (0.5,), (0.12,), power=1, low=0.05), comment=_CUTS_APART,
+)  # fmt: skip
+FLOOD_NECKS = move(
+    LABELS, "objects", "watershed(-y, regional_maxima(reconstruct(k * y, under=y)), within=x)",
+    share(0.8, 0.93), comment="cuts the objects apart at their necks",
+)  # fmt: skip
+FLOOD_PEAKS = move(
+    LABELS, "objects", "watershed(-y, x & (y >= dilation(y, disk(r))), within=x)",
+    radius(widths=(0.8,)), comment=_CUTS_APART,
+)  # fmt: skip
+FLOOD_MARKERS = move(LABELS, "objects", "watershed(-y, z, within=x)", comment=_CUTS_APART)
+GROW = move(LABELS, "grown", "grow(x, r)", radius(1, widths=(0.4,)))
+WEIGHTED_DEPTH = move(GREY, "relief", "x * y", comment="high where an object is both deep and strong")
+COUNT = move(Kind.NUMBER, None, "count(x)", weight=0)
+
+_SMALL = radius(1, 3, widths=(0.6,))
+COMMON = {
+    GREY: _ranked(
+        BLUR,
+        *LEVELLING,
+        move(GREY, "smooth", "median(x, square(n))", side(5, high=11)),
+        move(GREY, "opened", "opening(x, disk(r))", _SMALL),
+        move(GREY, "closed", "closing(x, disk(r))", _SMALL),
+        move(GREY, "grown", "dilation(x, disk(r))", radius(1, 4)),
+        move(GREY, "shrunk", "erosion(x, disk(r))", radius(1, 4)),
+        move(GREY, "edges", "gradient(x, disk(r))", radius(1), levels=True),
+        move(GREY, "lines", "linear_mean(x, n)", side(7, 15, high=41), tone=1),
+        move(GREY, "lines", "-linear_mean(-x, n)", side(11, high=41), tone=-1, comment="smooths dark lines"),
+        move(GREY, "lines", "linear_opening(x, n)", side(11, high=31), tone=1),
+        move(GREY, "lines", "linear_closing(x, n)", side(11, high=31), tone=-1),
+        move(GREY, "large", "area_opening(x, a)", pixels(widths=(4,)), tone=1),
+        move(GREY, "large", "area_closing(x, a)", pixels(widths=(4,)), tone=-1),
+        move(
+            GREY, "sharp", "x - k * gaussian(x, s)", share(0.5), sigma(widths=(1.5,)),
+            comment="takes away part of the surroundings",
+        ),
+        move(
+            GREY, "relative", "x - k * dilation(x, disk(r))", share(0.3), radius(widths=(1.5,)), tone=1,
+            comment="measures each pixel against the peak beside it",
+        ),
+        move(
+            GREY, "relative", "x - k * erosion(x, disk(r))", share(0.3), radius(widths=(1.5,)), tone=-1,
+            comment="measures each pixel against the trough beside it",
+        ),
+    ),
+    MASK: _ranked(
+        move(MASK, "opened", "opening(x, disk(r))", _SMALL),
+        move(MASK, "closed", "closing(x, disk(r))", _SMALL),
+        move(MASK, "grown", "dilation(x, disk(r))", radius(1, 3)),
+        move(MASK, "shrunk", "erosion(x, disk(r))", radius(1, 3)),
+        move(MASK, "solid", "fill_holes(x)", weight=0.5),
+        move(MASK, "large", "area_opening(x, a)", pixels(10, widths=(1.5, 5)), weight=0.7),
+        move(MASK, "solid", "area_closing(x, a)", pixels(widths=(1.5,))),
+        move(MASK, "thick", "opening_by_reconstruction(x, disk(r))", radius(widths=(0.6,))),
+        move(MASK, "inner", "clear_border(x)"),
+        move(MASK, "rim", "gradient(x, disk(r))", radius(1)),
+        move(MASK, "thin", "white_top_hat(x, disk(r))", radius(widths=(1.5, 3))),
+        move(MASK, "gaps", "black_top_hat(x, disk(r))", radius(widths=(2,))),
+        move(MASK, "rounded", "gaussian(x, s) > k", sigma(1.5), share(0.4), comment="smooths the outlines"),
+        move(
+            MASK, "grouped", "x & area_opening(dilation(x, disk(r)), a)", radius(3), pixels(widths=(15,)),
+            weight=1.5, comment="keeps the pieces that lie in a large group",
+        ),
+    ),
+    LABELS: _ranked(
+        GROW,
+        move(LABELS, "inner", "clear_border(x)"),
+        move(LABELS, "solid", "fill_holes(x)"),
+    ),
+}  # fmt: skip
+RARE = {
+    GREY: _ranked(
+        TEXTURE,
+        *_by_other_elements(GREY),
+        move(GREY, "flat", "white_top_hat(x, square(n))", side(widths=(3, 14)), levels=True),
+        move(GREY, "flat", "black_top_hat(x, square(n))", side(widths=(3, 14)), levels=True),
+        move(GREY, "flat", "x / gaussian(x, s)", sigma(widths=(4,)), levels=True, comment="levels the light"),
+        move(GREY, "flat", "fill_holes(x) - x", levels=True, comment="the depth of the closed basins"),
+        move(
+            GREY, "flat", "x - opening_by_reconstruction(x, disk(r))", _WIDE, levels=True,
+            comment="keeps the bright pieces in which the element fits nowhere",
+        ),
+        move(
+            GREY, "flat", "closing_by_reconstruction(x, disk(r)) - x", _WIDE, levels=True,
+            comment="finds the dark pieces in which the element fits nowhere",
+        ),
+        move(GREY, "smooth", "median(x, square(3))"),
+        move(GREY, "smooth", "median(x, disk(r))", replace(radius(2), high=5), weight=1.5),
+        move(GREY, "smooth", "alternating_sequential_filter(x, r)", replace(radius(2), high=12)),
+        move(GREY, "sharp", "toggle_contrast(x, disk(r))", radius(2)),
+        move(GREY, "solid", "fill_holes(x)"),
+        move(GREY, "solid", "-fill_holes(-x)", comment="fills the bright holes of dark objects"),
+        move(GREY, "thick", "opening_by_reconstruction(x, disk(r))", radius(2, widths=(0.7,))),
+        move(GREY, "thick", "closing_by_reconstruction(x, disk(r))", radius(2, widths=(0.7,))),
+        move(GREY, "long", "diameter_opening(x, n)", side(widths=(12,)), weight=1.5),
+        move(GREY, "long", "path_opening(x, n)", side(15, high=25), weight=3),
+    ),
+    MASK: _ranked(
+        COMPLEMENT,
+        *_by_other_elements(MASK),
+        move(MASK, "rim", "inner_gradient(x, disk(r))", radius(1, 3)),
+        move(MASK, "halo", "outer_gradient(x, disk(r))", radius(1, 3)),
+        move(MASK, "rim", "gradient(x, square(n))", side(3)),
+        move(MASK, "thin", "white_top_hat(x, square(n))", side(7)),
+        move(MASK, "gaps", "black_top_hat(x, square(n))", side(7)),
+        move(MASK, "gaps", "fill_holes(x) - x", comment="finds the holes"),
+        move(MASK, "cut_off", "x - clear_border(x)", comment="keeps the objects that touch the border"),
+        move(MASK, "rounded", "median(x, square(n))", side(3, 7, high=31)),
+        move(MASK, "solid", "closing_by_reconstruction(x, disk(r))", radius(3)),
+        move(MASK, "convex", "convex_hull(x)"),
+        move(MASK, "largest", "highest(x, area, 1)", weight=2),
+        move(MASK, "axes", "skeleton(x)"),
+        move(MASK, "cores", "ultimate_erosion(x)"),
+        move(MASK, "lines", "linear_opening(x, n)", side(9, 21, high=61)),
+        move(MASK, "long", "path_opening(x, n)", side(21, high=61), weight=1.5),
+    ),
+    LABELS: _ranked(
+        move(LABELS, "whole", "rejoined(x, k)", share(0.02), weight=1.5),
+        move(LABELS, "convex", "convex_hull(x)"),
+        move(LABELS, "shrunk", "shrink(x, r)", radius(1)),
+    ),
+}  # fmt: skip

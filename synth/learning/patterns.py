@@ -1,0 +1,125 @@
+"""Hit-or-miss patterns read off the examples, for objects that are copies of one shape."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage as ndi
+
+from primitives.dilations import dilation, erosion
+from primitives.kinds import Array, Kind
+from primitives.labelling import label
+from primitives.matching import template_faults
+from synth.learning import moves
+from synth.learning.pools import Results
+from synth.learning.sketches import Knob, Sketch
+
+WIDEST_PATTERN = 41
+FEWEST_COPIES = 5
+MOST_PATCHES = 600  # for each image
+LIKENESS = 0.55  # the share of a copy's pixels that the mean shape must account for
+_NEAR = np.ones((3, 3), bool)
+_TOLERANCE = Knob("k", low=0, high=0.5)
+_WHOLE = moves.move(
+    Kind.MASK, "matched", "overlapping(x, y)", comment="keeps the objects in which it is found"
+)
+
+
+def pattern_matches(pool: Results, mask: Sketch) -> Iterator[Sketch]:
+    masks: list[Array] = pool.arena.values(mask)
+    marks = [evidence.pixels for evidence in pool.evidence]
+    pieces = [label(each.wanted) for each in marks]
+    boxes = [ndi.find_objects(labels) for labels in pieces]
+    sides = np.array([[side.stop - side.start for side in box] for own in boxes for box in own])
+    if pool.arena.zoom > 1 or len(sides) < FEWEST_COPIES:
+        return
+    reach = np.median(sides, axis=0).astype(int) // 2 + 2
+    if 2 * reach.max() + 1 > WIDEST_PATTERN:
+        return
+    centres = [
+        np.array([[(s.start + s.stop) // 2 for s in box] for box in own], int).reshape(-1, 2) for own in boxes
+    ]
+    wanted = [each.wanted for each in marks]
+    copies = _patches(wanted, centres, reach)
+    shape = copies.mean(axis=0) > 0.5
+    if (
+        np.median((copies & shape).sum(axis=(1, 2)) / np.maximum((copies | shape).sum(axis=(1, 2)), 1))
+        < LIKENESS
+    ):
+        return
+
+    seen = _patches(masks, centres, reach)
+    template = _template(seen.mean(axis=0), np.abs(seen.mean(axis=0) - 0.5) > 0.25)
+    rivals = np.zeros((0, *template.shape), bool)
+    for _ in range(3):
+        faults = [template_faults(each, template) for each in masks]
+        if shape.sum() > 1:
+            centres = [_settled(own, places) for own, places in zip(faults, centres, strict=True)]
+        seen = _patches(masks, centres, reach)
+        lures = [
+            _lures(own, each.unwanted, each.wanted, shape) for own, each in zip(faults, marks, strict=True)
+        ]
+        rivals = np.concatenate([rivals, _patches(masks, lures, reach)])
+        template, tolerance = _telling(seen, rivals)
+        if (template < 0).all():
+            return
+        text = f'partial_hit_or_miss(x, drawn_pattern("{_drawn(template)}"), k)'
+        hits = moves.move(Kind.MASK, "hits", text, _TOLERANCE, weight=2, comment="finds the marked shape")
+        found = hits(mask, tolerance)
+        yield from (found, _WHOLE(mask, found))
+        if (stamp := _patches(wanted, centres, reach).mean(axis=0) > 0.1).any():
+            text = f'x & dilation(y, drawn_element("{_drawn(stamp.astype(int))}"))'
+            yield moves.move(Kind.MASK, "matched", text, comment="keeps what the shape covers")(mask, found)
+
+
+def _patches(masks: Sequence[Array], centres: Sequence[Array], reach: Array) -> Array:
+    windows = (sliding_window_view(np.pad(mask, np.c_[reach, reach]), tuple(2 * reach + 1)) for mask in masks)
+    return np.concatenate([own[tuple(at[:MOST_PATCHES].T)] for own, at in zip(windows, centres, strict=True)])
+
+
+def _template(chances: Array, chosen: Array) -> Array:
+    return np.where(chosen, chances > 0.5, -1).astype(np.int8)
+
+
+def _settled(faults: Array, centres: Array) -> Array:
+    """Each centre moved by up to a pixel, to where the template fits best."""
+    steps = np.array(sorted(np.argwhere(_NEAR) - 1, key=lambda step: np.abs(step).sum()))
+    options = np.clip(centres[:, None] + steps, 0, np.array(faults.shape) - 1)
+    return options[np.arange(len(centres)), faults[options[..., 0], options[..., 1]].argmin(axis=1)]
+
+
+def _lures(faults: Array, unwanted: Array, wanted: Array, shape: Array) -> Array:
+    """The places away from the marked objects where the template fits best."""
+    if shape.sum() > 1:
+        heights = faults.astype(np.float32)
+        unwanted = dilation(unwanted, _NEAR) & ~dilation(wanted, _NEAR) & (heights == erosion(heights, _NEAR))
+    places = np.argwhere(unwanted)
+    return places[np.argsort(faults[unwanted], kind="stable")[:MOST_PATCHES]]
+
+
+def _telling(copies: Array, rivals: Array) -> tuple[Array, float]:
+    """The cells that tell the copies from their rivals, added or dropped one at a time, and a tolerance."""
+    chances = copies.mean(axis=0)
+    wrong = (np.concatenate([copies, rivals]) != (chances > 0.5)).reshape(-1, chances.size).astype(np.float32)
+    sides = np.repeat(np.float32([1, -1]), [len(copies), len(rivals)])[:, None]  # type: ignore[arg-type]
+    chosen = np.zeros(chances.size, bool)
+    faults, allowed, least = np.zeros((len(wrong), 1), np.float32), 0.5, np.inf
+    for _ in range(min(2 * chances.size, 120)):
+        trials = faults + wrong * np.where(chosen, -1, 1).astype(np.float32)
+        limits = [limit for limit in (allowed - 0.25, allowed, allowed + 0.25, allowed + 0.5) if limit > 0]
+        # A soft count of mistakes, which goes on falling as the margin widens.
+        risks = np.array(
+            [np.log1p(np.exp(np.minimum(0.8 * sides * (trials - k), 30))).sum(axis=0) for k in limits]
+        )
+        limit, cell = np.unravel_index(risks.argmin(), risks.shape)
+        if risks[limit, cell] > 0.998 * least:
+            break
+        chosen[cell] ^= True
+        faults, allowed, least = trials[:, [cell]], limits[limit], risks[limit, cell]
+    return _template(chances, chosen.reshape(chances.shape)), min(
+        round(allowed / max(chosen.sum(), 1), 3), 0.5
+    )
+
+
+def _drawn(cells: Array) -> str:
+    return " ".join("".join("01."[cell] for cell in row) for row in cells.tolist())
