@@ -1,11 +1,13 @@
 """Reading text files, and writing any file whole or not at all."""
 
 import codecs
+import hashlib
 import os
 import shutil
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from tempfile import mkdtemp
 
@@ -13,6 +15,9 @@ from primitives.errors import InputError
 
 FilePath = str | os.PathLike[str]
 LARGEST_TEXT_FILE = 2**24  # bytes
+_BLOCK = 2**16
+_LARGE_FILE = 2**23
+SCRATCH = ".morphsynth-"  # begins the name of a folder of unfinished files
 
 
 def reason(error: Exception) -> str:
@@ -28,7 +33,7 @@ def read_text(path: FilePath) -> str:
     """A script, a rule file or a table."""
     try:
         with Path(path).open("rb") as file:
-            data = file.read(LARGEST_TEXT_FILE + 1)
+            data = b"".join(file.read(_BLOCK) for _ in range(LARGEST_TEXT_FILE // _BLOCK + 1))
         if len(data) > LARGEST_TEXT_FILE:
             raise InputError(
                 f"it is over the limit of {LARGEST_TEXT_FILE >> 20} MB for a text; is it the right file?"
@@ -55,6 +60,30 @@ def decoded_text(data: bytes) -> str:
     raise InputError("it is not a text file; save it as UTF-8, or check the order of the arguments")
 
 
+def digest_of(path: FilePath) -> str:
+    """The SHA-256 of a file's content; empty for what is no file, such as a sample."""
+    try:
+        status = Path(path).stat()
+        if not stat.S_ISREG(status.st_mode):
+            return ""
+        # Each slice of a large stack asks for the same digest. Small files may change within a clock tick.
+        if status.st_size > _LARGE_FILE:
+            return _remembered_digest(
+                Path(path).resolve(), status.st_size, status.st_ctime_ns, status.st_mtime_ns
+            )
+        return _digest(Path(path))
+    except (OSError, ValueError):
+        return ""
+
+
+def _digest(path: Path, *state: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+_remembered_digest = lru_cache(16)(_digest)
+
+
 @contextmanager
 def staged(folder: Path, protected: Iterable[FilePath] = ()) -> Iterator[Path]:
     """A scratch folder whose files move into `folder` only once all of them are written.
@@ -66,7 +95,7 @@ def staged(folder: Path, protected: Iterable[FilePath] = ()) -> Iterator[Path]:
         anchor = next(parent for parent in (folder, *folder.absolute().parents) if parent.exists())
         if not anchor.is_dir():
             raise InputError(f"cannot write to {folder}: {anchor} is a file; name a folder")
-        scratch = Path(mkdtemp(prefix=".morphsynth-", dir=anchor))
+        scratch = Path(mkdtemp(prefix=SCRATCH, dir=anchor))
         yield scratch
         inputs = {Path(path).resolve() for path in protected}
         moves = [(file, folder / file.name) for file in sorted(scratch.iterdir())]

@@ -18,12 +18,10 @@ from morphsynth.formats.decoding import (
     file_layout,
     finished_reading,
 )
-from morphsynth.formats.layout import Layout, Reading, picked_indices, stack_axis
+from morphsynth.formats.layout import Layout, Reading, picked_indices
 from morphsynth.samples import SAMPLE, sample
 from primitives.errors import InputError
 from primitives.kinds import Array
-
-EACH = "each"
 
 # Without a handler of its own, tifffile prints what it thinks of a damaged file beside our message.
 logging.getLogger("tifffile").addHandler(logging.NullHandler())
@@ -35,7 +33,7 @@ class Image:
 
     `spacing` is the size of a pixel along each axis (depth, height, width) in micrometres. `name` is what
     messages call the image. `bits` is the depth of data that do not fill their type, such as 12 in 16.
-    `notes` say what was assumed in reading the file.
+    `notes` say what was assumed in reading the file at `path`.
     """
 
     pixels: Array
@@ -43,6 +41,7 @@ class Image:
     name: str = ""
     bits: int | None = None
     notes: tuple[str, ...] = field(default=(), repr=False)
+    path: str = field(default="", repr=False)
 
 
 ImageLike = Array | FilePath | Image
@@ -81,7 +80,7 @@ def read_with(path: FilePath, reading: Reading, *, name: str = "", indexed: bool
         else:
             found = decoded_file(Path(path), reading, indexed=indexed)
     pixels, spacing, bits, notes = found
-    return Image(pixels, spacing, name or str(path), bits, tuple(notes))
+    return Image(pixels, spacing, name or str(path), bits, tuple(notes), str(path))
 
 
 def layout_of(path: FilePath, series: int | None = None) -> Layout:
@@ -89,24 +88,6 @@ def layout_of(path: FilePath, series: int | None = None) -> Layout:
         if str(path).startswith(SAMPLE):
             return array_layout(sample(str(path).removeprefix(SAMPLE)))
         return file_layout(Path(path), series)
-
-
-def each_plane(path: FilePath, reading: Reading) -> list[Reading]:
-    """A reading for each image that `--slice each` and `--time each` ask for."""
-    if EACH not in (reading.slice, reading.time):
-        return [reading]
-    layout = layout_of(path, reading.series)
-
-    def choices(choice: int | str | None, axis: str) -> list[int | str | None]:
-        if choice != EACH:
-            return [choice]
-        return list(range(1, layout.sizes[axis] + 1)) if axis in layout.sizes else [None]
-
-    return [
-        reading._replace(time=time, slice=number)
-        for time in choices(reading.time, "T")
-        for number in choices(reading.slice, stack_axis(layout, reading))
-    ]
 
 
 @contextmanager

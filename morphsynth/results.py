@@ -1,79 +1,143 @@
-"""The files of a result folder."""
+"""A result folder: the names of its files, its summary, and its record of what was run."""
 
 import csv
-from collections.abc import Iterable, Mapping, Sequence
+import json
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
-import numpy as np
-from PIL import Image as Pillow
-
-from morphsynth.overlay import overlay
-from morphsynth.program import Program, value_and_objects
-from morphsynth.samples import SAMPLE
-from primitives.kinds import Array
+from morphsynth import __version__
+from morphsynth.files import FilePath, digest_of, staged
+from morphsynth.folders import stem_of
+from morphsynth.images import Image
+from morphsynth.outcomes import OBJECT_ROWS, SUFFIXES, USUALLY_SAVED, Outcome, computed
+from morphsynth.program import Program, file_text
+from morphsynth.writing import Written, write_csv
+from primitives.errors import InputError
 
 PROGRAM_FILE = "program.morph"
+RECORD_FILE = "run.json"
 SUMMARY_FILE = "results.csv"
+OBJECTS_FILE = "objects.csv"
+_LONGEST_STEM = 200  # bytes, which leaves room for a suffix in a name of 255
 
 
-def distinct_stems(images: Sequence[str]) -> list[str]:
+class Named(Protocol):
+    @property
+    def path(self) -> str: ...
+
+    @property
+    def name(self) -> str: ...
+
+
+def distinct_stems(images: Iterable[Named]) -> list[str]:
     """A name for each image's files, different from the others' even where letter case is ignored."""
-    taken: set[str] = set()
+    uses: Counter[str] = Counter()
     stems = []
     for image in images:
-        stem = fresh = Path(image.removeprefix(SAMPLE)).stem
-        number = 1
-        while fresh.casefold() in taken:
-            number += 1
-            fresh = f"{stem}-{number}"
-        taken.add(fresh.casefold())
+        whole = image.path or image.name or "image"
+        part = re.sub(r" \[(\w+) (\d+)\]", r"-\1\2", image.name[len(whole) :])
+        stem = stem_of(whole).encode(errors="replace")[:_LONGEST_STEM].decode(errors="ignore")
+        stem = fresh = re.sub(r"[^\w .,()+=@#&'-]", "_", stem + part)
+        while uses[fresh.casefold()]:
+            uses[stem.casefold()] += 1
+            fresh = f"{stem}-{uses[stem.casefold()]}"
+        uses[fresh.casefold()] += 1
         stems.append(fresh)
     return stems
 
 
-def save_outcome(
-    folder: Path, stem: str, program: Program, image: Array, inputs: Mapping[str, Array]
-) -> tuple[Any, str]:
-    """Run the program and write its result and overlay. Returns the value and its file, if any."""
-    value, objects = value_and_objects(program, image, inputs)
-    if objects is not None:
-        Pillow.fromarray(overlay(image, objects)).save(folder / f"{stem}.overlay.png")
-    if not isinstance(value, np.ndarray | dict):
-        return value, ""
-    return value, _save_value(value, folder / f"{stem}.result").name
-
-
-def _save_value(value: Array | dict[str, Array], stem: Path) -> Path:
-    if isinstance(value, dict) or value.ndim == 1:
-        columns = value if isinstance(value, dict) else {"value": value}
-        _write_csv(path := Path(f"{stem}.csv"), [list(columns), *zip(*columns.values(), strict=True)])
-        return path
-    pixels = value * np.uint8(255) if value.dtype == bool else value
-    if pixels.dtype.kind == "i" and pixels.max() < 2**16:
-        pixels = pixels.astype(np.uint16)
-    if pixels.ndim == 2 and pixels.dtype.kind == "u":
-        Pillow.fromarray(pixels).save(path := Path(f"{stem}.png"))
-    else:
-        import tifffile
-
-        tifffile.imwrite(path := Path(f"{stem}.tif"), pixels, compression="zlib")
-    return path
-
-
-def save_summary(folder: Path, program: Program, rows: Iterable[tuple[str, Any, str, str]]) -> None:
-    """Write the program, and a row for each image: its name, its number, its result file and its error."""
-    (folder / PROGRAM_FILE).write_text(str(program), encoding="utf-8")
-    _write_csv(folder / SUMMARY_FILE, [("image", "value", "file", "error"), *rows])
-
-
-def _write_csv(path: Path, rows: Iterable[Iterable[Any]]) -> None:
-    with path.open("w", newline="", encoding="utf-8", errors="backslashreplace") as file:
-        csv.writer(file).writerows([_cell(cell) for cell in row] for row in rows)
-
-
-def _cell(value: Any) -> Any:
-    """A spreadsheet would run a text that begins like a formula."""
-    return (
-        f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+def require_no_overwriting(folder: Path, stems: Iterable[str], inputs: Iterable[FilePath]) -> None:
+    home = folder.resolve()
+    places = (
+        place for path in map(Path, inputs) for place in (path.resolve(), path.parent.resolve() / path.name)
     )
+    within = {place.name.casefold(): place for place in places if place.parent == home}
+    own = (PROGRAM_FILE, RECORD_FILE, SUMMARY_FILE, OBJECTS_FILE)
+    for name in (*own, *(stem + suffix for stem in stems for suffix in SUFFIXES)) if within else ():
+        if name.casefold() in within:
+            raise InputError(
+                f"{folder / name} is an input and would be overwritten; choose another place with -o"
+            )
+
+
+def write_record(
+    folder: Path, program: Program, outcomes: Sequence[Outcome] | None, settings: Mapping[str, Any]
+) -> None:
+    """Write the program, and on what it was run. Without `outcomes`, the run has yet to finish."""
+    record = {
+        "morphsynth": __version__,
+        "program": file_text(program),
+        **settings,
+        "finished": bool(outcomes),
+    }
+    record["inputs"] = [{"image": each.image, "sha256": each.digests} for each in outcomes or ()]
+    (folder / PROGRAM_FILE).write_text(file_text(program), encoding="utf-8")
+    (folder / RECORD_FILE).write_text(json.dumps(record, indent=1), encoding="utf-8")
+
+
+def write_summary(folder: Path, outcomes: Sequence[Outcome], object_rows: Mapping[int, Path]) -> None:
+    """A row for each image, and one for each object. `object_rows` has the images' own files, by index."""
+    fields = [
+        "image",
+        "value",
+        *["calibrated", "unit"] * any(each.unit for each in outcomes),
+        "file",
+        "error",
+    ]
+    rows = ([*(getattr(each, name) for name in fields), "; ".join(each.notes)] for each in outcomes)
+    accents = not all(each.image.isascii() for each in outcomes)
+    write_csv(folder / SUMMARY_FILE, [[*fields, "notes"], *rows], accents=accents)
+    if object_rows:
+        parts = [(outcomes[index].image, path) for index, path in object_rows.items()]
+        write_csv(folder / OBJECTS_FILE, _joined(parts), accents=accents)
+
+
+def _joined(parts: Sequence[tuple[str, Path]]) -> Iterator[list[Any]]:
+    """The rows of all the tables, under all their columns, with one table in memory at a time."""
+    titles: dict[str, None] = {}
+    for _, path in parts:
+        with path.open(encoding="utf-8", newline="") as file:
+            titles.update(dict.fromkeys(next(csv.reader(file))))
+    yield ["image", *titles]
+    for image, path in parts:
+        with path.open(encoding="utf-8", newline="") as file:
+            for row in csv.DictReader(file):
+                yield [image, *(Written(row.get(title, "")) for title in titles)]
+
+
+def save_answer(
+    folder: Path,
+    program: Program,
+    images: Sequence[Image],
+    inputs: Mapping[str, Image],
+    protected: Iterable[FilePath] = (),
+    *,
+    saved: Collection[str] = USUALLY_SAVED,
+    settings: Mapping[str, Any] | None = None,
+    further: Mapping[str, str] | None = None,
+) -> list[Outcome]:
+    """Write a whole result folder, or nothing. No input is overwritten, nor any `protected` file.
+
+    `settings` go into the record, and `further` holds the text of other files by their names.
+    """
+    files = [image.path for image in (*images, *inputs.values()) if image.path]
+    with staged(folder, [*files, *protected]) as scratch:
+        stems, outcomes = distinct_stems(images), []
+        for image, stem in zip(images, stems, strict=True):
+            named = zip(program.inputs, [image, *map(inputs.get, list(program.inputs)[1:])], strict=True)
+            digests = {name: digest_of(each.path) for name, each in named if each and each.path}
+            outcomes.append(replace(computed(program, image, inputs, scratch / stem, saved), digests=digests))
+        parts = {n: path for n, stem in enumerate(stems) if (path := scratch / (stem + OBJECT_ROWS)).exists()}
+        write_summary(scratch, outcomes, parts)
+        write_record(
+            scratch, program, outcomes, {"with": {k: v.name for k, v in inputs.items()}, **(settings or {})}
+        )
+        for path in parts.values():
+            path.unlink()
+        for name, text in (further or {}).items():
+            (scratch / name).write_text(text, encoding="utf-8")
+    return outcomes

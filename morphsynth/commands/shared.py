@@ -1,11 +1,10 @@
 """What `ask` and `run` have in common."""
 
 import json
-import math
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from morphsynth.outcomes import Outcome
 from primitives.errors import InputError
 
 
@@ -22,19 +21,15 @@ def named_files(pairs: list[str]) -> dict[str, str]:
     return files
 
 
-def number_or_none(value: Any) -> float | None:
-    """A picture or a table has no number, and neither has the mean of no objects."""
-    return None if isinstance(value, np.ndarray | dict) or not math.isfinite(value) else value
+def json_fields(outcome: Outcome) -> dict[str, Any]:
+    optional = {name: getattr(outcome, name) for name in ("calibrated", "unit", "table", "notes", "error")}
+    given = {name: value for name, value in optional.items() if value not in (None, "", [])}
+    return {"image": outcome.image, "value": outcome.value} | given
 
 
-def json_fields(value: Any) -> dict[str, Any]:
-    fields: dict[str, Any] = {"value": number_or_none(value)}
-    if isinstance(value, dict) or np.ndim(value) == 1:
-        columns = value if isinstance(value, dict) else {"value": value}
-        fields["table"] = {
-            name: [number_or_none(cell) for cell in cells.tolist()] for name, cells in columns.items()
-        }
-    return fields
+def report_path(report: Path | None, folder: Path | None) -> Path | None:
+    """Where `--report` goes: into the result folder, unless it names a place."""
+    return (folder or Path()) / "report.html" if report == Path() else report
 
 
 def print_json(fields: dict[str, Any]) -> None:

@@ -17,6 +17,7 @@ class Layout(NamedTuple):
     channels: tuple[str, ...] = ()
     bits: int | None = None
     lossy: bool = False
+    turned: bool = False  # stored on its side or mirrored
 
 
 class Reading(NamedTuple):
@@ -83,5 +84,5 @@ def require_few_pixels(sides: list[int]) -> None:
     if math.prod(sides) > MOST_PIXELS:
         raise InputError(
             f"it has {'×'.join(map(str, sides))} pixels, over the limit of {MOST_PIXELS:,}; crop it, take a "
-            "--slice, or save it as TIFF, which `morphsynth run` can take in tiles"
+            "--slice, or give it as a tiled TIFF to `morphsynth run --tile 2048`"
         )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from morphsynth.formats.layout import Layout
+from morphsynth.formats.pixel_sizes import parsed_pixel_size
 from morphsynth.formats.tiff import upright
 from primitives.errors import InputError
 from primitives.kinds import Array
@@ -13,6 +14,7 @@ from primitives.kinds import Array
 # Pillow knows more, some of which it would hand to an outside program.
 PICTURE_FORMATS = ("PNG", "JPEG", "BMP", "GIF", "PPM", "WEBP", "JPEG2000")
 EXIF_ORIENTATION = 274
+PIXEL_SIZE_KEY = "Pixel size"  # of the text in which our own PNGs keep their calibration
 
 
 def opened_picture(path: Path) -> Any:
@@ -37,7 +39,13 @@ def picture_layout(path: Path, head: bytes) -> Layout:
         if file.mode not in ("1", "L", "F") and not file.mode.startswith("I"):
             sizes["S"] = 3
         lossy = file.format in ("JPEG", "MPO") or (file.format == "WEBP" and head[12:16] != b"VP8L")
-        return Layout(sizes, {}, lossy=lossy)
+        return Layout(sizes, picture_spacing(file), lossy=lossy)
+
+
+def picture_spacing(file: Any) -> dict[str, float]:
+    """A resolution in dots per inch is for printing, and is no calibration."""
+    stated = file.info.get(PIXEL_SIZE_KEY)
+    return dict(zip("YX", (parsed_pixel_size(stated) * 2)[-2:], strict=True)) if stated else {}
 
 
 def picture_pixels(path: Path, head: bytes, frames: list[int], *, indexed: bool) -> list[Array]:

@@ -6,6 +6,8 @@ from scipy import ndimage as ndi
 from primitives.errors import InputError
 from primitives.kinds import Array
 
+LARGEST_RESTORED = 2**26  # pixels; a larger image may be read in tiles, and must read the same
+
 
 def two_values_restored(pixels: Array, *, coloured: bool) -> Array | None:
     """Black and white again, if only the ripples of a lossy format lie between them.
@@ -13,7 +15,9 @@ def two_values_restored(pixels: Array, *, coloured: bool) -> Array | None:
     Ripples stay in the blocks that hold an edge and seldom reach mid-grey, unlike the slopes of a photograph.
     """
     grey = pixels[..., 1] if coloured else pixels
-    if grey.dtype != np.uint8 or np.count_nonzero((grey > 64) & (grey < 192)) > 0.1 * grey.size:
+    if grey.dtype != np.uint8 or grey.size > LARGEST_RESTORED:
+        return None
+    if np.count_nonzero((grey > 64) & (grey < 192)) > 0.1 * grey.size:
         return None
     white = grey > 127
     edges = np.count_nonzero(np.diff(white, axis=-1)) + np.count_nonzero(np.diff(white, axis=-2))

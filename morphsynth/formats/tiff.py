@@ -1,6 +1,7 @@
 """TIFF, with the metadata of ImageJ and OME."""
 
 import math
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -49,9 +50,7 @@ def tiff_sizes(found: list[Any]) -> dict[str, int]:
 
 
 def tiff_layout(path: Path, series: int | None) -> Layout:
-    """The header of a TIFF. A bare resolution is for printing, and is no calibration."""
-    from xml.etree import ElementTree
-
+    """The header of a TIFF."""
     import tifffile
 
     with tifffile.TiffFile(path) as file:
@@ -59,46 +58,53 @@ def tiff_layout(path: Path, series: int | None) -> Layout:
         sizes, page, imagej = tiff_sizes(found), found[0].keyframe, file.imagej_metadata or {}
         if imagej.get("images", 1) > math.prod(size for axis, size in sizes.items() if axis not in "YXS"):
             raise InputError(f"it should hold {imagej['images']} images, and is cut short")
-        bits, names = page.bitspersample, []
-        if file.ome_metadata:
-            images = ElementTree.fromstring(file.ome_metadata).findall(".//{*}Pixels")
-            pixels = images[min(file.series.index(found[0]), len(images) - 1)]
-            names = [channel.get("Name", "") for channel in pixels.findall("{*}Channel")]
-            bits = int(pixels.get("SignificantBits", bits))
-            spacing = {
-                axis: float(pixels.get(f"PhysicalSize{axis}", 0))
-                * micrometres_in(pixels.get(f"PhysicalSize{axis}Unit", "um"))
-                for axis in "ZYX"
-            }
-        else:
-            across, down = (1 / per_unit if per_unit else 0 for per_unit in page.resolution)
-            steps = {"Z": abs(float(imagej.get("spacing", 1))), "Y": down, "X": across}
-            spacing = {
-                axis: step * micrometres_in(imagej.get(f"{axis.lower()}unit", imagej.get("unit")))
-                for axis, step in steps.items()
-            }
-        if page.tags.valueof("Orientation", 1) > 4:
-            spacing["Y"], spacing["X"] = spacing["X"], spacing["Y"]
-        known = {axis: step for axis, step in spacing.items() if 0 < step < math.inf}
-        return Layout(
-            sizes, known, tuple(names), bits if 8 < bits < 16 else None, page.compression in JPEG_IN_TIFF
-        )
+        spacing, names, bits = tiff_facts(file, found[0])
+        turned = page.tags.valueof("Orientation", 1) != 1
+        return Layout(sizes, spacing, names, bits, page.compression in JPEG_IN_TIFF, turned)
 
 
-def tiff_pixels(path: Path, series: int | None, picks: dict[str, int], *, indexed: bool) -> Array:
-    """The picked part. Only the pages that hold it are decoded."""
+def tiff_facts(file: Any, series: Any) -> tuple[dict[str, float], tuple[str, ...], int | None]:
+    """The spacing, channel names and bits that OME or ImageJ state. A bare resolution is for printing."""
+    from xml.etree import ElementTree
+
+    page, imagej = series.keyframe, file.imagej_metadata or {}
+    bits, names = page.bitspersample, []
+    if file.ome_metadata:
+        images = ElementTree.fromstring(file.ome_metadata).findall(".//{*}Pixels")
+        pixels = images[min(file.series.index(series), len(images) - 1)]
+        names = [channel.get("Name", "") for channel in pixels.findall("{*}Channel")]
+        bits = int(pixels.get("SignificantBits", bits))
+        steps = {axis: float(pixels.get(f"PhysicalSize{axis}", 0)) for axis in "ZYX"}
+        units = {axis: pixels.get(f"PhysicalSize{axis}Unit", "um") for axis in "ZYX"}
+    else:
+        across, down = (1 / per_unit if per_unit else 0 for per_unit in page.resolution)
+        steps = {"Z": abs(float(imagej.get("spacing", 1))), "Y": down, "X": across}
+        units = {axis: imagej.get(f"{axis.lower()}unit", imagej.get("unit", "")) for axis in "ZYX"}
+    spacing = {axis: steps[axis] * micrometres_in(units[axis]) for axis in "ZYX"}
+    if page.tags.valueof("Orientation", 1) > 4:
+        spacing["Y"], spacing["X"] = spacing["X"], spacing["Y"]
+    known = {axis: step for axis, step in spacing.items() if 0 < step < math.inf}
+    return known, tuple(names), bits if 8 < bits < 16 else None
+
+
+def tiff_pixels(
+    path: Path, series: int | None, picks: dict[str, int], *, indexed: bool, rows: slice | None = None
+) -> Array:
+    """The picked part, or some of its rows. Only the pages that hold it are decoded."""
     import tifffile
 
     with tifffile.TiffFile(path) as file:
         found = tiff_series(file, series)
         sizes, page = tiff_sizes(found), found[0].keyframe
-        require_few_pixels([page.size // page.samplesperpixel])
-        require_few_pixels([page.size // 4])
+        height = page.imagelength if rows is None else rows.stop - rows.start
+        require_few_pixels([height, page.imagewidth, page.imagedepth * math.ceil(page.samplesperpixel / 4)])
+        require_few_pixels(list(page.tile or ()))
         shape, index = list(sizes.values()), [picks.get(axis, slice(None)) for axis in sizes]
         outer = next(n for n in range(len(shape) + 1) if math.prod(shape[n:]) <= page.size)
         numbers = np.arange(math.prod(shape[:outer])).reshape(shape[:outer])[tuple(index[:outer])]
+        inner = list((sizes | {"Y": height}).values())[outer:]
         planes = [
-            tiff_page(file, found, int(n)).reshape(shape[outer:])[tuple(index[outer:])] for n in numbers.flat
+            tiff_page(file, found, int(n), rows).reshape(inner)[tuple(index[outer:])] for n in numbers.flat
         ]
         pixels = np.stack(planes) if numbers.ndim else planes[0]
         axes = [axis for axis in sizes if axis not in picks]
@@ -113,15 +119,43 @@ def tiff_pixels(path: Path, series: int | None, picks: dict[str, int], *, indexe
         return upright(shown, page.tags.valueof("Orientation", 1), rows=pixels.ndim - 2 - ("S" in axes))
 
 
-def tiff_page(file: Any, found: list[Any], number: int) -> Array:
+def tiff_page(file: Any, found: list[Any], number: int, rows: slice | None) -> Array:
     """One page. A large ImageJ stack lists only its first, and the others follow it in the file."""
     series, number = (found[number], 0) if len(found) > 1 else (found[0], number)
-    if series.dataoffset is not None and series.keyframe.parent is file:
-        file.filehandle.seek(series.dataoffset + number * series.keyframe.nbytes)
-        return file.filehandle.read_array(file.byteorder + series.dtype.char, series.keyframe.size)
+    page = series.keyframe
+    if series.dataoffset is not None and page.parent is file:
+        rows, line = rows or slice(0, page.imagelength), page.shaped[3] * page.shaped[4]
+        pixels = np.empty((page.shaped[0] * page.shaped[1], (rows.stop - rows.start) * line), series.dtype)
+        for index, plane in enumerate(pixels, start=number * len(pixels)):
+            file.filehandle.seek(
+                series.dataoffset + (index * page.imagelength + rows.start) * line * plane.itemsize
+            )
+            file.filehandle.read_array(file.byteorder + series.dtype.char, plane.size, out=plane)
+        return pixels
     if series[number] is None:
         raise InputError("some of its planes are in other files, which are missing")
-    return series.parent.asarray(key=number, series=series)
+    return (
+        series.parent.asarray(key=number, series=series) if rows is None else tiff_rows(series[number], rows)
+    )
+
+
+def tiff_rows(frame: Any, rows: slice) -> Array:
+    """Some rows of a page, from only the strips or tiles that hold them."""
+    page, handle = frame.keyframe, frame.parent.filehandle
+    planes, _, height, width, samples = page.shaped
+    tall, wide = (page.tilelength, page.tilewidth) if page.is_tiled else (page.rowsperstrip, width)
+    require_few_pixels([tall, wide])
+    down, across = math.ceil(height / tall), math.ceil(width / wide)
+    pixels = np.zeros((planes, rows.stop - rows.start, width, samples), page.dtype)
+    bands = range(rows.start // tall, math.ceil(rows.stop / tall))
+    for plane, band, column in product(range(planes), bands, range(across)):
+        index, top = (plane * down + band) * across + column, band * tall
+        handle.seek(frame.dataoffsets[index])
+        if data := handle.read(frame.databytecounts[index]):
+            segment = page.decode(data, index, jpegtables=frame.jpegtables)[0][0]
+            part = segment[max(rows.start - top, 0) : rows.stop - top, : width - column * wide]
+            pixels[plane, max(top - rows.start, 0) :, column * wide :][: len(part), :wide] = part
+    return pixels
 
 
 def tiff_as_seen(pixels: Array, page: Any, *, has_samples: bool) -> Array:

@@ -2,15 +2,20 @@
 
 from argparse import ArgumentParser
 
-from morphsynth.options.shared import image_options, rules_option
+from morphsynth.options.shared import image_options, reading_options, rules_option, saving_options
 
 
 def ask(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "arguments", nargs="+", metavar="IMAGE... QUESTION", help="files or sample:NAME, then the question"
+        "arguments",
+        nargs="+",
+        metavar="IMAGE... QUESTION",
+        help="files, folders or sample:NAME, then the question",
     )
     parser.usage = "%(prog)s IMAGE... QUESTION [options]"
     image_options(parser)
+    saving_options(parser)
+    reading_options(parser)
     rules_option(parser)
     parser.add_argument(
         "--budget", type=float, default=10, metavar="SECONDS", help="time for the search (default 10)"

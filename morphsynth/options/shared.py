@@ -1,8 +1,10 @@
 """Arguments that several commands take."""
 
-from argparse import Action, ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from functools import partial
 from pathlib import Path
+
+_SAVABLE = ("overlay", "objects", "labels", "rois")
 
 
 def image_options(parser: ArgumentParser) -> None:
@@ -25,6 +27,38 @@ def image_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--json", dest="as_json", action="store_true", help="print one JSON object and nothing else"
     )
+
+
+def saving_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--save",
+        dest="saved",
+        type=_saved,
+        default="overlay,objects",
+        metavar="LIST",
+        help=f"what -o writes besides the result: {', '.join(_SAVABLE)} or none (default %(default)s)",
+    )
+    parser.add_argument(
+        "--report",
+        nargs="?",
+        type=_page,
+        const=Path(),
+        metavar="FILE.html",
+        help="write a page that shows each step (default: report.html, in the folder of -o)",
+    )
+
+
+def _saved(text: str) -> tuple[str, ...]:
+    names = tuple(name.strip() for name in text.split(",") if name.strip() != "none")
+    if not set(names) <= set(_SAVABLE):
+        raise ArgumentTypeError(f"it takes none, or some of {','.join(_SAVABLE)}, not '{text}'")
+    return names
+
+
+def _page(text: str) -> Path:
+    if not text.lower().endswith((".html", ".htm")):
+        raise ArgumentTypeError(f"'{text}' is no name for a page; end it in .html, or put --report last")
+    return Path(text)
 
 
 def rules_option(parser: ArgumentParser) -> None:

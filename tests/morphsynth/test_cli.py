@@ -74,7 +74,7 @@ def test_more_labels_than_eight_bits_hold(command):
         (["ask", "nowhere.png", "count the cells"], "no such file"),
         (["ask", "p.morph", "count the cells"], "not an image"),
         (["ask", "cut.png", "count the cells"], "cannot read cut.png"),
-        (["ask", ".", "count the cells"], "a folder"),
+        (["ask", "*.tif", "count the cells"], "no image matches"),
         (["ask", "sample:coins", ""], "empty"),
         (["ask", "sample:coins"], "then the question"),
         (["ask", "sample:coins", "count the malignant cells"], "malignant"),

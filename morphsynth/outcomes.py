@@ -1,0 +1,134 @@
+"""What a program gives on one image: a line of the summary, and the files that go with it."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dsl import core
+from dsl.interpreter import Evaluator
+from dsl.units import length_powers
+from morphsynth.answer import described
+from morphsynth.images import Image
+from morphsynth.overlay import overlay
+from morphsynth.program import Program, evaluator_for, objects_node
+from morphsynth.writing import write_picture, write_png, write_rois, write_table
+from primitives.calibration import Spacing, on_even_grid, unit_name, with_units
+from primitives.inputs import as_grey
+from primitives.kinds import PICTURES, Array, Kind
+from primitives.labelling import labelled
+from primitives.tables import table
+
+USUALLY_SAVED = ("overlay", "objects")
+OBJECT_ROWS = ".objects.csv"
+SUFFIXES = (
+    *(".result.png", ".result.tif", ".result.csv", ".labels.png", ".labels.tif"),
+    *(".overlay.png", ".rois.zip", OBJECT_ROWS),
+)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """It holds no pixels, so it can be kept as JSON and sent between processes."""
+
+    image: str
+    value: float | None = None
+    text: str = ""  # the value in words
+    calibrated: float | None = None  # the value in `unit`
+    unit: str = ""
+    table: dict[str, list[float | None]] | None = None
+    file: str = ""  # that holds the value
+    notes: list[str] = field(default_factory=list)
+    error: str = ""
+    digests: dict[str, str] = field(default_factory=dict)  # of the files that were read, by input
+    resumed: bool = False
+
+
+def number_or_none(value: Any) -> float | None:
+    """A picture or a table has no number, and neither has the mean of no objects."""
+    if isinstance(value, np.ndarray | dict) or not math.isfinite(value):
+        return None
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def outcome_of(name: str, program: Program, value: Any, spacing: Spacing) -> Outcome:
+    outcome = Outcome(name, number_or_none(value), described(value))
+    if (columns := _columns(program, value, spacing)) is not None:
+        cells = {title: list(map(number_or_none, column.tolist())) for title, column in columns.items()}
+        return replace(outcome, table=cells)
+    if outcome.value is not None and spacing is not None and (power := _power(program, spacing)):
+        size, unit = outcome.value * min(spacing) ** power, unit_name(power)
+        return replace(
+            outcome, text=f"{outcome.text} in pixels, {size:.6g} {unit}", calibrated=size, unit=unit
+        )
+    return outcome
+
+
+def _power(program: Program, spacing: Spacing) -> int:
+    result = program.block.result
+    return (length_powers(result, len(spacing))[result.key] or 0) if spacing else 0
+
+
+def _columns(program: Program, value: Any, spacing: Spacing) -> dict[str, Array] | None:
+    if program.block.result.kind is Kind.MEASURES:
+        return with_units({"value": value}, {"value": _power(program, spacing)}, spacing)
+    return value if isinstance(value, dict) else None
+
+
+def computed(
+    program: Program,
+    image: Image,
+    inputs: Mapping[str, Image],
+    stem: Path | None = None,
+    saved: Collection[str] = USUALLY_SAVED,
+) -> Outcome:
+    """Run the program. With a `stem`, write the result there, and what else is to be `saved`."""
+    evaluator, result = evaluator_for(program, image, inputs), program.block.result
+    shown = objects_node(program) if stem and saved else None
+    measured = _measurements(shown) if shown and "objects" in saved else None
+    if measured:
+        evaluator.given[_LEVELS.name] = on_even_grid(as_grey(image.pixels), evaluator.spacing)
+    value, *further = evaluator.results(*filter(None, [result, shown, measured]))
+    outcome = outcome_of(image.name, program, value, evaluator.spacing)
+    outcome = replace(outcome, notes=[*image.notes, *_notes(evaluator)])
+    if stem is None:
+        return outcome
+    if shown:
+        _save_objects(stem, image, further[0], evaluator.spacing, saved)
+    if measured:
+        write_table(Path(f"{stem}{OBJECT_ROWS}"), further[1])
+    if result.kind in PICTURES:
+        path = write_picture(
+            Path(f"{stem}.result"), value, evaluator.spacing, colour=result.kind is Kind.COLOUR
+        )
+    elif (columns := _columns(program, value, evaluator.spacing)) is not None:
+        write_table(path := Path(f"{stem}.result.csv"), columns)
+    else:
+        return outcome
+    return replace(outcome, file=path.name)
+
+
+_LEVELS = core.given("the grey levels", Kind.GREY)  # as the file has them, whatever the program declares
+
+
+def _measurements(objects: core.Node) -> core.Node:
+    return core.apply(Kind.TABLE, table, (objects, _LEVELS))
+
+
+def _notes(evaluator: Evaluator) -> list[str]:
+    spacing = evaluator.spacing
+    if spacing is None or min(spacing) == max(spacing):
+        return []
+    return [f"its spacing is unequal, so sizes in pixels count steps of {min(spacing):.4g} um on every axis"]
+
+
+def _save_objects(stem: Path, image: Image, objects: Array, spacing: Spacing, saved: Collection[str]) -> None:
+    if "overlay" in saved:
+        write_png(Path(f"{stem}.overlay.png"), overlay(image.pixels, objects))
+    if "labels" in saved:
+        write_picture(Path(f"{stem}.labels"), labelled(objects), spacing)
+    if "rois" in saved:
+        write_rois(Path(f"{stem}.rois.zip"), objects)

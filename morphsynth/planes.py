@@ -1,0 +1,83 @@
+"""From the images that a command names to the planes that it works on, and the files that go with each."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from morphsynth.annotations import paired, read_annotation
+from morphsynth.annotations.reading import OUTLINE_SUFFIXES
+from morphsynth.formats.layout import Reading, stack_axis
+from morphsynth.images import Image, layout_of, read_with
+from primitives.errors import InputError
+
+EACH = "each"
+
+
+class Plane(NamedTuple):
+    """An image that is yet to be read: a whole file, or a part of a stack."""
+
+    path: str
+    reading: Reading
+    name: str
+
+    def read(self) -> Image:
+        return read_with(self.path, self.reading, name=self.name)
+
+
+def planes_in(files: Iterable[str], reading: Reading) -> list[Plane]:
+    """A plane for each file, or as many as `--slice each` and `--time each` ask for."""
+    return [plane for path in files for plane in _planes_of(path, reading)]
+
+
+def _planes_of(path: str, reading: Reading) -> list[Plane]:
+    if EACH not in (reading.slice, reading.time):
+        return [Plane(path, reading, path)]
+    try:
+        layout = layout_of(path, reading.series)
+    except InputError:  # reading it will say why
+        return [Plane(path, reading, path)]
+
+    def choices(flag: str, axis: str) -> list[tuple[int | str | None, str]]:
+        if (choice := getattr(reading, flag)) != EACH or axis not in layout.sizes:
+            return [(None if choice == EACH else choice, "")]
+        return [(number, f" [{flag} {number}]") for number in range(1, layout.sizes[axis] + 1)]
+
+    return [
+        Plane(path, reading._replace(time=time, slice=number), path + when + where)
+        for time, when in choices("time", "T")
+        for number, where in choices("slice", stack_axis(layout, reading))
+    ]
+
+
+def companion_files(files: Mapping[str, str], image: str) -> dict[str, str]:
+    """The files of `--with` for one image. In a folder, the one with the image's stem is meant."""
+    return {
+        name: str(paired(image, file)[0][1]) if Path(file).is_dir() else file for name, file in files.items()
+    }
+
+
+def without_channel(file: str) -> tuple[str, str | None]:
+    """`FILE#2` is the second channel of a file."""
+    path, sign, channel = file.rpartition("#")
+    return (path, channel) if sign and Path(path).is_file() and not Path(file).exists() else (file, None)
+
+
+def read_companion(file: str, reading: Reading, shape: tuple[int, ...]) -> Image:
+    """A file of `--with`: an image, or outlines that are drawn into one of the given shape."""
+    if Path(file).suffix.lower() in OUTLINE_SUFFIXES:
+        return Image(read_annotation(file, shape), name=file, path=file)
+    return companion_plane(file, reading).read()
+
+
+def companion_plane(file: str, reading: Reading) -> Plane:
+    """It takes those of the main image's flags that choose a part, along the axes that it has."""
+    path, channel = without_channel(file)
+    layout = layout_of(path)
+    own = Reading(
+        channel=channel or (reading.channel if "C" in layout.sizes else None),
+        slice=reading.slice if stack_axis(layout, reading) else None,
+        time=reading.time if "T" in layout.sizes else None,
+        volume=reading.volume,
+        nan=reading.nan,
+    )
+    return Plane(path, own, file)

@@ -1,0 +1,101 @@
+"""An image as bands of rows, and the few pixels that tell how the whole of it is to be taken."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from morphsynth.formats.decoding import (
+    NUMPY_SIGNATURE,
+    TIFF_SIGNATURES,
+    file_head,
+    spacing_for,
+)
+from morphsynth.formats.layout import picked_indices, require_few_pixels
+from morphsynth.formats.repairs import LARGEST_RESTORED
+from morphsynth.formats.tiff import tiff_pixels
+from morphsynth.images import Image, decoding, layout_of
+from morphsynth.planes import Plane
+from primitives.calibration import Spacing
+from primitives.colour import luminance
+from primitives.errors import InputError
+from primitives.inputs import extent, is_colour
+from primitives.kinds import Array
+
+MOST_TILED_PIXELS = 2**38
+_SURVEYED = 2**21  # pixels at a time
+
+
+@dataclass(frozen=True)
+class Bands:
+    rows: Callable[[slice], Array]
+    shape: tuple[int, ...]
+    spacing: Spacing
+    bits: int | None
+
+
+def held(image: Image) -> Bands:
+    return Bands(image.pixels.__getitem__, extent(image.pixels), image.spacing, image.bits)
+
+
+def bands_of(plane: Plane) -> Bands:
+    """A flat TIFF or `.npy` is read band by band; anything else is read whole."""
+    path, reading, layout = Path(plane.path), plane.reading, layout_of(plane.path, plane.reading.series)
+    with decoding(plane.path):
+        picks, head = picked_indices(layout, reading), file_head(path) if path.is_file() else b""
+    height, width = layout.sizes["Y"], layout.sizes["X"]
+    flat = set(layout.sizes) - set(picks) <= set("YXS")
+    altered = (
+        reading.invert or reading.nan is not None or (layout.lossy and height * width <= LARGEST_RESTORED)
+    )
+    if not flat or altered or layout.turned or not head.startswith((*TIFF_SIGNATURES, NUMPY_SIGNATURE)):
+        return held(plane.read())
+    if height * width > MOST_TILED_PIXELS:
+        raise InputError(f"it has {height}×{width} pixels, over the limit of {MOST_TILED_PIXELS:,} for tiles")
+    planes = {axis: index for axis, index in picks.items() if axis != "S"}
+
+    def rows(wanted: slice) -> Array:
+        with decoding(plane.path):
+            require_few_pixels([wanted.stop - wanted.start, width])
+            if head.startswith(NUMPY_SIGNATURE):
+                index = tuple(
+                    wanted if axis == "Y" else planes.get(axis, slice(None)) for axis in layout.sizes
+                )
+                pixels = np.array(np.load(path, mmap_mode="r").reshape(list(layout.sizes.values()))[index])
+            else:
+                pixels = tiff_pixels(path, reading.series, planes, indexed=False, rows=wanted)
+        return pixels[..., picks["S"]] if "S" in picks and pixels.ndim == 3 else pixels
+
+    return Bands(rows, (height, width), spacing_for(layout, reading, 2), reading.bits or layout.bits)
+
+
+def as_column(pixels: Array) -> Array:
+    return pixels.reshape(-1, 1, *pixels.shape[2:])
+
+
+def witnesses(bands: Bands, height: int) -> Array:
+    """A column of pixels from which the kind and the scale of an input are told as from the whole image.
+
+    A tile is converted along with them. Alone, a white tile of a mask or a grey one of a colour image
+    would be taken for something else.
+    """
+    found: list[Array] = []
+    for top in range(0, bands.shape[0], height):
+        column = as_column(bands.rows(slice(top, min(top + height, bands.shape[0]))))
+        for start in range(0, len(column), _SURVEYED):
+            found = [_telling(np.concatenate([*found, column[start : start + _SURVEYED]]))]
+    if found[0].shape[2:] == (4,) and np.ptp(found[0][..., 3]):
+        raise InputError("it is partly transparent, and so cannot be taken in tiles; save it without opacity")
+    return found[0]
+
+
+def _telling(column: Array) -> Array:
+    """The extremes, a level between them, and one that no stretching of fewer bits would give."""
+    channels = list(np.moveaxis(column, -1, 0)) if is_colour(column) else [column]
+    level = luminance(column) if is_colour(column) else column
+    places = [find(channel) for channel in (level, *channels) for find in (np.argmin, np.argmax)]
+    tests = [(level != level.min()) & (level != level.max()), *(c != channels[0] for c in channels[1:3])]
+    if column.dtype.kind in "ui" and column.itemsize > 1:
+        tests += [channel % step != 0 for channel in channels[:3] for step in (16, 257)]
+    return column[np.unique([*places, *map(np.argmax, tests)])]

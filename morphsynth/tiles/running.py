@@ -1,0 +1,172 @@
+"""Computing a picture tile by tile, and writing it or adding it up as the tiles come."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from dsl import interpreter
+from dsl.core import Apply
+from dsl.interpreter import Evaluator
+from dsl.source import ScriptError
+from morphsynth.formats.decoding import spacing_for
+from morphsynth.formats.layout import MOST_PIXELS, stack_axis
+from morphsynth.images import layout_of
+from morphsynth.outcomes import Outcome, outcome_of
+from morphsynth.planes import Plane, companion_plane
+from morphsynth.program import Program
+from morphsynth.tiles.bands import Bands, as_column, bands_of, witnesses
+from morphsynth.tiles.halo import TOTALS, halo_of, tiled_node
+from morphsynth.writing import ome_options, storable
+from primitives.calibration import checked_spacing
+from primitives.errors import InputError
+from primitives.kinds import Array
+from primitives.labelling import label
+
+USUAL_TILE = 2048
+TILED_UNASKED = 2**26  # pixels
+
+
+def tile_side(program: Program, plane: Plane, companions: Mapping[str, str], asked: int | None) -> int | None:
+    """The side of the tiles, or None to take the image whole. A large image gets tiles if it can."""
+    if asked:
+        return 16 * math.ceil(asked / 16)  # as TIFF wants its tiles
+    layout = layout_of(plane.path, plane.reading.series)
+    pixels = layout.sizes["Y"] * layout.sizes["X"]
+    if pixels <= TILED_UNASKED or (stack_axis(layout, plane.reading) and plane.reading.slice is None):
+        return None
+    spacing = checked_spacing(spacing_for(layout, plane.reading, 2), 2)
+    try:
+        halo_of(program.block.result, Evaluator({"": np.zeros((1, 1))}, spacing=spacing and (min(spacing),)))
+    except ScriptError as error:
+        if pixels > MOST_PIXELS:
+            size = f"{layout.sizes['Y']}×{layout.sizes['X']}"
+            raise InputError(
+                f"it has {size} pixels, over the limit of {MOST_PIXELS:,}, and {error}"
+            ) from None
+        return None
+    square = spacing is None or min(spacing) == max(spacing)
+    return USUAL_TILE if pixels <= MOST_PIXELS and square and not companions else None
+
+
+def in_tiles(
+    program: Program, plane: Plane, companions: Mapping[str, str], side: int, stem: Path | None
+) -> Outcome:
+    planes = [plane, *(companion_plane(companions[name], plane.reading) for name in list(program.inputs)[1:])]
+    tiling = Tiling(program, dict(zip(program.inputs, map(bands_of, planes), strict=True)), side)
+    notes = [f"it was taken in tiles of {side} pixels with a margin of {tiling.halo}, without an overlay"]
+    result = program.block.result.work
+    if isinstance(result, Apply) and result.name in TOTALS:
+        return replace(
+            outcome_of(plane.name, program, tiling.total(result.name), tiling.spacing), notes=notes
+        )
+    outcome = Outcome(
+        plane.name, text=f"{result.kind.phrase} of {'×'.join(map(str, tiling.shape))}", notes=notes
+    )
+    if stem is None:
+        raise InputError("a picture that is made in tiles goes straight to a file; name a folder with -o")
+    tiling.write(path := Path(f"{stem}.result.tif"))
+    return replace(outcome, file=path.name)
+
+
+class Tiling:
+    def __init__(self, program: Program, sources: Mapping[str, Bands], side: int) -> None:
+        self.block, self.sources, self.side = program.block, sources, side
+        self.shape = next(iter(sources.values())).shape
+        if len(self.shape) != 2:
+            raise InputError("a volume cannot be taken in tiles; take it whole, or with --slice each")
+        if any(source.shape != self.shape for source in sources.values()):
+            raise InputError("the images must be of one size")
+        self.spacing = checked_spacing(next(filter(None, (s.spacing for s in sources.values())), None), 2)
+        if self.spacing and min(self.spacing) != max(self.spacing):
+            raise InputError("only square pixels can be taken in tiles; give one --pixel-size for both axes")
+        known = Evaluator({"": np.zeros((1, 1))}, spacing=self.spacing)
+        self.halo = halo_of(self.block.result, known, bytes_only=True)  # fails before a pixel is read
+        found = {name: witnesses(source, side) for name, source in sources.items()}
+        longest = max(map(len, found.values()))
+        self._witnesses = {name: column[np.arange(longest) % len(column)] for name, column in found.items()}
+        converted = self._converted({name: column[:1] for name, column in found.items()})
+        bytes_only = all(image.dtype == np.uint8 for image in converted.values() if image.ndim == 3)
+        halo_of(self.block.result, known, bytes_only=bytes_only)
+
+    def _converted(self, windows: Mapping[str, Array]) -> dict[str, Array]:
+        columns = {name: np.concatenate([as_column(w), self._witnesses[name]]) for name, w in windows.items()}
+        bits = {name: source.bits for name, source in self.sources.items()}
+        given = interpreter.prepared(self.block, columns, self.spacing, bits).given
+        shape = next(iter(windows.values())).shape[:2]
+        return {name: x[: math.prod(shape)].reshape(shape + x.shape[2:]) for name, x in given.items()}
+
+    def _spans(self, axis: int) -> Iterator[tuple[slice, slice]]:
+        """Along an axis, each window in the image, and its tile in that window."""
+        for start in range(0, self.shape[axis], self.side):
+            first, last = max(start - self.halo, 0), min(start + self.side + self.halo, self.shape[axis])
+            yield slice(first, last), slice(start - first, start - first + self.side)
+
+    def _tiles_of_band(self, rows: slice, kept_rows: slice) -> Iterator[Array]:
+        bands = {name: source.rows(rows) for name, source in self.sources.items()}
+        for columns, kept_columns in self._spans(1):
+            given = self._converted({name: band[:, columns] for name, band in bands.items()})
+            yield Evaluator(given, spacing=self.spacing)(tiled_node(self.block.result))[
+                kept_rows, kept_columns
+            ]
+
+    def tiles(self) -> Iterator[Array]:
+        """Row by row, from the top left."""
+        return chain.from_iterable(self._tiles_of_band(*span) for span in self._spans(0))
+
+    def write(self, path: Path) -> None:
+        import tifffile
+
+        tiles = map(storable, self.tiles())
+        first = next(tiles)
+        tifffile.imwrite(
+            path,
+            chain([first], tiles),
+            shape=self.shape + first.shape[2:],
+            dtype=first.dtype,
+            tile=(self.side, self.side),
+            compression="zlib",
+            bigtiff=math.prod(self.shape + first.shape[2:]) * first.itemsize > 2**31,
+            maxworkers=1,  # with more it would gather tiles in memory
+            **ome_options("YXS"[: first.ndim], self.spacing),
+        )
+
+    def total(self, name: str) -> float:
+        if name == "count":
+            return count_in_tiles(self.tiles(), self.shape[1])
+        area = sum(int(np.count_nonzero(tile)) for tile in self.tiles())
+        return area if name == "total_area" else area / math.prod(self.shape)
+
+
+def count_in_tiles(tiles: Iterator[Array], width: int) -> int:
+    """The pieces of each tile, less those that are joined across the seams."""
+    pieces, column, joins = 0, 0, [np.zeros((2, 0), np.int64)]
+    above, first_row, last_row = np.zeros((3, width), np.int64)
+    left = np.zeros(0, np.int64)
+    for tile in tiles:
+        labels = label(np.ascontiguousarray(tile))
+        top, bottom, near, far = (
+            np.where(edge, edge + np.int64(pieces), 0)
+            for edge in (labels[0], labels[-1], labels[:, 0], labels[:, -1])
+        )
+        if column:
+            joins.append(_joins(left, near))
+        first_row[column : column + len(top)], last_row[column : column + len(top)] = top, bottom
+        pieces, column, left = pieces + int(labels.max()), (column + len(top)) % width, far
+        if not column:
+            joins.append(_joins(above, first_row))
+            above = last_row.copy()
+    from scipy.sparse import coo_array, csgraph
+
+    joined, ends = np.unique(np.concatenate(joins, axis=1).ravel(), return_inverse=True)
+    graph = coo_array((np.ones(len(ends) // 2), tuple(ends.reshape(2, -1))), shape=(len(joined) + 1,) * 2)
+    return pieces - (len(joined) + 1) + int(csgraph.connected_components(graph, directed=False)[0])
+
+
+def _joins(one: Array, other: Array) -> Array:
+    """The pairs of labels that touch across a seam, by a side or a corner."""
+    pairs = np.concatenate([[one, other], [one[1:], other[:-1]], [one[:-1], other[1:]]], axis=1)
+    return np.unique(pairs[:, pairs.all(axis=0)], axis=1)
