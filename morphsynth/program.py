@@ -11,6 +11,8 @@ from dsl.parser import parse_script
 from dsl.printer import show_script
 from dsl.syntax import FORMAT_VERSION, Input, Script
 from morphsynth.files import FilePath, read_text
+from morphsynth.formats.pixel_sizes import parsed_pixel_size
+from morphsynth.formats.plain import read_file
 from morphsynth.images import Image, ImageLike, image_of
 from primitives.calibration import Spacing
 from primitives.depths import apparent_white, own_white
@@ -48,7 +50,16 @@ class Program:
         """The source of a module with `run(image, **inputs)`, which is also a script."""
         from dsl.export.python import to_python
 
-        return to_python(self._block)
+        return to_python(self._block, [read_file, parsed_pixel_size])
+
+    def to_notebook(self, image: FilePath | None = None, /, **inputs: FilePath) -> str:
+        """The text of a Jupyter notebook with a cell for each step. It opens these files, or else samples."""
+        from dsl.export.notebook import to_notebook
+
+        files = {name: str(path) for name, path in inputs.items()}
+        interpreter.require_inputs(self.inputs, [*self.inputs, *files])
+        first = {} if image is None else {next(iter(self.inputs)): str(image)}
+        return to_notebook(self._block, [read_file], files | first)
 
     def _repr_html_(self) -> str:
         from morphsynth.report import program_view

@@ -11,8 +11,6 @@ from typing import Any, NamedTuple
 
 from primitives.errors import InputError
 
-_OWN = "primitives"
-
 
 class _Module(NamedTuple):
     lines: list[str]
@@ -20,9 +18,10 @@ class _Module(NamedTuple):
 
 
 class Sources:
-    """Gathers imports and definitions. Their names are unique across `primitives`, so none is changed."""
+    """Gathers imports and definitions. Their names are unique across our packages, so none is changed."""
 
     def __init__(self) -> None:
+        self._own = {"primitives"}
         self.imports: set[str] = set()
         self.constants: dict[str, str] = {}
         self.functions: dict[str, str] = {}
@@ -34,6 +33,7 @@ class Sources:
 
     def add(self, function: Callable[..., Any]) -> None:
         plain = inspect.unwrap(function)
+        self._own.add(plain.__module__.partition(".")[0])
         self._add_name(plain.__module__, plain.__name__)
 
     def _add_name(self, module_name: str, name: str) -> None:
@@ -41,7 +41,7 @@ class Sources:
         node = module.definitions.get(name)
         if node is None:
             assert hasattr(builtins, name), f"{module_name} does not define {name}"
-        elif isinstance(node, ast.ImportFrom) and (node.module or "").partition(".")[0] == _OWN:
+        elif isinstance(node, ast.ImportFrom) and (node.module or "").partition(".")[0] in self._own:
             self._add_name(node.module or "", name)
         elif isinstance(node, ast.Import | ast.ImportFrom):
             self._homes[name] = ""
@@ -52,12 +52,7 @@ class Sources:
             self.functions[name] = f'class {name}(ValueError):\n    """{InputError.__doc__}"""'
         elif name not in self.functions and name not in self.constants:
             store = self.functions if isinstance(node, ast.FunctionDef) else self.constants
-            text = (
-                _function(node, module.lines)
-                if isinstance(node, ast.FunctionDef)
-                else _whole(node, module.lines)
-            )
-            store[name] = text
+            store[name] = text = _text_of(module_name, name)
             for needed in _global_names(text):
                 self._add_name(module_name, needed)
             store[name] = store.pop(name)  # after what it needs
@@ -76,6 +71,13 @@ def _read(module_name: str) -> _Module:
             case ast.Import(names=aliases) | ast.ImportFrom(names=aliases):
                 definitions.update({alias.asname or alias.name: node for alias in aliases})
     return _Module(text.splitlines(), definitions)
+
+
+@cache
+def _text_of(module_name: str, name: str) -> str:
+    lines, definitions = _read(module_name)
+    node = definitions[name]
+    return _function(node, lines) if isinstance(node, ast.FunctionDef) else _whole(node, lines)
 
 
 def _single_import(node: ast.Import | ast.ImportFrom, name: str) -> str:
@@ -106,6 +108,7 @@ def _function(node: ast.FunctionDef, lines: list[str]) -> str:
     return f'def {node.name}({ast.unparse(node.args)}):\n    """{summary}"""\n{body}'
 
 
+@cache
 def _global_names(text: str) -> list[str]:
     tables, names = [symtable.symtable(text, "source", "exec")], []
     for table in tables:

@@ -9,12 +9,14 @@ from rich import progress as bars
 from rich.console import Console
 
 from morphsynth import learning
-from morphsynth.commands.shared import json_fields, number_or_none, print_json
-from morphsynth.files import staged, write_text
+from morphsynth.commands.shared import json_fields, print_json
+from morphsynth.files import write_text
 from morphsynth.formats.layout import Reading
-from morphsynth.images import read_with
+from morphsynth.images import Image, read_with
 from morphsynth.learning import Learned, Progress
-from morphsynth.results import distinct_stems, save_outcome, save_summary
+from morphsynth.outcomes import outcome_of
+from morphsynth.program import file_text
+from morphsynth.results import save_answer
 
 
 def learn(
@@ -41,16 +43,12 @@ def learn(
         )
     # The program is shown first, so that a folder that cannot be written does not lose it.
     if as_json:
-        _print_json(answer, names, explain=explain)
+        _print_json(answer, pictures, explain=explain)
     else:
         print(answer.explain() if explain else answer.account())
     if folder is not None:
-        with staged(folder, protected) as scratch:
-            rows = []
-            for name, stem, pixels in zip(names, distinct_stems(names), answer.images, strict=True):
-                value, file = save_outcome(scratch, stem, answer.program, pixels, {})
-                rows.append((name, number_or_none(value), file, ""))
-            save_summary(scratch, answer.program, rows)
+        settings = {"annotations": list(map(str, marks)), "question": question, "flags": flags}
+        save_answer(folder, answer.program, pictures, {}, protected, settings=settings)
     if report is not None:
         from morphsynth.report import answer_report
 
@@ -73,9 +71,13 @@ def _progress_bar() -> Iterator[Callable[[Progress], None]]:
         yield show
 
 
-def _print_json(answer: Learned, images: list[str], *, explain: bool) -> None:
-    fields = json_fields(answer.value) | {
-        "program": str(answer.program),
+def _print_json(answer: Learned, images: list[Image], *, explain: bool) -> None:
+    results = [
+        json_fields(outcome_of(image.name, answer.program, value, image.spacing))
+        for image, value in zip(images, answer.values, strict=True)
+    ]
+    fields = results[0] | {
+        "program": file_text(answer.program),
         "measure": answer.measure,
         "score": answer.score,
         "held_out": answer.held_out,
@@ -83,10 +85,7 @@ def _print_json(answer: Learned, images: list[str], *, explain: bool) -> None:
         "stopped": answer.stopped,
         "assumptions": answer.assumptions,
         "warnings": answer.warnings,
-        "results": [
-            {"image": image, "score": score, **json_fields(value)}
-            for image, score, value in zip(images, answer.scores, answer.values, strict=True)
-        ],
+        "results": [result | {"score": score} for result, score in zip(results, answer.scores, strict=True)],
         "trade_off": [
             {"statements": choice.statements, "score": choice.score, "program": str(choice.program)}
             for choice in answer.trade_off

@@ -1,19 +1,33 @@
 """`morphsynth export`, `check` and `fmt`."""
 
+import os
 from pathlib import Path
 
 from dsl.parser import parse_script
 from dsl.printer import show_script
+from morphsynth.commands.shared import named_files
 from morphsynth.files import read_text, write_text
 from morphsynth.program import load
+from primitives.errors import InputError
 
 
-def export(path: Path, output: Path | None) -> None:
-    source = load(path).to_python()
+def export(path: Path, output: Path | None, image: str | None, pairs: list[str], *, notebook: bool) -> None:
+    program, others = load(path), named_files(pairs)
+    files = [*filter(None, [image]), *others.values()]
+    if notebook or (output is not None and output.suffix.lower() == ".ipynb"):
+        if missing := [file for file in files if not Path(file).is_file()]:
+            raise InputError(f"cannot read {missing[0]}: a notebook opens files, and there is no such file")
+        home = output.parent if output else Path()  # where Jupyter runs a notebook
+        named = {name: os.path.relpath(file, home) for name, file in others.items()}
+        source = program.to_notebook(image and os.path.relpath(image, home), **named)
+    elif files:
+        raise InputError("only a notebook opens an image by itself; write one with -o FILE.ipynb")
+    else:
+        source = program.to_python()
     if output is None:
         print(source, end="")
     else:
-        write_text(output, source, protected=[path])
+        write_text(output, source, protected=[path, *files])
         print(f"wrote {output}")
 
 

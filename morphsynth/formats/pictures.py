@@ -38,8 +38,12 @@ def picture_layout(path: Path, head: bytes) -> Layout:
         sizes = ({"I": frames} if frames > 1 else {}) | {"Y": file.height, "X": file.width}
         if file.mode not in ("1", "L", "F") and not file.mode.startswith("I"):
             sizes["S"] = 3
-        lossy = file.format in ("JPEG", "MPO") or (file.format == "WEBP" and head[12:16] != b"VP8L")
-        return Layout(sizes, picture_spacing(file), lossy=lossy)
+        return Layout(sizes, picture_spacing(file), lossy=is_lossy(file, head))
+
+
+def is_lossy(file: Any, head: bytes) -> bool:
+    """Whether the compression may have changed the pixels."""
+    return file.format in ("JPEG", "MPO") or (file.format == "WEBP" and head[12:16] != b"VP8L")
 
 
 def picture_spacing(file: Any) -> dict[str, float]:

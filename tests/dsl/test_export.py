@@ -7,6 +7,9 @@ import skimage
 
 import morphsynth
 from dsl.export.sources import Sources
+from morphsynth.formats.plain import read_file
+from primitives.calibration import on_even_grid, with_units
+from primitives.depths import own_white
 from primitives.kinds import PICTURES, Kind
 
 from arguments import OPERATORS, arguments, assert_same
@@ -70,7 +73,7 @@ def test_every_operator_exports_and_gives_the_same_pixels():
 
 def test_all_the_plain_forms_can_share_one_file():
     sources = Sources()
-    for operator in OPERATORS.values():
+    for operator in (*OPERATORS.values(), read_file, with_units, own_white, on_even_grid):
         sources.add(operator)
     roots = {line.split()[1].partition(".")[0] for line in sources.imports}
     assert sources.functions.keys() >= OPERATORS.keys()
