@@ -37,6 +37,9 @@ class Answer:
     ambiguous: bool = False  # the first alternative scores alike, and answers differently
     images: list[Array] = field(default_factory=list, repr=False)  # the pixels that were asked about
     inputs: dict[str, Array] = field(default_factory=dict, repr=False)  # the further images, by name
+    question: str = ""  # as it was typed
+    names: list[str] = field(default_factory=list, repr=False)  # of the images
+    reasons: dict[str, str] = field(default_factory=dict, repr=False)  # for each statement, by its name
     _derivation: str = field(default="", repr=False)
 
     def account(self) -> str:
@@ -59,6 +62,11 @@ class Answer:
             heading = f"Runner-up {place}, with a score of {other.score:.3f} against {self.score:.3f}"
             sections.append(f"{heading}, gives {described(other.value)}:\n\n{indented(str(other.program))}")
         return "\n\n".join(sections)
+
+    def _repr_html_(self) -> str:
+        from morphsynth.report import answer_view
+
+        return answer_view(self)
 
     def __str__(self) -> str:
         return f"{self.account()}\n\n{'answer':9} {described(self.value)}"
@@ -112,7 +120,10 @@ def ask(
     pixels = [pixels_of(each) for each in images]
     scenes = [{MAIN_INPUT: each, **others} for each in pixels]
     found = synthesise(question, scenes, names, rule_base(rules), budget)
-    best, *runners_up = (_answer(candidate, pixels, others) for candidate in found.candidates)
+    best, *runners_up = (
+        replace(_answer(candidate), question=question, names=names, images=pixels, inputs=others)
+        for candidate in found.candidates
+    )
     if found.ambiguous:
         doubt = f"another reading scores about as well, and gives {described(runners_up[0].value)}"
         best = replace(best, ambiguous=True, warnings=(*best.warnings, doubt))
@@ -144,7 +155,7 @@ def _as_list(image: Any) -> list[ImageLike]:
     return list(image) if several else [pixels_of(image)]  # type: ignore[arg-type]
 
 
-def _answer(candidate: Candidate, images: list[Array], inputs: dict[str, Array]) -> Answer:
+def _answer(candidate: Candidate) -> Answer:
     # A value may be the caller's own array, or shared with a runner-up.
     values = [value.copy() if isinstance(value, np.ndarray) else value for value in candidate.values]
     return Answer(
@@ -155,7 +166,6 @@ def _answer(candidate: Candidate, images: list[Array], inputs: dict[str, Array])
         assumptions=tuple(note.text for note in candidate.notes if not note.doubt),
         warnings=tuple(note.text for note in candidate.notes if note.doubt),
         values=values,
-        images=images,
-        inputs=inputs,
+        reasons=candidate.reasons,
         _derivation=candidate.explanation,
     )

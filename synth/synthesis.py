@@ -13,7 +13,7 @@ from synth.rules.base import RuleBase
 from synth.search.assembly import assemble
 from synth.search.derivation import Derivation, Note
 from synth.search.engine import Search, Stop
-from synth.search.explanation import explanation, failure
+from synth.search.explanation import explanation, failure, reasons
 from synth.search.likeness import alike
 from synth.search.plateau import with_ranges
 from synth.search.universe import Universe
@@ -31,6 +31,7 @@ class Candidate:
     values: list[Any]  # one for each image
     notes: list[Note]
     explanation: str
+    reasons: dict[str, str]  # for each statement, the reason of the rule that wrote it
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,9 @@ def synthesise(
         ]
         script = assemble(how.result, universe.inputs.values())
         values = universe.values(how.result.node)
-        return Candidate(asked.term, script, how.score, values, notes, explanation(how, search))
+        return Candidate(
+            asked.term, script, how.score, values, notes, explanation(how, search), reasons(how, script)
+        )
 
     best, *others = map(candidate, found)
     close = [other for other, how in zip(others, found[1:], strict=True) if _scores_alike(how, found[0])]

@@ -28,6 +28,7 @@ class Span:
     role: str
     meaning: Hashable | None
     opposes: frozenset[str] = frozenset()
+    only_picks: bool = False  # it means the particles that have some qualities, as "rod" does
 
 
 class Lattice:
@@ -53,16 +54,22 @@ class Lattice:
         while start < len(whole.words):
             end = max((end for end, _ in whole.senses[start]), default=start + 1)
             roles = {sense.role for stop, sense in whole.senses[start] if stop == end}
-            # In "on the image edge", a phrase begins inside what looks like a filler and runs past it.
-            inner = ((stop, sense.role) for found in whole.senses[start + 1 : end] for stop, sense in found)
-            if roles != {"filler"} or any(
-                stop > end and role in ("place", "scenery") for stop, role in inner
-            ):
+            if roles != {"filler"} or whole._runs_on(start, end):
                 kept += whole.words[start:end]
             start = end
         # A dropped courtesy may leave its comma behind.
         kept = [w for i, w in enumerate(kept) if w.form != "," or (i and kept[i - 1].form != ",")]
         return cls(kept[:-1] if kept and kept[-1].form == "," else kept, lexicon, inputs)
+
+    def _runs_on(self, start: int, end: int) -> bool:
+        """Whether a noun phrase begins inside a seeming filler, as in "on the image edge"."""
+        inner = [(stop, sense.role) for found in self.senses[start + 1 : end] for stop, sense in found]
+        noun_follows = end < len(self.words) and not self.roles_at(end) & {"comma", "and", "then", "be"}
+        return any(
+            (stop > end and role in ("place", "scenery"))
+            or (stop >= end and role == "article" and noun_follows)
+            for stop, role in inner
+        )
 
     def part(self, start: int, end: int) -> "Lattice":
         return Lattice(self.words[start:end], self._lexicon, self._inputs)
@@ -98,9 +105,15 @@ class Lattice:
         """What the stretch of the string that a terminal matched could mean."""
         indices = [int(index) for index in re.findall(r"<(\d+)>", scanned)]
         start, end = indices[0], indices[-1] + 1
-        text = self.text(start, end)
+        text, lexicon = self.text(start, end), self._lexicon
         return [
-            Span(text, role, sense.meaning, self._lexicon.opposed_to(sense.meaning))
+            Span(
+                text,
+                role,
+                sense.meaning,
+                lexicon.opposed_to(sense.meaning),
+                lexicon.only_picks(sense.meaning),
+            )
             for stop, sense in self.senses[start]
             if (stop, sense.role) == (end, role)
         ]

@@ -9,7 +9,7 @@ from itertools import product
 from synth.language.roles import ROLES
 from synth.language.words import participles, plural, split_words
 from synth.rules.model import Effect, Word
-from synth.terms import Term
+from synth.terms import NEGATION, Term
 
 Forms = tuple[str, ...]
 _MINDING = ("would", "you", "mind")  # the one courtesy that changes the verb after it
@@ -44,6 +44,8 @@ class Lexicon:
             for variant, sense in _variants(forms, Sense(word.role, word.meaning), adverbs):
                 senses[variant][sense] = None
         self.senses = {forms: list(found) for forms, found in senses.items()}
+        qualities = (word.meaning for _, word in entries if word.role == "quality")
+        self._qualities = {each.head.removeprefix(NEGATION) for each in qualities if isinstance(each, Term)}
         self.longest = max(map(len, self.senses))
 
     def at(self, forms: list[str], start: int) -> list[tuple[int, Sense]]:
@@ -54,6 +56,14 @@ class Lexicon:
     def opposed_to(self, meaning: Hashable) -> frozenset[str]:
         head = meaning.head if isinstance(meaning, Term) else None
         return frozenset(other for one, other in self._opposites if one == head)
+
+    def only_picks(self, meaning: Hashable) -> bool:
+        """Whether a noun means the particles that have some qualities, and not things found another way."""
+        if not isinstance(meaning, Term) or not meaning.arguments:
+            return meaning == Term("particles")
+        return meaning.head.removeprefix(NEGATION) in self._qualities and self.only_picks(
+            meaning.arguments[0]
+        )
 
     def single_words(self, roles: Iterable[str] = ROLES) -> list[str]:
         wanted = set(roles)

@@ -61,6 +61,8 @@ ROLES = {
     "hedge": Role("softens or stresses a quality, which keeps its usual limit"),
     "some_amount": Role("leaves an amount to be measured"),
     "leave": Role("opens what must not change"),
+    "leaving_only": Role("opens all that a step is to leave"),
+    "remain": Role("closes it, after 'so that'"),
     "unchanged": Role("closes what must not change"),
     "sparing": Role("says what an action must not change"),
     "so_that": Role("opens a purpose"),

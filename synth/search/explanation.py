@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 
+from dsl.checker import check_script
+from dsl.core import in_order
+from dsl.syntax import Script
 from synth.search.derivation import Derivation
 from synth.search.engine import Search
 from synth.terms import Term
@@ -13,6 +16,16 @@ def explanation(best: Derivation, search: Search) -> str:
     lines = [line for how in best.choices.values() for line in _account(how, search)]
     ending = f"The search stopped after {search.universe.evaluations} evaluations: {search.stop}."
     return "\n".join([*lines, "", ending]).lstrip("\n")
+
+
+def reasons(best: Derivation, script: Script) -> dict[str, str]:
+    """For each statement of the script, the reason of the rule that wrote it."""
+    writers: dict[bytes, str] = {}
+    for how in best.choices.values():
+        if how.rule is not None:
+            for node in in_order(how.result.node):
+                writers.setdefault(node.key, how.rule.reason)
+    return {step.name: writers.get(step.work.key, "") for step in check_script(script).steps}
 
 
 def _account(how: Derivation, search: Search) -> Iterator[str]:

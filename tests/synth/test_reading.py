@@ -44,6 +44,49 @@ def test_english_and_term_syntax_mean_the_same(term, wordings):
     assert [str(read(text).term) for text in [term, *wordings]] == [term] * (1 + len(wordings))
 
 
+@pytest.mark.parametrize(
+    ("plain", "other"),
+    [
+        ("dark elongated objects", "dark rods"),
+        ("red round objects", "the red circles"),
+        ("remove the horizontal lines", "the image without the horizontal lines"),
+        ("remove the horizontal lines", "keep everything apart from the horizontal lines"),
+        ("remove the vertical lines", "clean off the vertical line artefacts"),
+        ("remove the small specks", "remove the small specks from the background"),
+        ("large particles", "I'd like a mask of the larger particles"),
+        ("a ring of 8 pixels around the cells", "an 8-pixel band around the outside of the cells"),
+        ("the area fraction of the large cells", "the large cells' area fraction"),
+        (
+            "the area fraction of the large cells",
+            "what fraction of the total image area do big cells take up?",
+        ),
+        ("the mean area of the round cells", "the round cells' mean area"),
+        ("remove the squares, then keep the circles", "get rid of the squares so just the circles remain"),
+        ("remove the squares, then keep the circles", "drop the squares, leaving only the circles"),
+        ("count the holes", "count how many holes there are"),
+        ("count the holes", "count the holes in all the objects"),
+        ("count the holes", "count the holes in all objects and give the total"),
+        ("count the holes", "how many holes are there in all?"),
+        ("convex particles", "particles whose shape is convex"),
+        ("horizontal particles", "particles whose long axis is horizontal"),
+        ("particles with two holes", "particles with a hole count of two"),
+        ("particles with two holes", "particles with 2 holes exactly"),
+        ("cells that overlap seeds", "cells that overlap a marker in seeds"),
+        ("cells that overlap seeds", "cells with at least one pixel in the seeds mask"),
+        ("cells within 9 pixels of seeds", "cells within a 9-pixel radius of seeds"),
+    ],
+)
+def test_two_wordings_mean_the_same(plain, other):
+    inputs = ["seeds"] * ("seeds" in plain)
+    assert read(other, *inputs).term == read(plain, *inputs).term
+
+
+def test_a_list_after_except_is_left_out_whole():
+    question = read("round cells, leaving out those with holes and those touching the edge")
+    left_out = "either(having(particles, holes(particles)), touching(particles, border))"
+    assert str(question.term) == f"without(round(particles), {left_out})"
+
+
 def test_an_unknown_noun_is_taken_for_the_particles_and_says_so():
     assert read("count the tardigrades").assumptions == (
         "'tardigrades' is taken to mean the particles in the image",

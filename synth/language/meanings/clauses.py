@@ -139,6 +139,24 @@ def leaving(before: Clause, *rest: Any) -> Clause:
     return replace(before, term=filled(sparing(phrase).value, {"x": before.term}))
 
 
+def leaving_only(before: Clause, *rest: Any) -> Reading:
+    phrase: Phrase = only(Phrase, rest)[0]
+    if not phrase.filters and phrase.sort is not Sort.SPECIAL:
+        raise Misreading
+    return next_clause(before, Clause(phrase.term, phrase, selects=True))
+
+
+so_that_remain = leaving_only
+
+
+def and_its_number(before: Clause, *words: Any) -> Reading:
+    """As in "count the tips and give the total", where the total is that count."""
+    number = meaning_of(words[-1].meaning, x=LAST_RESULT)
+    if before.term.head == number.head:
+        return Reading(before)
+    return next_clause(before, Clause(number, final=True))
+
+
 def bare(phrase: Phrase) -> Reading:
     if phrase.sort is Sort.SCENERY or (phrase.sort is Sort.ONES and not phrase.filters):
         raise Misreading
@@ -150,6 +168,11 @@ def kept(verb: Span, phrase: Phrase, *adverb: Span) -> Reading:
         raise Misreading
     # "Measure the particles" asks for numbers, where it can.
     return Reading(Clause(phrase.term, phrase, selects=True), cost=0.4 * (verb.text.lower() == "measure"))
+
+
+def kept_twice(first: Span, second: Span, phrase: Phrase) -> Reading:
+    """As in "I would like a mask of the cells"."""
+    return kept(second, phrase)
 
 
 def which(word: Span, *rest: Any) -> Reading:
@@ -193,7 +216,7 @@ def rid_of(*parts: Any) -> Reading:
         or (whole.sort is not Sort.SCENERY and not whole.is_everything)
     ):
         raise Misreading
-    return Reading(Clause(term("remove", PARTICLES, unwanted.term), unwanted), cost=1)
+    return Reading(Clause(term("remove", unwanted.whole, unwanted.term), unwanted), cost=1)
 
 
 def counting_apart(later: Clause, *words: Any) -> Reading:
@@ -229,7 +252,7 @@ def _taken_from(phrase: Phrase, source: Phrase) -> tuple[Phrase, Term]:
         return phrase, phrase.whole
     if source.sort is Sort.PLACE:
         raise Misreading
-    if source.sort is Sort.SCENERY:
+    if source.sort is Sort.SCENERY or (source.base.head == "background" and not source.filters):
         return phrase, phrase.whole
     return replace(phrase, base=as_term(replaced(phrase.base, {PARTICLES: source.term}))), source.term
 

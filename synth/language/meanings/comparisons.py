@@ -24,6 +24,7 @@ from synth.terms import Slot, Term, filled, slots, term
 
 _M, _N = Slot("m"), Slot("n")
 _AREA, _CLEARANCE = term("area", X), term("clearance", X)
+_RADIUS = term("radius", X)
 _DISTANCES = ("clearance", "distance_to")
 _EXACTLY, _AT_LEAST, _AT_MOST = (term(head, X, _M, _N) for head in ("exactly", "at_least", "at_most"))
 
@@ -87,6 +88,13 @@ def amount(number: Span, unit: Span | None = None) -> Amount:
 
 def limit(word: Span, amount: Amount) -> Limits:
     return (Limit(as_term(word.meaning), amount),)
+
+
+def within_a_distance(word: Span, article: Span, amount: Amount, measure: Span) -> Limits:
+    """As in "within a 20-pixel radius"."""
+    if as_term(word.meaning).arguments[1] != _CLEARANCE or measure.meaning not in (_CLEARANCE, _RADIUS):
+        raise Misreading
+    return limit(word, amount)
 
 
 def exact(amount: Amount) -> Reading:

@@ -27,11 +27,12 @@ from synth.terms import Picture, Slot, filled, term
 
 _ONES = Phrase(PARTICLES, Sort.ONES)
 _IT = Phrase(LAST_RESULT)
+_NOISE = term("noise", PARTICLES)
 _POSITIONAL = ("touching", "not_touching", "inside", "near")
 
 
 def _head(word: Span, base: Any, sort: Sort) -> Phrase:
-    return Phrase(as_term(base), sort, word.text, plural=is_plural(word.text))
+    return Phrase(as_term(base), sort, word.text, plural=is_plural(word.text), only_picks=word.only_picks)
 
 
 def noun(word: Span) -> Reading:
@@ -54,9 +55,12 @@ def compound(word: Span, head: Phrase) -> Reading:
 
 def double_noun(first: Span, second: Span) -> Reading:
     # In "cell walls" an unknown second noun may name a part, so both must be known.
-    if second.meaning == PARTICLES and first.meaning is not None:
-        return Reading(_head(second, first.meaning, Sort.SPECIAL), cost=1)
-    if first.meaning not in (None, PARTICLES):
+    specific = first.meaning not in (None, PARTICLES)
+    if (second.meaning == PARTICLES and first.meaning is not None) or (specific and second.meaning == _NOISE):
+        return Reading(
+            replace(_head(second, first.meaning, Sort.SPECIAL), only_picks=first.only_picks), cost=1
+        )
+    if specific:
         raise Misreading
     return compound(first, noun(second).value)
 
@@ -243,12 +247,18 @@ def owner_first(owner: Phrase, word: Span, phrase: Phrase) -> Phrase:
 
 def _after(first: Phrase, second: Phrase) -> Phrase:
     """The second phrase, with "ones" standing for the noun of the first."""
-    return replace(second, base=first.base, owner=first.owner) if second.sort is Sort.ONES else second
+    if second.sort is not Sort.ONES:
+        return second
+    return replace(second, base=first.base, owner=first.owner, only_picks=first.only_picks)
 
 
 def either_phrase(first: Phrase, word: Span, second: Phrase) -> Reading:
     if first.sort is Sort.ONES and not first.noun:
         raise Misreading  # "small and round particles" has one noun
+    if (second.sort is Sort.ONES or second.base == LAST_RESULT) and not second.filters:
+        raise Misreading  # "and those" is followed by what is said of them
+    # In "all but the small ones and the round ones", both are left out.
+    cuts_a_list = bool(first.filters) and first.filters[-1].template.head == "without"
     second = _after(first, second)
     noun = f"{first.noun} {word.text} {second.noun}"
     if first.is_everything and second.is_everything:
@@ -258,7 +268,8 @@ def either_phrase(first: Phrase, word: Span, second: Phrase) -> Reading:
     sort = Sort.PLACE if Sort.PLACE in (first.sort, second.sort) else Sort.SPECIAL
     lopsided = first.lacks_owner != second.lacks_owner
     return Reading(
-        Phrase(term("either", first.term, second.term), sort, noun, plural=True), 0.6 + 0.5 * lopsided
+        Phrase(term("either", first.term, second.term), sort, noun, plural=True),
+        0.6 + 0.5 * (lopsided + cuts_a_list),
     )
 
 
@@ -281,5 +292,7 @@ def excepting(first: Phrase, *rest: Any) -> Reading:
         raise indistinct(first, second)
     if complementary(first.filters, second.filters):
         return Reading(first, cost=0.3)
+    if first.is_everything and second.whole.head == "marks":  # lines are found among the marks of a page
+        return Reading(Phrase(term("remove", second.whole, second.term), noun=first.noun, plural=True), 0.3)
     left_out = chained(second.filters, X, second.how_many) if second.sort is Sort.ONES else second.term
     return Reading(first.narrowed((Filter(term("without", X, left_out)),)), cost=0.3)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, IntEnum, auto
 from typing import Any
 
-from synth.terms import NEGATION, Slot, Term, filled, slots, subterms, term
+from synth.terms import NEGATION, Slot, Term, filled, replaced, slots, subterms, term
 
 X = Slot("x")
 PARTICLES = term("particles")
@@ -114,6 +114,7 @@ class Phrase:
     plural: bool = False
     one_by_one: bool = False
     count: float | None = None
+    only_picks: bool = False  # the noun names the particles that have some qualities
 
     @property
     def is_part(self) -> bool:
@@ -136,7 +137,10 @@ class Phrase:
         return self.count or (SEVERAL if self.plural else 1.0)
 
     def of(self, owner: Hashable) -> Term:
-        found = chained(self.filters, filled(self.base, {"x": owner}), self.how_many)
+        # "Dark rods" are the rods among the dark objects, and not the dark ones among the usual rods.
+        tones = tuple(each for each in self.filters if self.only_picks and each.stage is Stage.TONE)
+        base = replaced(self.base, {PARTICLES: chained(tones, PARTICLES), X: owner})
+        found = chained(tuple(each for each in self.filters if each not in tones), base, self.how_many)
         ranked = any(each.stage is Stage.FOREMOST for each in self.filters)
         return found if self.count is None or ranked else term("expecting", found, self.count)
 

@@ -109,12 +109,22 @@ def related_by(*parts: Any) -> Reading:
     return replace(related(word, other), cost=1)
 
 
+def _named_image_of(other: Phrase) -> Phrase | None:
+    """What "a marker in seeds" is: one of that image's own objects."""
+    if other.base != PARTICLES or other.sort is Sort.ONES or len(other.filters) != 1:
+        return None
+    [place] = other.filters
+    is_named = place.template.head == "inside" and place.other and place.other.sort is Sort.INPUT
+    return place.other if is_named and not other.plural else None
+
+
 def related(word: Span, other: Phrase) -> Reading:
     if other.sort is Sort.SCENERY or other.base.head == "background":
         if as_term(word.meaning).head not in ("inside", "touching", "surrounded") or other.filters:
             raise Misreading
         return Reading((), cost=0.5)  # all objects are on the page, or in the background
     require_a_thing(other)
+    other = _named_image_of(other) or other
     return Reading((Filter(meaning_of(word.meaning, x=X, y=other.term), other=other),))
 
 
@@ -144,11 +154,16 @@ def amid(word: Span, others: Phrase) -> Filters:
     return between(word, others, word, others)
 
 
+def _is_its_shape(part: Phrase) -> bool:
+    """An object is as its outline or its shape is."""
+    return part.base.head == "outlines" or part.noun.lower().removesuffix("s") in ("shape", "form")
+
+
 def whose_part(word: Span, part: Phrase, filters: Filters) -> Reading:
+    if _is_its_shape(part):
+        return Reading(filters)
     if not part.lacks_owner:
         raise Misreading
-    if part.base.head == "outlines":  # an object is as its outline is
-        return Reading(filters)
     return having(word, part.narrowed(filters))
 
 
@@ -162,8 +177,8 @@ def belongings(part: Phrase) -> Term:
 def having(word: Span, part: Phrase) -> Reading:
     if part.owner is not None and part.owner.base == LAST_RESULT:  # "with holes in them"
         return replace(having(word, replace(part, owner=None)), cost=1)
-    if part.filters and (part.base.head == "outlines" or part.noun.lower() in ("shape", "form")):
-        return Reading(part.filters)  # an object is as its outline is
+    if part.filters and _is_its_shape(part):
+        return Reading(part.filters)
     plain = replace(part, count=None)
     other = None if part.lacks_owner else plain
     if part.count is not None and all(each.stage is not Stage.FOREMOST for each in part.filters):

@@ -47,8 +47,8 @@ def answer(word: Span, phrase: Phrase = _THEM) -> Reading:
     return Reading(_final(meaning_of(word.meaning, x=phrase.term)), cost=0.5 * (phrase is _THEM))
 
 
-def answer_after(phrase: Phrase, word: Span) -> Reading:
-    return replace(answer(word, phrase), cost=0.3)
+def answer_after(phrase: Phrase, *words: Span) -> Reading:
+    return replace(answer(words[-1], phrase), cost=0.3)
 
 
 def total_count(word: Span, phrase: Phrase, after: Span) -> Reading:
@@ -63,6 +63,10 @@ def own_answer(possessive: Span, word: Span) -> Reading:
 
 def own_statistic(possessive: Span, word: Span, measure: Span) -> Clause:
     return statistic(word, own_measure(possessive, measure))
+
+
+def owners_statistic(objects: Phrase, owner: Span, word: Span, measure: Span) -> Clause:
+    return statistic(word, Quantity(measure.meaning, objects))
 
 
 def _require_table(words: list[Span]) -> None:
