@@ -234,9 +234,7 @@ def test_real_tiffs_agree_with_tifffile(path):
         if page.photometric == 3 and not imagej:
             wanted = page.colormap.T[wanted] >> 8
         wanted = ~wanted if page.photometric == 0 else wanted
-        if page.tags.valueof("Orientation", 1) != 1:
-            with Image.open(path) as upright:  # Pillow turns a TIFF, and tifffile does not
-                wanted = np.array(upright.convert("RGB"))
+        wanted = np.rot90(wanted, {1: 0, 3: 2, 6: -1, 8: 1}[page.tags.valueof("Orientation", 1)])
     try:
         found = read_image(path).pixels
     except MorphsynthError as error:
