@@ -8,8 +8,11 @@ from enum import StrEnum
 from functools import cached_property, update_wrapper
 from typing import Generic, ParamSpec, TypeVar
 
-from primitives.kinds import Kind
-from primitives.signature import Signature
+from primitives.errors import InputError
+from primitives.kinds import LARGEST_RADIUS, Kind
+from primitives.signature import Parameter, Signature
+
+LARGEST_SOLID_RADIUS = 127
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -112,9 +115,24 @@ class Operator(TwoForms[P, R]):
         given = [*zip(parameters, args, strict=False)]
         given += [(parameter, kwargs[parameter.name]) for parameter in parameters if parameter.name in kwargs]
         admitted = {parameter.name: parameter.admit(value, self.name) for parameter, value in given}
+        if args and getattr(args[0], "ndim", 0) == 3 and Kind.COLOUR not in parameters[0].kinds:
+            for parameter, value in given:
+                self._require_small_in_a_volume(parameter, value)
         positional = [admitted.pop(parameter.name) for parameter in parameters[: len(args)]]
         call: Callable[..., R] = super().__call__
         return call(*positional, *args[len(parameters) :], **(kwargs | admitted))
+
+    def _require_small_in_a_volume(self, parameter: Parameter, value: object) -> None:
+        """A radius or a length spans three axes there, so its usual range would exhaust the memory."""
+        high = parameter.range.high if parameter.range else 0
+        most: dict[float, int] = {
+            LARGEST_RADIUS: LARGEST_SOLID_RADIUS,
+            2 * LARGEST_RADIUS + 1: 2 * LARGEST_SOLID_RADIUS + 1,
+        }
+        if high in most and isinstance(value, int | float) and value > most[high]:
+            raise InputError(
+                f"{self.name}: in a volume, {parameter.name} is at most {most[high]}, not {value:g}"
+            )
 
 
 def operator(
