@@ -16,6 +16,7 @@ from primitives.attributes import (
     width,
 )
 from primitives.declaration import operator
+from primitives.errors import InputError
 from primitives.hulls import breadth, convexity, length
 from primitives.kinds import AnyImage, Measures, Region, Table
 
@@ -49,6 +50,10 @@ def histogram(values: Measures) -> Table:
     """
     if not values.size:
         return {"from": np.zeros(0), "to": np.zeros(0), "count": np.zeros(0, int)}
+    if not np.isfinite(values).all():
+        raise InputError(
+            "some of the values are infinite or undefined, and lie in no bin; drop their objects first"
+        )
     span = np.ptp(values.round(9)) or abs(values[0]) or 1
     wanted = max(span / (np.log2(values.size) + 2) / 1.2, float((values % 1 == 0).all()))
     power = int(np.floor(np.log10(wanted)))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import morphsynth
@@ -88,6 +88,7 @@ def calls(draw, kind=None, depth=1):
 
 @QUICK
 @given(calls(), st.sampled_from(IMAGES))
+@example("histogram(area(x > 128) / 0)", IMAGES[0])
 def test_any_call(call, image):
     works_or_is_refused(f"input x: grey\noutput {call}", image)
 
