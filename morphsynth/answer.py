@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
@@ -10,12 +11,10 @@ from typing import Any
 import numpy as np
 
 from dsl.parser import is_name
-from dsl.printer import show_script
 from morphsynth.files import FilePath, read_text
-from morphsynth.images import Image, ImageLike, pixels_of
-from morphsynth.program import Program
+from morphsynth.images import Image, ImageLike, image_of, pixels_of
+from morphsynth.program import Program, found_program, shared_spacing
 from primitives.errors import InputError
-from primitives.kinds import Array
 from primitives.labelling import count
 from synth.rules.base import RuleBase, standard_rules
 from synth.synthesis import Candidate, synthesise
@@ -35,10 +34,9 @@ class Answer:
     values: list[Any] = field(repr=False)  # one for each image
     alternatives: list["Answer"] = field(default_factory=list, repr=False)
     ambiguous: bool = False  # the first alternative scores alike, and answers differently
-    images: list[Array] = field(default_factory=list, repr=False)  # the pixels that were asked about
-    inputs: dict[str, Array] = field(default_factory=dict, repr=False)  # the further images, by name
+    images: Sequence[ImageLike] = field(default_factory=list, repr=False)  # those that were asked about
+    inputs: Mapping[str, ImageLike] = field(default_factory=dict, repr=False)  # the further images, by name
     question: str = ""  # as it was typed
-    names: list[str] = field(default_factory=list, repr=False)  # of the images
     reasons: dict[str, str] = field(default_factory=dict, repr=False)  # for each statement, by its name
     _derivation: str = field(default="", repr=False)
 
@@ -73,7 +71,9 @@ class Answer:
 
 
 def indented(text: str) -> str:
-    return "\n".join(line and f"    {line}" for line in text.splitlines())
+    """A program for display, which needs no version of the format."""
+    lines = re.sub(r"\Aversion \d+\n+", "", text).splitlines()
+    return "\n".join(line and f"    {line}" for line in lines)
 
 
 def described(value: Any) -> str:
@@ -112,16 +112,18 @@ def ask(
         raise InputError(f"the budget must be a number of seconds above 0, not {budget!r}")
     if not isinstance(seed, Integral):
         raise InputError(f"the seed must be a whole number, not {seed!r}")
-    images = _as_list(image)
-    others = named_pixels(inputs or {})
-    names = [
-        str(each) if isinstance(each, str | os.PathLike) else f"image {k}" for k, each in enumerate(images, 1)
-    ]
-    pixels = [pixels_of(each) for each in images]
-    scenes = [{MAIN_INPUT: each, **others} for each in pixels]
-    found = synthesise(question, scenes, names, rule_base(rules), budget)
+    images, others = list(map(image_of, _as_list(image))), _named_images(inputs or {})
+    scenes = [{MAIN_INPUT: each, **others} for each in images]
+    found = synthesise(
+        question,
+        [{name: pixels_of(each) for name, each in scene.items()} for scene in scenes],
+        [each.name or f"image {place}" for place, each in enumerate(images, 1)],
+        rule_base(rules),
+        budget,
+        [shared_spacing(scene.values()) for scene in scenes],
+    )
     best, *runners_up = (
-        replace(_answer(candidate), question=question, names=names, images=pixels, inputs=others)
+        replace(_answer(candidate, scenes), question=question, images=images, inputs=others)
         for candidate in found.candidates
     )
     if found.ambiguous:
@@ -139,11 +141,11 @@ def rule_base(files: FilePath | Sequence[FilePath]) -> RuleBase:
     )
 
 
-def named_pixels(inputs: Mapping[str, ImageLike]) -> dict[str, Array]:
+def _named_images(inputs: Mapping[str, ImageLike]) -> dict[str, Image]:
     for name in inputs:
         if name == MAIN_INPUT or not isinstance(name, str) or not is_name(name):
             raise InputError(f"{name!r} cannot name a second image; use a plain word such as 'seeds'")
-    return {name: pixels_of(image) for name, image in inputs.items()}
+    return {name: image_of(image) for name, image in inputs.items()}
 
 
 def _as_list(image: Any) -> list[ImageLike]:
@@ -155,15 +157,16 @@ def _as_list(image: Any) -> list[ImageLike]:
     return list(image) if several else [pixels_of(image)]  # type: ignore[arg-type]
 
 
-def _answer(candidate: Candidate) -> Answer:
+def _answer(candidate: Candidate, scenes: list[dict[str, Image]]) -> Answer:
+    on_reading = dict.fromkeys(note for scene in scenes for image in scene.values() for note in image.notes)
     # A value may be the caller's own array, or shared with a runner-up.
     values = [value.copy() if isinstance(value, np.ndarray) else value for value in candidate.values]
     return Answer(
         value=values[0],
-        program=Program(show_script(candidate.script)),
+        program=found_program(candidate.script, scenes),
         reading=str(candidate.reading),
         score=candidate.score,
-        assumptions=tuple(note.text for note in candidate.notes if not note.doubt),
+        assumptions=(*on_reading, *(note.text for note in candidate.notes if not note.doubt)),
         warnings=tuple(note.text for note in candidate.notes if note.doubt),
         values=values,
         reasons=candidate.reasons,

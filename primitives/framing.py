@@ -96,12 +96,11 @@ def _sorted_keys(x: Array) -> Array | None:
         single = np.ascontiguousarray(x.astype(np.float32, copy=False) + 0)  # -0.0 becomes 0.0
     if x.dtype != np.float32 and not np.array_equal(single, x):
         return None
-    from primitives.kernels.ranking import write_keys
+    from primitives.kernels.ranking import radix_sort, write_keys
 
     keys = np.empty(x.size, np.int64)
     write_keys(single.ravel().view(np.int32), keys)
-    keys.sort()
-    return keys
+    return radix_sort(keys, np.empty_like(keys))
 
 
 def as_bytes(mask: Array) -> Array:

@@ -6,6 +6,7 @@ from typing import Any
 
 from dsl.checker import OUTPUTS
 from dsl.syntax import Script
+from primitives.calibration import Spacing
 from primitives.kinds import Array, Kind
 from synth.errors import NoProgramError, QuestionError
 from synth.language.question import Question, read_question
@@ -16,6 +17,7 @@ from synth.search.engine import Search, Stop
 from synth.search.explanation import explanation, failure, reasons
 from synth.search.likeness import alike
 from synth.search.plateau import with_ranges
+from synth.search.units import require_calibration, unit_notes
 from synth.search.universe import Universe
 from synth.terms import MAIN_INPUT, Term
 
@@ -42,11 +44,17 @@ class Synthesis:
 
 
 def synthesise(
-    question: str, scenes: Sequence[Mapping[str, Array]], names: Sequence[str], base: RuleBase, budget: float
+    question: str,
+    scenes: Sequence[Mapping[str, Array]],
+    names: Sequence[str],
+    base: RuleBase,
+    budget: float,
+    spacings: Sequence[Spacing] = (),
 ) -> Synthesis:
     """Each scene is the main image and the named ones that go with it; `names` are for messages."""
     reading = read_question(question, base, [name for name in scenes[0] if name != MAIN_INPUT])
-    universe = Universe(scenes, names)
+    universe = Universe(scenes, names, spacings)
+    require_calibration(reading.term, universe)
     search = Search(base, universe, budget)
     found = search.solve(reading.term)
     if not found:
@@ -61,9 +69,10 @@ def synthesise(
             *map(Note, asked.assumptions),
             *(Note(text, doubt=True) for text in asked.doubts),
             *how.all_notes,
+            *unit_notes(asked.term, how.result.node, universe),
         ]
         script = assemble(how.result, universe.inputs.values())
-        values = universe.values(how.result.node)
+        values = universe.results(how.result.node)
         return Candidate(
             asked.term, script, how.score, values, notes, explanation(how, search), reasons(how, script)
         )

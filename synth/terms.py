@@ -4,6 +4,8 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from primitives.calibration import MICROMETRES
+
 NEGATION = "not_"
 MAIN_INPUT = "image"
 LARGEST_TERM = 5000  # a step may name the last result several times, so terms can double at each
@@ -43,6 +45,25 @@ class Picture:
 
     def __str__(self) -> str:
         return self.name
+
+
+@dataclass(frozen=True)
+class Size:
+    """A length, an area or a volume with its unit: `um`, `um2`, `mm3`..."""
+
+    value: float
+    unit: str
+
+    @property
+    def power(self) -> int:
+        return int(self.unit[2:] or 1)
+
+    def __str__(self) -> str:
+        return f"{self.value:.12g} {self.unit}"
+
+
+def is_physical(unit: Hashable) -> bool:
+    return isinstance(unit, str) and unit.rstrip("23") in MICROMETRES
 
 
 def term(head: str, *arguments: Hashable) -> Term:

@@ -56,7 +56,8 @@ def _notes(answer: Answer) -> list[tuple[str, str]]:
 
 
 def _top(trace: Trace, notes: Iterable[tuple[str, str]]) -> Content:
-    outcome = sections.outcome(trace, [*notes, *(("assumed", text) for text in trace.image.notes)])
+    on_reading = (("assumed", text) for text in trace.image.notes)
+    outcome = sections.outcome(trace, [*dict.fromkeys([*notes, *on_reading])])
     return (
         outcome,
         sections.table(trace),

@@ -20,6 +20,31 @@ def write_keys(bits: Array, keys: Array) -> None:
 
 
 @kernel
+def _digit(key: int, place: int) -> int:
+    """One of the three digits of 11 bits that make up a key's level, counted from its least value."""
+    return ((key >> 32) + 2**31 >> 11 * place) & 2047
+
+
+@kernel
+def radix_sort(keys: Array, spare: Array) -> Array:
+    """The keys in order, in either array. numpy's own sort is four times slower on some processors."""
+    places = np.zeros((3, 2048), np.uint32)
+    for key in keys:
+        for place in range(3):
+            places[place, _digit(key, place)] += 1
+    for place in range(3):
+        ahead, start = places[place], 0
+        for digit in range(2048):
+            ahead[digit], start = start, start + ahead[digit]
+        for key in keys:
+            digit = _digit(key, place)
+            spare[ahead[digit]] = key
+            ahead[digit] += 1
+        keys, spare = spare, keys
+    return keys
+
+
+@kernel
 def read_keys(keys: Array, ranks: Array, levels: Array) -> int:
     """From the sorted keys, write the rank of each pixel and the bits of each level; count the levels."""
     rank, last = 0, keys[0] >> 32

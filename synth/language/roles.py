@@ -26,7 +26,8 @@ ROLES = {
         "picks the objects x by how they stand to y; without y, to each other", ("x", "y"), "verb"
     ),
     "action": Role(
-        "changes x, of the whole, perhaps by an amount n or in a region y", ("x", "whole", "n", "y")
+        "changes x, of the whole, perhaps by an amount n, in a region y or at points z",
+        ("x", "whole", "n", "y", "z"),
     ),
     "derive": Role("gives something made from x, and not the rest", ("x",)),
     "done": Role("is an action's past participle", ("x", "whole")),
@@ -100,6 +101,7 @@ ROLES = {
     "fetch": Role("asks for the objects, with 'out' after them"),
     "there_are": Role("opens a remark on what the image holds"),
     "in": Role("says where"),
+    "at": Role("says at which points"),
     "from": Role("says from what"),
     "to": Role("says to what"),
     "into": Role("names what an action makes"),

@@ -5,17 +5,19 @@ from functools import cache
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
+from dsl.reading import canonical_unit
 from dsl.source import Source
 from primitives.errors import did_you_mean
 from synth.errors import QuestionError
 from synth.rules.model import Effect
 from synth.rules.validation import term_fault
-from synth.terms import MAIN_INPUT, Picture, Slot, Term, term
+from synth.terms import MAIN_INPUT, Picture, Size, Slot, Term, term
 
 DEEPEST_TERM = 20
 _GRAMMAR = r"""
 ?start: term "?"?
-term: NAME ("(" (term ("," term)*)? ")")? | NUMBER
+term: NAME ("(" (term ("," term)*)? ")")? | NUMBER UNIT?
+UNIT: /(nm|[uµμ]m|mm|cm)[23²³]?/
 NAME: /[^\W\d]\w*/
 NUMBER: /-?[0-9]*\.?[0-9]+(e[+-]?[0-9]{1,2})?/
 %ignore /\s+/
@@ -43,7 +45,7 @@ def read_term(question: str, effects: Mapping[str, Effect], words: set[str], inp
         if depth > DEEPEST_TERM:
             raise QuestionError(position.pointing(f"the term is nested more than {DEEPEST_TERM} deep"))
         if name.type == "NUMBER":
-            return float(name)
+            return Size(float(name), canonical_unit(str(arguments[0]))) if arguments else float(name)
         if not arguments and name in inputs:
             return term("objects", Picture(str(name)))
         if not arguments and name == MAIN_INPUT:

@@ -54,7 +54,9 @@ class Written:
 
 
 def split_words(text: str) -> list[Written]:
-    plain = unicodedata.normalize("NFKC", text.replace("²", " squared")).translate(_PUNCTUATION)
+    plain = unicodedata.normalize("NFKC", text.replace("²", " squared").replace("³", " cubed")).translate(
+        _PUNCTUATION
+    )
     plain = _RANGE.sub(r"from \1 to \2", _THOUSANDS.sub("", plain))
     plain = _DECIMAL_COMMA.sub(".", plain)
     words = [Written(written, form) for written in _WORD.findall(plain) for form in _forms(written.lower())]

@@ -6,7 +6,8 @@ from primitives.algebra import floating
 from primitives.declaration import operator
 from primitives.dilations import dilation, erosion
 from primitives.elements import square
-from primitives.errors import InputError
+from primitives.framing import row_strides
+from primitives.inputs import is_colour
 from primitives.kinds import Array, Grey, Mask, Photograph, Size
 from primitives.labelling import label
 from primitives.smoothing import gaussian
@@ -20,22 +21,22 @@ def _slope(plane: Array, sigma: float) -> Array:
     import cv2
 
     smooth = gaussian(floating(plane).astype(np.float32), sigma)
+    if smooth.ndim != 2:
+        return np.linalg.norm(np.gradient(smooth), axis=0)
     return np.hypot(*(cv2.Scharr(smooth, -1, *axis, scale=1 / 32) for axis in ((1, 0), (0, 1))))
 
 
 @operator("how steep the image is at each pixel")
 def slopes(x: Photograph, sigma: Size) -> Grey:
     """The modulus of the gradient at a scale; for colour, in the steepest channel."""
-    planes = np.moveaxis(x, -1, 0) if x.ndim == 3 and x.shape[-1] == 3 else [x]
-    if planes[0].ndim != 2:
-        raise InputError("objects are found by themselves only in flat images; threshold the volume first")
+    planes = np.moveaxis(x, -1, 0) if is_colour(x) else [x]
     return np.maximum.reduce([_slope(plane, sigma) for plane in planes])
 
 
 @operator("how surely each pixel is on the crest of an edge")
 def crests(slope: Grey, reach: Size) -> Grey:
     """From 0 to 1: steep against the noise and the strongest edges, and the steepest within `reach`."""
-    ground, strongest = np.percentile(slope[::2, ::2], (30, 99.8))
+    ground, strongest = np.percentile(slope[..., ::2, ::2], (30, 99.8))
     doubt = np.float32(max(_OVER_NOISE * ground, _UNDER_STRONGEST * strongest, 1e-6 * slope.max(), 1e-30))
     steepest = dilation(slope, square(2 * int(reach) + 1))
     strength = (steepest / doubt) ** 2
@@ -44,11 +45,26 @@ def crests(slope: Grey, reach: Size) -> Grey:
 
 def _across_outlines(x: Array) -> tuple[Array, Array]:
     """The flat indices of the two pixels of each pair of neighbours that an outline parts."""
-    pixels, width = x.ravel(), x.shape[1]
-    above = np.flatnonzero(pixels[:-width] != pixels[width:])
-    left = np.flatnonzero(pixels[:-1] != pixels[1:])
-    left = left[left % width != width - 1]
-    return np.concatenate([above, left]), np.concatenate([above + width, left + 1])
+    pixels, firsts, seconds = x.ravel(), [], []
+    for side, stride in zip(x.shape, row_strides(x.shape), strict=True):
+        first = np.flatnonzero(pixels[:-stride] != pixels[stride:])
+        firsts.append(first[first // stride % side != side - 1])
+        seconds.append(firsts[-1] + stride)
+    return np.concatenate(firsts), np.concatenate(seconds)
+
+
+@operator("how even the outlines are")
+def evenness(x: Mask) -> float:
+    """The length of the outlines on a coarse grid over that on the fine one: under 1 if they are ragged.
+
+    A level that runs through the texture of objects follows real edges too, but it wanders.
+    """
+    fine = len(_across_outlines(x)[0])
+    step = int(np.count_nonzero(x) / max(fine, 1))  # some third of the radius of a disk
+    if step < 2 or not fine or min(x.shape) < 2 * step:
+        return 1.0
+    coarse = len(_across_outlines(x[(slice(None, None, step),) * x.ndim])[0])
+    return min(1.0, coarse * step ** (x.ndim - 1) / fine)
 
 
 @operator("how well outlines lie on edges")

@@ -21,7 +21,7 @@ from synth.search.derivation import Derivation, Note
 from synth.search.likeness import alike
 from synth.search.steps import Binding, Measured, Step, literal, make_step
 from synth.search.universe import Universe
-from synth.terms import MAIN_INPUT, Picture, Slot, Term, replaced
+from synth.terms import MAIN_INPUT, Picture, Size, Slot, Term, replaced
 
 MOST_ADJUSTMENTS = 4
 SWEEP_RATIO = 1.25
@@ -128,10 +128,9 @@ class Attempt:
         known |= {MAIN_INPUT: Picture(MAIN_INPUT), **self.arguments}
         goal = replaced(clause.goal, {Slot(name): value for name, value in known.items()})
         wanted = self.rule.kinds.get(clause.name)
-        if isinstance(goal, float | str | Measured):
-            value = literal(goal, measured=False) if isinstance(goal, float) else goal
-            if wanted is None or (Kind.WORD if isinstance(value, str) else Kind.NUMBER) in wanted:
-                yield state.bind(clause.name, Name(value) if isinstance(value, str) else value)
+        if isinstance(goal, float | str | Measured | Size):
+            if wanted is None or (Kind.WORD if isinstance(goal, str) else Kind.NUMBER) in wanted:
+                yield state.bind(clause.name, _as_binding(goal))
             return
         candidates = self.solve(goal)
         if not candidates:
@@ -236,9 +235,19 @@ class Attempt:
         self.setbacks.append(Setback(self.rule, text, diagnosis))
 
 
+def _as_binding(argument: float | str | Measured | Size) -> Binding:
+    if isinstance(argument, Size):
+        return syntax.Quantity(literal(argument.value, measured=False).value, argument.unit)
+    if isinstance(argument, Measured):
+        return argument
+    return Name(argument) if isinstance(argument, str) else literal(argument, measured=False)
+
+
 def _as_argument(value: Binding) -> Hashable:
     if isinstance(value, Measured | Step):
         return value
+    if isinstance(value, syntax.Quantity):
+        return Size(float(value.value), value.unit)
     return value.name if isinstance(value, Name) else float(value.value)
 
 

@@ -38,7 +38,7 @@ class Step:
 
 
 # What a name stands for while a rule runs: a value of the program, a number, or a word.
-Binding = Step | syntax.Number | Name
+Binding = Step | syntax.Number | syntax.Quantity | Name
 
 
 def make_step(

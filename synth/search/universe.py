@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from hashlib import blake2b
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from dsl import core
 from dsl.interpreter import Cache, Evaluator, convert_inputs
+from primitives.calibration import Spacing
 from primitives.errors import InputError
 from primitives.inputs import is_colour, single_plane
 from primitives.kinds import Array, Kind
@@ -57,7 +59,9 @@ def _cache(scene: Mapping[str, Array], scenes: int) -> Cache:
 class Universe:
     """Evaluates candidates on every image. Equal sub-programs are computed once, in a bounded cache."""
 
-    def __init__(self, scenes: Sequence[Mapping[str, Array]], names: Sequence[str]) -> None:
+    def __init__(
+        self, scenes: Sequence[Mapping[str, Array]], names: Sequence[str], spacings: Sequence[Spacing] = ()
+    ) -> None:
         self.names = list(names)
         seen: dict[str, set[Kind]] = {name: set() for name in scenes[0]}
         for scene, title in zip(scenes, names, strict=True):
@@ -69,7 +73,8 @@ class Universe:
         kinds = {name: _common_kind(found) for name, found in seen.items()}
         self.inputs = {name: Step(name, core.given(name, kind)) for name, kind in kinds.items()}
         self.scenes = [
-            Evaluator(convert_inputs(kinds, scene), _cache(scene, len(scenes))) for scene in scenes
+            Evaluator(convert_inputs(kinds, scene), _cache(scene, len(scenes)), spacing)
+            for scene, spacing in zip_longest(scenes, spacings)
         ]
 
     @property
@@ -79,6 +84,10 @@ class Universe:
     def values(self, node: core.Node) -> list[Any]:
         return [scene(node) for scene in self.scenes]
 
+    def results(self, node: core.Node) -> list[Any]:
+        """The values as the user gets them: on each image's own grid, and tables with their units."""
+        return [scene.results(node)[0] for scene in self.scenes]
+
     def pooled(self, node: core.Node) -> Any:
         """One value for all the images: their objects pooled, the median number, the majority of a test."""
         node = node.work
@@ -86,7 +95,11 @@ class Universe:
             return self.scenes[0](node)
         if node.kind is Kind.MEASURES:
             return np.concatenate(self.values(node))
-        if isinstance(node, core.Apply) and all(o.fixed or o.kind in _POOLED for o in node.operands):
+        if (
+            isinstance(node, core.Apply)
+            and not node.physical
+            and all(o.fixed or o.kind in _POOLED for o in node.operands)
+        ):
             keywords = {name: self.pooled(value) for name, value in node.keywords.items()}
             return node.function(*map(self.pooled, node.arguments), **keywords)
         values = [value for value in self.values(node) if value == value]

@@ -272,7 +272,7 @@ def action_and_answer(verb: Span, joint: Span, word: Span, phrase: Phrase) -> Re
 
 def by_amount(*parts: Any) -> Adjunct:
     amount: Amount = parts[-1]
-    return Adjunct("n", amount.in_pixels())
+    return Adjunct("n", amount.as_length())
 
 
 def by_some_amount(*words: Span) -> Adjunct:
@@ -287,6 +287,12 @@ def in_region(word: Span, region: Phrase) -> Reading:
     if region.sort is Sort.SCENERY:
         raise Misreading
     return Reading(Adjunct("y", region.term), cost=-0.3)
+
+
+def at_points(word: Span, points: Phrase) -> Reading:
+    if points.sort in (Sort.PLACE, Sort.SCENERY):
+        raise Misreading
+    return Reading(Adjunct("z", points.term), cost=-0.3)
 
 
 def into(word: Span, made: Phrase) -> Adjunct:

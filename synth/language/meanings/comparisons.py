@@ -1,7 +1,7 @@
 """Amounts, and comparisons of a measure with them."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from synth.language.lattice import Span
@@ -20,11 +20,11 @@ from synth.language.meanings.phrases import (
     only,
 )
 from synth.language.meanings.predicates import belongings, require_a_thing
-from synth.terms import Slot, Term, filled, slots, term
+from synth.terms import Size, Slot, Term, filled, is_physical, slots, term
 
 _M, _N = Slot("m"), Slot("n")
 _AREA, _CLEARANCE = term("area", X), term("clearance", X)
-_RADIUS = term("radius", X)
+_RADIUS, _DIAMETER = term("radius", X), term("diameter", X)
 _DISTANCES = ("clearance", "distance_to")
 _EXACTLY, _AT_LEAST, _AT_MOST = (term(head, X, _M, _N) for head in ("exactly", "at_least", "at_most"))
 
@@ -35,26 +35,39 @@ class Amount:
     unit: Hashable | None
     text: str
 
-    def in_pixels(self) -> float:
+    @property
+    def power(self) -> int | None:
+        """1, 2 or 3 for a physical length, area or volume."""
+        return Size(1, str(self.unit)).power if is_physical(self.unit) else None
+
+    def as_size(self) -> float | Size:
         if self.unit == "degrees":
             raise Misreading
-        if self.unit == "calibrated":
-            raise Misreading(f"I measure in pixels only; convert '{self.text}' with the size of your pixels")
+        if self.unit == "inches":
+            raise Misreading(f"give '{self.text}' in nm, µm, mm, cm or pixels")
         if self.unit == "percent":
             raise Misreading(f"I cannot tell what '{self.text}' is a share of; give the size in pixels")
         if self.value < 0:
             raise Misreading(f"'{self.text}' is negative; a size or a count is 0 or more")
-        return self.value
+        return Size(self.value, str(self.unit)) if self.power else self.value
+
+    def as_length(self) -> float | Size:
+        if self.power not in (None, 1):
+            raise Misreading(f"'{self.text}' is no length; give one such as 5 µm")
+        return self.as_size()
 
     def in_degrees(self) -> float:
         if self.unit not in (None, "degrees"):
             raise Misreading
         return self.value % 180
 
-    def for_measure(self, measure: Term) -> float:
-        if self.unit == "square pixels" and measure.head != "area":
+    def for_measure(self, measure: Term) -> float | Size:
+        if measure.head == "area":
+            # "An area of 20 microns" is how people say 20 µm².
+            return replace(self, unit=f"{self.unit}2").as_size() if self.power == 1 else self.as_size()
+        if self.unit == "square pixels":
             raise Misreading
-        return self.in_degrees() if measure.head == "orientation" else self.in_pixels()
+        return self.in_degrees() if measure.head == "orientation" else self.as_length()
 
 
 @dataclass(frozen=True)
@@ -66,7 +79,9 @@ class Limit:
 
     def on(self, measure: Hashable | None) -> Filter:
         own = self.template.arguments[1]
-        measure = as_term(measure or (_AREA if own == _M else own))
+        if measure is None and own in (_M, _AREA):
+            measure = _DIAMETER if self.amount.power == 1 else _AREA  # "larger than 5 µm"
+        measure = as_term(measure or own)
         # "Larger" can be said of any size, and "within" of any distance.
         fits = (
             measure.head in _DISTANCES
@@ -107,7 +122,7 @@ def limit_after(amount: Amount, word: Span) -> Limits:
 
 def interval(word: Span, low: Amount, joint: Span, high: Amount) -> Limits:
     low = Amount(low.value, low.unit or high.unit, low.text)
-    if low.value > high.value:
+    if low.unit == high.unit and low.value > high.value:
         raise Misreading(f"nothing lies from {low.text} to {high.text}; give the smaller number first")
     return Limit(_AT_LEAST, low), Limit(_AT_MOST, high)
 
@@ -124,8 +139,14 @@ def _measure(parts: tuple[Any, ...]) -> Hashable | None:
     return next((span.meaning for span in only(Span, parts) if span.role in ("measure", "dimension")), None)
 
 
+def _measure_for(limits: Limits, parts: tuple[Any, ...]) -> Hashable | None:
+    """The measure that the words name. A "size" is an area, unless its unit is that of a length."""
+    vague = any(span.text.lower() in ("size", "sizes", "large", "big") for span in only(Span, parts))
+    return _DIAMETER if vague and limits[-1].amount.power == 1 else _measure(parts)
+
+
 def bounded(limits: Limits, *rest: Span) -> Reading:
-    measure = _measure(rest)
+    measure = _measure_for(limits, rest)
     if measure is not None or all("m" not in slots(each.template) for each in limits):
         filters = _filters(limits, measure)
         # "Within 5 pixels" is nearly always followed by what of.
@@ -142,7 +163,7 @@ def has_bounded(word: Span, limits: Limits, *rest: Span) -> Reading:
 
 
 def measure_bounded(*parts: Any) -> Filters:
-    return _filters(parts[-1], _measure(parts))
+    return _filters(parts[-1], _measure_for(parts[-1], parts))
 
 
 def sized(number: Span, unit: Span, *dimension: Span) -> Reading:

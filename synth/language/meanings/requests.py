@@ -15,11 +15,12 @@ from synth.language.meanings.phrases import (
     Reading,
     Sort,
     X,
+    as_term,
     meaning_of,
     only,
 )
 from synth.language.meanings.predicates import belongings
-from synth.terms import Term, filled, term
+from synth.terms import Size, Term, filled, is_physical, replaced, subterms, term
 
 _ALL = Phrase(PARTICLES, plural=True)
 _THEM = Phrase(LAST_RESULT, plural=True)
@@ -130,6 +131,30 @@ def statistic_between(*parts: Any) -> Clause:
 def several_measures(*parts: Any) -> Clause:
     _require_table(only(Span, parts))
     return _final(term("table", next(iter(only(Phrase, parts)), _THEM).term))
+
+
+def in_units(clause: Clause, *words: Span) -> Clause:
+    """As in "the mean diameter in µm". An area asked for "in microns" is in square microns."""
+    unit = words[-1].meaning
+    if not clause.final or words[-2].text.lower() != "in":
+        raise Misreading
+    if unit in ("pixels", "square pixels", "degrees"):
+        return clause
+    if unit == "percent" and clause.term.head in ("percent", "area_fraction", "area_share", "number_share"):
+        return clause if clause.term.head == "percent" else _final(term("percent", clause.term))
+    if not is_physical(unit):
+        raise Misreading
+    measure = clause.term.arguments[-1]
+    is_area = isinstance(measure, Term) and measure.head == "area" and Size(1, str(unit)).power == 1
+    return _final(term("in_units", clause.term, Size(1, f"{unit}2" if is_area else str(unit))))
+
+
+def in_units_of(clause: Clause, *rest: Any) -> Clause:
+    """As in "the mean area in µm² of the round cells"."""
+    *words, _, objects = rest
+    if LAST_RESULT not in subterms(clause.term):
+        raise Misreading
+    return in_units(_final(as_term(replaced(clause.term, {LAST_RESULT: objects.term}))), *words)
 
 
 def _share(word: Span, fraction: Term) -> Clause:
