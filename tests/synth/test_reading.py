@@ -73,6 +73,9 @@ def test_english_and_term_syntax_mean_the_same(term, wordings):
         ("cells with an area over 20 um2", "cells with an area over 20 microns"),
         ("cells with an area over 20 um2", "cells bigger than 20 square micrometres"),
         ("the mean area of the round cells in um2", "mean area in microns of the round cells"),
+        ("round cells without holes", "round cells (no holes)"),
+        ("a ring of width 8 pixels around the cells", "a ring 8 px wide around every cell"),
+        ("a ring of 8 pixels around the cells", "an 8-pixel ring surrounding the cells"),
         ("convex particles", "particles whose shape is convex"),
         ("horizontal particles", "particles whose long axis is horizontal"),
         ("particles with two holes", "particles with a hole count of two"),
@@ -85,6 +88,11 @@ def test_english_and_term_syntax_mean_the_same(term, wordings):
 def test_two_wordings_mean_the_same(plain, other):
     inputs = ["seeds"] * ("seeds" in plain)
     assert read(other, *inputs).term == read(plain, *inputs).term
+
+
+def test_an_exception_after_a_comma_is_to_the_main_noun():
+    term = read("cells with holes, excluding those on the border").term
+    assert (term.head, term.arguments[0]) == ("without", read("cells with holes").term)
 
 
 def test_a_list_after_except_is_left_out_whole():

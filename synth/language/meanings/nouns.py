@@ -28,7 +28,7 @@ from synth.terms import Picture, Slot, filled, term
 _ONES = Phrase(PARTICLES, Sort.ONES)
 _IT = Phrase(LAST_RESULT)
 _NOISE = term("noise", PARTICLES)
-_POSITIONAL = ("touching", "not_touching", "inside", "near")
+_POSITIONAL = ("touching", "not_touching", "inside", "near", "containing", "outside")
 
 
 def _head(word: Span, base: Any, sort: Sort) -> Phrase:
@@ -210,7 +210,8 @@ def modified(phrase: Phrase, *rest: Any) -> Reading:
     far_side = phrase.filters[-1].other if phrase.filters else None
     cost += 0.2 * (far_side is not None and far_side.sort not in (Sort.PLACE, Sort.INPUT))
     # ... but a size belongs to "parts" or a ring, and a hole or a named image seldom touches the border.
-    cost -= 1.0 * (phrase.base.head in ("parts", "ring") and not heads & set(_POSITIONAL))
+    wants_a_size = phrase.base.head == "parts" or (phrase.base.head == "ring" and not phrase.filters)
+    cost -= 1.0 * (wants_a_size and not heads & set(_POSITIONAL))
     cost += 0.8 * ((phrase.lacks_owner or phrase.sort is Sort.INPUT) and bool(heads & set(_POSITIONAL)))
     # "Something in the second mask" is that mask's own objects.
     cost += 1.0 * (phrase.sort is Sort.ONES and "inside" in heads and _is_second(filters[0].other))
@@ -288,6 +289,8 @@ def excepting(first: Phrase, *rest: Any) -> Reading:
     second: Phrase = rest[-1]
     if second.base == LAST_RESULT and not second.filters:
         raise Misreading
+    if second.lacks_owner and not first.is_part and rest[-2].text.lower() == "no":
+        raise Misreading  # "discs, no holes" are those that lack them
     if second.is_everything:
         raise indistinct(first, second)
     if complementary(first.filters, second.filters):
@@ -295,4 +298,6 @@ def excepting(first: Phrase, *rest: Any) -> Reading:
     if first.is_everything and second.whole.head == "marks":  # lines are found among the marks of a page
         return Reading(Phrase(term("remove", second.whole, second.term), noun=first.noun, plural=True), 0.3)
     left_out = chained(second.filters, X, second.how_many) if second.sort is Sort.ONES else second.term
-    return Reading(first.narrowed((Filter(term("without", X, left_out)),)), cost=0.3)
+    # In "cells with holes, except those on the border", the comma leads back to the cells.
+    after_a_pause = rest[0].role == "comma" and (first.lacks_owner or first.sort is Sort.INPUT)
+    return Reading(first.narrowed((Filter(term("without", X, left_out)),)), cost=0.3 + after_a_pause)
