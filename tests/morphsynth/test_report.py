@@ -56,7 +56,7 @@ def test_a_report_shows_every_part_and_needs_no_other_file(answer):
     expected = [answer.reading, str(answer.program).strip(), *answer.assumptions, "Answer24"]
     expected += ["does not apply to a grey image", f"scores {answer.alternatives[0].score:.3f}"]
     assert [text for text in expected if text not in page.text] == []
-    statements = len([line for line in str(answer.program).splitlines() if line])
+    statements = len(answer.program.script.statements)
     assert len([image for image in page.all("img") if image["alt"]]) == 1 + statements + len(
         answer.alternatives
     )
