@@ -7,16 +7,33 @@ from primitives.errors import MorphsynthError
 
 if TYPE_CHECKING:
     from morphsynth.answer import Answer, ask
+    from morphsynth.evidence import Clicks, Scribbles
     from morphsynth.images import Image, read_image
+    from morphsynth.learning import learn
     from morphsynth.program import Program, load, parse
 
 __version__ = "0.1.0"
-__all__ = ["Answer", "Image", "MorphsynthError", "Program", "ask", "load", "parse", "read_image"]
+__all__ = [
+    "Answer",
+    "Clicks",
+    "Image",
+    "MorphsynthError",
+    "Program",
+    "Scribbles",
+    "ask",
+    "learn",
+    "load",
+    "parse",
+    "read_image",
+]
 
 # Loaded on first use, so that `morphsynth --help` does not wait for numpy.
 _HOMES = {
     "Answer": "answer",
     "ask": "answer",
+    "Clicks": "evidence",
+    "Scribbles": "evidence",
+    "learn": "learning",
     "Image": "images",
     "read_image": "images",
     "Program": "program",
