@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from importlib.resources import files
+from itertools import chain, repeat
 from xml.etree.ElementTree import Element
 
 from dsl.interpreter import Cache
 from morphsynth import __version__
 from morphsynth.answer import Answer
 from morphsynth.images import ImageLike, image_of
+from morphsynth.learning import Learned
 from morphsynth.program import Program
 from morphsynth.report import sections
 from morphsynth.report.markup import Content, tag, written
@@ -23,9 +25,10 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 def answer_report(answer: Answer) -> str:
     """One HTML page that needs no other file and runs no script."""
-    trace, others = _traces(answer.program, answer.images, answer.inputs)
-    title = getattr(answer, "question", "") or answer.reading
-    return _page(title, _top(trace, _notes(answer)), others, _grounds(trace, answer, _SWEEP_SECONDS))
+    trace, others = _answer_traces(answer)
+    learnt = isinstance(answer, Learned)
+    title = "A program learnt from examples" if learnt else answer.question or answer.reading
+    return _page(title, _top(trace, notes_of(answer)), others, _grounds(trace, answer, _SWEEP_SECONDS))
 
 
 def program_report(
@@ -39,18 +42,26 @@ def program_report(
 
 def answer_view(answer: Answer) -> str:
     """For a notebook: the answer and its program, with the rest of the report folded."""
-    trace, others = _traces(answer.program, answer.images, answer.inputs)
+    trace, others = _answer_traces(answer)
     grounds = _grounds(trace, answer, _NOTEBOOK_SWEEP_SECONDS)
     folded = tag("details", tag("summary", "The steps, and why this program"), others, grounds)
-    return written(tag("div.morphsynth", _style(), _top(trace, _notes(answer)), folded))
+    return written(tag("div.morphsynth", _style(), _top(trace, notes_of(answer)), folded))
 
 
 def program_view(program: Program) -> str:
     return written(tag("div.morphsynth", _style(), sections.listing(str(program))))
 
 
-def _notes(answer: Answer) -> list[tuple[str, str]]:
+def notes_of(answer: Answer) -> list[tuple[str, str]]:
     notes = [("warning", text) for text in answer.warnings]
+    if isinstance(answer, Learned):
+        notes.append(("score", f"{answer.score:.3f} on the examples ({answer.measure}, at best 1)"))
+        if answer.held_out is not None:
+            notes.append(
+                ("held out", f"{answer.held_out:.3f} for shorter searches, on what they did not see")
+            )
+        if answer.question:
+            notes.append(("in words", answer.question))
     notes += [("read as", answer.reading)] * bool(answer.reading)
     return notes + [("assumed", text) for text in answer.assumptions]
 
@@ -67,12 +78,19 @@ def _top(trace: Trace, notes: Iterable[tuple[str, str]]) -> Content:
 
 def _grounds(trace: Trace, answer: Answer, seconds: float) -> Content:
     return (
-        sections.steps(trace, getattr(answer, "reasons", {})),
+        sections.steps(trace, answer.reasons),
         sections.sensitivity(trace, seconds),
         sections.sizes(trace),
         sections.runners_up(trace, answer),
         sections.derivation(answer._derivation),
     )
+
+
+def _answer_traces(answer: Answer) -> tuple[Trace, Element | None]:
+    images = [image_of(image) for image in answer.images]
+    names = chain(answer.names, repeat(""))
+    named = [replace(image, name=image.name or name) for image, name in zip(images, names, strict=False)]
+    return _traces(answer.program, named, answer.inputs)
 
 
 def _traces(

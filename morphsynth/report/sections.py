@@ -9,18 +9,21 @@ import numpy as np
 
 from dsl import core
 from morphsynth.answer import Answer
+from morphsynth.program import objects_node
 from morphsynth.report.charts import histogram_chart, line_chart
 from morphsynth.report.markup import Content, highlighted, tag
 from morphsynth.report.pictures import data_url, layer, photograph
 from morphsynth.report.sweeps import sweeps_of
-from morphsynth.report.trace import OBJECTS, Step, Trace, subject_of
+from morphsynth.report.trace import OBJECTS, Step, Trace, figure, subject_of
 from primitives.attributes import area, diameter
+from primitives.calibration import Spacing
 from primitives.errors import MorphsynthError
 from primitives.hulls import length
 from primitives.kinds import Array, Kind
 
 LARGE, SMALL = 1400, 560  # the longest side of a picture, in pixels
 MOST_ROWS = 200
+_POWERS = {1: "", 2: "²", 3: "³"}
 _VERDICT = re.compile(r"(by|passed over|tried) (\w+)(.*)")
 
 
@@ -84,14 +87,10 @@ def table(trace: Trace) -> Element | None:
     grid = tag(
         "table",
         tag("thead", tag("tr", (tag("th", name) for name in columns))),
-        tag("tbody", (tag("tr", (tag("td", _cell(value)) for value in row)) for row in rows)),
+        tag("tbody", (tag("tr", (tag("td", figure(value)) for value in row)) for row in rows)),
     )
     lead = f"The first {MOST_ROWS} of {total} rows." if total > MOST_ROWS else ""
     return section("Table", lead, tag("div.scrolls", grid, tabindex=0))
-
-
-def _cell(value: float) -> str:
-    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
 def steps(trace: Trace, reasons: Mapping[str, str]) -> Element:
@@ -107,7 +106,7 @@ def _step_card(trace: Trace, step: Step, reason: str) -> Element:
         shown = picture(trace, step.node, SMALL, summary) if subject_of(step.node) else None
     except MorphsynthError as error:  # a statement that the output does not need has not been run before
         summary, shown = str(error).splitlines()[0], None
-    remarks = [tag("p", sentence(text)) for text in (reason or step.effect, step.comment) if text]
+    remarks = [tag("p", sentence(text)) for text in step.remarks(reason)]
     return tag(
         "li.card", shown, tag("div", highlighted(step.code), tag("p.gives", sentence(summary)), remarks)
     )
@@ -136,19 +135,27 @@ def sensitivity(trace: Trace, seconds: float) -> Element | None:
 
 
 def sizes(trace: Trace) -> Element | None:
-    if trace.objects is None or not trace.objects.any():
+    node = objects_node(trace.program)
+    if node is None or not (objects := trace.evaluator(node)).any():
         return None
-    charts = [histogram_chart(values, title) for title, values in _sizes(trace.objects)]
+    charts = [histogram_chart(values, title) for title, values in _sizes(objects, trace.evaluator.spacing)]
     if trace.result.kind is Kind.MEASURES and np.isfinite(trace.value).any():
         charts.insert(0, histogram_chart(trace.value, "the answer"))
     cards = (tag("li.card", chart) for chart in charts)
     return section("Sizes", "Of the objects in the picture at the top.", tag("ul.cards", cards))
 
 
-def _sizes(objects: Array) -> Iterator[tuple[str, Array]]:
-    yield "area, in pixels" if objects.ndim == 2 else "volume, in voxels", area(objects)
-    yield "equivalent diameter, in pixels", diameter(objects)
-    yield "length, in pixels", length(objects)
+def _sizes(objects: Array, spacing: Spacing) -> Iterator[tuple[str, Array]]:
+    extent = "area" if objects.ndim == 2 else "volume"
+    for name, measure, power in (
+        (extent, area, objects.ndim),
+        ("equivalent diameter", diameter, 1),
+        ("length", length, 1),
+    ):
+        if spacing is None:
+            yield f"{name}, in pixels", measure(objects)
+        else:
+            yield f"{name}, in µm{_POWERS[power]}", measure(objects) * min(spacing) ** power
 
 
 def image_card(trace: Trace) -> Element:

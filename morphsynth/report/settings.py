@@ -10,12 +10,13 @@ import numpy as np
 from dsl import core, syntax
 from dsl.checker import Recipe, standard_functions
 from dsl.printer import COMPARISONS, show_expression, show_script
-from dsl.syntax import Assignment, Expression, Number, Output, map_parts, parts
+from dsl.syntax import Assignment, Expression, Number, Output, Quantity, map_parts, parts
 from morphsynth.program import Program
-from morphsynth.report.trace import Step, Trace
+from morphsynth.report.trace import Step, Trace, steps_of
 from primitives.declaration import Operator
-from primitives.kinds import Range
+from primitives.kinds import Kind, Range
 
+Numeral = Number | Quantity
 _REACH = 4  # times the present value
 _SPAN_AT_ZERO = 10
 _RANGE_REMARK = re.compile(r"(^|; )(same answer |\S+ is critical).*")
@@ -24,7 +25,7 @@ _RANGE_REMARK = re.compile(r"(^|; )(same answer |\S+ is critical).*")
 @dataclass(frozen=True)
 class Setting:
     step: Step
-    number: Number
+    number: Numeral
     label: str
     low: float
     high: float
@@ -56,6 +57,8 @@ def settings_of(trace: Trace) -> list[Setting]:
                     )
                     if symbol in COMPARISONS and parent.position in comparisons:
                         limits, whole = _as_limit(number, comparisons[parent.position], trace)
+            if isinstance(number, Quantity):  # the limits are in pixels
+                label, limits, whole = f"{label} ({number.unit})", Range(0), False
             high = min(limits.high, _REACH * number.value or _SPAN_AT_ZERO)
             low = max(limits.low, 0)
             whole = whole or (isinstance(number.value, int) and high >= 50)
@@ -63,10 +66,15 @@ def settings_of(trace: Trace) -> list[Setting]:
     return settings
 
 
+def numbers_of(program: Program) -> list[Numeral]:
+    """The numbers of `settings_of`, found without an image."""
+    return [number for step in steps_of(program) for number, _ in _numbers(step.expression)]
+
+
 def _numbers(
     expression: Expression | None, parent: Expression | None = None
-) -> Iterator[tuple[Number, Expression | None]]:
-    if isinstance(expression, Number):
+) -> Iterator[tuple[Numeral, Expression | None]]:
+    if isinstance(expression, Numeral):
         yield expression, parent
     elif expression is not None:
         owner = expression.call if isinstance(expression, syntax.Elementary) else expression
@@ -74,7 +82,7 @@ def _numbers(
             yield from _numbers(part, owner if any(part is p for p in parts(owner)) else expression)
 
 
-def _as_argument(number: Number, call: syntax.Call, node: core.Apply | None) -> tuple[str, Range, bool]:
+def _as_argument(number: Numeral, call: syntax.Call, node: core.Apply | None) -> tuple[str, Range, bool]:
     if node is not None and isinstance(node.function, Operator):
         parameters = node.function.signature.parameters
         left_out = len(node.arguments) - len(call.arguments)  # an attribute may omit its objects
@@ -91,27 +99,29 @@ def _as_argument(number: Number, call: syntax.Call, node: core.Apply | None) -> 
     return f"{call.name} {name}", parameter.range or Range(0), parameter.whole
 
 
-def _as_limit(number: Number, comparison: core.Apply, trace: Trace) -> tuple[Range, bool]:
+def _as_limit(number: Numeral, comparison: core.Apply, trace: Trace) -> tuple[Range, bool]:
     """A limit on a measure is worth trying only a little past the highest value that occurs."""
     measured = [np.ravel(trace.value_of(node)) for node in comparison.operands if not node.fixed]
     values = np.concatenate([np.zeros(1, int), *measured])
     highest = float(values[np.isfinite(values)].max())
     whole = values.dtype.kind != "f" and isinstance(number.value, int)
-    return Range(0, float(f"{1.15 * max(highest, number.value):.2g}") or 1), whole
+    highest = max(highest, number.value)
+    is_level = comparison.kind is Kind.MASK  # one beyond the image's scale would be refused
+    return Range(0, (highest if is_level else float(f"{1.15 * highest:.2g}")) or 1), whole
 
 
-def with_number(program: Program, number: Number, value: float) -> Program:
+def with_number(program: Program, number: Numeral, value: float) -> Program:
     """The program with one of its numbers changed, less the remarks on ranges, which may no longer hold."""
 
     def changed(part: Expression) -> Expression:
         if part is number:
-            return Number(int(value) if float(value).is_integer() else value)
+            return replace(number, value=int(value) if float(value).is_integer() else value)
         return map_parts(part, changed)
 
     statements = tuple(
         replace(line, value=changed(line.value), comment=_RANGE_REMARK.sub("", line.comment))
         if isinstance(line, Assignment | Output)
         else line
-        for line in program._script.statements
+        for line in program.script.statements
     )
-    return Program(show_script(replace(program._script, statements=statements)))
+    return Program(show_script(replace(program.script, statements=statements)))

@@ -1,7 +1,7 @@
 """A program run on one image, statement by statement."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,10 +9,11 @@ import numpy as np
 
 from dsl import core, syntax
 from dsl.interpreter import Cache
-from dsl.printer import show_expression
+from dsl.printer import show_expression, show_script
 from morphsynth.answer import described
 from morphsynth.images import Image
-from morphsynth.program import Program, evaluator_for
+from morphsynth.outcomes import outcome_of
+from morphsynth.program import Program, evaluator_for, objects_node
 from primitives.declaration import Operator
 from primitives.kinds import PICTURES, Array, Kind
 
@@ -30,15 +31,20 @@ class Step:
     effect: str = ""
     expression: syntax.Expression | None = None
 
+    def remarks(self, reason: str = "") -> list[str]:
+        """Why it is there, or else what it does, and then its comment."""
+        return list(dict.fromkeys(filter(None, (reason or self.effect, self.comment))))
+
 
 def steps_of(program: Program) -> list[Step]:
-    block = program._block
+    block = program.block
     nodes: dict[str, core.Node] = {node.name: node for node in (*block.parameters, *block.steps)}
     steps = []
-    for line in program._script.statements:
+    for line in program.script.statements:
         match line:
-            case syntax.Input(name, kind):
-                steps.append(Step(name, f"input {name}: {kind}", nodes[name], line.comment))
+            case syntax.Input(name):
+                code = show_script(syntax.Script((replace(line, above=(), comment=""),))).strip()
+                steps.append(Step(name, code, nodes[name], line.comment))
             case syntax.Assignment(name, value):
                 code = f"{name} = {show_expression(value)}"
                 steps.append(Step(name, code, nodes[name], line.comment, _effect(nodes[name]), value))
@@ -65,7 +71,10 @@ class Trace:
 
     def __init__(self, program: Program, image: Image, inputs: Mapping[str, Image], cache: Cache) -> None:
         self.program, self.image, self.inputs, self.cache = program, image, inputs, cache
-        self.value_of = evaluator_for(program, image, inputs, cache)
+        self.evaluator = evaluator_for(program, image, inputs, cache)
+
+    def value_of(self, node: core.Node) -> Any:
+        return self.evaluator.results(node)[0]
 
     def of(self, program: Program) -> "Trace":
         """Another program on the same image."""
@@ -81,22 +90,30 @@ class Trace:
 
     @property
     def result(self) -> core.Node:
-        return self.program._block.result
+        return self.program.block.result
 
     @cached_property
     def objects(self) -> Array | None:
         """The objects that the answer is about."""
-        node = subject_of(self.result)
-        return self.value_of(node) if node is not None and node.kind in OBJECTS else None
+        node = objects_node(self.program)
+        return None if node is None else self.value_of(node)
 
     def summary(self, node: core.Node) -> str:
-        """A value in a few words."""
+        """A value in a few words. They are kept too, as counting the objects of a mask takes time."""
+        if node is self.result and node.kind is Kind.NUMBER:
+            return outcome_of("", self.program, self.value, self.evaluator.spacing).text
+        key = node.key + b" in words"
+        if (words := self.cache.get(key)) is None:
+            self.cache.put(key, words := self._summary(node))
+        return words
+
+    def _summary(self, node: core.Node) -> str:
         if node.kind is Kind.COLOUR:
             return "a colour image"
         value = self.value_of(node)
         match node.kind:
             case Kind.GREY:
-                return f"grey levels from {value.min():.4g} to {value.max():.4g}"
+                return f"grey levels from {figure(value.min())} to {figure(value.max())}"
             case Kind.ELEMENT | Kind.PATTERN:
                 return node.kind.phrase
             case Kind.TRUTH:
@@ -106,6 +123,11 @@ class Trace:
             case Kind.CONDITION:
                 return f"true of {np.count_nonzero(value)} of {len(value)} objects"
         return described(value)
+
+
+def figure(value: float) -> str:
+    """A number to four digits or to the unit, whichever is finer."""
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"
 
 
 def subject_of(node: core.Node) -> core.Node | None:

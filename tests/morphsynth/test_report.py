@@ -55,6 +55,7 @@ def test_a_report_shows_every_part_and_needs_no_other_file(answer):
     page = Page(answer_report(answer))
     expected = [answer.reading, str(answer.program).strip(), *answer.assumptions, "Answer24"]
     expected += ["does not apply to a grey image", f"scores {answer.alternatives[0].score:.3f}"]
+    expected += [answer.question, "sample:coins", answer.reasons["round"]]
     assert [text for text in expected if text not in page.text] == []
     statements = len(answer.program.script.statements)
     assert len([image for image in page.all("img") if image["alt"]]) == 1 + statements + len(
@@ -107,6 +108,21 @@ def test_a_notebook_view_is_a_part_of_a_page(answer):
 )
 def test_every_kind_of_value_is_reported(body, said):
     assert said in Page(program_report(morphsynth.parse(f"input image: mask\n{body}"), [squares()])).text
+
+
+def test_sizes_are_in_micrometres_where_the_image_is_calibrated():
+    program = morphsynth.parse("input image: mask\noutput count(keep(image, area > 200 um2))")
+    page = Page(program_report(program, [Image(squares(), (2.0, 2.0))]))
+    assert {"objects against area, in µm²", "answer against area > (um2)"} <= {
+        chart["aria-label"] for chart in page.all("svg")
+    }
+    assert "Answer2" in page.text
+    assert "1 from 0 to 500" in page.text
+
+
+def test_a_learnt_program_is_reported_with_its_score():
+    learnt = morphsynth.learn([squares() * np.uint8(90)], [squares()], evaluations=20)
+    assert "1.000 on the examples" in Page(answer_report(learnt)).text
 
 
 def test_a_volume_shows_its_middle_slice():
