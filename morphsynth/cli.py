@@ -20,6 +20,7 @@ exit status: 0 done, 1 no program found or some files failed, 2 bad input"""
 _COMMANDS: dict[str, tuple[str, str]] = {
     "ask": ("asking", "find a program that answers a question about images"),
     "learn": ("learning", "find a program that gives what is marked on a few images"),
+    "studio": ("studio", "open a page in the browser to ask, draw examples and edit programs"),
     "run": ("running", "run a program on images"),
     "export": ("scripts", "write a program as standalone Python"),
     "check": ("scripts", "type-check programs without running them"),

@@ -1,0 +1,69 @@
+"""The files that the studio hands out. They are those of `morphsynth run` and `export`."""
+
+import io
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from morphsynth.outcomes import OBJECT_ROWS, computed
+from morphsynth.program import Program, file_text
+from morphsynth.report import answer_report, program_report
+from morphsynth.results import OBJECTS_FILE, PROGRAM_FILE, SUMMARY_FILE, distinct_stems, write_summary
+from morphsynth.studio.gallery import Entry, inputs_of
+from morphsynth.studio.workspace import Workspace
+from primitives.errors import InputError, MorphsynthError
+
+
+@contextmanager
+def _results(workspace: Workspace, program: Program, saved: str) -> Iterator[Path]:
+    """A folder with the results of every image, of which one at a time is in memory."""
+    entries = workspace.gallery.entries
+    with TemporaryDirectory() as name:
+        folder, outcomes, parts = Path(name), [], {}
+        for index, (entry, stem) in enumerate(zip(entries, distinct_stems(entries), strict=True)):
+            try:
+                image, inputs = workspace.gallery.read(entry)
+                outcomes.append(computed(program, image, inputs_of(program, inputs), folder / stem, [saved]))
+            except MorphsynthError as error:
+                raise InputError(
+                    f"nothing was saved, as the program fails on {entry.name}: {error}"
+                ) from None
+            if (rows := folder / (stem + OBJECT_ROWS)).exists():
+                parts[index] = rows
+        write_summary(folder, outcomes, parts)
+        yield folder
+
+
+def _masks(workspace: Workspace, program: Program, _: Entry) -> bytes:
+    archive = io.BytesIO()
+    with _results(workspace, program, "labels") as folder, zipfile.ZipFile(archive, "w") as members:
+        members.writestr(PROGRAM_FILE, file_text(program))
+        for file in sorted(folder.iterdir()):
+            members.write(file, file.name)
+    return archive.getvalue()
+
+
+def _table(workspace: Workspace, program: Program, _: Entry) -> bytes:
+    """A row for each object or, of a program that finds none, for each image."""
+    with _results(workspace, program, "objects") as folder:
+        return (folder / (OBJECTS_FILE if (folder / OBJECTS_FILE).exists() else SUMMARY_FILE)).read_bytes()
+
+
+def _report(workspace: Workspace, program: Program, entry: Entry) -> bytes:
+    """With the account of the search, as long as the program is still the one that it found."""
+    best = workspace.candidates[0].answer if workspace.candidates else None
+    if best is not None and best.program == program and entry in workspace.found_on:
+        return answer_report(best).encode()
+    image, inputs = workspace.gallery.read(entry)
+    return program_report(program, [image], inputs_of(program, inputs)).encode()
+
+
+DOWNLOADS: dict[str, tuple[str, Callable[[Workspace, Program, Entry], bytes]]] = {
+    "program": (PROGRAM_FILE, lambda _, program, __: file_text(program).encode()),
+    "python": ("pipeline.py", lambda _, program, __: program.to_python().encode()),
+    "masks": ("masks.zip", _masks),
+    "table": (OBJECTS_FILE, _table),
+    "report": ("report.html", _report),
+}
