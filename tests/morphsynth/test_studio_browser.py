@@ -198,6 +198,7 @@ def test_paint_undo_reload_and_learn(page):
 
     page.get_by_role("button", name="Learn from my marks").click()
     expect(page.locator("#notes")).to_contain_text("on the examples")
+    expect(page.locator("#doubt")).to_be_visible()
     page.get_by_role("radio", name="Ask a question").check()
     expect(page.locator("#answer")).to_contain_text("A mask of")
     expect(page.locator("body")).not_to_have_class(re.compile("working"))
