@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from importlib.resources import files
-from itertools import chain, repeat
 from xml.etree.ElementTree import Element
 
 from dsl.interpreter import Cache
@@ -25,7 +24,7 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 def answer_report(answer: Answer) -> str:
     """One HTML page that needs no other file and runs no script."""
-    trace, others = _answer_traces(answer)
+    trace, others = _traces(answer.program, answer.images, answer.inputs)
     learnt = isinstance(answer, Learned)
     title = "A program learnt from examples" if learnt else answer.question or answer.reading
     return _page(title, _top(trace, notes_of(answer)), others, _grounds(trace, answer, _SWEEP_SECONDS))
@@ -42,7 +41,7 @@ def program_report(
 
 def answer_view(answer: Answer) -> str:
     """For a notebook: the answer and its program, with the rest of the report folded."""
-    trace, others = _answer_traces(answer)
+    trace, others = _traces(answer.program, answer.images, answer.inputs)
     grounds = _grounds(trace, answer, _NOTEBOOK_SWEEP_SECONDS)
     folded = tag("details", tag("summary", "The steps, and why this program"), others, grounds)
     return written(tag("div.morphsynth", _style(), _top(trace, notes_of(answer)), folded))
@@ -84,13 +83,6 @@ def _grounds(trace: Trace, answer: Answer, seconds: float) -> Content:
         sections.runners_up(trace, answer),
         sections.derivation(answer._derivation),
     )
-
-
-def _answer_traces(answer: Answer) -> tuple[Trace, Element | None]:
-    images = [image_of(image) for image in answer.images]
-    names = chain(answer.names, repeat(""))
-    named = [replace(image, name=image.name or name) for image, name in zip(images, names, strict=False)]
-    return _traces(answer.program, named, answer.inputs)
 
 
 def _traces(
