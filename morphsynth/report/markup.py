@@ -8,7 +8,8 @@ Content = Element | str | Iterable["Content"] | None
 
 _TOKENS = re.compile(
     r"(?P<comment>#.*)"
-    r"|(?P<keyword>^(?:version|grid|input|output|def)\b|\b(?:return|and|or|not|within|repeated|until stable)\b)"
+    r"|(?P<keyword>^(?:version|grid|input|output|def)\b(?! *=)"
+    r"|\b(?:return|and|or|not|within|repeated|until stable)\b)"
     r"|(?P<call>\b[^\W\d]\w*(?=\())"
     r"|(?P<number>(?<![\w.])\d+\.?\d*(?:e[+-]?\d+)?)",
     re.MULTILINE,
