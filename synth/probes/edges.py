@@ -53,20 +53,6 @@ def _across_outlines(x: Array) -> tuple[Array, Array]:
     return np.concatenate(firsts), np.concatenate(seconds)
 
 
-@operator("how even the outlines are")
-def evenness(x: Mask) -> float:
-    """The length of the outlines on a coarse grid over that on the fine one: under 1 if they are ragged.
-
-    A level that runs through the texture of objects follows real edges too, but it wanders.
-    """
-    fine = len(_across_outlines(x)[0])
-    step = int(np.count_nonzero(x) / max(fine, 1))  # some third of the radius of a disk
-    if step < 2 or not fine or min(x.shape) < 2 * step:
-        return 1.0
-    coarse = len(_across_outlines(x[(slice(None, None, step),) * x.ndim])[0])
-    return min(1.0, coarse * step ** (x.ndim - 1) / fine)
-
-
 @operator("how well outlines lie on edges")
 def edge_precision(x: Mask, crest: Grey) -> float:
     """The mean of the crests along the outlines. A small object's counts for more than its length alone."""

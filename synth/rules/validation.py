@@ -7,7 +7,7 @@ from math import prod
 from dsl.calls import matched
 from dsl.checker import Function, Recipe, standard_functions
 from dsl.source import Position, error_at
-from dsl.syntax import Call, Expression, Name, walk
+from dsl.syntax import Call, Expression, Name, Text, walk
 from primitives.errors import did_you_mean, listed
 from synth.language.lexicon import spelt_out
 from synth.language.roles import ROLES
@@ -91,6 +91,8 @@ def validate_rule(rule: Rule, effects: Mapping[str, Effect], functions: Mapping[
                 raise error_at(clause.position, f"'{clause.name}' already has a value in this rule")
             known.add(clause.name)
     _require_known(rule.result, known, functions)
+    if isinstance(rule.result, Text):
+        raise error_at(rule.result.position, "a rule returns an image, a number or a table, and not a text")
     for part in (part for expression in rule.program_text for part in walk(expression)):
         if isinstance(part, Call) and part.name not in standard_functions():
             raise error_at(

@@ -38,6 +38,11 @@ def answered(question, base=BASE):
     return synthesise(question, [SCENE], ["scene"], base, 1).candidates[0]
 
 
+def test_a_rule_cannot_return_a_text():
+    with pytest.raises(MorphsynthError, match="not a text"):
+        BASE.extended([(RULES.replace("return fat", 'return "fat"'), "mine")])
+
+
 def answered_or_refused(question, rules=""):
     with suppress(MorphsynthError):
         assert answered(question, BASE.extended([(rules, "mine")]) if rules else BASE).script.statements

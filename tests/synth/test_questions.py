@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import ndimage as ndi
 
 import morphsynth
 from primitives.geodesy import fill_holes
@@ -168,3 +169,12 @@ def test_bright_and_dark_among_objects_of_one_polarity(strong, faint, ground, wa
 
 def test_no_dark_object_among_bright_ones():
     assert morphsynth.ask(Scene(**SIZES).photograph(), "count the dark particles").value == 0
+
+
+def test_a_count_says_how_much_of_it_could_be_debris():
+    scene = Scene(large=[disk(20)] * 3, small=[disk(5)] * 2)
+    answer = morphsynth.ask(
+        ndi.gaussian_filter(200.0 * scene.mask, 1).astype(np.uint8), "count the particles"
+    )
+    assert answer.value == 5
+    assert any(text.startswith("2 pieces under a tenth") for text in answer.assumptions)
