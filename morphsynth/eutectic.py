@@ -5,14 +5,28 @@ from scipy import ndimage as ndi
 
 from primitives.kinds import Array
 
+FRACTURE, FLEXURE = 1, 2
+
 
 def eutectic(
     seed: int = 0, side: int = 384, period: float = 16, angle: float = 120, faults: int = 3
 ) -> tuple[Array, Array]:
-    """The mask of the lamellae, and that of the fault lines across them.
+    """The mask of the lamellae, and that of the fractures across them."""
+    lamellae, lines = faulted_eutectic((FRACTURE,) * faults, seed, side, period, angle)
+    return lamellae, lines != 0
 
-    The lamellae run at `angle` degrees, undulate and vary in thickness. At a fault they all end, and
-    start again out of step with another spacing.
+
+def faulted_eutectic(
+    faults: tuple[int, ...] = (FRACTURE, FLEXURE, FRACTURE, FLEXURE),
+    seed: int = 0,
+    side: int = 384,
+    period: float = 16,
+    angle: float = 120,
+) -> tuple[Array, Array]:
+    """The mask of the lamellae, and an image in which each fault line holds its kind.
+
+    The lamellae run at `angle` degrees, undulate and vary in thickness. At a fracture they all end, and
+    start again out of step with another spacing. At a flexure they step aside without breaking.
     """
     random = np.random.default_rng(seed)
     rows, columns = np.mgrid[:side, :side] - (side - 1) / 2
@@ -23,16 +37,20 @@ def eutectic(
         field = ndi.gaussian_filter(random.normal(size=(side, side)), smoothness)
         return size * field / field.std()
 
-    band, lines = np.zeros((side, side), int), np.zeros((side, side), bool)
-    for place in (np.arange(faults) - (faults - 1) / 2 + random.uniform(-0.15, 0.15, faults)) * side / faults:
-        course = random.uniform(-0.12, 0.12) * across + 0.6 * period * np.sin(
-            across / (3 * period) + random.uniform(0, 6)
-        )
-        offset = along - place - course
-        band += offset > 0
-        lines |= np.abs(offset) < 0.75
-    spacings, shifts = period * random.uniform(0.9, 1.1, faults + 1), random.random(faults + 1)
-    phase = (across + wavering(0.15 * period, 2 * period)) / spacings[band] + shifts[band]
+    band, lines, aside = np.zeros((side, side), int), np.zeros((side, side), np.uint8), np.zeros((side, side))
+    count = len(faults)
+    places = (np.arange(count) - (count - 1) / 2 + random.uniform(-0.15, 0.15, count)) * side / count
+    for kind, place in zip(faults, places, strict=True):
+        slant, start = random.uniform(-0.12, 0.12), random.uniform(0, 6)
+        offset = along - place - (slant * across + 0.6 * period * np.sin(across / (3 * period) + start))
+        lines[np.abs(offset) < 0.75] = kind
+        if kind == FRACTURE:
+            band += offset > 0
+        else:
+            step = random.choice([-1, 1]) * random.uniform(0.35, 0.45) * period
+            aside += step * np.clip(offset / (0.4 * period), -0.5, 0.5)
+    spacings, shifts = period * random.uniform(0.9, 1.1, count + 1), random.random(count + 1)
+    phase = (across + aside + wavering(0.15 * period, 2 * period)) / spacings[band] + shifts[band]
     stripes = np.cos(2 * np.pi * phase) > wavering(0.12, period / 2) - 0.1
-    lamellae = stripes & (ndi.distance_transform_edt(~lines) > 0.15 * period)
+    lamellae = stripes & (ndi.distance_transform_edt(lines != FRACTURE) > 0.15 * period)
     return ndi.gaussian_filter(lamellae.astype(float), period / 12) > 0.5, lines

@@ -1,6 +1,8 @@
 """The images named `sample:NAME`: some that ship inside scikit-image, and some that are drawn here."""
 
 from collections.abc import Callable
+from importlib import import_module
+from types import ModuleType
 
 import numpy as np
 
@@ -13,6 +15,7 @@ _SHIPPED = (
     "brick",
     "camera",
     "cell",
+    "coffee",
     "coins",
     "grass",
     "gravel",
@@ -42,23 +45,52 @@ def _shapes() -> Array:
     pieces += [disk(50, 345, 26) & ~disk(50, 345, 11), disk(250, 50, 25) & ~disk(250, 50, 9)]
     pieces += [bar(50, 150, 16, 20), bar(150, 150, 15, 110), bar(250, 250, 17, 150)]
     pieces += [bar(100, 300, 3, 10), bar(225, 320, 4, 60)]
-    return np.logical_or.reduce(pieces) * np.uint8(255)
+    return np.logical_or.reduce(pieces)
+
+
+def _drawings() -> ModuleType:
+    return import_module("morphsynth.drawings")  # scipy is slow to import
 
 
 def _eutectic() -> Array:
     from morphsynth.eutectic import eutectic
 
-    return eutectic()[0] * np.uint8(255)
+    return eutectic()[0]
 
 
-_DRAWN: dict[str, Callable[[], Array]] = {"shapes": _shapes, "eutectic": _eutectic}
+def _flexures() -> Array:
+    from morphsynth.eutectic import faulted_eutectic
+
+    return faulted_eutectic()[0]
+
+
+def _motorcycle(view: int) -> Array:
+    import skimage.data
+
+    return skimage.data.stereo_motorcycle()[view]
+
+
+_MADE: dict[str, Callable[[], Array]] = {
+    "boolean_model": lambda: _drawings().boolean_model(),
+    "eutectic": _eutectic,
+    "flexures": _flexures,
+    "gel": lambda: _drawings().gel()[0],
+    "grains": lambda: _drawings().grains() != 0,
+    "grains_3d": lambda: _drawings().grains(volume=True) != 0,
+    "motorcycle_left": lambda: _motorcycle(0),
+    "motorcycle_right": lambda: _motorcycle(1),
+    "road": lambda: _drawings().road()[0],
+    "shapes": _shapes,
+    "traffic": lambda: _drawings().road()[1],
+}
 
 
 def sample(name: str) -> Array:
-    if name in _DRAWN:
-        return _DRAWN[name]()
+    if name in _MADE:
+        made = _MADE[name]()
+        return made * np.uint8(255) if made.dtype == bool else made
     if name not in _SHIPPED:
-        names = sorted([*_SHIPPED, *_DRAWN])
+        names = sorted([*_SHIPPED, *_MADE])
         raise InputError(
             f"there is no sample '{name}', only {listed(names, 'and')}{did_you_mean(name, names)}"
         )

@@ -3,10 +3,12 @@
 Arithmetic is in floating point, so it never wraps around or clips, whatever the bit depth.
 """
 
+from typing import Annotated
+
 import numpy as np
 
 from primitives.declaration import Law, operator
-from primitives.kinds import Amount, Array, Grey, Image, Mask, Objects, Region
+from primitives.kinds import Amount, Array, Grey, Image, Mask, Objects, Range, Region
 
 
 @operator("swaps the objects and the background")
@@ -100,3 +102,13 @@ def divide(x: Amount, other: Amount) -> Grey:
 def negated(x: Grey) -> Grey:
     """Written `-x`. A distance function so turned has a basin in each object, ready for a watershed."""
     return -floating(x)
+
+
+@operator("rounds grey levels to even steps", laws=(Law.INCREASING,))
+def rounded(x: Grey, step: Annotated[float, Range(1e-6)] = 1) -> Grey:
+    """The nearest multiple of `step`. The `plateaus` of the result are the level lines of a function.
+
+    >>> rounded(np.array([[0.4, 1.2, 2.9, 3.1]]), 2)
+    array([[0., 2., 2., 4.]])
+    """
+    return np.rint(floating(x) / step) * step
