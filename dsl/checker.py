@@ -6,14 +6,14 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from dsl import core, symbols, syntax, units
+from dsl import core, grids, symbols, syntax, units
 from dsl.calls import matched, require_fit, result_kind
 from dsl.core import Block, Named, Node
 from dsl.elementary import elementary
 from dsl.interpreter import Cache, Evaluator
 from dsl.parser import parse_script
 from dsl.source import Position, ScriptError, error_at
-from dsl.syntax import Assignment, Call, Definition, Expression, Input, Name, Output, Script
+from dsl.syntax import Assignment, Call, Definition, Expression, Grid, Input, Name, Output, Script, walk
 from primitives.catalogue import catalogue
 from primitives.declaration import Operator
 from primitives.errors import did_you_mean
@@ -119,9 +119,7 @@ class Scope:
     def _call(self, call: Call) -> Node:
         function = self.functions.get(call.name)
         if function is None:
-            raise error_at(
-                call.position, f"unknown function '{call.name}'{did_you_mean(call.name, self.functions)}"
-            )
+            raise error_at(call.position, self._why_unknown(call.name))
         self.tally.calls += 1
         if self.tally.calls > MOST_CALLS:
             raise error_at(call.position, f"with its defs expanded the program makes over {MOST_CALLS} calls")
@@ -139,6 +137,13 @@ class Scope:
         keywords = dict(list(arguments.items())[split:])
         position = self.call_site or call.position
         return core.apply(kind, function, tuple(nodes[:split]), keywords, subject=subject, position=position)
+
+    def _why_unknown(self, name: str) -> str:
+        if name in standard_functions() and "hexagon" in self.functions:
+            return f"'{name}' works on the square grid only; do without it, or without 'grid hexagonal'"
+        if name in grids.hexagonal_operators():
+            return f"'{name}' works on the hexagonal grid only; begin the program with 'grid hexagonal'"
+        return f"unknown function '{name}'{did_you_mean(name, self.functions)}"
 
     def _leaves_out_objects(self, call: Call) -> bool:
         """Whether an attribute is written short, as `intensity(image)` for `intensity(x, image)`."""
@@ -222,8 +227,29 @@ def standard_functions() -> Mapping[str, Function]:
     return functions
 
 
+@cache
+def hexagonal_functions() -> Mapping[str, Function]:
+    """The operators of the hexagonal grid, and the standard recipes that need no others."""
+    functions: dict[str, Function] = dict(grids.hexagonal_operators())
+    for name, recipe in standard_functions().items():
+        if isinstance(recipe, Recipe):
+            parts = (part for line in recipe.definition.body for part in walk(line.value))
+            if all(part.name in functions for part in parts if isinstance(part, Call)):
+                functions[name] = replace(recipe, functions=dict(functions))
+    return functions
+
+
+def _is_hexagonal(script: Script) -> bool:
+    lines = [line for line in script.statements if not isinstance(line, Input)]
+    for line in lines[1:]:
+        if isinstance(line, Grid):
+            raise error_at(line.position, "'grid' stands once, beside the inputs and before all else")
+    return Grid("hexagonal") in lines[:1]
+
+
 def check_script(script: Script) -> Block:
-    scope = Scope(standard_functions())
+    hexagonal = _is_hexagonal(script)
+    scope = Scope(hexagonal_functions() if hexagonal else standard_functions())
     inputs: list[core.Given] = []
     steps: list[Named] = []
     program: Block | None = None
@@ -233,7 +259,9 @@ def check_script(script: Script) -> Block:
         match statement:
             case Input(name, kind, white):
                 inputs.append(core.given(name, kind, white))
-                scope.declare(inputs[-1], statement.position)
+                if hexagonal:
+                    steps.append(grids.onto_hexagonal(inputs[-1], statement.position))
+                scope.declare(steps[-1] if hexagonal else inputs[-1], statement.position)
             case Assignment():
                 steps.append(scope.assign(statement))
             case Definition():
@@ -247,6 +275,7 @@ def check_script(script: Script) -> Block:
                 if result.kind not in OUTPUTS:
                     raise error_at(value.position, f"{result.kind.phrase} cannot be the output of a program")
                 units.fitting_axes(result)
+                result = grids.off_hexagonal(result) if hexagonal else result
                 program = Block(tuple(inputs), tuple(steps), result, script.statements[0], statement)
     if program is None:
         message = "the program has no result; end it with a line such as 'output count(x)'"

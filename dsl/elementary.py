@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from dsl.core import Apply, Node, apply, constant
+from dsl.grids import PREFIX, hexagonal_operators
 from dsl.interpreter import Evaluator
 from dsl.source import Position, error_at
 from dsl.syntax import Iteration
@@ -38,9 +39,9 @@ def elementary(
     known: Evaluator,
 ) -> Node:
     """The step with its geodesic mask and its iterator."""
-    if not isinstance(step, Apply) or step.name not in LEGAL:
+    if not isinstance(step, Apply) or step.name.removeprefix(PREFIX) not in LEGAL:
         raise error_at(position, f"only {listed(LEGAL, 'and')} take an iterator or 'within'")
-    name = step.name
+    name, hexagonal = step.name.removeprefix(PREFIX), step.name.startswith(PREFIX)
     if iteration is not None and iteration not in LEGAL[name]:
         raise error_at(position, _refusal(name, iteration))
     if within is not None and within.kind is not Kind.MASK:
@@ -51,6 +52,10 @@ def elementary(
         raise error_at(position, f"'repeated' takes a number, not {times.kind.phrase}")
 
     def form(of: str) -> Callable[..., Any]:
+        if hexagonal:
+            from primitives.hexagonal import transformations
+
+            return getattr(transformations, PREFIX + of + "_within" * (within is not None))
         if within is not None:
             return getattr(iterators, f"{of}_within")
         return step.function if of == name else getattr(dilations, of)
@@ -62,6 +67,8 @@ def elementary(
     _check_what_is_known(iteration, operands[1], times, position, known)
     first, *second = (constant(Kind.WORD, form(half)) for half in _HALVES.get(name, (name,)))
     keywords: dict[str, Node] = {"times": times} if times else {"undo": second[0]} if second else {}
+    if hexagonal and iteration in (Iteration.ULTIMATE, Iteration.ANTI_ULTIMATE):
+        keywords["rebuild"] = constant(Kind.WORD, hexagonal_operators()["reconstruct"])
     # A thickening wears away the background, so that is where its last traces are.
     on_background = name == "thickening" and iteration is Iteration.ULTIMATE
     driver = iterators.ultimate_of_background if on_background else _DRIVERS[iteration]

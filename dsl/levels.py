@@ -4,15 +4,19 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from dsl.core import Apply, Constant, Given, Node, in_order
+from dsl.grids import PREFIX
 from dsl.printer import COMPARISONS
 from dsl.source import Position
 from dsl.units import SUMMARIES
 from primitives.kinds import Kind
 
 # Their results do not grow with the levels of the image.
-SCALE_FREE = {"normalise", "normalise_phases", "standardise", "prominence", "colour_distance", "stain"}
+SCALE_FREE = {
+    *("normalise", "normalise_phases", "standardise", "prominence", "colour_distance", "stain"),
+    *("arrowing", "disparity"),
+}
 _ARITHMETIC = {"+", "-", "*", "/", "add", "subtract", "multiply", "divide", "negated", "total"}
-_LEVEL_PARAMETERS = {"at", "low", "high", "h", "offset", "height", "at_least"}
+_LEVEL_PARAMETERS = {"at", "low", "high", "h", "offset", "height", "at_least", "contrast", "step", "slope"}
 
 
 class Level(NamedTuple):
@@ -37,9 +41,10 @@ def fixed_levels(root: Node) -> list[Level]:
         for number in _level_operands(node) if inputs else ():
             compared = node.name in (*COMPARISONS, "threshold", "hysteresis") and node.key not in altered
             value = number.value if compared and isinstance(number, Constant) else None
-            found += [Level(name, value, node.position) for name in sorted(inputs)]
+            found += [Level(given, value, node.position) for given in sorted(inputs)]
         ratio = node.name in ("/", "divide") and all(scales[operand.key] for operand in node.operands)
-        keeps = node.kind is Kind.GREY or node.name in SUMMARIES or node.name in _ARITHMETIC
+        name = node.name.removeprefix(PREFIX)
+        keeps = node.kind in (Kind.GREY, Kind.COLOUR) or name in SUMMARIES or name in _ARITHMETIC
         if keeps and not ratio and node.name not in SCALE_FREE:
             scales[node.key] = inputs
     return found

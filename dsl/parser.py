@@ -14,6 +14,7 @@ from dsl.syntax import (
     Definition,
     Expression,
     Formal,
+    Grid,
     Input,
     Line,
     Output,
@@ -25,6 +26,7 @@ from primitives.errors import did_you_mean, listed
 from primitives.kinds import PICTURES, Kind
 
 _SPELLINGS = {"gray": "grey", "color": "colour"}
+_GRIDS = ("square", "hexagonal")
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,12 @@ class _ScriptBuilder(ExpressionBuilder):
 
     def version(self, number: Token) -> _Version:
         return _Version(self.number(number).value, position=self.at(number))
+
+    def grid(self, name: Token) -> Grid:
+        if name not in _GRIDS:
+            message = f"the grid is {listed(_GRIDS)}, not '{name}'{did_you_mean(name, _GRIDS)}"
+            raise error_at(self.at(name), message)
+        return Grid(str(name), position=self.at(name))
 
     def input(self, name: Token, kind: Token, top: Token | None = None) -> Input:
         declared, white = self._kind(kind, PICTURES), None if top is None else self.number(top).value

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from dsl import syntax
-from dsl.syntax import Assignment, Definition, Expression, Input, Output, Return, Script
+from dsl.syntax import Assignment, Definition, Expression, Grid, Input, Output, Return, Script
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _LEVELS = (("or",), ("and",), ("not",), COMPARISONS, ("|",), ("&",), ("+", "-"), ("*", "/"))
@@ -68,7 +68,7 @@ def show_script(script: Script) -> str:
     rows = [] if script.version is None else [_Row(f"version {script.version}")]
     previous: syntax.Statement | None = None
     for statement in script.statements:
-        after_inputs = isinstance(previous, Input) and not isinstance(statement, Input)
+        after_inputs = isinstance(previous, Grid | Input) and not isinstance(statement, Grid | Input)
         if after_inputs or isinstance(previous, Definition) or isinstance(statement, Definition):
             rows.append(_Row(""))
         rows += _rows(statement, "")
@@ -81,6 +81,8 @@ def show_script(script: Script) -> str:
 def _rows(statement: syntax.Statement | Return, indent: str) -> Iterator[_Row]:
     yield from (_Row(line and indent + line) for line in statement.above)
     match statement:
+        case Grid(name):
+            yield _Row(f"grid {name}", None, statement.comment)
         case Input(name, kind, white):
             yield _Row(
                 f"input {name}: {kind}" + f" up to {white!r}" * (white is not None), None, statement.comment

@@ -136,7 +136,7 @@ def _syntax_error(error: UnexpectedInput, grammar: Lark, source: Source) -> Scri
         return error_at(position, f"the character {error.char!r} has no meaning here")
     assert isinstance(error, UnexpectedToken)
     spelling = {terminal.name: terminal.pattern.value.removesuffix(r"\b") for terminal in grammar.terminals}
-    accepted = set(error.accepts or error.expected) - {"COMMENT", "UNIT", "_VERSION", "_UP"}
+    accepted = set(error.accepts or error.expected) - {"COMMENT", "UNIT", "_VERSION", "_GRID", "_UP"}
     keywords = [word for word in spelling.values() if word.isidentifier()]
     wanted = []
     if accepted >= {"NAME", "NUMBER", "LPAR"}:

@@ -89,6 +89,11 @@ class Line(Located):
 
 
 @dataclass(frozen=True)
+class Grid(Line):
+    name: str
+
+
+@dataclass(frozen=True)
 class Input(Line):
     name: str
     kind: Kind
@@ -124,7 +129,7 @@ class Definition(Line):
     body: tuple[Assignment | Return, ...] = ()
 
 
-Statement = Input | Assignment | Definition | Output
+Statement = Grid | Input | Assignment | Definition | Output
 
 
 @dataclass(frozen=True)

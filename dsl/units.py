@@ -2,6 +2,7 @@
 
 from dsl import core
 from dsl.core import Apply, Given, Node, in_order
+from dsl.grids import PREFIX
 from dsl.printer import COMPARISONS
 from dsl.source import Position, ScriptError, error_at
 from dsl.syntax import Quantity
@@ -10,7 +11,8 @@ from primitives.kinds import Kind
 
 LENGTHS = {
     *("diameter", "width", "length", "breadth", "geodesic_length", "total_length", "gap_to", "clearance"),
-    *("distance", "distance_to", "geodesic_distance", "propagation", "quench"),
+    *("distance", "distance_to", "geodesic_distance", "propagation", "quench", "neighbour_distance"),
+    *("feret_diameter", "diametral_variation"),
 }
 AREAS = {"area", "total_area"}  # volumes, in a volume
 # These give a value in the unit of their grey image or their measures.
@@ -18,7 +20,10 @@ SUMMARIES = {
     *("total", "mean", "middle", "least", "greatest", "deviation"),
     *("intensity", "peak", "contrast", "mean_level", "level"),
 }
-_LENGTH_PARAMETERS = {"radius", "side", "length", "width", "sigma", "reach", "distance", "merge", "largest"}
+_LENGTH_PARAMETERS = {
+    *("radius", "side", "length", "width", "sigma", "reach", "distance", "merge", "largest"),
+    *("size", "limit", "spacing", "k"),
+}
 _NAMES = {0: "a number without a unit", 1: "a length", 2: "an area", 3: "a volume"}
 
 
@@ -69,15 +74,15 @@ def column_powers(table: Node, axes: int) -> dict[str, int]:
     work = table.work
     if not isinstance(work, Apply):
         return {}
-    if work.name in ("tabulated", "histogram"):
+    if work.name in ("tabulated", "hex_tabulated", "histogram"):
         power = length_powers(work, axes)[work.operands[-1].key] or 0
-        return dict.fromkeys(["value"] if work.name == "tabulated" else ["from", "to"], power)
+        return dict.fromkeys(["from", "to"] if work.name == "histogram" else ["value"], power)
     lengths = ["radius"] if work.name == "granulometry" else ["diameter", "length", "width", "breadth"]
     return {"area": axes, "perimeter": axes - 1} | dict.fromkeys(lengths, 1)
 
 
 def _power(node: Apply, powers: dict[bytes, int | None], axes: int) -> int | None:
-    name, operands = node.name, node.operands
+    name, operands = node.name.removeprefix(PREFIX), node.operands
     given = [powers[operand.key] for operand in operands]
     if node.function is in_pixels:
         assert isinstance(operands[1], core.Constant)
@@ -89,7 +94,7 @@ def _power(node: Apply, powers: dict[bytes, int | None], axes: int) -> int | Non
         return (
             None if left is None or right is None else left + (right if name in ("*", "multiply") else -right)
         )
-    if name in ("+", "-", "add", "subtract", "negated", "whole_pixels"):
+    if name in ("+", "-", "add", "subtract", "negated", "whole_pixels", "to_hexagonal"):
         return next((power for power in given if power is not None), None)
     if name in SUMMARIES:
         return next((powers[o.key] for o in operands if o.kind in (Kind.GREY, Kind.MEASURES)), 0)
@@ -119,5 +124,5 @@ def _require_agreement(node: Apply, powers: dict[bytes, int | None], axes: int) 
 
 def _wanted(operator: str, parameter: str, axes: int) -> int | None:
     if parameter == "pixels":
-        return axes if operator.startswith("area") else 1
+        return 1 if operator.startswith("diameter") else axes
     return 1 if parameter in _LENGTH_PARAMETERS else 0 if parameter in ("angle", "n") else None

@@ -95,10 +95,13 @@ def require_origin(element: Array) -> None:
         raise InputError("an ultimate or anti-ultimate iteration needs a flat element that holds its origin")
 
 
-def last_traces(step: Step, x: Array, settings: tuple[Array, ...], undo: Step | None, phase: bool) -> Array:
+def last_traces(
+    step: Step, x: Array, settings: tuple[Array, ...], undo: Step | None, rebuild: Step, phase: bool
+) -> Array:
     """Each piece of one phase as it was just before the step made it vanish.
 
-    With `undo`, stage n is n steps followed by n of those: the opening or closing of size n.
+    With `undo`, stage n is n steps followed by n of those: the opening or closing of size n. `rebuild` is the
+    reconstruction of the grid.
     """
     require_origin(settings[0])
     mask = settings[1] if len(settings) > 1 else np.ones(x.shape, bool)
@@ -107,20 +110,26 @@ def last_traces(step: Step, x: Array, settings: tuple[Array, ...], undo: Step | 
         series = (repeated(undo, stage, *settings, times=size) for size, stage in enumerate(series))
     traces = np.zeros(x.shape, bool)
     for before, after in pairwise((stage == phase) & mask for stage in series):
-        traces |= before & ~reconstruct(after, under=before)
+        traces |= before & ~rebuild(after, under=before)
     return traces
 
 
-def ultimate(step: Step, x: Array, *settings: Array, undo: Step | None = None) -> Array:
+def ultimate(
+    step: Step, x: Array, *settings: Array, undo: Step | None = None, rebuild: Step = reconstruct
+) -> Array:
     """The last trace of each object that the step wears away."""
-    return last_traces(step, x, settings, undo, True)
+    return last_traces(step, x, settings, undo, rebuild, True)
 
 
-def ultimate_of_background(step: Step, x: Array, *settings: Array, undo: Step | None = None) -> Array:
+def ultimate_of_background(
+    step: Step, x: Array, *settings: Array, undo: Step | None = None, rebuild: Step = reconstruct
+) -> Array:
     """The last trace of each piece of background that the step fills."""
-    return last_traces(step, x, settings, undo, False)
+    return last_traces(step, x, settings, undo, rebuild, False)
 
 
-def anti_ultimate(step: Step, x: Array, *settings: Array, undo: Step | None = None) -> Array:
+def anti_ultimate(
+    step: Step, x: Array, *settings: Array, undo: Step | None = None, rebuild: Step = reconstruct
+) -> Array:
     """The dual of `ultimate`: everything but the last traces of the background."""
-    return ~ultimate_of_background(step, x, *settings, undo=undo)
+    return ~ultimate_of_background(step, x, *settings, undo=undo, rebuild=rebuild)

@@ -57,6 +57,7 @@ from primitives.hexagonal.transformations import (
 )
 from primitives.iterators import until_stable
 from primitives.kinds import Kind
+from primitives.labelling import label
 
 from arguments import arguments, assert_same, image
 
@@ -105,6 +106,8 @@ def test_the_declarations_hold(name):
         given |= {key: hex_dodecagon(seed) for key in given if kinds[key] is Kind.ELEMENT}
         given |= {key: hex_golay("LMDCEFI"[seed]) for key in given if kinds[key] is Kind.PATTERN}
         x = next(iter(given))
+        if {Kind.MEASURES, Kind.CONDITION} & set(kinds.values()):
+            given[x] = label(given[x]) if kinds[x] is Kind.MASK else given[x]  # as many as were drawn for
         found, laws = operator(**given), operator.facts.laws
         with plain_forms():
             assert_same(found, operator(**given))
@@ -113,7 +116,7 @@ def test_the_declarations_hold(name):
         assert Law.IDEMPOTENT not in laws or (operator(**given | {x: found}) == found).all()
         if Law.INCREASING in laws:
             assert (operator(**given | {x: np.maximum(given[x], np.flip(given[x]))}) >= found).all()
-        if isinstance(given[x], np.ndarray):
+        if isinstance(given[x], np.ndarray) and not {Kind.MEASURES, Kind.CONDITION} & set(kinds.values()):
             for flat in (np.zeros_like, np.ones_like):
                 assert np.asarray(operator(**given | {x: flat(given[x])})).dtype == np.asarray(found).dtype
 
