@@ -63,15 +63,23 @@ def mosaic(x: Grey) -> Grey:
     return region_means(x, minima).astype(floating(x).dtype)[watershed(slopes, minima)]
 
 
-def arcs_between(labels: Array) -> Array:
-    """Two rows of labels: each pair of regions that share the side of a pixel, once each way."""
+def arcs_between(labels: Array) -> tuple[Array, Array]:
+    """Two rows of labels, each pair of regions that meet, once each way; and how many sides of pixels do."""
     keys, base = [], int(labels.max()) + 1
     for axis in range(labels.ndim):
         first, second = np.moveaxis(labels, axis, 0)[:-1], np.moveaxis(labels, axis, 0)[1:]
         meet = (first != second) & (first != 0) & (second != 0)
         one, other = first[meet].astype(np.int64), second[meet].astype(np.int64)
         keys += [one * base + other, other * base + one]
-    return np.array(np.divmod(np.unique(np.concatenate(keys)), base))
+    pairs, lengths = np.unique(np.concatenate(keys), return_counts=True)
+    return np.array(np.divmod(pairs, base)), lengths
+
+
+def arc_steps(tiles: Array, image: Array) -> tuple[Array, Array, Array]:
+    """The `arcs_between` tiles, their lengths, and the greatest difference of means across each."""
+    arcs, lengths = arcs_between(tiles)
+    means = np.array([region_means(plane, tiles) for plane in image.reshape(tiles.size, -1).T])
+    return arcs, lengths, np.abs(means[:, arcs[0]] - means[:, arcs[1]]).max(axis=0)
 
 
 @operator(
@@ -90,23 +98,24 @@ def waterfall(
     """A level of Beucher's hierarchy over the regions `x`: the watershed of the gradient of their mosaic.
 
     The arc between two regions is as high as the difference of their means, in the channel where that is
-    greatest. At each level every region spills over its lowest arc, so their number at least halves, and
-    the mosaic is painted anew. With `contrast`, arcs that high hold, except round a region of under
-    `pixels`: the hierarchy then ends at the regions that stand out, and not at a single one.
+    greatest. At each level every region spills over its lowest arc, so their number at least halves. Arcs
+    that join up take their median height, so a slow change of light builds no wall. With `contrast`, arcs
+    that high hold, except round a region of under `pixels`: the hierarchy then ends at the regions that
+    stand out, and not at a single one.
 
     >>> waterfall(np.array([[1, 2, 3, 4]], np.int32), np.array([[0, 2, 8, 9]], np.uint8))
     array([[1, 1, 2, 2]], dtype=int32)
     """
     tiles = numbered(x)
-    sizes, arcs = np.bincount(tiles.ravel()).astype(float), arcs_between(tiles)
-    sums = [np.bincount(tiles.ravel(), plane) for plane in image.reshape(tiles.size, -1).T]
+    sizes, (arcs, lengths, steps) = np.bincount(tiles.ravel()), arc_steps(tiles, image)
     owners = np.arange(len(sizes))
     for _ in range(levels):
-        areas = np.bincount(owners, sizes)
-        means = np.array([np.bincount(owners, plane) for plane in sums]) / np.maximum(areas, 1)
-        one, other = owners[arcs]
-        heights = np.abs(means[:, one] - means[:, other]).max(axis=0)
-        lowest = np.full(len(areas), np.inf)
+        ends = owners[arcs].astype(np.int64)
+        pairs, which = np.unique(ends[0] * len(sizes) + ends[1], return_inverse=True)
+        one, other = np.divmod(pairs, len(sizes))
+        order, totals = np.lexsort((steps, which)), np.bincount(which, lengths)
+        heights = steps[order[np.searchsorted(np.cumsum(lengths[order]), np.cumsum(totals) - totals / 2)]]
+        areas, lowest = np.bincount(owners, sizes), np.full(len(sizes), np.inf)
         np.minimum.at(lowest, one, heights)
         spills = heights == lowest[one]
         if contrast is not None:
@@ -115,5 +124,6 @@ def waterfall(
             break
         joins = scipy.sparse.coo_array((spills[spills], (one[spills], other[spills])), (len(areas),) * 2)
         owners = scipy.sparse.csgraph.connected_components(joins, directed=False)[1][owners]
-        arcs = arcs[:, owners[arcs[0]] != owners[arcs[1]]]
+        standing = owners[arcs[0]] != owners[arcs[1]]
+        arcs, lengths, steps = arcs[:, standing], lengths[standing], steps[standing]
     return owners.astype(np.int32)[tiles]
