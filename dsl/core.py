@@ -135,7 +135,7 @@ def constant(kind: Kind, value: Any) -> Constant:
 
 
 def given(name: str, kind: Kind, white: float | None = None) -> Given:
-    return Given(kind, _digest("input", name, kind), False, name, white)
+    return Given(kind, _digest("input", name, kind, white), False, name, white)
 
 
 SPACING = given("the spacing", Kind.WORD)  # of the image's pixels, which every size with a unit depends on

@@ -54,3 +54,19 @@ def faulted_eutectic(
     stripes = np.cos(2 * np.pi * phase) > wavering(0.12, period / 2) - 0.1
     lamellae = stripes & (ndi.distance_transform_edt(lines != FRACTURE) > 0.15 * period)
     return ndi.gaussian_filter(lamellae.astype(float), period / 12) > 0.5, lines
+
+
+def fault_scores(found: Array, lines: Array, tolerance: float = 8) -> tuple[float, float, float, float]:
+    """The precision of the lines found, their recall of fractures and of flexures, and F1 over both.
+
+    A pixel counts if it is within `tolerance` of one of the other side. A kind that is absent has NaN.
+    """
+    if not found.any():
+        return 0, 0, 0, 0
+    precision = float((ndi.distance_transform_edt(lines == 0)[found] <= tolerance).mean())
+    met = ndi.distance_transform_edt(~found) <= tolerance
+    fractures, flexures, recall = (
+        float(met[kind].mean()) if kind.any() else np.nan
+        for kind in (lines == FRACTURE, lines == FLEXURE, lines != 0)
+    )
+    return precision, fractures, flexures, 2 * precision * recall / (precision + recall or 1)

@@ -10,6 +10,7 @@ import skimage
 from scipy import ndimage as ndi
 
 from primitives.algebra import invert
+from primitives.compiling import WORTH_COMPILING
 from primitives.declaration import CLOSING_LAWS, Law, TwoForms, operator
 from primitives.dilations import erosion
 from primitives.errors import InputError
@@ -101,6 +102,13 @@ def hex_reconstruct(marker: Image, under: Image, *, method: Method = None) -> Im
     return unsheared(skimage.morphology.reconstruction(seed, under, footprint=UNIT_HEXAGON)).astype(
         seed.dtype
     )
+
+
+@hex_reconstruct.fast
+def _hex_reconstruct(marker: Array, under: Array, *, method: str | None = None) -> Array | None:
+    if method is not None or under.dtype != bool or under.size < WORTH_COMPILING:
+        return None
+    return hex_reconstruct.plain(marker, under, method="loops")
 
 
 @operator("recovers whole the dark parts that a marker touches", laws=(Law.INCREASING, Law.IDEMPOTENT))

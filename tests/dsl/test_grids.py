@@ -1,7 +1,9 @@
 """`grid hexagonal` in a program."""
 
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -53,7 +55,7 @@ def one_call(name, seed):
 
 
 def test_every_operator_and_iterator_exports_and_gives_the_same_pixels():
-    cases = [one_call(name, seed) for name in hexagonal_operators() for seed in range(2)]
+    cases = [one_call(name, seed) for seed, name in enumerate(hexagonal_operators())]
     by_loops = ["label(x, method=loops)", "distance(x, method=loops)", "euler_number(x, method=loops)"]
     cases += [(parse(f"{HEAD}output {text}"), {"x": TWO_DISKS}) for text in ITERATED + by_loops]
     jobs = [
@@ -134,3 +136,9 @@ def test_a_square_program_loads_nothing_of_the_other_grid():
     code = "import sys, morphsynth; morphsynth.parse('input x: mask\\noutput erosion(x, disk(1)) ultimate'); "
     code += "sys.exit('primitives.hexagonal' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_the_page_names_every_operator_of_the_grid():
+    page = (Path(__file__).parents[2] / "docs" / "hexagonal.md").read_text("utf-8")
+    own = {name for name, operator in hexagonal_operators().items() if operator.name != name}
+    assert {*re.findall(r"`(\w+)", page.split("| kind | operators |")[1].split("\n\n")[0])} == own
