@@ -229,3 +229,9 @@ def test_the_kernels_for_large_images_equal_the_plain_forms(operator, monkeypatc
         fast = operator(x)
         with plain_forms():
             assert_same(fast, operator(x))
+
+
+def test_pruning_by_golays_e_opens_no_loop():
+    """Each corner of a diamond has its two neighbours on one side, as an end might."""
+    diamond = np.abs(np.mgrid[-6:7, -6:7]).sum(axis=0) == 5
+    assert not hit_or_miss(diamond, golay("E")).any()
