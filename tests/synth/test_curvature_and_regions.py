@@ -9,6 +9,7 @@ from morphsynth.drawings import road
 from morphsynth.eutectic import FLEXURE, FRACTURE, fault_scores, faulted_eutectic
 from primitives.geodesy import holes
 from primitives.labelling import count
+from primitives.pairings import kept_apart
 from primitives.zones import influence_zones
 
 ROWS, COLUMNS = np.mgrid[:120, :220]
@@ -25,6 +26,30 @@ def test_connecting_the_points_of_high_curvature_draws_both_kinds_of_fault(perio
     lamellae, lines = faulted_eutectic((FRACTURE, FLEXURE), 5, 13 * period, period, angle)
     found = ask(lamellae, "find the points of high curvature, then connect the points").value
     assert min(fault_scores(found, lines, period / 2)) > 0.8
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        "cut the particles at the points of high curvature",
+        "split the grains at their sharp bends",
+        "find the points of high curvature and cut the particles at them",
+        "cut the particles at the marks",
+    ],
+)
+def test_cutting_at_points(question):
+    pair = (np.hypot(ROWS - 60, COLUMNS - 80) < 36) | (np.hypot(ROWS - 60, COLUMNS - 140) < 36)
+    inputs = {"marks": (COLUMNS == 110) & (np.abs(ROWS - 60) == 19)} if "marks" in question else {}
+    pieces = ask(pair, question, inputs=inputs).value
+    assert ((pieces != 0) == pair).all()
+    assert [np.unique(side).tolist() for side in (pieces[:, :107], pieces[:, 114:])] == [[0, 1], [0, 2]]
+
+
+def test_cutting_at_the_bends_makes_each_flexure_a_gap():
+    lamellae, lines = faulted_eutectic((FLEXURE,), 4, 160, angle=90)
+    pieces = ask(lamellae, "cut the lamellae at the points of high curvature").value
+    assert count(pieces) == pytest.approx(2 * count(lamellae), abs=2)
+    assert fault_scores(lamellae & (kept_apart(pieces) == 0), lines)[0] == 1
 
 
 def test_points_are_connected_along_their_rows():
