@@ -7,7 +7,7 @@ from dsl.interpreter import Evaluator
 from dsl.source import Position, error_at
 from dsl.syntax import Call, Expression
 from primitives.errors import InputError, did_you_mean, listed
-from primitives.kinds import Kind
+from primitives.kinds import PICTURES, Kind
 from primitives.signature import Parameter, Signature
 
 _REMEDIES = {
@@ -66,6 +66,8 @@ def require_fit(
 
 def result_kind(call: Call, signature: Signature, arguments: Mapping[str, Node]) -> Kind:
     result = signature.result
+    if result.kinds[0] in PICTURES and not any(node.kind in PICTURES for node in arguments.values()):
+        raise error_at(call.position, f"{call.name} needs an image; for two numbers write +, -, * or /")
     if len(result.kinds) == 1:
         return result.kinds[0]
     tied = {p.name: arguments[p.name].kind for p in signature.parameters if p.tie is result.tie}

@@ -21,6 +21,10 @@ CONVERSIONS: dict[Kind, Callable[[Array], Array]] = {
     Kind.MASK: inputs.as_mask,
     Kind.LABELS: inputs.as_labels,
 }
+_UNDEFINED = (
+    "this step gives undefined grey levels, as infinity less infinity does, or the mean of an empty region; "
+    "check the steps before it"
+)
 _ENTRY_BYTES = 256  # what a value costs in the cache besides its pixels
 
 
@@ -112,6 +116,8 @@ class Evaluator:
                 value = node.function(*arguments, **keywords)
             if isinstance(value, int) and abs(value) > 2**53:  # Python's whole numbers have no bound
                 value = float(value)
+            if node.kind is Kind.GREY and value.dtype.kind == "f" and np.isnan(value.min()):
+                raise InputError(_UNDEFINED)  # scikit-image's reconstruction would corrupt memory
         except InputError as error:
             raise error_at(node.position, str(error)) from None
         except (ZeroDivisionError, OverflowError):

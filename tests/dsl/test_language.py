@@ -193,3 +193,14 @@ def test_equal_sub_programs_are_evaluated_once_in_a_bounded_cache():
     evaluate(node)
     assert evaluate.evaluations == 2
     assert 0 < evaluate.cache.size <= 300
+
+
+def test_arithmetic_by_name_needs_an_image():
+    with pytest.raises(morphsynth.MorphsynthError, match="add needs an image"):
+        morphsynth.parse("input x: grey\noutput add(0, 0.5)")
+
+
+def test_undefined_grey_levels_are_refused_at_their_step():
+    program = morphsynth.parse('input x: grey\noutput h_minima(gradient(x, drawn_element("100")), 2)')
+    with pytest.raises(morphsynth.MorphsynthError, match=r"line 2.*undefined grey levels"):
+        program(np.eye(4))
