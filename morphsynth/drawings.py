@@ -33,7 +33,7 @@ def _balls(shape: tuple[int, ...], centres: Array, radii: Array) -> Array:
 
 
 def _scattered(random: np.random.Generator, shape: tuple[int, ...], radii: Array, apart: float) -> Array:
-    """A centre for each radius: inside the frame, and `apart` times the sum of their radii from the others."""
+    """A centre for each radius, inside the frame. Two lie over `apart` times the sum of their radii apart."""
     centres = np.zeros((0, len(shape)))
     while len(centres) < len(radii):
         radius = radii[len(centres)]
