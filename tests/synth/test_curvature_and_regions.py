@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import ndimage as ndi
 
-from morphsynth import ask
+from morphsynth import MorphsynthError, ask
 from morphsynth.drawings import road
 from morphsynth.eutectic import FLEXURE, FRACTURE, fault_scores, faulted_eutectic
 from primitives.geodesy import holes
@@ -50,6 +50,17 @@ def test_cutting_at_the_bends_makes_each_flexure_a_gap():
     pieces = ask(lamellae, "cut the lamellae at the points of high curvature").value
     assert count(pieces) == pytest.approx(2 * count(lamellae), abs=2)
     assert fault_scores(lamellae & (kept_apart(pieces) == 0), lines)[0] == 1
+
+
+def test_what_is_no_place_to_cut():
+    pairs = np.minimum.reduce([np.hypot(ROWS - 60, COLUMNS - at) for at in (10, 45, 130, 165)]) < 22
+    assert ask(pairs, "separate the particles at the border and count them").value == 3
+    with pytest.raises(MorphsynthError, match="cover most of the objects"):
+        ask(pairs, "split the cells at the nuclei")
+
+
+def test_the_points_of_a_boundary_are_its_pixels():
+    assert ask(np.pad(np.ones((11, 11), bool), 9), "count the boundary points").value == 40
 
 
 def test_points_are_connected_along_their_rows():
