@@ -6,7 +6,7 @@ import os
 import shutil
 import stat
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 from tempfile import mkdtemp
@@ -45,19 +45,26 @@ def read_text(path: FilePath) -> str:
 
 def decoded_text(data: bytes) -> str:
     """Text in UTF-8, in UTF-16 or as older Windows editors save it."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif b"\0" in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    else:
-        encodings = ["utf-8-sig", "cp1252"]
-    for encoding in encodings:
-        try:
-            if "\0" not in (text := data.decode(encoding)):
-                return text
-        except UnicodeDecodeError:
-            continue
+    with suppress(UnicodeDecodeError):
+        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            text = data.decode("utf-16")
+        elif b"\0" in data[:2]:
+            text = data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
+        else:
+            text = data.removeprefix(codecs.BOM_UTF8).decode("utf-8", _WINDOWS)
+        if "\0" not in text:
+            return text
     raise InputError("it is not a text file; save it as UTF-8, or check the order of the arguments")
+
+
+def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, since a file that two editors have saved may hold both encodings."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252"), error.end
+
+
+_WINDOWS = "morphsynth.cp1252"
+codecs.register_error(_WINDOWS, _as_windows_text)
 
 
 def digest_of(path: FilePath) -> str:

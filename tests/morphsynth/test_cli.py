@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 import morphsynth
+from morphsynth.files import decoded_text
 
 SHAPES = morphsynth.read_image("sample:shapes").pixels
 COUNTING = "input image: mask\n\noutput count(image)\n"
@@ -113,6 +114,11 @@ def test_check_and_fmt(command, encoding):
         command(*words, path)[0] for words in (["check"], ["fmt", "--check"], ["fmt"], ["fmt", "--check"])
     ] == [0, 1, 0, 0]
     assert Path(path).read_text("utf-8") == COUNTING.replace("mask", "mask  # 5 µm")
+
+
+def test_a_script_that_two_editors_have_saved():
+    text = b"\xef\xbb\xbf# gr\xf6\xdfer\r\ninput x: mask\r\noutput\t2\xc2\xa0\xc2\xb5m"
+    assert str(morphsynth.parse(decoded_text(text))) == "# größer\ninput x: mask\n\noutput 2 um\n"
 
 
 def test_export(command):
