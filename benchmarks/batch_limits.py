@@ -48,7 +48,13 @@ def cases() -> dict[str, list[str]]:
         "a script nested 5000 deep": ["run", script(f"output {'~(' * 5000}x{')' * 5000}"), coins],
         "defs that expand to millions of calls": ["run", script("\n".join([*defs, "output f7(x)"])), coins],
         "a question of 5000 words": ["ask", coins, "very " * 5000],
-        "an archive of 100001 ROIs": ["run", script("input y: mask\noutput y"), coins, "--with", "y=many.zip"],
+        "an archive of 100001 ROIs": [
+            "run",
+            script("input y: mask\noutput y"),
+            coins,
+            "--with",
+            "y=many.zip",
+        ],
     }
 
 

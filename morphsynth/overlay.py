@@ -33,4 +33,6 @@ def overlay(image: Array, objects: Array) -> Array:
     palette = np.concatenate([[ramp.repeat(3, 1)], ramp + _TINT * (colours - ramp), colours.repeat(256, 1)])
     tints = np.append(0, 1 + np.arange(1, labels.max() + 1) % len(COLOURS)).astype(np.uint16)
     rows = looked_up(tints, labels) + (edge & (labels != 0)) * np.uint16(len(COLOURS))
-    return np.rint(palette).astype(np.uint8).reshape(-1, 3).take(256 * rows + levels.astype(np.uint16), axis=0)
+    return (
+        np.rint(palette).astype(np.uint8).reshape(-1, 3).take(256 * rows + levels.astype(np.uint16), axis=0)
+    )

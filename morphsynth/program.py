@@ -10,6 +10,7 @@ from dsl.levels import fixed_levels
 from dsl.parser import parse_script
 from dsl.printer import show_script
 from dsl.syntax import FORMAT_VERSION, Input, Script
+from morphsynth.annotations.reading import labels_in
 from morphsynth.files import FilePath, read_text
 from morphsynth.formats.pixel_sizes import parsed_pixel_size
 from morphsynth.formats.plain import read_file
@@ -17,7 +18,7 @@ from morphsynth.images import Image, ImageLike, image_of
 from primitives.calibration import Spacing
 from primitives.depths import apparent_white, own_white
 from primitives.errors import InputError
-from primitives.inputs import single_plane
+from primitives.inputs import checked_pixels, is_colour, single_plane
 from primitives.kinds import Array, Kind
 
 
@@ -107,9 +108,14 @@ def evaluator_for(
 ) -> interpreter.Evaluator:
     """Computes any node of the program as a call does. Its `results` are on the image's own grid."""
     images = named_images(program, image, inputs)
-    pixels = {name: each.pixels for name, each in images.items()}
+    pixels = {name: _pixels_for(program.inputs[name], each.pixels) for name, each in images.items()}
     bits = {name: each.bits for name, each in images.items()}
     return interpreter.prepared(program.block, pixels, shared_spacing(images.values()), bits, cache)
+
+
+def _pixels_for(kind: str, pixels: Array) -> Array:
+    """Labels often come as colours."""
+    return labels_in(checked_pixels(pixels)) if kind == Kind.LABELS and is_colour(pixels) else pixels
 
 
 def value_and_objects(

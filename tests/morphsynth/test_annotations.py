@@ -9,6 +9,7 @@ import tifffile
 from PIL import Image
 from skimage.measure import points_in_poly
 
+import morphsynth
 from morphsynth import MorphsynthError
 from morphsynth.annotations import outlines, paired, read_annotation
 
@@ -48,6 +49,7 @@ def test_labels_in_a_palette_or_in_colours():
     Image.fromarray(np.dstack([COLOURS[LABELS] // 2 + 9, (LABELS > 0) * np.uint8(200)])).save("clear.png")
     for path in Path().iterdir():
         np.testing.assert_array_equal(read_annotation(path, SHAPE), LABELS, str(path))
+    assert morphsynth.parse("input x: labels\noutput count(x)")("black.png") == 3
 
 
 @pytest.mark.parametrize(("dtype", "step"), [("u2", 300), ("i4", 70_000), ("u4", 70_000), ("f4", 1)])
