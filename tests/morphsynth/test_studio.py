@@ -165,6 +165,11 @@ def test_a_number_with_a_unit_moves_in_that_unit(studio):
     assert moved["answer"] == "400 in pixels, 100 um2"
 
 
+def test_the_cache_follows_a_change_of_scale(studio):
+    text = "input image: grey up to {}\noutput mean_level(image, image > 0)"
+    assert [result(studio, text.format(white))["answer"] for white in (255, 65535)] == ["255", "65535"]
+
+
 def test_a_fault_comes_with_its_place(studio):
     problem = result(studio, COUNTING.replace("area", "aera"))["problem"]
     assert problem == {"message": "unknown name 'aera'; did you mean 'area'?", "line": 2, "column": 19}
