@@ -35,8 +35,8 @@ tifffile.imwrite("huge.tif", tiles, shape=(side, side), dtype="u1", tile=(512, 5
 """
 
 
-def timed(cores: list[int], *arguments: str) -> tuple[float, float]:
-    """The seconds of a run, and the peak memory in MB of its largest process."""
+def timed(cores: list[int], *arguments: str) -> tuple[float, float, float]:
+    """The seconds of a run, those on a processor, and the peak memory in MB of its largest process."""
     start = time.perf_counter()
     child = subprocess.Popen(
         [sys.executable, "-m", "morphsynth", "run", *arguments],
@@ -47,7 +47,7 @@ def timed(cores: list[int], *arguments: str) -> tuple[float, float]:
     _, status, usage = os.wait4(child.pid, 0)
     if status:
         sys.exit(f"morphsynth run {' '.join(arguments[:2])} failed")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
 def batches(two: list[int]) -> None:
@@ -59,14 +59,15 @@ def batches(two: list[int]) -> None:
         ("two cores", two, files, "two"),
         ("two cores, resumed with all done", two, files, "two"),
     ]
-    print("| run | images | seconds | images a second | against one core | peak MB of a process |")
-    print("|---|--:|--:|--:|--:|--:|")
+    print("| run | images | seconds | processor seconds | images a second | against one core | peak MB |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
     base = None
     for title, cores, images, folder in runs:
-        seconds, memory = timed(cores, "counting.morph", *images, "-o", folder)
+        seconds, busy, memory = timed(cores, "counting.morph", *images, "-o", folder)
         rate = len(images) / seconds
         base = base or rate
-        print(f"| {title} | {len(images)} | {seconds:.1f} | {rate:.1f} | {rate / base:.2f} | {memory:.0f} |")
+        times = f"{seconds:.1f} | {busy:.1f}"
+        print(f"| {title} | {len(images)} | {times} | {rate:.1f} | {rate / base:.2f} | {memory:.0f} |")
     if Path("one/objects.csv").read_bytes() != Path("two/objects.csv").read_bytes():
         sys.exit("one core and two gave different objects")
 
@@ -74,7 +75,7 @@ def batches(two: list[int]) -> None:
 def tiles(two: list[int], side: int) -> None:
     print(f"\n| {side}×{side} pixels | seconds | peak MB |\n|---|--:|--:|")
     for tile in ("1024", "2048"):
-        seconds, memory = timed(two, "local.morph", "huge.tif", "--tile", tile, "-o", f"tiles{tile}")
+        seconds, _, memory = timed(two, "local.morph", "huge.tif", "--tile", tile, "-o", f"tiles{tile}")
         print(f"| in tiles of {tile} | {seconds:.1f} | {memory:.0f} |")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from dsl import core, interpreter
+from dsl import core, grids, interpreter
 from dsl.checker import check_script
 from dsl.levels import fixed_levels
 from dsl.parser import parse_script
@@ -128,13 +128,23 @@ def value_and_objects(
 
 
 def objects_node(program: Program) -> core.Node | None:
+    """The output if it is objects, or else those that it counts or measures."""
     pending = [program.block.result.work]
     for node in pending:
         if node.kind in (Kind.MASK, Kind.LABELS):
-            return node
+            return node if node is pending[0] else _on_pixels(node)
         if isinstance(node, core.Apply) and node.kind not in (Kind.GREY, Kind.COLOUR):
             pending += [operand for operand in node.operands if operand not in pending]
     return None
+
+
+def _on_pixels(objects: core.Node) -> core.Node:
+    """Objects of the hexagonal grid are labelled there, since pixels would join some of them."""
+    if not any(isinstance(node, core.Apply) and node.name == "to_hexagonal" for node in core.in_order(objects)):
+        return objects
+    if objects.kind is Kind.MASK:
+        objects = core.apply(Kind.LABELS, grids.hexagonal_operators()["label"], (objects,))
+    return grids.off_hexagonal(objects)
 
 
 def found_program(script: Script, scenes: Sequence[Mapping[str, ImageLike]]) -> Program:

@@ -4,7 +4,7 @@ import inspect
 import shutil
 import textwrap
 
-from dsl.checker import Recipe, standard_functions
+from dsl.checker import Recipe, hexagonal_functions, standard_functions
 from dsl.printer import show_script
 from dsl.syntax import Script
 from morphsynth.answer import rule_base
@@ -28,15 +28,17 @@ def primitives(name: str | None) -> None:
 
 
 def _description(name: str) -> str:
-    function = standard_functions().get(name)
+    function = standard_functions().get(name) or hexagonal_functions().get(name)
     if function is None:
-        raise InputError(f"there is no operator '{name}'{did_you_mean(name, standard_functions())}")
+        hint = did_you_mean(name, [*standard_functions(), *hexagonal_functions()])
+        raise InputError(f"there is no operator '{name}'{hint}")
     if isinstance(function, Recipe):
         return show_script(Script((function.definition,))).rstrip()
     facts = function.facts
     rows = {
         "effect": facts.effect,
-        "complexity": str(catalogue().complexity(name)),
+        "complexity": str(catalogue().complexity(name)) if name in catalogue() else "",
+        "grid": "" if name in catalogue() else "hexagonal only",
         "built from": ", ".join(facts.built_from),
         "tells apart": ", ".join(facts.criteria),
         "laws": ", ".join(facts.laws),

@@ -52,3 +52,10 @@ def test_a_notebook_runs_without_an_image(kind, output):
     ]:
         exec(cell.source, names)
     assert len(names["result"]) >= 8
+
+
+def test_a_notebook_on_the_hexagonal_grid():
+    program, names = morphsynth.parse("grid hexagonal\ninput x: mask\noutput opening(x, hexagon(2))"), {}
+    for cell in nbformat.reads(program.to_notebook(), 4).cells[1:]:
+        exec(cell.source, names)
+    np.testing.assert_array_equal(names["result"], program(skimage.data.coins() > 120))

@@ -135,4 +135,5 @@ def test_the_listings(command):
     assert [int(row[0]) for row in rows] == sorted(int(row[0]) for row in rows)
     assert ["2", "2", "opening"] in [row[:3] for row in rows]
     assert "idempotent" in command("primitives", "opening")[1]
+    assert "hexagonal only" in command("primitives", "hexagon")[1]
     assert "= round(x)" in command("words")[1]

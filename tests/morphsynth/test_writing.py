@@ -75,3 +75,10 @@ def test_ask_records_its_question_and_writes_a_report(command):
     for page in (Path("out/report.html").read_text("utf-8"), Path("r.html").read_text("utf-8")):
         assert "<img" in page
     assert "holes" in morphsynth.load("out/program.morph")._repr_html_()
+
+
+def test_objects_of_the_hexagonal_grid_are_saved_on_the_pixels(command):
+    Path("p.morph").write_text("grid hexagonal\ninput x: mask\noutput count(x)")
+    assert command("run", "p.morph", "sample:shapes", "-o", "out", "--save", "objects,labels")[0] == 0
+    assert len(Path("out/objects.csv").read_text().splitlines()) == 1 + 14
+    np.testing.assert_array_equal(morphsynth.read_image("out/shapes.labels.png").pixels > 0, SHAPES > 0)
