@@ -140,7 +140,9 @@ def objects_node(program: Program) -> core.Node | None:
 
 def _on_pixels(objects: core.Node) -> core.Node:
     """Objects of the hexagonal grid are labelled there, since pixels would join some of them."""
-    if not any(isinstance(node, core.Apply) and node.name == "to_hexagonal" for node in core.in_order(objects)):
+    if not any(
+        isinstance(node, core.Apply) and node.name == "to_hexagonal" for node in core.in_order(objects)
+    ):
         return objects
     if objects.kind is Kind.MASK:
         objects = core.apply(Kind.LABELS, grids.hexagonal_operators()["label"], (objects,))

@@ -51,7 +51,11 @@ class Task:
     def _computed(self, stem: Path | None) -> Outcome:
         program = _parsed(self.program_text, self.origin)
         if side := tile_side(program, self.plane, self.companions, self.tile):
-            return in_tiles(program, self.plane, self.companions, side, stem)
+            try:
+                return in_tiles(program, self.plane, self.companions, side, stem)
+            except InputError:
+                if self.tile:  # otherwise tiles were only our own choice
+                    raise
         image = self.plane.read()
         inputs = {
             name: read_companion(file, self.plane.reading, image.pixels.shape)

@@ -8,7 +8,7 @@ import skimage
 import tifffile
 
 import morphsynth
-from dsl import levels, units
+from dsl import grids, levels, units
 from morphsynth.formats.layout import Reading
 from morphsynth.images import Image
 from morphsynth.planes import Plane
@@ -34,9 +34,10 @@ def assert_same_in_tiles(text, images, side=16):
 
 
 def test_the_tables_of_names_hold_only_operators():
-    assert {*LOCAL, *halo.TOTALS, *units.LENGTHS, *units.AREAS, *units.SUMMARIES, *levels.SCALE_FREE} <= set(
-        catalogue()
-    )
+    assert {*LOCAL, *halo.TOTALS, *units.LENGTHS, *units.AREAS, *units.SUMMARIES, *levels.SCALE_FREE} <= {
+        *catalogue(),
+        *grids.hexagonal_operators(),
+    }
 
 
 @pytest.mark.parametrize("name", LOCAL)
@@ -128,6 +129,14 @@ def test_a_large_image_is_never_held_whole(command, monkeypatch):
     assert (status, result.spacing, peak < image.nbytes / 2) == (0, (0.5, 0.5), True)
     assert "margin of 8" in json.loads(out)["results"][0]["notes"][0]
     np.testing.assert_array_equal(result.pixels > 0, morphsynth.load("p.morph")("a.tif"))
+
+
+def test_a_large_image_is_taken_whole_where_tiles_will_not_do(command, monkeypatch):
+    monkeypatch.setattr(running, "TILED_UNASKED", 100)
+    tifffile.imwrite("a.tif", np.dstack([COLOUR, GREY]), extrasamples=[2])  # partly transparent
+    for output in ("count(x > 99)", "count(threshold(x, li))"):
+        Path("p.morph").write_text(f"input x: grey\noutput {output}")
+        assert command("run", "p.morph", "a.tif")[1] == f"a.tif: {morphsynth.load('p.morph')('a.tif')}\n"
 
 
 @pytest.mark.parametrize(
