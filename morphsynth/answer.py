@@ -127,7 +127,9 @@ def ask(
         for candidate in found.candidates
     )
     if found.ambiguous:
-        doubt = f"another reading scores about as well, and gives {described(runners_up[0].value)}"
+        theirs = described(runners_up[0].value)
+        theirs = f"{theirs}, but not the same" if theirs == described(best.value) else theirs
+        doubt = f"another reading scores about as well, and gives {theirs}"
         best = replace(best, ambiguous=True, warnings=(*best.warnings, doubt))
     return replace(best, alternatives=runners_up)
 

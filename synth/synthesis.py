@@ -8,7 +8,7 @@ from dsl.checker import OUTPUTS
 from dsl.syntax import Script
 from primitives.calibration import Spacing
 from primitives.kinds import Array, Kind
-from synth.errors import NoProgramError, QuestionError
+from synth.errors import QuestionError
 from synth.language.question import Question, read_question
 from synth.rules.base import RuleBase
 from synth.search.assembly import assemble
@@ -58,9 +58,7 @@ def synthesise(
     search = Search(base, universe, budget)
     found = search.solve(reading.term)
     if not found:
-        raise NoProgramError(
-            f"I read the question as {reading.term}, but found no program: {failure(search)}"
-        )
+        raise failure(search, reading.term)
     if (kind := found[0].result.node.kind) not in OUTPUTS:
         raise QuestionError(f"{reading.term} is {kind.phrase}, which is no answer")
 

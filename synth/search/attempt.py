@@ -21,7 +21,7 @@ from synth.search.derivation import Derivation, Note
 from synth.search.likeness import alike
 from synth.search.steps import Binding, Measured, Step, literal, make_step
 from synth.search.universe import Universe
-from synth.terms import MAIN_INPUT, Picture, Size, Slot, Term, replaced
+from synth.terms import MAIN_INPUT, Picture, Size, Slot, Term, replaced, without_negations
 
 MOST_ADJUSTMENTS = 4
 SWEEP_RATIO = 1.25
@@ -35,6 +35,8 @@ class Setback:
     rule: Rule
     text: str
     diagnosis: bool
+    unmet: Hashable | None = None  # the goal that it needed, and that no rule met
+    refused: bool = False  # an operator did not take what it was given
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,8 @@ class Attempt:
             else:
                 yield from self._run(index, state)
         except ScriptError as error:
-            self._fail(f"cannot be computed here: {str(error).splitlines()[0]}", diagnosis=True)
+            text = f"cannot be computed here: {str(error).splitlines()[0]}"
+            self.setbacks.append(Setback(self.rule, text, diagnosis=True, refused=True))
 
     def _run(self, index: int, state: _State) -> Iterator[Derivation]:
         match clause := self.clauses[index]:
@@ -134,7 +137,9 @@ class Attempt:
             return
         candidates = self.solve(goal)
         if not candidates:
-            self._fail(f"found no way to {goal}")
+            self.setbacks.append(
+                Setback(self.rule, f"found no way to {goal}", False, without_negations(goal))
+            )
         for candidate in candidates:
             if wanted is not None and candidate.result.node.kind not in wanted:
                 self._fail(f"does not apply to {candidate.result.node.kind.phrase}")

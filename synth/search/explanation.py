@@ -1,13 +1,15 @@
 """Why this program: the rules that made it, and what became of the others."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 from dsl.checker import check_script
 from dsl.core import in_order
 from dsl.syntax import Script
+from primitives.errors import MorphsynthError
+from synth.errors import NoProgramError, QuestionError
 from synth.search.derivation import Derivation
 from synth.search.engine import Search
-from synth.terms import Term
+from synth.terms import Size, Term, subterms, without_negations
 
 _LONGEST_GOAL = 100
 
@@ -47,12 +49,21 @@ def _settings(how: Derivation) -> str:
     return f" ({', '.join([*how.parameters, f'score {how.score:.3f}'])})"
 
 
-def failure(search: Search) -> str:
-    """Why there is no program: the diagnoses of the goals that no rule met, the innermost first."""
-    unmet = [goal for goal in reversed(search.setbacks) if not search.solved[goal] and isinstance(goal, Term)]
-    setbacks = [setback for goal in unmet for setback in search.setbacks[goal]]
-    reasons = list(dict.fromkeys(setback.text for setback in setbacks if setback.diagnosis))
-    if reasons:
-        return "; ".join(reasons[:3])
-    details = "; ".join(dict.fromkeys(f"{s.rule.name} {s.text}" for s in search.setbacks[unmet[0]]))
-    return f"no rule gives {unmet[0]} on this image" + f" ({details})" * bool(details)
+def failure(search: Search, question: Term) -> MorphsynthError:
+    """Why there is no program: the diagnoses of the goals that it needed and that no rule met."""
+    unmet: list[Hashable] = [without_negations(question)]
+    for goal in unmet:
+        needed = dict.fromkeys(setback.unmet for setback in search.setbacks.get(goal, ()))
+        unmet += [each for each in needed if each in search.setbacks and each not in unmet]
+    setbacks = [setback for goal in reversed(unmet) for setback in search.setbacks.get(goal, ())]
+    diagnoses = [setback for setback in setbacks if setback.diagnosis]
+    if diagnoses:
+        why = "; ".join(list(dict.fromkeys(setback.text for setback in diagnoses))[:3])
+    else:
+        details = "; ".join(dict.fromkeys(f"{s.rule.name} {s.text}" for s in search.setbacks[unmet[-1]]))
+        why = f"no rule gives {unmet[-1]} on this image" + f" ({details})" * bool(details)
+    # A number of the user's that an operator refuses is bad input, and no failure of the search.
+    states_a_size = any(isinstance(part, float | Size) for part in subterms(question))
+    is_bad_input = states_a_size and diagnoses and all(setback.refused for setback in diagnoses)
+    error = QuestionError if is_bad_input else NoProgramError
+    return error(f"I read the question as {question}, but found no program: {why}")

@@ -7,6 +7,7 @@ from scipy import ndimage as ndi
 import morphsynth
 from primitives.geodesy import fill_holes
 from primitives.labelling import count
+from synth.errors import QuestionError
 
 from scenes import Scene, arc, bar, cross, disk, pierced, washer
 
@@ -178,3 +179,17 @@ def test_a_count_says_how_much_of_it_could_be_debris():
     )
     assert answer.value == 5
     assert any(text.startswith("2 pieces under a tenth") for text in answer.assumptions)
+
+
+def test_objects_of_a_colour_on_a_ground_tinted_with_it():
+    scene = Scene(all=[disk(9)] * 5)
+    image = np.full((*scene.mask.shape, 3), 235, np.uint8)
+    tinted = ndi.binary_dilation(scene.mask, iterations=14)
+    image[tinted], image[scene.mask] = (205, 205, 232), (160, 160, 200)
+    assert morphsynth.ask(image, "count the blue nuclei").value == 5
+    assert morphsynth.ask(image, "count the red nuclei").value == 0
+
+
+def test_a_size_that_no_operator_takes_is_bad_input():
+    with pytest.raises(QuestionError, match=r"no program: cannot be computed here: disk: radius"):
+        morphsynth.ask("sample:coins", "dilate the coins by 100000 pixels")
