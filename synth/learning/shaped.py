@@ -6,7 +6,7 @@ from statistics import fmean
 
 from dsl.checker import OUTPUTS
 from primitives.kinds import Kind
-from synth.errors import NoProgramError, QuestionError
+from synth.errors import QuestionError
 from synth.learning.arena import Arena
 from synth.learning.description import term_of, wordings
 from synth.learning.edits import COARSE, FINE, FINEST, tuned
@@ -84,7 +84,7 @@ class Shaped:
 
     def require_a_program(self) -> None:
         if self.results.best is None:
-            raise NoProgramError(f"I found no program for {self.term}: {failure(self._rules)}")
+            raise failure(self._rules, self.term)
 
     def tune(self) -> None:
         while self._wordings and not self.perfect:
