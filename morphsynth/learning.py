@@ -64,7 +64,7 @@ class Learned(Answer):
     scores: tuple[float, ...] = ()
     held_out: float | None = None  # the score of shorter searches on the examples that they did not see
     trade_off: list[Choice] = field(default_factory=list, repr=False)  # the shortest first
-    question: str | None = None  # the words that tell the marked objects from the other particles
+    in_words: str | None = None  # the words that tell the marked objects from the other particles
     stopped: str = ""
 
     def account(self) -> str:
@@ -77,8 +77,8 @@ class Learned(Answer):
             after.append(("held out", f"{self.held_out:.3f} for shorter searches, on what they did not see"))
         if shorter := [f"{choice.statements}: {choice.score:.3f}" for choice in self.trade_off]:
             after.append(("by length", ", ".join(shorter) + " (statements: score)"))
-        if self.question is not None:
-            after.append(("in words", f'"{self.question}"'))
+        if self.in_words is not None:
+            after.append(("in words", f'"{self.in_words}"'))
         first, last = ("\n".join(f"{label:9} {text}" for label, text in rows) for rows in (before, after))
         return "\n\n".join(filter(None, (first, indented(str(self.program)), last)))
 
@@ -122,7 +122,9 @@ def learn(
             best, *_ = leading = [choice(finding) for finding in lesson.findings[:MOST_CANDIDATES]]
             on_progress(Progress(best.score, best.program, clock.elapsed, min(clock.used, 1), leading))
 
-    return _learned(learn_from(examples, question, clock, abs(int(seed)), report), examples, clock, choice)
+    answer = _learned(learn_from(examples, question, clock, abs(int(seed)), report), examples, clock, choice)
+    asked: dict[str, Any] = {"question": question or "", "images": pictures}
+    return replace(answer, alternatives=[replace(other, **asked) for other in answer.alternatives], **asked)
 
 
 def _check_options(question: object, budget: object, seed: object, evaluations: object) -> None:
@@ -199,7 +201,6 @@ def _learned(
             assumptions=(*(question.assumptions if question else ()), *_assumptions(examples)),
             warnings=(),
             values=values,
-            images=images,
             measure=lesson.measure,
             scores=finding.scores,
         )
@@ -224,7 +225,7 @@ def _learned(
         alternatives=list(others),
         held_out=held_out,
         trade_off=trade_off,
-        question=lesson.description,
+        in_words=lesson.description,
         stopped=str(lesson.stop),
         _derivation="\n".join(lines),
     )

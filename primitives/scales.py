@@ -37,5 +37,5 @@ def standardise(x: Grey) -> Grey:
     array([[-1.,  0.,  0.,  3.]], dtype=float32)
     """
     values = floating(x)
-    rise = values - np.sort(values, axis=None)[values.size // 2]
+    rise = values - np.partition(values, values.size // 2, axis=None)[values.size // 2]
     return rise / (float(np.abs(rise).mean(dtype=float)) or 1)

@@ -81,7 +81,7 @@ def _print_json(answer: Learned, images: list[Image], *, explain: bool) -> None:
         "measure": answer.measure,
         "score": answer.score,
         "held_out": answer.held_out,
-        "question": answer.question,
+        "in_words": answer.in_words,
         "stopped": answer.stopped,
         "assumptions": answer.assumptions,
         "warnings": answer.warnings,

@@ -59,8 +59,8 @@ def notes_of(answer: Answer) -> list[tuple[str, str]]:
             notes.append(
                 ("held out", f"{answer.held_out:.3f} for shorter searches, on what they did not see")
             )
-        if answer.question:
-            notes.append(("in words", answer.question))
+        if answer.in_words:
+            notes.append(("in words", answer.in_words))
     notes += [("read as", answer.reading)] * bool(answer.reading)
     return notes + [("assumed", text) for text in answer.assumptions]
 

@@ -8,9 +8,9 @@ import numpy as np
 from primitives.kinds import Array
 from synth.learning.marks import Pixels
 
-MOST_WANTED, MOST_UNWANTED = 5000, 20000
-_RECALLS = 0.9 * np.linspace(0, 1, 56) ** 2  # the shares of the wanted pixels that trial levels lose
-_SURVEYED = 4096  # pixels from which an image's own scales are estimated
+MOST_WANTED, MOST_UNWANTED = 2000, 7000
+_RECALLS = 0.9 * np.linspace(0, 1, 44) ** 2  # the shares of the wanted pixels that trial levels lose
+_SURVEYED = 2048  # pixels from which an image's own scales are estimated
 
 
 class Sample:

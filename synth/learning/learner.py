@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import partial
+from math import ceil
 from statistics import fmean
 
 from primitives.kinds import Kind
@@ -13,11 +14,13 @@ from synth.errors import NoProgramError
 from synth.language.question import Question, read_question
 from synth.learning import moves
 from synth.learning.arena import Arena
+from synth.learning.chains import Chains
 from synth.learning.clock import Clock
 from synth.learning.description import described
+from synth.learning.edits import FINE, FINEST, tuned
 from synth.learning.examples import Example, scenes_of
 from synth.learning.marks import Count, Pixels
-from synth.learning.pools import PERFECT
+from synth.learning.pools import PERFECT, Results
 from synth.learning.record import Finding, Record
 from synth.learning.scenes import Scene, can_teach, object_widths, reduced
 from synth.learning.search import Search
@@ -28,10 +31,15 @@ from synth.rules.base import standard_rules
 from synth.terms import Term, subterms
 
 FOLDS = 3
+FOLD_SECONDS = 20  # of the budget, for each fold: a search that is too short says nothing
 # The shares of the budget at which the stages end.
-HELD_OUT, DONE = 0.21, 0.98
+HELD_OUT, DONE = 0.24, 0.98
+GLANCES = (0.06, 0.14)
 CONSULTING, GRACE = 0.12, 0.05  # the most that the rules may take, and that the winner's last run may add
 STAGES = ((1, 0.4), (4, 0.8), (24, 1))  # the pixels of each, and where in the race it ends
+CHAINED = (0.08, 0.35)  # the shares for chains: at first, and then if they do well
+CHAIN_PIXELS = 55_000
+NEARLY = 0.99
 CARRIED = 6  # candidates of each type that one stage hands to the next
 MOST_WORKERS = 8  # beyond these, threads only wait for the interpreter's lock
 
@@ -76,7 +84,10 @@ def learn_from(
     with ThreadPoolExecutor(min(cores, MOST_WORKERS)) as workers:
         scenes, kind = scenes_of(examples, clock, seed)
         try:
-            Learner(Arena(scenes, workers), moves.source(kind), lesson, on_change).run()
+            learner = Learner(Arena(scenes, workers), moves.source(kind), lesson, on_change)
+            for end in GLANCES if learner.scribbled else ():
+                learner = learner.after_a_glance(end)
+            learner.run()
         except KeyboardInterrupt:
             clock.interrupt()
             if not lesson.findings:
@@ -109,29 +120,104 @@ class Learner:
             output = Kind.NUMBER
         self.record = Record(whole, image, output, changed)
         self._announce = partial(changed, self.record)
-        self._submitted = 0.0
+        self._on_change = on_change
+        self._submitted = self._chain_fit = 0.0
+        self._carried: list[Sketch] = []
         self._racing_pixels = min(max(10_000 * self.clock.seconds, 60_000), 200_000)
+
+    @property
+    def scribbled(self) -> bool:
+        """Whether a free search has marks that leave pixels unknown."""
+        marks = [scene.evidence for scene in self.whole.scenes]
+        return self.lesson.question is None and any(isinstance(m, Pixels) and not m.complete for m in marks)
+
+    def after_a_glance(self, end: float) -> "Learner":
+        """Scribbles do not say how common or how wide the objects are. A short search does."""
+        search = self._started(self._arena(self._racing_pixels))
+        with self.clock.until(end):
+            search.adopt(self._carried)
+            search.begin()
+            search.run(end, (0.2, 0.5), self._announce)
+        with self.clock.until(DONE):
+            self.record.submit(search.finalists()[:1])
+        best, scenes, widths = self.record.ranked[0], [], []
+        for scene, found in zip(self.whole.scenes, best.values, strict=True):
+            marks = scene.evidence
+            scenes.append(scene.with_evidence(marks.balanced(found)) if isinstance(marks, Pixels) else scene)
+            widths.append(Pixels(found != 0, found == 0).half_width)
+        learner = Learner(Arena(scenes, self.whole.workers), self.image, self.lesson, self._on_change)
+        learner.widths = sorted(filter(None, widths))[len(widths) // 2 :][:1] or self.widths
+        learner._carried = search.leaders(CARRIED)
+        learner.record.submit([best.sketch])
+        return learner
 
     def run(self) -> None:
         if (question := self.lesson.question) is not None or self.record.output is Kind.NUMBER:
             self._follow(question.term if question else None)
             return
         small = self._arena(self._racing_pixels)
-        search = self._search(small)
-        search.begin(thoroughly=False)  # whatever the budget, there is an answer
-        self.record.submit(search.finalists()[:1])
-        carried = self._hold_out(small)
+        search = self._started(small)
+        chains = self._chains()
+        carried = self._carried + self._try_chains(chains, CHAINED[0])
+        if chains is not None and self.record.perfect and chains.arena.scenes[0].whole is None:
+            for best in chains.leaders(1):  # chains see one example, so the others were held out
+                self._test(best, chains.arena.scenes, self._others(chains.arena))
+        if not self.lesson.held_out:
+            carried += self._hold_out(small)
         seeds = self._consult_rules()
+        if self._chains_promise():
+            carried = self._try_chains(chains, CHAINED[1]) + carried
         self._race(search, carried, seeds, self.record, DONE)
 
-    def _arena(self, pixels: float) -> Arena:
+    def _started(self, arena: Arena) -> Search:
+        """A search whose first program is on record: whatever the budget, there is an answer."""
+        search = self._search(arena)
+        if not self.record.ranked:
+            search.begin(thoroughly=False)
+            self.record.submit(search.finalists()[:1])
+        return search
+
+    def _arena(self, pixels: float, *, may_shrink: bool = True) -> Arena:
         scenes, zoom = reduced(
-            self.whole.scenes, pixels, may_shrink=self.image.kind in (Kind.GREY, Kind.COLOUR)
+            self.whole.scenes, pixels, may_shrink=may_shrink and self.image.kind in (Kind.GREY, Kind.COLOUR)
         )
         return self.whole if scenes == self.whole.scenes else Arena(scenes, self.whole.workers, zoom)
 
     def _search(self, arena: Arena, widths: Sequence[float] | None = None) -> Search:
         return Search(arena, self.image, widths or self.widths, separating=self.separating)
+
+    def _others(self, arena: Arena) -> list[Scene]:
+        return [scene for scene in self.whole.scenes if scene not in arena.scenes]
+
+    def _chains(self) -> Chains | None:
+        """Only full masks can show that a fit is exact."""
+        if self.separating or self.scribbled or self.image.kind is Kind.LABELS:
+            return None
+        richest = max(self.whole.scenes, key=lambda scene: min(scene.evidence.pixels.totals) / scene.size)
+        scenes, _ = reduced([richest], CHAIN_PIXELS, may_shrink=False)
+        start = moves.LUMINANCE(self.image) if self.image.kind is Kind.COLOUR else self.image
+        return Chains(Arena(scenes, self.whole.workers), start)
+
+    def _try_chains(self, chains: Chains | None, share: float) -> list[Sketch]:
+        if chains is None:
+            return []
+        pool = Results(self._arena(4 * CHAIN_PIXELS, may_shrink=False))
+        with self.clock.until(self.clock.used + share):
+            while not self.record.perfect and not pool.perfect and chains.expand():
+                best = pool.add(chains.leaders(3))[0]
+                if best.fit > NEARLY and pool.mark("tuned", best.sketch):
+                    tuned(pool, tuned(pool, best, FINE), FINEST)
+                self._announce()
+        with self.clock.until(DONE):
+            self.record.submit(scored.sketch for scored in pool.front()[:1])
+        self._chain_fit = pool.best.fit if pool.best else 0
+        return [scored.sketch for scored in pool.leaders(2)]
+
+    def _chains_promise(self) -> bool:
+        """Whether a plain chain keeps up with all that the free searches have found."""
+        best = self.record.ranked[0].fit
+        lead = 0.1 if self.image.kind is Kind.MASK else 0.01
+        return best > 0.7 and self._chain_fit > best - lead
 
     def _folds(self, small: Arena) -> list[tuple[Arena, list[Scene], list[Scene]]]:
         """For each fold: where to search, the whole scenes behind those, and the scenes held out."""
@@ -143,7 +229,7 @@ class Learner:
                 [part], _ = reduced([half], self._racing_pixels, may_shrink=False)
                 pairs.append((part, half))
         folds = []
-        for fold in range(min(FOLDS, len(pairs))):
+        for fold in range(min(FOLDS, len(pairs), ceil(self.clock.seconds / FOLD_SECONDS))):
             kept = [pair for place, pair in enumerate(pairs) if place % FOLDS != fold]
             if kept and (can_teach([part for part, _ in kept]) or not can_teach(self.whole.scenes)):
                 arena = Arena([part for part, _ in kept], small.workers, zoom)
@@ -155,9 +241,10 @@ class Learner:
     def _hold_out(self, small: Arena) -> list[Sketch]:
         """Short searches that each leave examples out. They measure what carries over, and seed the rest."""
         folds, carried = self._folds(small), []
+        last = min(self.clock.used, GLANCES[-1]) + HELD_OUT
         for done, (arena, seen, unseen) in enumerate(folds):
             start = self.clock.used
-            end = start + max(HELD_OUT - start, 0) / (len(folds) - done)
+            end = start + max(last - start, 0) / (len(folds) - done)
             search = self._search(arena, object_widths(seen))
             with self.clock.until(end):
                 search.begin()

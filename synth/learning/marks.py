@@ -97,6 +97,20 @@ class Pixels(Evidence):
     def cropped(self, window: Window) -> "Pixels":
         return replace(self, wanted=self.wanted[window].copy(), unwanted=self.unwanted[window].copy())
 
+    def balanced(self, found: Array) -> "Pixels":
+        """Weighted as if both classes were marked equally densely, going by a result that fits roughly.
+
+        People scribble as much on a hair's breadth of objects as on all the ground. Taken as they are, such
+        marks would pay for keeping far too much.
+        """
+        if self.complete or not all(self.totals):
+            return self
+        hit, false = np.divide(self._met(found), self.totals)
+        kept = np.count_nonzero(found) / found.size
+        share = np.clip(max(kept - false, 0.4 * kept) / max(hit - false, 0.5), 1e-4, 0.99)
+        weight = (1 - share) / share * self.totals[0] / self.totals[1]
+        return replace(self, unwanted_weight=float(np.clip(weight, 0.1, 100)))
+
     @cached_property
     def half_width(self) -> float | None:
         """About half the width of the objects, where their outlines are drawn."""

@@ -8,6 +8,7 @@ from typing import Any, get_args
 
 from primitives.catalogue import catalogue
 from primitives.colour import Hue
+from primitives.declaration import Law
 from primitives.kinds import Kind
 from synth.learning.sketches import Knob, Move, Sketch, expression
 from synth.terms import MAIN_INPUT
@@ -81,10 +82,12 @@ COLOUR_DISTANCE = move(
     weight=2,
 )
 
+COLOUR_MIX = move(GREY, "mixed", "colour_mix(x, r, g, b)", *map(Knob, "rgb"), weight=1.5)
+
 # From two grey images to one.
 _WEIGHT = Knob("k", low=0)
-SUM = move(GREY, "mixed", "x + k * y", _WEIGHT, comment="weighs two cues")
-DIFFERENCE = move(GREY, "mixed", "x - k * y", _WEIGHT, comment="weighs one cue against another")
+SUM = move(GREY, "mixed", "x + k * y", _WEIGHT, weight=1.5, comment="weighs two cues")
+DIFFERENCE = move(GREY, "mixed", "x - k * y", _WEIGHT, weight=1.5, comment="weighs one cue against another")
 RATIO = move(GREY, "ratio", "x / y", comment="a ratio, which the strength of the light does not change")
 NEGATED = move(GREY, None, "-x", weight=0)
 
@@ -104,11 +107,12 @@ TEXTURE = move(
     comment="how rough the texture is",
 )  # fmt: skip
 
-# Scales on which a level carries over to other images, in the order of `cuts.own_scales`.
+# Scales on which a level carries over to other images, in the order of `cuts.own_scales`. The later ones
+# are charged for, since they move with the amount of objects, or with the image's extremes.
 SCALES = [
     move(GREY, "scaled", "normalise_phases(x)", weight=0),
-    move(GREY, "scaled", "standardise(x)", weight=0),
-    move(GREY, "scaled", "normalise(x, 0.2)", weight=0, comment="stretches the grey levels from 0 to 1"),
+    move(GREY, "scaled", "standardise(x)", weight=0.7),
+    move(GREY, "scaled", "normalise(x, 0.2)", weight=1, comment="stretches the grey levels from 0 to 1"),
 ]
 
 # From grey to mask. A cut's knob is not its level, which is fitted anew whenever the grey image changes,
@@ -163,7 +167,7 @@ COMMON = {
     GREY: _ranked(
         BLUR,
         *LEVELLING,
-        move(GREY, "smooth", "median(x, square(n))", side(5, high=11)),
+        move(GREY, "smooth", "median(x, square(n))", side(5, high=5)),
         move(GREY, "opened", "opening(x, disk(r))", _SMALL),
         move(GREY, "closed", "closing(x, disk(r))", _SMALL),
         move(GREY, "grown", "dilation(x, disk(r))", radius(1, 4)),
@@ -230,7 +234,6 @@ RARE = {
             comment="finds the dark pieces in which the element fits nowhere",
         ),
         move(GREY, "smooth", "median(x, square(3))"),
-        move(GREY, "smooth", "median(x, disk(r))", replace(radius(2), high=5), weight=1.5),
         move(GREY, "smooth", "alternating_sequential_filter(x, r)", replace(radius(2), high=12)),
         move(GREY, "sharp", "toggle_contrast(x, disk(r))", radius(2)),
         move(GREY, "solid", "fill_holes(x)"),
@@ -265,3 +268,36 @@ RARE = {
         move(LABELS, "shrunk", "shrink(x, r)", radius(1)),
     ),
 }  # fmt: skip
+
+
+def _elementary(kind: Kind) -> list[Move]:
+    """Each is one operator with at most one number."""
+    flat = {"erosion": "shrunk", "dilation": "grown", "opening": "opened", "closing": "closed"}
+    residues = {"white_top_hat": "thin", "black_top_hat": "gaps", "gradient": "rim"}
+    elements = {"disk(r)": radius(1, 2, 3, 5), "square(n)": side(3, 5, 7)}
+    area = pixels(25, 100)
+    return [
+        *(
+            move(kind, name, f"{operator}(x, {element})", knob)
+            for operator, name in (flat | residues).items()
+            for element, knob in elements.items()
+        ),
+        move(kind, "solid", "fill_holes(x)"),
+        move(kind, "large", "area_opening(x, a)", area if kind is MASK else replace(area, starts=(60,))),
+        move(kind, "thick", "opening_by_reconstruction(x, disk(r))", radius(3)),
+        move(kind, "smooth", "median(x, square(n))", side(3, 5, high=5)),
+    ]
+
+
+# The links of `chains`.
+ELEMENTARY = {
+    GREY: _ranked(*_elementary(GREY), move(GREY, "smooth", "gaussian(x, s)", sigma(1, 2, 3))),
+    MASK: _ranked(
+        *_elementary(MASK),
+        move(MASK, "inverse", "complement(x)"),
+        move(MASK, "inner", "clear_border(x)"),
+        move(MASK, "solid", "area_closing(x, a)", pixels(40)),
+        move(MASK, "thick", "opening_by_reconstruction(x, square(n))", side(5)),
+    ),
+}
+GREY_TWINS = {each.text: each for each in ELEMENTARY[GREY] if Law.INCREASING in each.laws}

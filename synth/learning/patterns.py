@@ -51,7 +51,7 @@ def pattern_matches(pool: Results, mask: Sketch) -> Iterator[Sketch]:
     seen = _patches(masks, centres, reach)
     template = _template(seen.mean(axis=0), np.abs(seen.mean(axis=0) - 0.5) > 0.25)
     rivals = np.zeros((0, *template.shape), bool)
-    for _ in range(3):
+    for _ in range(4):
         faults = [template_faults(each, template) for each in masks]
         if shape.sum() > 1:
             centres = [_settled(own, places) for own, places in zip(faults, centres, strict=True)]
@@ -67,7 +67,9 @@ def pattern_matches(pool: Results, mask: Sketch) -> Iterator[Sketch]:
         hits = moves.move(Kind.MASK, "hits", text, _TOLERANCE, weight=2, comment="finds the marked shape")
         found = hits(mask, tolerance)
         yield from (found, _WHOLE(mask, found))
-        if (stamp := _patches(wanted, centres, reach).mean(axis=0) > 0.1).any():
+        # The cells that, where the mask has a pixel, are marked more often than not.
+        marked, present = (_patches(each, centres, reach).sum(axis=0) for each in (wanted, masks))
+        if (stamp := (marked > 0.5 * present) & (marked > 0.02 * len(seen))).any():
             text = f'x & dilation(y, drawn_element("{_drawn(stamp.astype(int))}"))'
             yield moves.move(Kind.MASK, "matched", text, comment="keeps what the shape covers")(mask, found)
 
@@ -104,7 +106,7 @@ def _telling(copies: Array, rivals: Array) -> tuple[Array, float]:
     sides = np.repeat(np.float32([1, -1]), [len(copies), len(rivals)])[:, None]  # type: ignore[arg-type]
     chosen = np.zeros(chances.size, bool)
     faults, allowed, least = np.zeros((len(wrong), 1), np.float32), 0.5, np.inf
-    for _ in range(min(2 * chances.size, 120)):
+    for _ in range(min(2 * chances.size, 150)):
         trials = faults + wrong * np.where(chosen, -1, 1).astype(np.float32)
         limits = [limit for limit in (allowed - 0.25, allowed, allowed + 0.25, allowed + 0.5) if limit > 0]
         # A soft count of mistakes, which goes on falling as the margin widens.
@@ -112,7 +114,7 @@ def _telling(copies: Array, rivals: Array) -> tuple[Array, float]:
             [np.log1p(np.exp(np.minimum(0.8 * sides * (trials - k), 30))).sum(axis=0) for k in limits]
         )
         limit, cell = np.unravel_index(risks.argmin(), risks.shape)
-        if risks[limit, cell] > 0.998 * least:
+        if risks[limit, cell] > 0.9995 * least:
             break
         chosen[cell] ^= True
         faults, allowed, least = trials[:, [cell]], limits[limit], risks[limit, cell]

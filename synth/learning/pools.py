@@ -15,8 +15,9 @@ from synth.learning.cuts import Verdict, verdicts
 from synth.learning.marks import Evidence
 from synth.learning.sketches import Sketch
 
-PRICE = 0.02  # a step must take away this share of the error that is left
-LEAST_ERROR = 0.01  # added to the error, so that a step must earn something even beside a close fit
+PRICE = 0.018  # a step must take away this share of the error that is left
+LEAST_ERROR = 0.002  # added to the error, so that a step must earn something even beside a close fit
+UNSEEN_ERROR = 0.05  # and so is this, unless the fit is closer: new images bring errors that no step mends
 LONG = 8  # beyond this weight, steps cost double
 PERFECT = 0.9995
 MOST_CUES = 500
@@ -35,7 +36,8 @@ class Scored:
 
 
 def loss(fit: float, weight: float) -> float:
-    return (1 - fit + LEAST_ERROR) * (1 + PRICE) ** (weight + max(weight - LONG, 0))
+    error = 1 - fit
+    return (error + LEAST_ERROR + min(error, UNSEEN_ERROR)) * (1 + PRICE) ** (weight + max(weight - LONG, 0))
 
 
 def charged(sketch: Sketch, fit: float) -> float:
@@ -136,7 +138,10 @@ class Greys(Pool):
             return None
 
         def cost(verdict: Verdict) -> float:
-            return loss(verdict.fit, sketch.weight + moves.FIXED_LEVEL_WEIGHT * (verdict.scale is None))
+            scaling = (
+                moves.FIXED_LEVEL_WEIGHT if verdict.scale is None else moves.SCALES[verdict.scale].weight
+            )
+            return loss(verdict.fit, sketch.weight + scaling)
 
         best = min(verdicts(readings), key=cost)
         outputs = tuple(crc32(reading.anywhere.data) for reading in readings)
@@ -156,9 +161,13 @@ class Greys(Pool):
 class Results(Pool):
     """Masks or label images, each judged by the evidence of every scene."""
 
-    def __init__(self, arena: Arena, evidence: Sequence[Evidence]) -> None:
+    def __init__(self, arena: Arena, evidence: Sequence[Evidence] = ()) -> None:
         super().__init__(arena)
-        self.evidence = evidence
+        self.evidence = evidence or [scene.evidence for scene in arena.scenes]
+
+    @property
+    def perfect(self) -> bool:
+        return self.best is not None and self.best.fit >= PERFECT
 
     def judge(self, sketch: Sketch) -> Scored:
         values = self.arena.objects(sketch)

@@ -1,6 +1,7 @@
 """The examples as the search sees them: whole, or cut down so that candidates can race."""
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from itertools import product
 from math import ceil, sqrt
@@ -74,6 +75,12 @@ class Scene:
         )
         part.whole = self
         return part
+
+    def with_evidence(self, evidence: Evidence) -> "Scene":
+        other = copy(self)
+        other.evidence = evidence
+        vars(other).pop("samples", None)
+        return other
 
     def halves(self) -> list["Scene"]:
         """Two parts with as many wanted pixels, for a lone example of which one half must be held out."""

@@ -16,10 +16,11 @@ from primitives.kinds import Kind
 from synth.learning import moves
 from synth.learning.arena import Arena
 from synth.learning.branches import gates, mixtures
+from synth.learning.colours import fitted_planes
 from synth.learning.edits import COARSE, FINE, FINEST, Scale, removals, rescalings, revisions, tuned
 from synth.learning.marks import Instances
 from synth.learning.patterns import pattern_matches
-from synth.learning.pools import PERFECT, Greys, Pool, Results, Scored
+from synth.learning.pools import Greys, Pool, Results, Scored
 from synth.learning.selection import selections
 from synth.learning.sketches import Sketch
 
@@ -63,7 +64,7 @@ class Search:
 
     @property
     def perfect(self) -> bool:
-        return self.results.best is not None and self.results.best.fit >= PERFECT
+        return self.results.perfect
 
     def adopt(self, sketches: Sequence[Sketch]) -> None:
         """Take in candidates from the rule base or from an earlier search."""
@@ -100,6 +101,10 @@ class Search:
             self._natural[:0] = [mask, moves.COMPLEMENT(mask)]
             self.adopt([self.image, *self._natural])
             self._conclude()
+            for each in self._natural[:2] if thoroughly else ():
+                if self._holds_the_marked(each):
+                    self.masks.add(pattern_matches(self.masks, each))
+                    self.masks.mark("patterns", each)
             self.greys.add(self.scale.tries(moves.RELIEFS, mask))
             return
         self.planes = self._planes(thoroughly)
@@ -125,15 +130,9 @@ class Search:
         if not thoroughly:
             return plain
         ratios = [moves.RATIO(*pair) for pair in permutations(plain[1:], 2) if pair[0].key < pair[1].key]
-        marked = np.concatenate(
-            [s.image.reshape(-1, 3)[s.samples["objects"].wanted] for s in self.arena.scenes]
-        )
-        usual = np.median(marked, axis=0).tolist()
-        nearness = [moves.COLOUR_DISTANCE(self.image, *map(round, usual))] if marked.dtype == np.uint8 else []
-        others = self.greys.add([*self.scale.tries(moves.PLANES, self.image), *ratios, *nearness])
-        for scored in self.greys.add(plain)[:2]:
-            others += self.greys.add(mixtures(self.greys, scored))
-        return plain + [scored.sketch for scored in sorted(others, key=lambda scored: scored.loss)[:2]]
+        fitted = list(fitted_planes(self.arena.scenes, self.image, self.scale.widths[0] / self.arena.zoom))
+        others = self.greys.add([*self.scale.tries(moves.PLANES, self.image), *ratios, *fitted])
+        return list(dict.fromkeys([*plain, *(scored.sketch for scored in others[:2]), *fitted]))
 
     def run(
         self, end: float, maturity: tuple[float, float], on_turn: Callable[[], None] = lambda: None
@@ -216,7 +215,7 @@ class Search:
         if mask.kind is not Kind.MASK or (natural and self.planes and not self._holds_the_marked(mask)):
             return True
         self.masks.add(self.scale.tries(moves.COMMON[Kind.MASK], mask))
-        if natural and self._holds_the_marked(mask):
+        if natural and self._holds_the_marked(mask) and self.masks.mark("patterns", mask):
             self.masks.add(pattern_matches(self.masks, mask))
         self.masks.add(gates(self.greys, mask))
         if self.planes and scored is self.masks.best:

@@ -26,7 +26,7 @@ OF_SHAPE = {
     "clearance(x)": 1,
 }
 OF_TONE = {"intensity(x, y)": 0, "peak(x, y)": 0, "contrast(x, y)": 0}
-CROWD = 3000  # objects, beyond which only the quick attributes are measured
+CROWD = 800  # objects, beyond which only the quick attributes are measured
 _QUICK = ("area(x)", "elongation(x)", "intensity(x, y)", "peak(x, y)")
 PROPOSED = 4
 

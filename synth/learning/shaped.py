@@ -10,7 +10,7 @@ from synth.errors import QuestionError
 from synth.learning.arena import Arena
 from synth.learning.description import term_of, wordings
 from synth.learning.edits import COARSE, FINE, FINEST, tuned
-from synth.learning.pools import PERFECT, Results
+from synth.learning.pools import Results
 from synth.learning.seeds import PARTICLES, RuleSearch, sketch_of
 from synth.learning.selection import selections
 from synth.learning.sketches import Sketch
@@ -52,7 +52,7 @@ class Shaped:
         """
         self.arena, self.image = arena, image
         self.term = term or PARTICLES
-        self.results = Results(arena, [scene.evidence for scene in arena.scenes])
+        self.results = Results(arena)
         self._open = term is None
         self._wordings = wordings(image.kind) if self._open else []
         self._seconds = share * arena.clock.seconds if arena.clock.candidates is None else inf
@@ -60,7 +60,7 @@ class Shaped:
 
     @property
     def perfect(self) -> bool:
-        return self.results.best is not None and self.results.best.fit >= PERFECT
+        return self.results.perfect
 
     def finalists(self) -> list[Sketch]:
         return [scored.sketch for scored in self.results.front()]

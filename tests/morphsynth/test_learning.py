@@ -140,8 +140,8 @@ def test_marked_particles_are_put_into_words():
         scene(seed).put("cut", bar(38, 10), 4, 100, 0).put("cut", bar(38, 10), 90, 4, 90) for seed in (0, 1)
     ]
     answer = learn([each.mask for each in drawn], [each["rods"] for each in drawn], evaluations=600)
-    assert answer.question == "elongated particles that do not touch the border"
-    assert np.array_equal(morphsynth.ask(drawn[0].mask, answer.question).value, drawn[0]["rods"])
+    assert answer.in_words == "elongated particles that do not touch the border"
+    assert np.array_equal(morphsynth.ask(drawn[0].mask, answer.in_words).value, drawn[0]["rods"])
 
 
 def test_a_shape_is_learnt_as_a_pattern():

@@ -1,0 +1,40 @@
+"""Planes of a colour image that are fitted to the marks."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from primitives.kinds import Array
+from primitives.smoothing import gaussian
+from synth.learning import moves
+from synth.learning.scenes import Scene
+from synth.learning.sketches import Sketch
+
+_RIDGE = 0.003  # keeps a mix from resting on a faint difference between two channels
+
+
+def fitted_planes(scenes: Sequence[Scene], image: Sketch, half_width: float) -> Iterator[Sketch]:
+    """The nearness to the marked colour, and the mixes that best part the marks, as they are and levelled."""
+    plain: list[list[Array]] = []
+    local: list[list[Array]] = []
+    for scene in scenes:
+        sample = scene.samples["objects"]
+        planes = [gaussian(np.ascontiguousarray(plane), 0.8) for plane in np.moveaxis(scene.image, -1, 0)]
+        details = [plane - gaussian(plane, min(4 * half_width, 30)) for plane in planes]
+        for found, layers in ((plain, planes), (local, details)):
+            found.append(
+                [np.transpose([p.ravel()[at] for p in layers]) for at in (sample.wanted, sample.unwanted)]
+            )
+    for pairs in (plain, local):
+        wanted, unwanted = (np.concatenate(side).astype(float) for side in zip(*pairs, strict=True))
+        if (weights := _discriminant(wanted, unwanted)).any():
+            yield moves.COLOUR_MIX(image, *(weights / np.abs(weights).max()).round(2).tolist())
+        if pairs is plain and scenes[0].image.dtype == np.uint8:
+            yield moves.COLOUR_DISTANCE(image, *map(round, np.median(wanted, axis=0).tolist()))
+
+
+def _discriminant(wanted: Array, unwanted: Array) -> Array:
+    """Fisher's direction."""
+    scatter = np.cov(wanted.T, bias=True) + np.cov(unwanted.T, bias=True)
+    scatter += (_RIDGE * np.trace(scatter) + 1e-12) * np.eye(3)
+    return np.linalg.solve(scatter, wanted.mean(axis=0) - unwanted.mean(axis=0))
