@@ -5,7 +5,9 @@ from primitives.declaration import Criterion, operator
 from primitives.kinds import Colour, Grey
 
 
-@operator("weighs the channels against each other", built_from=("channel", "add"), criteria=(Criterion.COLOUR,))
+@operator(
+    "weighs the channels against each other", built_from=("channel", "add"), criteria=(Criterion.COLOUR,)
+)
 def colour_mix(x: Colour, red: float, green: float, blue: float) -> Grey:
     """The sum of the channels, each times its weight. A weight may be negative.
 

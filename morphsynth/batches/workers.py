@@ -87,9 +87,7 @@ def on_cluster(tasks: Sequence["Task"], address: str) -> Generator["Outcome"]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        raise InputError(
-            "--scheduler needs Dask; install it with: pip install 'morphsynth[cluster]'"
-        ) from None
+        raise InputError("--scheduler needs Dask; run: pip install distributed") from None
     if not address.strip():
         raise InputError("--scheduler needs an address, as in tcp://HOST:8786")
     try:

@@ -109,7 +109,10 @@ def next_clause(before: Clause, *rest: Any) -> Reading:
     # "Find the small ones and remove them" leaves the others.
     removes_them = before.selects and clause.term.head == "remove" and clause.term.arguments[1] == LAST_RESULT
     scene = before.subject.whole if removes_them and before.subject else before.term
-    return Reading(_resolved(clause, before.term, scene, before.term if changed else PARTICLES), cost=1)
+    # In "smooth the largest one and give its area", the answer is about that one alone.
+    alone = before.term.head == "updated" and before.subject and not before.subject.plural and clause.final
+    it = as_term(before.term.arguments[2]) if alone else before.term
+    return Reading(_resolved(clause, it, scene, before.term if changed else PARTICLES), cost=1)
 
 
 def _restates(before: Clause, clause: Clause) -> bool:
@@ -193,6 +196,8 @@ def action(verb: Span, *rest: Any) -> Reading:
     if isinstance(source := given.pop("whole", None), Phrase):
         phrase, whole = _taken_from(phrase, source)
     head = as_term(verb.meaning).head
+    if head == "separated" and isinstance(source, Phrase) and source.is_the_ground:
+        return Reading(Clause(phrase.term, phrase, selects=True))  # "separate the ink from the paper"
     if phrase.base.head == "outlines" and head != "remove" and not phrase.filters:
         phrase = phrase.owner or Phrase(
             PARTICLES
@@ -227,6 +232,14 @@ def wanted_done(verb: Span, phrase: Phrase, done: Span) -> Reading:
     return action(done, phrase)
 
 
+def wanted_done_by(verb: Span, phrase: Phrase, amount: Amount, done: Span) -> Reading:
+    return action(done, phrase, by_amount(amount))
+
+
+def reduced(verb: Span, phrase: Phrase, result: Span) -> Clause:
+    return derived(result, phrase)
+
+
 def named_deed(phrase: Phrase, deed: Span) -> Reading:
     return replace(action(deed, phrase), cost=1)
 
@@ -252,7 +265,7 @@ def _taken_from(phrase: Phrase, source: Phrase) -> tuple[Phrase, Term]:
         return phrase, phrase.whole
     if source.sort is Sort.PLACE:
         raise Misreading
-    if source.sort is Sort.SCENERY or (source.base.head == "background" and not source.filters):
+    if source.is_the_ground:
         return phrase, phrase.whole
     return replace(phrase, base=as_term(replaced(phrase.base, {PARTICLES: source.term}))), source.term
 
@@ -293,6 +306,15 @@ def at_points(word: Span, points: Phrase) -> Reading:
     if points.sort in (Sort.PLACE, Sort.SCENERY):
         raise Misreading
     return Reading(Adjunct("z", points.term), cost=-0.3)
+
+
+def from_markers(word: Span, markers: Phrase, *said: Span) -> Reading:
+    if markers.sort in (Sort.PLACE, Sort.SCENERY) or markers.is_everything:
+        raise Misreading
+    # "Separate the cells from the seeds" and "with holes" say something else, unless markers are spoken of.
+    if word.text.lower() in ("from", "with") and not said:
+        raise Misreading
+    return Reading(Adjunct("markers", markers.term), cost=-0.3)
 
 
 def into(word: Span, made: Phrase) -> Adjunct:

@@ -127,6 +127,12 @@ def interval(word: Span, low: Amount, joint: Span, high: Amount) -> Limits:
     return Limit(_AT_LEAST, low), Limit(_AT_MOST, high)
 
 
+def bare_interval(low: Span, joint: Span, high: Amount) -> Limits:
+    if joint.text.lower() != "to":
+        raise Misreading
+    return interval(joint, amount(low), joint, high)
+
+
 def two_limits(first: Limits, joint: Span, word: Span, amount: Amount) -> Limits:
     return *first, *limit(word, amount)
 
@@ -279,7 +285,10 @@ def than_objects(word: Span, other: Phrase) -> Reading:
     )
 
 
-def directed(word: Span, amount: Amount) -> Filters:
+def directed(word: Span, *rest: Any) -> Filters:
+    *hedge, amount = rest
+    if any(as_term(each.meaning).head not in ("around", "exactly") for each in hedge):
+        raise Misreading
     if amount.unit is None and word.text.lower() in ("at", "along"):
         raise Misreading
     return (Filter(meaning_of(word.meaning, x=X, n=amount.in_degrees())),)

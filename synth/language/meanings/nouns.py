@@ -47,7 +47,7 @@ def unknown_noun(word: Span) -> Reading:
 
 
 def compound(word: Span, head: Phrase) -> Reading:
-    if head.sort not in (Sort.GENERAL, Sort.NAMED, Sort.SPECIAL) or head.is_part:
+    if head.sort in (Sort.ONES, Sort.INPUT, Sort.PLACE) or head.is_part:
         raise Misreading
     assumption = f"'{word.text}' is read as part of the name, and tells no objects apart"
     return Reading(head, cost=1, assumptions=(assumption,))
@@ -182,6 +182,12 @@ def each(word: Span, phrase: Phrase) -> Phrase:
     return replace(phrase, plural=True, one_by_one=True)
 
 
+def where_they(word: Span, objects: Phrase, verb: Span) -> Phrase:
+    if objects.sort in (Sort.PLACE, Sort.SCENERY):
+        raise Misreading
+    return Phrase(as_term(verb.meaning), noun=verb.text, owner=objects, plural=True)
+
+
 def pronoun(word: Span) -> Phrase:
     return replace(_IT, noun=word.text, plural=word.text.lower() != "it")
 
@@ -222,7 +228,10 @@ def owned(first: Phrase, word: Span, second: Phrase) -> Reading:
     if first.lacks_owner:
         if second.sort is Sort.PLACE:
             raise Misreading
-        return Reading(replace(first, owner=second), cost=0.1 * (word.role != "of") - 0.3)
+        # The pores "in the matrix" or "inside seeds" lie there, and are no holes of it.
+        lies_there = second.base.head == "background" and first.base.head == "holes"
+        lies_there |= second.sort is Sort.INPUT and word.text.lower() in ("inside", "within")
+        return Reading(replace(first, owner=second), cost=0.1 * (word.role != "of") - 0.3 + 1.5 * lies_there)
     if second.sort is Sort.SCENERY and first.sort is not Sort.SCENERY:
         return Reading(first)
     if first.sort in (Sort.GENERAL, Sort.ONES) and first.base == PARTICLES:
@@ -287,7 +296,9 @@ def restricted(first: Phrase, *rest: Any) -> Phrase:
 
 def excepting(first: Phrase, *rest: Any) -> Reading:
     second: Phrase = rest[-1]
-    if second.base == LAST_RESULT and not second.filters:
+    if (second.base == LAST_RESULT and not second.filters) or (second.sort is Sort.PLACE) != (
+        first.sort is Sort.PLACE
+    ):
         raise Misreading
     if second.lacks_owner and not first.is_part and rest[-2].text.lower() == "no":
         raise Misreading  # "discs, no holes" are those that lack them

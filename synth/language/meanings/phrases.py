@@ -129,6 +129,15 @@ class Phrase:
         return self.base == PARTICLES and not self.filters
 
     @property
+    def is_the_ground(self) -> bool:
+        return self.sort is Sort.SCENERY or (self.base.head == "background" and not self.filters)
+
+    @property
+    def is_the_image(self) -> bool:
+        """As what a share is of, "the area" is that of the image."""
+        return self.sort is Sort.SCENERY or (self.is_everything and self.noun.lower() == "area")
+
+    @property
     def is_some_particles(self) -> bool:
         return not self.is_part and not self.is_everything and PARTICLES in subterms(self.base)
 

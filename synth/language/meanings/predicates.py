@@ -22,7 +22,7 @@ from synth.language.meanings.phrases import (
     negation,
     only,
 )
-from synth.terms import Term, replaced, term
+from synth.terms import Slot, Term, filled, replaced, term
 
 
 def quality(word: Span) -> Filters:
@@ -92,9 +92,8 @@ def is_a(*parts: Any) -> Reading:
 
 def require_a_thing(other: Phrase) -> None:
     """The far side of a relation. A bare "the edge" is that of the image, and never the objects' own."""
-    if (other.sort is Sort.ONES and not other.filters) or (
-        other.lacks_owner and other.base.head == "outlines"
-    ):
+    vague = other.sort is Sort.ONES or (other.lacks_owner and other.base.head == "parts")
+    if (vague and not other.filters) or (other.lacks_owner and other.base.head in ("outlines", "centres")):
         raise Misreading
 
 
@@ -134,6 +133,29 @@ def unrelated(word: Span, no: Span, other: Phrase) -> Filters:
 
 def related_to_both(word: Span, both: Span, first: Phrase, joint: Span, second: Phrase) -> Reading:
     return Reading((*related(word, first).value, *related(word, second).value), cost=-1)
+
+
+def related_but_not(word: Span, first: Phrase, joint: Span, second: Phrase) -> Reading:
+    if not {first.sort, second.sort} <= {Sort.INPUT, Sort.PLACE}:
+        raise Misreading
+    return Reading((*related(word, first).value, *negation(related(word, second).value)), cost=-0.5)
+
+
+def spanning(word: Span, first: Phrase, joint: Span, second: Phrase) -> Reading:
+    """An object that runs from one thing to another touches both."""
+    if Sort.SCENERY in (first.sort, second.sort) or first.is_everything or second.is_everything:
+        raise Misreading
+    touching = Span(word.text, "relation", term("touching", X, Slot("y")))
+    return Reading((*related(touching, first).value, *related(touching, second).value), cost=0.5)
+
+
+def nearest(word: Span, other: Phrase) -> Filters:
+    if other.sort is Sort.SCENERY or other.is_everything:
+        raise Misreading
+    target = term("middle") if other.lacks_owner and other.base.head == "centres" else None
+    if target is None:
+        require_a_thing(other)
+    return (Filter(filled(word.meaning, {"y": target or other.term}), Stage.FOREMOST),)
 
 
 def mutual(word: Span, others: Span) -> Filters:

@@ -24,6 +24,15 @@ from synth.terms import Size, Term, filled, is_physical, replaced, subterms, ter
 
 _ALL = Phrase(PARTICLES, plural=True)
 _THEM = Phrase(LAST_RESULT, plural=True)
+_WITHIN_EACH = {
+    ("mean", "brightness"): "brightness",
+    ("greatest", "brightness"): "peak_brightness",
+    ("total", "brightness"): "total_brightness",
+    ("total", "area"): "area",
+    ("total", "length"): "length",
+    ("greatest", "width"): "width",
+    ("greatest", "diameter"): "length",
+}
 
 
 @dataclass(frozen=True)
@@ -94,7 +103,9 @@ def own_measure(possessive: Span, word: Span) -> Quantity:
 def measure_of(word: Span, joint: Span, objects: Phrase) -> Quantity:
     if objects.sort is Sort.PLACE:
         raise Misreading
-    return Quantity(word.meaning, replace(objects, plural=True) if joint.role == "per" else objects)
+    if joint.role == "per":
+        objects = replace(objects, plural=True, one_by_one=joint.text.lower() != "per")
+    return Quantity(word.meaning, objects)
 
 
 def measure_after(objects: Phrase, *rest: Span) -> Reading:
@@ -114,7 +125,12 @@ def each_value(quantity: Quantity) -> Clause:
 
 
 def statistic(word: Span, *rest: Any) -> Clause:
-    return _final(meaning_of(word.meaning, m=rest[-1].term))
+    quantity: Quantity = rest[-1]
+    summary, measure = as_term(word.meaning).head, as_term(quantity.measure).head
+    # "The mean brightness of each cell" sums up the pixels of a cell, and not the cells.
+    if quantity.objects.one_by_one and (own := _WITHIN_EACH.get((summary, measure))):
+        return each_value(replace(quantity, measure=term(own, X)))
+    return _final(meaning_of(word.meaning, m=quantity.term))
 
 
 def statistic_after(quantity: Quantity, word: Span) -> Clause:
@@ -165,7 +181,7 @@ def covered(word: Span, *rest: Any) -> Clause:
     *region, objects = only(Phrase, rest)
     if any(span.role == "measure" and span.meaning != term("area", X) for span in only(Span, rest)):
         raise Misreading
-    if not region or region[0].sort is Sort.SCENERY:
+    if not region or region[0].is_the_image:
         return _share(word, term("area_fraction", objects.term))
     return _share(word, term("area_share", objects.term, region[0].term))
 
@@ -188,7 +204,7 @@ def share_of_objects(word: Span, of: Span, objects: Phrase) -> Reading:
 
 
 def share_that(word: Span, of: Span, objects: Phrase, filters: Filters) -> Clause:
-    if objects.sort is Sort.SCENERY:
+    if objects.is_the_image:
         return covered(word, _ALL.narrowed(filters))
     return _share(word, term("number_share", objects.narrowed(filters).term, objects.term))
 
