@@ -1,5 +1,7 @@
 """Matching a shape that is never met exactly: a pattern with faults, or a line in noise."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import ndimage as ndi
 
@@ -7,6 +9,7 @@ from primitives.algebra import floating
 from primitives.declaration import Criterion, Law, TwoForms, operator
 from primitives.directional import lattice_directions
 from primitives.elements import fitted, segment
+from primitives.framing import worth_a_kernel
 from primitives.kinds import Array, Grey, Length, Mask, Pattern, Share
 
 
@@ -64,9 +67,8 @@ def linear_mean(x: Grey, length: Length) -> Grey:
     margin = int(length) // 2 + 1
     framed = np.pad(floating(x), margin, "symmetric")
     best = np.full(x.shape, -np.inf, framed.dtype)
-    for step in lattice_directions(min(int(np.ceil(length / 3)), 3 if x.ndim == 2 else 1), x.ndim):
-        element = segment(length, step / np.linalg.norm(step))
-        corners = np.argwhere(element) - np.array(element.shape) // 2 + margin
+    for offsets in segment_offsets(length, x.ndim):
+        corners = offsets + margin
         total = np.zeros_like(best)
         for corner in corners.tolist():
             total += framed[
@@ -74,3 +76,27 @@ def linear_mean(x: Grey, length: Length) -> Grey:
             ]
         np.maximum(best, total / len(corners), out=best)
     return best
+
+
+@linear_mean.fast
+def _linear_mean(x: Array, length: float) -> Array | None:
+    values, margin = floating(x), int(length) // 2 + 1
+    if x.ndim != 2 or values.dtype != np.float32 or not worth_a_kernel(x):
+        return None
+    from primitives.kernels.line_means import raise_to_mean
+
+    framed = np.ascontiguousarray(np.pad(values, margin, "symmetric"))
+    best = np.full(x.shape, -np.inf, np.float32)
+    for offsets in _remembered_offsets(length, 2):
+        raise_to_mean(framed, np.ascontiguousarray(offsets + margin), best)
+    return best
+
+
+def segment_offsets(length: float, axes: int) -> list[Array]:
+    """For each direction, the offsets of a segment's pixels from its centre."""
+    steps = lattice_directions(min(int(np.ceil(length / 3)), 3 if axes == 2 else 1), axes)
+    elements = [segment(length, step / np.linalg.norm(step)) for step in steps]
+    return [np.argwhere(element) - np.array(element.shape) // 2 for element in elements]
+
+
+_remembered_offsets = lru_cache(maxsize=32)(segment_offsets)

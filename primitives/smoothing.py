@@ -8,7 +8,7 @@ from scipy import ndimage as ndi
 from primitives.algebra import floating
 from primitives.declaration import Criterion, Law, operator
 from primitives.elements import fitted
-from primitives.framing import WORTH_A_KERNEL
+from primitives.framing import worth_a_kernel
 from primitives.kinds import AnyImage, Array, Element, Grey, Image, Range
 from primitives.partial import weighted_rank
 
@@ -31,10 +31,10 @@ def _gaussian(x: Array, sigma: float) -> Array | None:
     # Each pass is summed in double precision and then rounded, as in scipy: a flat area stays flat.
     values, weights = floating(x), cv2.getGaussianKernel(2 * reach + 1, sigma, cv2.CV_64F).ravel()
     if values.dtype == np.float32:
-        large = x.size > WORTH_A_KERNEL
-        if sigma > (8 if large else 2) and (blurred := _by_cosines(values, weights)) is not None:
+        compiled = worth_a_kernel(x)
+        if sigma > (12 if compiled else 2) and (blurred := _by_cosines(values, weights)) is not None:
             return blurred
-        if large:
+        if compiled:
             return _by_kernel(values, weights[reach:])
     for across, down in ((np.ones(1), weights), (weights, np.ones(1))):
         exact = cv2.sepFilter2D(values.astype(float), -1, across, down, borderType=cv2.BORDER_REFLECT)

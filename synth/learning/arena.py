@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 from dsl import core, syntax
 from dsl.source import ScriptError
 from primitives.kinds import Kind
-from synth.learning.cuts import Cut, Reading
+from synth.learning import moves
+from synth.learning.cuts import Cut, Reading, parts_the_phases
 from synth.learning.scenes import Scene
 from synth.learning.sketches import Sketch, expression
 from synth.search.steps import Binding, Step, literal, make_step
@@ -22,8 +23,12 @@ _DARK_CUT = expression("x < t")
 class Arena:
     """The numbers of a sketch are in the pixels of the user's images; here those are `zoom` times smaller."""
 
-    def __init__(self, scenes: Sequence[Scene], workers: Executor, zoom: int = 1) -> None:
-        self.scenes = list(scenes)
+    def __init__(
+        self, scenes: Sequence[Scene], workers: Executor, zoom: int = 1, copies: Sequence[Scene] = ()
+    ) -> None:
+        """Altered `copies` judge a program with the scenes given, but have no say in its levels."""
+        self.given = list(scenes)
+        self.scenes = [*scenes, *copies]
         self.workers = workers
         self.zoom = zoom
         self.clock = scenes[0].clock
@@ -42,6 +47,8 @@ class Arena:
         bindings: dict[str, Binding] = dict(zip(move.operands, map(self.step, sketch.operands), strict=False))
         if move.aim:
             cut = self.cut(sketch.operands[0], move.aim)
+            if sketch.operands[0].move is moves.SCALES[0] and not parts_the_phases(cut.level(1), cut.sign):
+                raise ScriptError("Otsu's level splits the ground")
             bindings["t"] = literal(cut.level(float(sketch.settings[0])), measured=True)
             return make_step(
                 move.name, move.expression if cut.sign > 0 else _DARK_CUT, bindings, move.comment
@@ -60,7 +67,9 @@ class Arena:
         if (cut := self._cuts.get((grey, aim))) is None:
             if len(self._cuts) > 500:
                 self._cuts.clear()
-            cut = self._cuts[grey, aim] = Cut(self.readings(self.values(grey), aim))
+            node = self.step(grey).node
+            readings = [scene.samples[aim].read(scene.evaluate(node)) for scene in self.given]
+            cut = self._cuts[grey, aim] = Cut(readings)
         return cut
 
     def values(self, sketch: Sketch) -> list[Any]:

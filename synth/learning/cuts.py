@@ -76,6 +76,14 @@ def own_scales(surveys: Array) -> tuple[Array, Array]:
     return zeros.T, np.where(units > 0, units, 1).T
 
 
+def parts_the_phases(level: float, sign: int) -> bool:
+    """Whether objects cut at this level of `normalise_phases` are one of its phases.
+
+    If they lie beyond both, that scale measures the ground, until bolder objects capture Otsu's level.
+    """
+    return sign * (level - 0.5) < 0.5
+
+
 def verdicts(readings: Sequence[Reading]) -> list[Verdict]:
     """The best level in the images' units, and the best on each scale that they set for themselves."""
     zeros, units = own_scales(np.array([reading.anywhere for reading in readings]))
@@ -95,7 +103,9 @@ def verdicts(readings: Sequence[Reading]) -> list[Verdict]:
     for scale, both in enumerate(np.stack(fits, axis=1) / len(readings)):
         tone, trial = np.unravel_index(both.argmax(), both.shape)
         own = tuple(levels[tone][:, scale, trial].tolist())
-        found.append(Verdict(float(both.max()), -1 if tone else 1, scale - 1 if scale else None, own))
+        sign = -1 if tone else 1
+        if scale != 1 or parts_the_phases((own[0] - zeros[0, 1]) / units[0, 1], sign):
+            found.append(Verdict(float(both.max()), sign, scale - 1 if scale else None, own))
     return found
 
 

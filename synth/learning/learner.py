@@ -27,6 +27,7 @@ from synth.learning.search import Search
 from synth.learning.seeds import PARTICLES, particle_sketches
 from synth.learning.shaped import Shaped
 from synth.learning.sketches import Sketch
+from synth.learning.variations import variations
 from synth.rules.base import standard_rules
 from synth.terms import Term, subterms
 
@@ -36,10 +37,11 @@ FOLD_SECONDS = 20  # of the budget, for each fold: a search that is too short sa
 HELD_OUT, DONE = 0.24, 0.98
 GLANCES = (0.06, 0.14)
 CONSULTING, GRACE = 0.12, 0.05  # the most that the rules may take, and that the winner's last run may add
-STAGES = ((1, 0.4), (4, 0.8), (24, 1))  # the pixels of each, and where in the race it ends
-CHAINED = (0.08, 0.35)  # the shares for chains: at first, and then if they do well
+STAGES = ((1, 0.45), (4, 0.85), (32, 1))  # the pixels of each, and where in the race it ends
+CHAINED = (0.05, 0.35)  # the shares for chains: at first, and then if they do well
 CHAIN_PIXELS = 55_000
 NEARLY = 0.99
+VARIED, MOST_VARIED_PIXELS = 0.7, 900_000  # the pixels of altered copies, for each pixel given and in all
 CARRIED = 6  # candidates of each type that one stage hands to the next
 MOST_WORKERS = 8  # beyond these, threads only wait for the interpreter's lock
 
@@ -118,12 +120,13 @@ class Learner:
         output = Kind.LABELS if self.separating else Kind.MASK
         if lesson.question is None and all(isinstance(each, Count) for each in evidence):
             output = Kind.NUMBER
-        self.record = Record(whole, image, output, changed)
+        self._racing_pixels = min(max(10_000 * self.clock.seconds, 60_000), 150_000)
+        self._varying = lesson.question is None and image.kind in (Kind.GREY, Kind.COLOUR)
+        self.record = Record(self._varied(whole), image, output, changed)
         self._announce = partial(changed, self.record)
         self._on_change = on_change
         self._submitted = self._chain_fit = 0.0
         self._carried: list[Sketch] = []
-        self._racing_pixels = min(max(10_000 * self.clock.seconds, 60_000), 200_000)
 
     @property
     def scribbled(self) -> bool:
@@ -177,11 +180,19 @@ class Learner:
             self.record.submit(search.finalists()[:1])
         return search
 
-    def _arena(self, pixels: float, *, may_shrink: bool = True) -> Arena:
+    def _arena(self, pixels: float) -> Arena:
         scenes, zoom = reduced(
-            self.whole.scenes, pixels, may_shrink=may_shrink and self.image.kind in (Kind.GREY, Kind.COLOUR)
+            self.whole.scenes, pixels, may_shrink=self.image.kind in (Kind.GREY, Kind.COLOUR)
         )
-        return self.whole if scenes == self.whole.scenes else Arena(scenes, self.whole.workers, zoom)
+        if scenes == self.whole.scenes:
+            return self.record.arena
+        return self._varied(Arena(scenes, self.whole.workers, zoom))
+
+    def _varied(self, arena: Arena) -> Arena:
+        if not self._varying:
+            return arena
+        pixels = min(VARIED * sum(scene.size for scene in arena.scenes), MOST_VARIED_PIXELS)
+        return Arena(arena.scenes, arena.workers, arena.zoom, variations(arena.scenes, pixels))
 
     def _search(self, arena: Arena, widths: Sequence[float] | None = None) -> Search:
         return Search(arena, self.image, widths or self.widths, separating=self.separating)
@@ -201,7 +212,8 @@ class Learner:
     def _try_chains(self, chains: Chains | None, share: float) -> list[Sketch]:
         if chains is None:
             return []
-        pool = Results(self._arena(4 * CHAIN_PIXELS, may_shrink=False))
+        scenes, _ = reduced(self.whole.scenes, 4 * CHAIN_PIXELS, may_shrink=False)
+        pool = Results(Arena(scenes, self.whole.workers))
         with self.clock.until(self.clock.used + share):
             while not self.record.perfect and not pool.perfect and chains.expand():
                 best = pool.add(chains.leaders(3))[0]
@@ -215,13 +227,13 @@ class Learner:
 
     def _chains_promise(self) -> bool:
         """Whether a plain chain keeps up with all that the free searches have found."""
-        best = self.record.ranked[0].fit
+        best = max(finding.score for finding in self.record.ranked)
         lead = 0.1 if self.image.kind is Kind.MASK else 0.01
         return best > 0.7 and self._chain_fit > best - lead
 
     def _folds(self, small: Arena) -> list[tuple[Arena, list[Scene], list[Scene]]]:
         """For each fold: where to search, the whole scenes behind those, and the scenes held out."""
-        pairs = [(scene, scene.whole or scene) for scene in small.scenes]
+        pairs = [(scene, scene.whole or scene) for scene in small.given]
         zoom = small.zoom
         if len(pairs) == 1:
             pairs, zoom = [], 1
@@ -293,7 +305,7 @@ class Learner:
                     search.leaders(CARRIED),
                     self._search(self._arena(times * self._racing_pixels)),
                 )
-            last = search.arena is self.whole or share == 1
+            last = search.arena is self.record.arena or share == 1
             end = start + (done - 3 * record.cost - start) * (1 if last else share)
             with self.clock.until(end):
                 search.adopt(carried)

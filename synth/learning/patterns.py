@@ -26,8 +26,9 @@ _WHOLE = moves.move(
 
 
 def pattern_matches(pool: Results, mask: Sketch) -> Iterator[Sketch]:
-    masks: list[Array] = pool.arena.values(mask)
-    marks = [evidence.pixels for evidence in pool.evidence]
+    given = len(pool.arena.given)
+    masks: list[Array] = pool.arena.values(mask)[:given]
+    marks = [evidence.pixels for evidence in pool.evidence[:given]]
     pieces = [label(each.wanted) for each in marks]
     boxes = [ndi.find_objects(labels) for labels in pieces]
     sides = np.array([[side.stop - side.start for side in box] for own in boxes for box in own])

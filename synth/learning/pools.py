@@ -14,6 +14,7 @@ from synth.learning.arena import Arena
 from synth.learning.cuts import Verdict, verdicts
 from synth.learning.marks import Evidence
 from synth.learning.sketches import Sketch
+from synth.learning.variations import combined
 
 PRICE = 0.018  # a step must take away this share of the error that is left
 LEAST_ERROR = 0.002  # added to the error, so that a step must earn something even beside a close fit
@@ -171,7 +172,8 @@ class Results(Pool):
 
     def judge(self, sketch: Sketch) -> Scored:
         values = self.arena.objects(sketch)
-        fit = sum(each.fit(value) for each, value in zip(self.evidence, values, strict=True)) / len(values)
+        fits = [each.fit(value) for each, value in zip(self.evidence, values, strict=True)]
+        fit = combined(fits, len(self.arena.given))
         outputs = tuple(
             crc32((np.packbits(v) if v.dtype == bool else np.ascontiguousarray(v)).data) for v in values
         )

@@ -11,6 +11,7 @@ from synth.learning import moves
 from synth.learning.arena import Arena
 from synth.learning.pools import PERFECT, charged
 from synth.learning.sketches import Sketch
+from synth.learning.variations import combined
 from synth.search.assembly import assemble
 
 
@@ -72,8 +73,9 @@ class Record:
         elif self.output is Kind.MASK and sketch.kind is Kind.LABELS:
             whole = moves.TO_MASK(sketch)
         pairs = list(zip(self.arena.scenes, self.arena.objects(whole), strict=True))
-        fit = fmean(scene.evidence.fit(found) for scene, found in pairs)
-        scores = tuple(scene.evidence.score(found) for scene, found in pairs)
+        given = self.arena.given
+        fit = combined([scene.evidence.fit(found) for scene, found in pairs], len(given))
+        scores = tuple(scene.evidence.score(found) for scene, found in pairs[: len(given)])
         script = assemble(self.arena.step(whole), [self.arena.step(self.image)])
-        values = [scene.evaluate.results(self.arena.step(whole).node)[0] for scene in self.arena.scenes]
+        values = [scene.evaluate.results(self.arena.step(whole).node)[0] for scene in given]
         return Finding(sketch, script, fit, charged(sketch, fit), scores, values)

@@ -127,11 +127,11 @@ def reduced(scenes: Sequence[Scene], pixels: float, *, may_shrink: bool) -> tupl
     widths = half_width(scenes) if may_shrink else []
     zoom = max(1, min(int(widths[0] / LEAST_HALF_WIDTH), ceil(sqrt(total / pixels)))) if widths else 1
     each = pixels * zoom**2 / len(scenes)
-    parts = [scene.part(_typical_window(scene, each), len(scenes), zoom) for scene in scenes]
+    parts = [scene.part(typical_window(scene, each), len(scenes), zoom) for scene in scenes]
     return (parts, zoom) if can_teach(parts) else (list(given), 1)
 
 
-def _typical_window(scene: Scene, pixels: float) -> Window:
+def typical_window(scene: Scene, pixels: float) -> Window:
     """The window whose mix of tones, wanted and not, is most like that of the whole."""
     rows, columns = scene.image.shape[:2]
     if scene.size <= 1.3 * pixels or isinstance(scene.evidence, Count):

@@ -25,6 +25,7 @@ from synth.learning.selection import selections
 from synth.learning.sketches import Sketch
 
 REVISIONS_AT_ONCE = 16
+NEARLY_ALL = 0.7  # a mask that fits so well holds few objects but the marked ones
 HEAVIEST = 13  # no candidate of this weight is extended
 
 
@@ -215,7 +216,8 @@ class Search:
         if mask.kind is not Kind.MASK or (natural and self.planes and not self._holds_the_marked(mask)):
             return True
         self.masks.add(self.scale.tries(moves.COMMON[Kind.MASK], mask))
-        if natural and self._holds_the_marked(mask) and self.masks.mark("patterns", mask):
+        a_few = natural and scored.fit < NEARLY_ALL and self._holds_the_marked(mask)
+        if a_few and self.masks.mark("patterns", mask):
             self.masks.add(pattern_matches(self.masks, mask))
         self.masks.add(gates(self.greys, mask))
         if self.planes and scored is self.masks.best:
