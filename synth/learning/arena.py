@@ -9,7 +9,7 @@ from dsl import core, syntax
 from dsl.source import ScriptError
 from primitives.kinds import Kind
 from synth.learning import moves
-from synth.learning.cuts import Cut, Reading, parts_the_phases
+from synth.learning.cuts import Cut, Reading, scale_holds
 from synth.learning.scenes import Scene
 from synth.learning.sketches import Sketch, expression
 from synth.search.steps import Binding, Step, literal, make_step
@@ -31,6 +31,7 @@ class Arena:
         self.scenes = [*scenes, *copies]
         self.workers = workers
         self.zoom = zoom
+        self.caution = 1.0  # the share of the usual price that a step costs
         self.clock = scenes[0].clock
         self._steps: dict[Sketch, Step] = {}
         self._cuts: dict[tuple[Sketch, str], Cut] = {}
@@ -47,8 +48,11 @@ class Arena:
         bindings: dict[str, Binding] = dict(zip(move.operands, map(self.step, sketch.operands), strict=False))
         if move.aim:
             cut = self.cut(sketch.operands[0], move.aim)
-            if sketch.operands[0].move is moves.SCALES[0] and not parts_the_phases(cut.level(1), cut.sign):
-                raise ScriptError("Otsu's level splits the ground")
+            scale = sketch.operands[0].move
+            if scale in moves.SCALES and not scale_holds(
+                moves.SCALES.index(scale), cut.level(1), cut.sign, cut.owed
+            ):
+                raise ScriptError("its level would not carry over to other images")
             bindings["t"] = literal(cut.level(float(sketch.settings[0])), measured=True)
             return make_step(
                 move.name, move.expression if cut.sign > 0 else _DARK_CUT, bindings, move.comment

@@ -41,6 +41,8 @@ STAGES = ((1, 0.45), (4, 0.85), (32, 1))  # the pixels of each, and where in the
 CHAINED = (0.05, 0.35)  # the shares for chains: at first, and then if they do well
 CHAIN_PIXELS = 55_000
 NEARLY = 0.99
+LEAST_CAUTION = 0.35
+TRIMMING = 0.04  # the share kept back to shorten the winner
 VARIED, MOST_VARIED_PIXELS = 0.7, 900_000  # the pixels of altered copies, for each pixel given and in all
 CARRIED = 6  # candidates of each type that one stage hands to the next
 MOST_WORKERS = 8  # beyond these, threads only wait for the interpreter's lock
@@ -159,7 +161,7 @@ class Learner:
             self._follow(question.term if question else None)
             return
         small = self._arena(self._racing_pixels)
-        search = self._started(small)
+        self._started(small)
         chains = self._chains()
         carried = self._carried + self._try_chains(chains, CHAINED[0])
         if chains is not None and self.record.perfect and chains.arena.scenes[0].whole is None:
@@ -170,7 +172,18 @@ class Learner:
         seeds = self._consult_rules()
         if self._chains_promise():
             carried = self._try_chains(chains, CHAINED[1]) + carried
-        self._race(search, carried, seeds, self.record, DONE)
+        self.record.arena.caution = small.caution = self._caution()
+        self._race(self._search(small), carried, seeds, self.record, DONE)
+
+    def _caution(self) -> float:
+        """Where the examples held out scored as well as those seen, a longer program can be trusted."""
+        trials = self.lesson.held_out
+        if len(trials) < 2:
+            return 1
+        gap = fmean(trial.seen - trial.score for trial in trials) / max(
+            fmean(1 - t.seen for t in trials), 1e-3
+        )
+        return min(max(3 * gap, LEAST_CAUTION), 1)
 
     def _started(self, arena: Arena) -> Search:
         """A search whose first program is on record: whatever the budget, there is an answer."""
@@ -186,7 +199,9 @@ class Learner:
         )
         if scenes == self.whole.scenes:
             return self.record.arena
-        return self._varied(Arena(scenes, self.whole.workers, zoom))
+        arena = self._varied(Arena(scenes, self.whole.workers, zoom))
+        arena.caution = self.record.arena.caution
+        return arena
 
     def _varied(self, arena: Arena) -> Arena:
         if not self._varying:
@@ -228,8 +243,8 @@ class Learner:
     def _chains_promise(self) -> bool:
         """Whether a plain chain keeps up with all that the free searches have found."""
         best = max(finding.score for finding in self.record.ranked)
-        lead = 0.1 if self.image.kind is Kind.MASK else 0.01
-        return best > 0.7 and self._chain_fit > best - lead
+        least, lead = (0.7, 0.1) if self.image.kind is Kind.MASK else (0.82, 0.01)
+        return best > least and self._chain_fit > best - lead
 
     def _folds(self, small: Arena) -> list[tuple[Arena, list[Scene], list[Scene]]]:
         """For each fold: where to search, the whole scenes behind those, and the scenes held out."""
@@ -307,7 +322,7 @@ class Learner:
                 )
             last = search.arena is self.record.arena or share == 1
             end = start + (done - 3 * record.cost - start) * (1 if last else share)
-            with self.clock.until(end):
+            with self.clock.until(end - TRIMMING * last):
                 search.adopt(carried)
                 search.begin(thoroughly=not stage, finishing=share == 1)
                 if search.arena.zoom == 1:
@@ -315,6 +330,8 @@ class Learner:
                 ages = (0.6 if stage else 0.2, 1 if last else 0.4 + 0.6 * share)
                 if search.run(end, ages, partial(self._keep_up, search, record)) and last:
                     self.lesson.stop = Stop.EXHAUSTED
+            with self.clock.until(end if last else 0):
+                search.shorten()
             with self.clock.until(done + GRACE):
                 record.submit(search.finalists()[:1])
             with self.clock.until(end + 0.02):

@@ -31,6 +31,11 @@ class Evidence(ABC):
     def pixels(self) -> "Pixels":
         """The pixels that are wanted and unwanted, or are taken to be. Grey images are judged by them."""
 
+    @property
+    def say(self) -> float:
+        """How much its fit counts beside that on another example."""
+        return 1
+
     @abstractmethod
     def tally(self, labels: Array) -> Array:
         """A column of numbers for each object."""
@@ -70,6 +75,11 @@ class Pixels(Evidence):
     @property
     def complete(self) -> bool:
         return sum(self.totals) == self.wanted.size
+
+    @property
+    def share(self) -> float:
+        """Of the image, that the objects are likely to cover."""
+        return self.totals[0] / max(self.totals[0] + self.unwanted_weight * self.totals[1], 1)
 
     def tally(self, labels: Array) -> Array:
         size = int(labels.max()) + 1
@@ -130,6 +140,11 @@ class Instances(Evidence):
     @cached_property
     def pixels(self) -> Pixels:
         return Pixels(self.labels != 0, self.labels == 0)
+
+    @property
+    def say(self) -> float:
+        """Or a lucky cut through a few objects would outweigh a crowd."""
+        return len(self._areas) + 1
 
     @cached_property
     def cores(self) -> Pixels:

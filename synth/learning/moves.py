@@ -127,9 +127,12 @@ AUTOMATIC_CUTS = [
 ]
 PEAKS = [move(MASK, "peaks", "regional_maxima(x)"), move(MASK, "basins", "regional_minima(x)")]
 HYSTERESIS = move(
-    MASK, "sure", "reconstruct(y, under=x)", weight=0, comment="keeps the pieces that are marked"
+    MASK, "sure", "reconstruct(y, under=x)", weight=0.1, comment="keeps the pieces that are marked"
 )
 COMPLEMENT = move(MASK, "inverse", "~x", weight=0.5, comment="swaps the objects and the background")
+FILL = move(MASK, "solid", "fill_holes(x)", weight=0.5)
+# The same, before objects are cut apart. There it earns its place on other images, so it is paid to stay.
+SAFEGUARD = move(MASK, "solid", "fill_holes(x)", weight=-0.5, variant="safeguard")
 TO_MASK = move(MASK, "objects", "to_mask(x)", weight=0)
 SNAP = move(
     MASK, "snapped",
@@ -197,7 +200,7 @@ COMMON = {
         move(MASK, "closed", "closing(x, disk(r))", _SMALL),
         move(MASK, "grown", "dilation(x, disk(r))", radius(1, 3)),
         move(MASK, "shrunk", "erosion(x, disk(r))", radius(1, 3)),
-        move(MASK, "solid", "fill_holes(x)", weight=0.5),
+        FILL,
         move(MASK, "large", "area_opening(x, a)", pixels(10, widths=(1.5, 5)), weight=0.7),
         move(MASK, "solid", "area_closing(x, a)", pixels(widths=(1.5,))),
         move(MASK, "thick", "opening_by_reconstruction(x, disk(r))", radius(widths=(0.6,))),

@@ -36,14 +36,14 @@ class Scored:
     cue: Array | None = None  # and its values at the first pixels of the samples
 
 
-def loss(fit: float, weight: float) -> float:
-    error = 1 - fit
-    return (error + LEAST_ERROR + min(error, UNSEEN_ERROR)) * (1 + PRICE) ** (weight + max(weight - LONG, 0))
+def loss(fit: float, weight: float, caution: float) -> float:
+    error, steps = 1 - fit, caution * weight + max(weight - LONG, 0) * (1 + caution) / 2
+    return (error + LEAST_ERROR + min(error, UNSEEN_ERROR)) * (1 + PRICE) ** steps
 
 
-def charged(sketch: Sketch, fit: float) -> float:
+def charged(sketch: Sketch, fit: float, caution: float) -> float:
     fixed = any(part.move.aim and part.operands[0].move not in moves.SCALES for part in sketch.parts)
-    return loss(fit, sketch.weight + moves.FIXED_LEVEL_WEIGHT * fixed)
+    return loss(fit, sketch.weight + moves.FIXED_LEVEL_WEIGHT * fixed, caution)
 
 
 def family(sketch: Sketch) -> Hashable:
@@ -142,7 +142,7 @@ class Greys(Pool):
             scaling = (
                 moves.FIXED_LEVEL_WEIGHT if verdict.scale is None else moves.SCALES[verdict.scale].weight
             )
-            return loss(verdict.fit, sketch.weight + scaling)
+            return loss(verdict.fit, sketch.weight + scaling, self.arena.caution)
 
         best = min(verdicts(readings), key=cost)
         outputs = tuple(crc32(reading.anywhere.data) for reading in readings)
@@ -172,9 +172,8 @@ class Results(Pool):
 
     def judge(self, sketch: Sketch) -> Scored:
         values = self.arena.objects(sketch)
-        fits = [each.fit(value) for each, value in zip(self.evidence, values, strict=True)]
-        fit = combined(fits, len(self.arena.given))
+        fit = combined(self.evidence, values, len(self.arena.given))
         outputs = tuple(
             crc32((np.packbits(v) if v.dtype == bool else np.ascontiguousarray(v)).data) for v in values
         )
-        return Scored(sketch, fit, charged(sketch, fit), outputs)
+        return Scored(sketch, fit, charged(sketch, fit, self.arena.caution), outputs)

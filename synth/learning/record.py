@@ -20,7 +20,6 @@ class Finding:
     sketch: Sketch
     script: syntax.Script
     fit: float
-    loss: float
     scores: tuple[float, ...]  # one for each example, as are the values
     values: list[Any]
 
@@ -44,7 +43,7 @@ class Record:
 
     @property
     def ranked(self) -> list[Finding]:
-        return sorted(self._by_length.values(), key=lambda finding: finding.loss)
+        return sorted(self._by_length.values(), key=self._loss)
 
     @property
     def perfect(self) -> bool:
@@ -58,11 +57,14 @@ class Record:
             before = clock.used
             for finding in self.arena.each(self._run, [sketch]):
                 held = self._by_length.get(finding.statements)
-                if held is None or finding.loss < held.loss:
+                if held is None or self._loss(finding) < self._loss(held):
                     self._by_length[finding.statements] = finding
                     self.on_change(self)
             self._seen.add(sketch)
             self.cost = max(0.7 * self.cost, clock.used - before)
+
+    def _loss(self, finding: Finding) -> float:
+        return charged(finding.sketch, finding.fit, self.arena.caution)
 
     def _run(self, sketch: Sketch) -> Finding:
         whole = sketch
@@ -72,10 +74,9 @@ class Record:
             whole = moves.LABEL(sketch)
         elif self.output is Kind.MASK and sketch.kind is Kind.LABELS:
             whole = moves.TO_MASK(sketch)
-        pairs = list(zip(self.arena.scenes, self.arena.objects(whole), strict=True))
-        given = self.arena.given
-        fit = combined([scene.evidence.fit(found) for scene, found in pairs], len(given))
-        scores = tuple(scene.evidence.score(found) for scene, found in pairs[: len(given)])
+        given, objects = self.arena.given, self.arena.objects(whole)
+        fit = combined([scene.evidence for scene in self.arena.scenes], objects, len(given))
+        scores = tuple(scene.evidence.score(found) for scene, found in zip(given, objects, strict=False))
         script = assemble(self.arena.step(whole), [self.arena.step(self.image)])
         values = [scene.evaluate.results(self.arena.step(whole).node)[0] for scene in given]
-        return Finding(sketch, script, fit, charged(sketch, fit), scores, values)
+        return Finding(sketch, script, fit, scores, values)

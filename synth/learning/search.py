@@ -157,13 +157,14 @@ class Search:
             share = activity.early + age * (activity.late - activity.early)
             activity.spent += max(clock.used - before, 1e-4) / share
             on_turn()
-        self._shorten()
+        self.shorten(rescaling=True)
         return False
 
-    def _shorten(self) -> None:
+    def shorten(self, *, rescaling: bool = False) -> None:
+        """Take out of the best candidate every step that earns nothing."""
         best = None
         while self.results.best is not best and (best := self.results.best):
-            self.results.add([*removals(best.sketch), *rescalings(best.sketch)])
+            self.results.add([*removals(best.sketch), *(rescalings(best.sketch) if rescaling else ())])
 
     def _conclude(self) -> None:
         """Make sure of a result of the right type."""
@@ -243,11 +244,20 @@ class Search:
             return False
         mask, best = scored.sketch, self.results.best
         if mask.kind is Kind.MASK:
+            mask = self._solid(mask)
             grafts = [best.sketch.replaced({old: mask})] if best and (old := _mask_of(best.sketch)) else []
             found = self.results.add([moves.LABEL(mask), *grafts])
             if self.results.best is not best or best is None or scored is self.masks.best or not found:
                 self.results.add(self._floods(mask))
         return True
+
+    def _solid(self, mask: Sketch) -> Sketch:
+        """Filled, if that costs nothing here: in another image a hole would break its object up."""
+        if not self.planes or any(part.move in (moves.FILL, moves.SAFEGUARD) for part in mask.parts):
+            return mask
+        fits = {scored.sketch: scored.fit for scored in self.masks.add([mask, moves.SAFEGUARD(mask)])}
+        safe = fits.get(moves.SAFEGUARD(mask), 0) > fits.get(mask, 0) - 0.002
+        return moves.SAFEGUARD(mask) if safe else mask
 
     def _floods(self, mask: Sketch) -> Iterator[Sketch]:
         depth = moves.DISTANCE(mask)
@@ -267,7 +277,7 @@ class Search:
         assert self.cores is not None
         if self.masks.best is None or (mask := self.masks.best.sketch).kind is not Kind.MASK:
             return False
-        depth = moves.DISTANCE(mask)
+        depth = moves.DISTANCE(mask := self._solid(mask))
         self.cores.add([depth, *self.planes, *(scored.sketch for scored in self.greys.leaders(3))])
         working = self._extend_grey(self.cores)
         if (scored := self.cores.pick("cut")) is not None:

@@ -9,6 +9,7 @@ from primitives.kinds import Kind
 from primitives.labelling import numbered
 from synth.learning import moves
 from synth.learning.cuts import plainest
+from synth.learning.marks import Instances
 from synth.learning.pools import Results
 from synth.learning.sketches import Knob, Move, Sketch
 
@@ -29,6 +30,7 @@ OF_TONE = {"intensity(x, y)": 0, "peak(x, y)": 0, "contrast(x, y)": 0}
 CROWD = 800  # objects, beyond which only the quick attributes are measured
 _QUICK = ("area(x)", "elongation(x)", "intensity(x, y)", "peak(x, y)")
 PROPOSED = 4
+FEWEST_STRAYS = 2.5
 
 
 @cache
@@ -56,6 +58,9 @@ def selections(pool: Results, objects: Sketch, greys: Sequence[Sketch]) -> Itera
     total = sum(tally.shape[1] for tally in tallies)
     if total < 2:
         return
+    says = sum(each.say for each in pool.evidence)
+    one_object = 1 / sum(each.say for each in pool.evidence[: len(arena.given)])
+    by_object = all(isinstance(each, Instances) for each in pool.evidence)
 
     def bounded(measuring: Sketch) -> list[tuple[float, Sketch]]:
         measures = [np.nan_to_num(values, posinf=1e9, neginf=-1e9) for values in arena.values(measuring)]
@@ -72,7 +77,9 @@ def selections(pool: Results, objects: Sketch, greys: Sequence[Sketch]) -> Itera
             under = np.pad(tally[:, order].cumsum(axis=1), ((0, 0), (1, 0)))[
                 :, values[order].searchsorted(bounds)
             ]
-            fits += evidence.fit_of(np.maximum(under[:, None, :] - under[:, :, None], 0)) / len(tallies)
+            fits += evidence.fit_of(np.maximum(under[:, None, :] - under[:, :, None], 0)) * (
+                evidence.say / says
+            )
         # Of bounds that fit alike, the one in the widest gap is the safest.
         room = np.pad((distinct[gaps] - distinct[gaps - 1]) / np.ptp(distinct), 1)
         gains = fits - fits[0, -1] + 1e-4 * (room[:, None] + room)
@@ -93,6 +100,9 @@ def selections(pool: Results, objects: Sketch, greys: Sequence[Sketch]) -> Itera
             (0.8 * gains[start, end], "{0} > t and {0} < u", [level(start), level(end)]),
         ]
         gain, test, levels = max(options, key=lambda option: option[0])
+        # Among so many attributes, one always catches a stray object or two.
+        if by_object and attribute != "area(x)" and gain < min(FEWEST_STRAYS * one_object, 0.15):
+            return []
         return [(gain, _keeping(objects.kind, attribute, test)(*measuring.operands, *levels))]
 
     measured = [_measuring(attribute)(objects) for attribute in OF_SHAPE]

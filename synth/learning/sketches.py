@@ -70,10 +70,11 @@ class Move:
     tone: int = 0  # +1 if it suits only bright objects, -1 if only dark ones
     levels: bool = False  # whether it takes the background away
     aim: str = ""  # for a cut, the marks to which its level is fitted
+    variant: str = ""  # tells apart two moves with one expression
 
     @cached_property
     def text(self) -> str:
-        return show_expression(self.expression) + self.aim
+        return show_expression(self.expression) + self.aim + self.variant
 
     @cached_property
     def operators(self) -> list[str]:

@@ -12,11 +12,11 @@ import numpy as np
 from primitives.distances import distance_to
 from primitives.kinds import Array
 from primitives.smoothing import gaussian
-from synth.learning.marks import Instances, Pixels
+from synth.learning.marks import Evidence, Instances, Pixels
 from synth.learning.scenes import Scene, half_width, typical_window
 
-PATCHINESS = 0.3  # of the objects' contrast, from place to place
-LEAST_RESIZING, MOST_RESIZING = 1.04, 1.3
+PATCHINESS = 0.15  # of the objects' contrast, from place to place
+LEAST_RESIZING, MOST_RESIZING = 1.04, 1.25
 _DISTRUST = 300  # an error of 1% on the examples lets the copies add 3%, and one of 0.1% next to nothing
 
 
@@ -31,15 +31,16 @@ class Change:
 
 
 CHANGES = (
-    Change(1, 0.55, 0.85, (1.04, 1, 0.96)),
+    Change(1, 0.55, 1, (1.04, 1, 0.96)),
     Change(-1, 1, 1.6, (0.8, 0.84, 0.88)),
-    Change(0, 1.2, 0.9, (0.95, 0.92, 0.95), slope=0.15, noise=0.05),
+    Change(0, 1.2, 1, (0.95, 0.92, 0.95), slope=0.15, noise=0.05),
 )
 
 
-def combined(fits: Sequence[float], given: int) -> float:
-    """One fit from those on the `given` examples and on their copies. A close fit needs no second opinion."""
-    own, overall = 1 - sum(fits[:given]) / given, 1 - sum(fits) / len(fits)
+def combined(evidence: Sequence[Evidence], results: Sequence[Array], given: int) -> float:
+    """One fit for the `given` examples and the copies after them. A close fit needs no second opinion."""
+    errors = [each.say * (1 - each.fit(found)) for each, found in zip(evidence, results, strict=True)]
+    own, overall = (sum(errors[:end]) / sum(each.say for each in evidence[:end]) for end in (given, None))
     return 1 - min(overall, own + _DISTRUST * own**2)
 
 
@@ -51,7 +52,9 @@ def variations(scenes: Sequence[Scene], pixels: float) -> list[Scene]:
         if isinstance(scene.evidence, Pixels | Instances) and all(scene.evidence.pixels.totals)
     ]
     widths = half_width(scenes) or [1]
-    resizing = float(np.clip((widths[-1] / widths[0]) ** 0.5, LEAST_RESIZING, MOST_RESIZING))
+    separate = any(isinstance(scene.evidence, Instances) for scene in suited)
+    resizing = MOST_RESIZING if separate else (widths[-1] / widths[0]) ** 0.5
+    resizing = min(max(resizing, LEAST_RESIZING), MOST_RESIZING)
     copies = []
     for number, (change, scene) in enumerate(zip(CHANGES, cycle(suited))):
         factor = resizing**change.resizing
