@@ -4,10 +4,11 @@ The way to an exact fit often leads through steps that fit worse, so it takes fa
 search can afford. A chain runs on one small example, straight on the operators, at a tenth of the cost.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from functools import cache, lru_cache
 from heapq import heappop, heappush, nsmallest
+from itertools import cycle
 from typing import NamedTuple
 from zlib import crc32
 
@@ -23,7 +24,8 @@ from synth.learning.pools import PERFECT
 from synth.learning.sketches import Knob, Move, Setting, Sketch
 
 LONGEST = 5  # links, the cut among them
-PRICE, SAME_SHAPE = 1.12, 1.25  # factors of the error: for each link, and for each like chain expanded
+PRICE, SAME_SHAPE = 1.12, 1.5  # factors of the error: for each link, and for each like chain expanded
+TURNS = (5, 1, 3, 2, 4, 1, 2, 1, 3)  # the most operators, the cut aside, of the chain expanded at each turn
 TRIALS_TO_A_CANDIDATE = 10
 _BINS = 1024
 _NUDGES = (0.002, 0.006, 0.02, 0.06, 0.15, 0.3)
@@ -76,15 +78,32 @@ class Chains:
     def __init__(self, arena: Arena, start: Sketch) -> None:
         """The arena has one scene, and `start` is its mask or its grey image."""
         self.arena, self.start = arena, start
+        self.seen = [scene.origin for scene in arena.scenes]
         self.marks = arena.scenes[0].evidence.pixels
         self.fits: dict[Chain, float] = {}
         self._losses: dict[Hashable, float] = {}  # by output
-        self._waiting: list[tuple[float, int, int, Chain]] = []
+        self._waiting: dict[int, list[tuple[float, int, int, Chain]]] = defaultdict(list)  # by length
+        self._turns = cycle(TURNS)
         self._expanded: Counter[Hashable] = Counter()
         self._operator = cache(self._bound)
         self._value = lru_cache(maxsize=600)(self._computed)
         cuts: list[float | str] = ["best", "otsu", 0.75] if start.kind is Kind.GREY else [""]
         self._first = [Chain((), cut, ()) for cut in cuts]
+
+    @property
+    def exact(self) -> bool:
+        return max(self.fits.values(), default=0) >= PERFECT
+
+    def moved(self, arena: Arena) -> "Chains":
+        """A search on another example, which starts from the best chain on this one."""
+        other = Chains(arena, self.start)
+        best = min(self.fits, key=lambda chain: _loss(chain, self.fits[chain]))
+        if isinstance(best.cut, float):
+            here, there = (each._value(Chain(best.greys, "", ())) for each in (self, other))
+            best = best._replace(cut=min(float((there <= _level(here, best.cut)).mean()), 0.9999))
+        other._first.insert(0, best)
+        other.seen = list(dict.fromkeys([*self.seen, *other.seen]))
+        return other
 
     def leaders(self, most: int) -> list[Sketch]:
         best = nsmallest(most, self.fits, key=lambda chain: _loss(chain, self.fits[chain]))
@@ -102,18 +121,23 @@ class Chains:
             output, loss = (crc32(np.packbits(found).data), each.cut == "otsu"), _loss(each, fit)
             if loss < self._losses.get(output, np.inf):
                 self._losses[output] = loss
-                heappush(self._waiting, (loss, len(self.fits), 0, each))
+                heappush(self._waiting[each.length], (loss, len(self.fits), 0, each))
         self.arena.clock.scored += len(fresh) // TRIALS_TO_A_CANDIDATE + 1
         return True
 
     def _next(self) -> Chain | None:
-        while self._waiting:
-            loss, order, charged, chain = heappop(self._waiting)
+        """The best of at most some length: long chains that nearly fit would crowd out the short ones."""
+        longest = next(self._turns)
+        while queues := [queue for length, queue in self._waiting.items() if queue]:
+            short = [queue for queue in queues if queue[0][3].length <= longest + bool(queue[0][3].cut)]
+            loss, order, charged, chain = heappop(
+                queue := min(short or queues, key=lambda queue: queue[0][:2])
+            )
             like = self._expanded[chain.shape]
             if like == charged:
                 self._expanded[chain.shape] += 1
                 return chain
-            heappush(self._waiting, (loss * SAME_SHAPE ** (like - charged), order, like, chain))
+            heappush(queue, (loss * SAME_SHAPE ** (like - charged), order, like, chain))
         return None
 
     def _neighbours(self, chain: Chain) -> Iterator[Chain]:

@@ -10,7 +10,7 @@ from synth.learning.pools import Pool, Scored
 from synth.learning.sketches import Move, Setting, Sketch
 
 COARSE, FINE, FINEST = 1.45, 1.15, 1.03  # the ratios by which a number is turned
-MOST_SWEEPS = 6
+MOST_SWEEPS, MOST_NUDGES = 6, 40
 Turn = tuple[int, int, Setting]  # a part's place in the sketch, a knob's place in the part, and its setting
 
 
@@ -78,6 +78,25 @@ def turned(sketch: Sketch, turns: Iterable[Turn]) -> Sketch:
         same = (operands, settings) == (part.operands, part.settings)
         made[part] = part if same else Sketch(part.move, operands, settings)
     return made[sketch]
+
+
+def centred(pool: Pool, best: Scored) -> Sketch:
+    """With each area in the middle of the range that gives the same results, which is safest elsewhere."""
+    sketch = best.sketch
+    for place, part in enumerate(best.sketch.parts):
+        for index, knob in enumerate(part.move.knobs):
+            if knob.power == 2:
+                ends = []
+                for ratio in (FINEST, 1 / FINEST):
+                    end = float(part.settings[index])
+                    for _ in range(MOST_NUDGES):
+                        found = pool.add([turned(sketch, [(place, index, knob.snapped(end * ratio))])])
+                        if not found or found[0].outputs != best.outputs:
+                            break
+                        end *= ratio
+                    ends.append(end)
+                sketch = turned(sketch, [(place, index, knob.snapped((ends[0] * ends[1]) ** 0.5))])
+    return sketch
 
 
 def tuned(pool: Pool, start: Scored, ratio: float, *, may_remove: bool = True) -> Scored:

@@ -14,13 +14,12 @@ from synth.errors import NoProgramError
 from synth.language.question import Question, read_question
 from synth.learning import moves
 from synth.learning.arena import Arena
-from synth.learning.chains import Chains
 from synth.learning.clock import Clock
 from synth.learning.description import described
-from synth.learning.edits import FINE, FINEST, tuned
+from synth.learning.exact import ExactHunt
 from synth.learning.examples import Example, scenes_of
 from synth.learning.marks import Count, Pixels
-from synth.learning.pools import PERFECT, Results
+from synth.learning.pools import PERFECT
 from synth.learning.record import Finding, Record
 from synth.learning.scenes import Scene, can_teach, object_widths, reduced
 from synth.learning.search import Search
@@ -39,8 +38,6 @@ GLANCES = (0.06, 0.14)
 CONSULTING, GRACE = 0.12, 0.05  # the most that the rules may take, and that the winner's last run may add
 STAGES = ((1, 0.45), (4, 0.85), (32, 1))  # the pixels of each, and where in the race it ends
 CHAINED = (0.05, 0.35)  # the shares for chains: at first, and then if they do well
-CHAIN_PIXELS = 55_000
-NEARLY = 0.99
 LEAST_CAUTION = 0.35
 TRIMMING = 0.04  # the share kept back to shorten the winner
 VARIED, MOST_VARIED_PIXELS = 0.7, 900_000  # the pixels of altered copies, for each pixel given and in all
@@ -127,7 +124,7 @@ class Learner:
         self.record = Record(self._varied(whole), image, output, changed)
         self._announce = partial(changed, self.record)
         self._on_change = on_change
-        self._submitted = self._chain_fit = 0.0
+        self._submitted = 0.0
         self._carried: list[Sketch] = []
 
     @property
@@ -162,16 +159,19 @@ class Learner:
             return
         small = self._arena(self._racing_pixels)
         self._started(small)
-        chains = self._chains()
-        carried = self._carried + self._try_chains(chains, CHAINED[0])
-        if chains is not None and self.record.perfect and chains.arena.scenes[0].whole is None:
-            for best in chains.leaders(1):  # chains see one example, so the others were held out
-                self._test(best, chains.arena.scenes, self._others(chains.arena))
+        carried, hunt = list(self._carried), None
+        # Only full masks can show that a fit is exact.
+        if not (self.separating or self.scribbled or self.image.kind is Kind.LABELS):
+            carried += self._hunt(hunt := ExactHunt(self.whole, self.image), CHAINED[0])
+            seen = hunt.chains.seen
+            for best in hunt.chains.leaders(1) if self.record.perfect else ():
+                self._test(best, seen, [scene for scene in self.whole.scenes if scene not in seen])
         if not self.lesson.held_out:
             carried += self._hold_out(small)
         seeds = self._consult_rules()
-        if self._chains_promise():
-            carried = self._try_chains(chains, CHAINED[1]) + carried
+        scores = [finding.score for finding in self.record.ranked]
+        if hunt is not None and not self.record.perfect and hunt.keeps_up_with(max(scores, default=0)):
+            carried = self._hunt(hunt, CHAINED[1]) + carried
         self.record.arena.caution = small.caution = self._caution()
         self._race(self._search(small), carried, seeds, self.record, DONE)
 
@@ -212,39 +212,12 @@ class Learner:
     def _search(self, arena: Arena, widths: Sequence[float] | None = None) -> Search:
         return Search(arena, self.image, widths or self.widths, separating=self.separating)
 
-    def _others(self, arena: Arena) -> list[Scene]:
-        return [scene for scene in self.whole.scenes if scene not in arena.scenes]
-
-    def _chains(self) -> Chains | None:
-        """Only full masks can show that a fit is exact."""
-        if self.separating or self.scribbled or self.image.kind is Kind.LABELS:
-            return None
-        richest = max(self.whole.scenes, key=lambda scene: min(scene.evidence.pixels.totals) / scene.size)
-        scenes, _ = reduced([richest], CHAIN_PIXELS, may_shrink=False)
-        start = moves.LUMINANCE(self.image) if self.image.kind is Kind.COLOUR else self.image
-        return Chains(Arena(scenes, self.whole.workers), start)
-
-    def _try_chains(self, chains: Chains | None, share: float) -> list[Sketch]:
-        if chains is None:
-            return []
-        scenes, _ = reduced(self.whole.scenes, 4 * CHAIN_PIXELS, may_shrink=False)
-        pool = Results(Arena(scenes, self.whole.workers))
+    def _hunt(self, hunt: ExactHunt, share: float) -> list[Sketch]:
         with self.clock.until(self.clock.used + share):
-            while not self.record.perfect and not pool.perfect and chains.expand():
-                best = pool.add(chains.leaders(3))[0]
-                if best.fit > NEARLY and pool.mark("tuned", best.sketch):
-                    tuned(pool, tuned(pool, best, FINE), FINEST)
-                self._announce()
+            hunt.run(self._announce)
         with self.clock.until(DONE):
-            self.record.submit(scored.sketch for scored in pool.front()[:1])
-        self._chain_fit = pool.best.fit if pool.best else 0
-        return [scored.sketch for scored in pool.leaders(2)]
-
-    def _chains_promise(self) -> bool:
-        """Whether a plain chain keeps up with all that the free searches have found."""
-        best = max(finding.score for finding in self.record.ranked)
-        least, lead = (0.7, 0.1) if self.image.kind is Kind.MASK else (0.82, 0.01)
-        return best > least and self._chain_fit > best - lead
+            self.record.submit(hunt.finalists())
+        return [scored.sketch for scored in hunt.pool.leaders(2)]
 
     def _folds(self, small: Arena) -> list[tuple[Arena, list[Scene], list[Scene]]]:
         """For each fold: where to search, the whole scenes behind those, and the scenes held out."""

@@ -277,8 +277,8 @@ def _elementary(kind: Kind) -> list[Move]:
     """Each is one operator with at most one number."""
     flat = {"erosion": "shrunk", "dilation": "grown", "opening": "opened", "closing": "closed"}
     residues = {"white_top_hat": "thin", "black_top_hat": "gaps", "gradient": "rim"}
-    elements = {"disk(r)": radius(1, 2, 3, 5), "square(n)": side(3, 5, 7)}
-    area = pixels(25, 100)
+    elements = {"disk(r)": radius(1, 2, 3, 4, 5), "square(n)": side(3, 5, 7)}
+    area = pixels(20, 50, 100, 160)
     return [
         *(
             move(kind, name, f"{operator}(x, {element})", knob)

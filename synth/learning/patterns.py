@@ -11,6 +11,7 @@ from primitives.kinds import Array, Kind
 from primitives.labelling import label
 from primitives.matching import template_faults
 from synth.learning import moves
+from synth.learning.clock import Clock
 from synth.learning.pools import Results
 from synth.learning.sketches import Knob, Sketch
 
@@ -61,7 +62,7 @@ def pattern_matches(pool: Results, mask: Sketch) -> Iterator[Sketch]:
             _lures(own, each.unwanted, each.wanted, shape) for own, each in zip(faults, marks, strict=True)
         ]
         rivals = np.concatenate([rivals, _patches(masks, lures, reach)])
-        template, tolerance = _telling(seen, rivals)
+        template, tolerance = _telling(seen, rivals, pool.arena.clock)
         if (template < 0).all():
             return
         text = f'partial_hit_or_miss(x, drawn_pattern("{_drawn(template)}"), k)'
@@ -100,7 +101,7 @@ def _lures(faults: Array, unwanted: Array, wanted: Array, shape: Array) -> Array
     return places[np.argsort(faults[unwanted], kind="stable")[:MOST_PATCHES]]
 
 
-def _telling(copies: Array, rivals: Array) -> tuple[Array, float]:
+def _telling(copies: Array, rivals: Array, clock: Clock) -> tuple[Array, float]:
     """The cells that tell the copies from their rivals, added or dropped one at a time, and a tolerance."""
     chances = copies.mean(axis=0)
     wrong = (np.concatenate([copies, rivals]) != (chances > 0.5)).reshape(-1, chances.size).astype(np.float32)
@@ -108,6 +109,7 @@ def _telling(copies: Array, rivals: Array) -> tuple[Array, float]:
     chosen = np.zeros(chances.size, bool)
     faults, allowed, least = np.zeros((len(wrong), 1), np.float32), 0.5, np.inf
     for _ in range(min(2 * chances.size, 150)):
+        clock.check()
         trials = faults + wrong * np.where(chosen, -1, 1).astype(np.float32)
         limits = [limit for limit in (allowed - 0.25, allowed, allowed + 0.25, allowed + 0.5) if limit > 0]
         # A soft count of mistakes, which goes on falling as the margin widens.

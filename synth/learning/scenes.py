@@ -43,6 +43,11 @@ class Scene:
         capacity = min(CACHE_BYTES // of, 2000 * self.size)
         self.evaluate = Evaluator({MAIN_INPUT: image}, SharedCache(capacity, clock), spacing)
 
+    @property
+    def origin(self) -> "Scene":
+        """The example of which this is a part, or all."""
+        return self if self.whole is None else self.whole.origin
+
     @cached_property
     def samples(self) -> dict[str, Sample]:
         """The pixels on which grey images are judged, by the aim of the cut."""

@@ -103,7 +103,7 @@ class Search:
             self.adopt([self.image, *self._natural])
             self._conclude()
             for each in self._natural[:2] if thoroughly else ():
-                if self._holds_the_marked(each):
+                if self._holds_the_marked(each) and self.masks.add([each])[0].fit < NEARLY_ALL:
                     self.masks.add(pattern_matches(self.masks, each))
                     self.masks.mark("patterns", each)
             self.greys.add(self.scale.tries(moves.RELIEFS, mask))

@@ -72,7 +72,7 @@ def _altered(scene: Scene, change: Change, random: np.random.Generator) -> Array
     if marks.complete:
         image += _strengthening(image, marks, change.boldness, random)
     image = ground + change.contrast * (image - ground)
-    rows, columns = np.ogrid[-1 : 1 : image.shape[0] * 1j, -1 : 1 : image.shape[1] * 1j]  # type: ignore[misc]
+    rows, columns = np.ogrid[-1 : 1 : image.shape[0] * 1j, -1 : 1 : image.shape[1] * 1j]
     image *= (1 + change.slope * (rows + columns) / 4)[..., None]
     image *= change.exposure if image.shape[2] == 3 else np.mean(change.exposure)
     image += random.normal(0, change.noise * contrast, (*image.shape[:2], 1))
@@ -101,7 +101,7 @@ def _resized(scene: Scene, image: Array, factor: float) -> Scene:
     nearest = (
         ((np.arange(new) + 0.5) * old / new).astype(int) for new, old in zip(shape, image.shape, strict=False)
     )
-    evidence = scene.evidence.cropped(np.ix_(*nearest))  # type: ignore[arg-type]
+    evidence = scene.evidence.cropped(np.ix_(*nearest))
     image = cv2.resize(image, shape[::-1])
     if scene.image.dtype.kind in "ui":
         limits = np.iinfo(scene.image.dtype)
