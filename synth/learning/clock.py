@@ -4,11 +4,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from typing import Any
 
 from dsl.interpreter import Cache
 from primitives.compiling import seconds_compiling
 
+CACHE_BYTES = 2**30
+_CORNERS = count()
 USUAL_RATE = 200  # candidates a second, to size the stages of a budget given in candidates
 
 
@@ -17,7 +20,7 @@ class OutOfTime(Exception):
 
 
 class Clock:
-    """A budget in seconds or, for a search that must repeat exactly, in candidates scored."""
+    """A budget of memory, and of seconds or, for a search that must repeat exactly, of candidates scored."""
 
     def __init__(
         self, seconds: float, stop: Callable[[], bool] = bool, candidates: int | None = None
@@ -26,6 +29,7 @@ class Clock:
         self.candidates = candidates
         self.scored = 0
         self.interrupted = False
+        self.cache, self.lock = Cache(CACHE_BYTES), threading.Lock()  # for all the scenes
         self._stop = stop
         self._limit: float | None = None
         self._start, self._compiled = time.monotonic(), seconds_compiling()
@@ -64,18 +68,18 @@ class Clock:
 
 
 class SharedCache(Cache):
-    """The interpreter's cache, safe for threads. Every operator ends here, so it watches the clock."""
+    """A scene's corner of the cache, safe for threads. Every operator ends here, so it watches the clock."""
 
-    def __init__(self, capacity: int, clock: Clock) -> None:
-        super().__init__(capacity)
+    def __init__(self, clock: Clock) -> None:
+        super().__init__(0)
         self._clock = clock
-        self._lock = threading.Lock()
+        self._corner = next(_CORNERS).to_bytes(8)
 
     def get(self, key: bytes) -> Any | None:
-        with self._lock:
-            return super().get(key)
+        with self._clock.lock:
+            return self._clock.cache.get(self._corner + key)
 
     def put(self, key: bytes, value: Any) -> None:
-        with self._lock:
-            super().put(key, value)
+        with self._clock.lock:
+            self._clock.cache.put(self._corner + key, value)
         self._clock.check()

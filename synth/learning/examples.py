@@ -56,11 +56,7 @@ def scenes_of(examples: Sequence[Example], clock: Clock, seed: int) -> tuple[lis
         spacing = checked_spacing(example.spacing, 2)
         image = np.ascontiguousarray(on_even_grid(CONVERSIONS[kind](example.image), spacing))
         evidence = _evidence(example, image, separate=separate)
-        scenes.append(
-            Scene(
-                example.name, image, evidence, clock, seed, len(examples), min(spacing) if spacing else None
-            )
-        )
+        scenes.append(Scene(example.name, image, evidence, clock, seed, min(spacing) if spacing else None))
     return scenes, kind
 
 

@@ -32,7 +32,9 @@ def around_clicks(image: Array, wanted: Array, unwanted: Array) -> Pixels:
     for clicks, others, found in ((wanted, unwanted, good), (unwanted, wanted, bad)):
         for click in clicks:
             window, region = _object_at(smooth, click, others)
-            found[window] |= region
+            # The outline is a guess, so a pixel on either side of it stays unknown.
+            core = erosion(region, _AROUND)
+            found[window] |= core if found is good and core.sum() > 0.3 * region.sum() else region
             if found is good and region.sum() > 9:
                 away = distance_to(region)
                 band[window] |= (away > 1.5) & (away < 3 + 0.3 * np.sqrt(region.sum()))

@@ -9,6 +9,7 @@ from functools import partial
 from math import ceil
 from statistics import fmean
 
+from dsl.interpreter import Cache
 from primitives.kinds import Kind
 from synth.errors import NoProgramError
 from synth.language.question import Question, read_question
@@ -93,6 +94,8 @@ def learn_from(
             clock.interrupt()
             if not lesson.findings:
                 raise
+        finally:
+            clock.cache = Cache(0)  # the searches hold cycles, which may outlive this call
     if not lesson.findings:
         raise NoProgramError("no program could be computed on these examples")
     if lesson.findings[0].fit >= PERFECT:

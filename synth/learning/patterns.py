@@ -7,11 +7,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage as ndi
 
 from primitives.dilations import dilation, erosion
+from primitives.geodesy import reconstruct
 from primitives.kinds import Array, Kind
 from primitives.labelling import label
 from primitives.matching import template_faults
 from synth.learning import moves
 from synth.learning.clock import Clock
+from synth.learning.marks import Pixels
 from synth.learning.pools import Results
 from synth.learning.sketches import Knob, Sketch
 
@@ -29,7 +31,8 @@ _WHOLE = moves.move(
 def pattern_matches(pool: Results, mask: Sketch) -> Iterator[Sketch]:
     given = len(pool.arena.given)
     masks: list[Array] = pool.arena.values(mask)[:given]
-    marks = [evidence.pixels for evidence in pool.evidence[:given]]
+    marks = [_filled_out(each.pixels, found) for each, found in zip(pool.evidence, masks, strict=False)]
+    whole = all(each.pixels.complete for each in pool.evidence)
     pieces = [label(each.wanted) for each in marks]
     boxes = [ndi.find_objects(labels) for labels in pieces]
     sides = np.array([[side.stop - side.start for side in box] for own in boxes for box in own])
@@ -41,6 +44,13 @@ def pattern_matches(pool: Results, mask: Sketch) -> Iterator[Sketch]:
     centres = [
         np.array([[(s.start + s.stop) // 2 for s in box] for box in own], int).reshape(-1, 2) for own in boxes
     ]
+    if not whole:  # a scribbled piece of another size holds a neighbour too, so its centre is not the copy's
+        usual = np.median(sides, axis=0)
+        alike = (np.abs(sides - usual) <= np.maximum(1, 0.2 * usual)).all(axis=1)
+        if alike.sum() < FEWEST_COPIES:
+            return
+        ends = np.cumsum([len(own) for own in centres])
+        centres = [own[kept] for own, kept in zip(centres, np.split(alike, ends[:-1]), strict=True)]
     wanted = [each.wanted for each in marks]
     copies = _patches(wanted, centres, reach)
     shape = copies.mean(axis=0) > 0.5
@@ -58,8 +68,13 @@ def pattern_matches(pool: Results, mask: Sketch) -> Iterator[Sketch]:
         if shape.sum() > 1:
             centres = [_settled(own, places) for own, places in zip(faults, centres, strict=True)]
         seen = _patches(masks, centres, reach)
+        # Where nothing is marked, what fits worse than nearly every copy is taken to be none.
+        worst = np.percentile(
+            np.concatenate([own[tuple(at.T)] for own, at in zip(faults, centres, strict=True)]), 90
+        )
         lures = [
-            _lures(own, each.unwanted, each.wanted, shape) for own, each in zip(faults, marks, strict=True)
+            _lures(own, each.unwanted | ~each.wanted & (own > worst), each.wanted, shape)
+            for own, each in zip(faults, marks, strict=True)
         ]
         rivals = np.concatenate([rivals, _patches(masks, lures, reach)])
         template, tolerance = _telling(seen, rivals, pool.arena.clock)
@@ -74,6 +89,14 @@ def pattern_matches(pool: Results, mask: Sketch) -> Iterator[Sketch]:
         if (stamp := (marked > 0.5 * present) & (marked > 0.02 * len(seen))).any():
             text = f'x & dilation(y, drawn_element("{_drawn(stamp.astype(int))}"))'
             yield moves.move(Kind.MASK, "matched", text, comment="keeps what the shape covers")(mask, found)
+
+
+def _filled_out(marks: Pixels, mask: Array) -> Pixels:
+    """Scribbles spread over the pieces of the mask that bear only one kind."""
+    if marks.complete:
+        return marks
+    wanted, unwanted = (reconstruct(each & mask, mask) for each in (marks.wanted, marks.unwanted))
+    return Pixels(marks.wanted | wanted & ~unwanted, marks.unwanted | unwanted & ~wanted)
 
 
 def _patches(masks: Sequence[Array], centres: Sequence[Array], reach: Array) -> Array:

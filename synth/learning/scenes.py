@@ -16,7 +16,6 @@ from synth.learning.cuts import Sample
 from synth.learning.marks import Count, Evidence, Instances, Window
 from synth.terms import MAIN_INPUT
 
-CACHE_BYTES = 500 * 2**20  # for each set of scenes
 LEAST_HALF_WIDTH = 7  # pixels that the objects keep when an image is shrunk
 _TONES = 12
 _LEAST_CROP = 30_000  # pixels; with many examples, only some of them race
@@ -31,17 +30,14 @@ class Scene:
         evidence: Evidence,
         clock: Clock,
         seed: int,
-        of: int,
         pixel_size: float | None,
     ) -> None:
-        """`of` is the number of scenes that share the memory."""
         self.name, self.image, self.evidence = name, image, evidence
         self.clock, self.seed, self.pixel_size = clock, seed, pixel_size
         self.whole: Scene | None = None  # if this is a part
         self.size = image.shape[0] * image.shape[1]
         spacing = (pixel_size, pixel_size) if pixel_size else None
-        capacity = min(CACHE_BYTES // of, 2000 * self.size)
-        self.evaluate = Evaluator({MAIN_INPUT: image}, SharedCache(capacity, clock), spacing)
+        self.evaluate = Evaluator({MAIN_INPUT: image}, SharedCache(clock), spacing)
 
     @property
     def origin(self) -> "Scene":
@@ -56,7 +52,7 @@ class Scene:
         cores = Sample(self.evidence.cores, random) if isinstance(self.evidence, Instances) else objects
         return {"objects": objects, "cores": cores}
 
-    def part(self, window: Window, of: int, zoom: int = 1) -> "Scene":
+    def part(self, window: Window, zoom: int = 1) -> "Scene":
         """A window of the scene, with `zoom` pixels each way averaged into one."""
         import cv2
 
@@ -75,7 +71,6 @@ class Scene:
             self.evidence.cropped(centres),
             self.clock,
             self.seed,
-            of,
             self.pixel_size and self.pixel_size * zoom,
         )
         part.whole = self
@@ -97,7 +92,7 @@ class Scene:
         middle = int(np.clip(before.searchsorted(before[-1] / 2) + 1, 1, len(before) - 1))
         across = slice(0, wanted.shape[1 - axis])
         sides = (slice(0, middle), slice(middle, len(before)))
-        halves = [self.part((across, side) if axis else (side, across), 2) for side in sides]
+        halves = [self.part((across, side) if axis else (side, across)) for side in sides]
         for half, name in zip(halves, ("left", "right") if axis else ("top", "bottom"), strict=True):
             half.name = f"the {name} part of {self.name}"
         return halves
@@ -132,7 +127,7 @@ def reduced(scenes: Sequence[Scene], pixels: float, *, may_shrink: bool) -> tupl
     widths = half_width(scenes) if may_shrink else []
     zoom = max(1, min(int(widths[0] / LEAST_HALF_WIDTH), ceil(sqrt(total / pixels)))) if widths else 1
     each = pixels * zoom**2 / len(scenes)
-    parts = [scene.part(typical_window(scene, each), len(scenes), zoom) for scene in scenes]
+    parts = [scene.part(typical_window(scene, each), zoom) for scene in scenes]
     return (parts, zoom) if can_teach(parts) else (list(given), 1)
 
 

@@ -58,7 +58,7 @@ def variations(scenes: Sequence[Scene], pixels: float) -> list[Scene]:
     copies = []
     for number, (change, scene) in enumerate(zip(CHANGES, cycle(suited))):
         factor = resizing**change.resizing
-        part = scene.part(typical_window(scene, pixels / len(CHANGES) / factor**2), len(CHANGES))
+        part = scene.part(typical_window(scene, pixels / len(CHANGES) / factor**2))
         if all(part.evidence.pixels.totals):
             random = np.random.default_rng([scene.seed, number])
             copies.append(_resized(part, _altered(part, change, random), factor))
@@ -107,4 +107,4 @@ def _resized(scene: Scene, image: Array, factor: float) -> Scene:
         limits = np.iinfo(scene.image.dtype)
         image = image.round().clip(limits.min, limits.max)
     image = image.astype(scene.image.dtype)
-    return Scene(scene.name, image, evidence, scene.clock, scene.seed, 2 * len(CHANGES), scene.pixel_size)
+    return Scene(scene.name, image, evidence, scene.clock, scene.seed, scene.pixel_size)

@@ -12,7 +12,7 @@ from morphsynth import MorphsynthError
 from morphsynth.evidence import Clicks, Scribbles
 from morphsynth.learning import learn
 
-from scenes import Scene, bar, disk
+from scenes import Scene, bar, disk, washer
 
 SCALE = 0.5
 
@@ -113,6 +113,29 @@ def test_clicks_choose_among_objects():
     clicks = [Clicks(centres(each["rods"]), centres(each["discs"])) for each in SCENES]
     answer = learn(PHOTOGRAPHS, clicks, evaluations=1000)
     assert dice(answer.program(NEW_PHOTOGRAPH), FRESH["rods"]) > 0.8
+
+
+@pytest.mark.parametrize("contrast", [25, 120])
+def test_a_program_does_not_rest_on_the_contrast_of_its_examples(contrast):
+    def rough(each):  # as a hand would draw it, so that no program fits exactly
+        wobble = ndi.gaussian_filter(np.random.default_rng(0).normal(size=each.mask.shape), 2)
+        return (
+            ndi.gaussian_filter(each.mask.astype(float), 1) + 1.2 * wobble * ndi.binary_dilation(each.mask)
+            > 0.5
+        )
+
+    answer = learn([each.photograph(60) for each in SCENES], list(map(rough, SCENES)), evaluations=400)
+    assert dice(answer.program(FRESH.photograph(contrast, ground=50, noise=2)), FRESH.mask) > 0.9
+
+
+def test_an_exact_chain_is_mended_on_the_example_that_shows_a_missing_step():
+    solid, hollow = (
+        Scene(SCALE, 1, a=[shape] * 6, b=[disk(3)] * 3).mask for shape in (disk(26), washer(20, 9))
+    )
+    program = morphsynth.parse("input image: mask\noutput opening(fill_holes(image), disk(3))")
+    answer = learn([solid, hollow], [program(solid), program(hollow)], evaluations=4000)
+    fresh = Scene(SCALE, 4, a=[washer(24, 14)] * 4, b=[disk(3)] * 4).mask
+    assert dice(answer.program(fresh), program(fresh)) > 0.99
 
 
 def test_counts_give_a_program_that_counts():
