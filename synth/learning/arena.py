@@ -9,7 +9,7 @@ from dsl import core, syntax
 from dsl.source import ScriptError
 from primitives.kinds import Kind
 from synth.learning import moves
-from synth.learning.cuts import Cut, Reading, scale_holds
+from synth.learning.cuts import Cut, Reading
 from synth.learning.scenes import Scene
 from synth.learning.sketches import Sketch, expression
 from synth.search.steps import Binding, Step, literal, make_step
@@ -49,8 +49,8 @@ class Arena:
         if move.aim:
             cut = self.cut(sketch.operands[0], move.aim)
             scale = sketch.operands[0].move
-            if scale in moves.SCALES and not scale_holds(
-                moves.SCALES.index(scale), cut.level(1), cut.sign, cut.owed
+            if scale in moves.SCALES and not cut.presence.suits(
+                moves.SCALES.index(scale), cut.level(1), cut.sign
             ):
                 raise ScriptError("its level would not carry over to other images")
             bindings["t"] = literal(cut.level(float(sketch.settings[0])), measured=True)

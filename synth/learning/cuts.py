@@ -76,23 +76,26 @@ def own_scales(surveys: Array) -> tuple[Array, Array]:
     return zeros.T, np.where(units > 0, units, 1).T
 
 
-def scale_holds(scale: int, level: float, sign: int, owed: float) -> bool:
-    """Whether one of `moves.SCALES` measures what it is meant to, so that a level on it carries over.
+class Presence:
+    """How much the wanted pixels count in some grey images: by their area, and in the spread of the levels."""
 
-    Objects beyond both of Otsu's phases are neither, until bolder ones capture his level. And the spread
-    is the ground's own only while the share of it that is `owed` to the objects is small.
-    """
-    return (sign * (level - 0.5) < 0.5, owed < 0.4, True)[scale]
+    def __init__(self, readings: Sequence[Reading]) -> None:
+        self.share = max(reading.marks.share for reading in readings)
+        owed = []
+        for reading in readings:
+            middle = reading.anywhere[len(reading.anywhere) // 2]
+            if len(reading.wanted) and (spread := float(np.abs(reading.anywhere - middle).mean())):
+                owed.append(reading.marks.share * float(np.abs(reading.wanted[::8] - middle).mean()) / spread)
+        self.owed = sum(owed) / max(len(owed), 1)
 
+    def suits(self, scale: int, level: float, sign: int) -> bool:
+        """Whether one of `moves.SCALES` measures what it is meant to, so that a level on it carries over.
 
-def owed_to_objects(readings: Sequence[Reading]) -> float:
-    """The share of the images' distance from their medians that lies in the wanted pixels."""
-    shares = []
-    for reading in readings:
-        middle = reading.anywhere[len(reading.anywhere) // 2]
-        if len(reading.wanted) and (spread := float(np.abs(reading.anywhere - middle).mean())):
-            shares.append(reading.marks.share * float(np.abs(reading.wanted[::8] - middle).mean()) / spread)
-    return sum(shares) / max(len(shares), 1)
+        Objects beyond both of Otsu's phases are neither, until bolder ones capture his level. The spread is
+        the ground's own only while little of it is owed to the objects. And where those are rare, any
+        stray thing sets the extremes.
+        """
+        return (sign * (level - 0.5) < 0.5, self.owed < 0.4, self.share > 0.04)[scale]
 
 
 def verdicts(readings: Sequence[Reading]) -> list[Verdict]:
@@ -110,12 +113,12 @@ def verdicts(readings: Sequence[Reading]) -> list[Verdict]:
     for sign, trials in ((1, pooled[:, places]), (-1, pooled[:, -1 - places])):
         levels.append((trials * units[..., None] + zeros[..., None]).astype(np.float32))
         fits.append(sum(each.fits(own, sign) for each, own in zip(readings, levels[-1], strict=True)))
-    found, owed = [], owed_to_objects(readings)
+    found, presence = [], Presence(readings)
     for scale, both in enumerate(np.stack(fits, axis=1) / len(readings)):
         tone, trial = np.unravel_index(both.argmax(), both.shape)
         own = tuple(levels[tone][:, scale, trial].tolist())
         sign = -1 if tone else 1
-        if not scale or scale_holds(scale - 1, (own[0] - zeros[0, scale]) / units[0, scale], sign, owed):
+        if not scale or presence.suits(scale - 1, (own[0] - zeros[0, scale]) / units[0, scale], sign):
             found.append(Verdict(float(both.max()), sign, scale - 1 if scale else None, own))
     return found
 
@@ -132,7 +135,7 @@ class Cut:
         low, high = trials[np.clip([place - 1, place + 1], 0, len(trials) - 1)]
         trials = np.unique(wanted[(low <= wanted) & (wanted <= high)])
         best = trials[np.sum([reading.fits(trials, self.sign) for reading in readings], axis=0).argmax()]
-        self.owed = owed_to_objects(readings)
+        self.presence = Presence(readings)
         # From here on the values are turned so that the objects are bright.
         self._least_kept = self.sign * float(best)
         self._anywhere = np.sort(self.sign * np.concatenate([reading.anywhere for reading in readings]))
