@@ -45,6 +45,8 @@ class Arena:
         move = sketch.move
         if not sketch.operands:
             return Step(MAIN_INPUT, core.given(MAIN_INPUT, sketch.kind))
+        if move in moves.SCALES and sketch.operands[0].move in moves.SCALES:
+            raise ScriptError("it is on a scale of its own already")
         bindings: dict[str, Binding] = dict(zip(move.operands, map(self.step, sketch.operands), strict=False))
         if move.aim:
             cut = self.cut(sketch.operands[0], move.aim)

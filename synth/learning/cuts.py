@@ -77,7 +77,7 @@ def own_scales(surveys: Array) -> tuple[Array, Array]:
 
 
 class Presence:
-    """How much the wanted pixels count in some grey images: by their area, and in the spread of the levels."""
+    """How much the wanted pixels count in grey images: by their area, and in the spread of the levels."""
 
     def __init__(self, readings: Sequence[Reading]) -> None:
         self.share = max(reading.marks.share for reading in readings)

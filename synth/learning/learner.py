@@ -39,7 +39,7 @@ GLANCES = (0.06, 0.14)
 CONSULTING, GRACE = 0.12, 0.05  # the most that the rules may take, and that the winner's last run may add
 STAGES = ((1, 0.45), (4, 0.85), (32, 1))  # the pixels of each, and where in the race it ends
 CHAINED = (0.05, 0.35)  # the shares for chains: at first, and then if they do well
-LEAST_CAUTION = 0.35
+LEAST_CAUTION, MENDABLE = 0.35, 0.1
 TRIMMING = 0.04  # the share kept back to shorten the winner
 VARIED, MOST_VARIED_PIXELS = 0.7, 900_000  # the pixels of altered copies, for each pixel given and in all
 CARRIED = 6  # candidates of each type that one stage hands to the next
@@ -181,12 +181,12 @@ class Learner:
     def _caution(self) -> float:
         """Where the examples held out scored as well as those seen, a longer program can be trusted."""
         trials = self.lesson.held_out
-        if len(trials) < 2:
+        if len(trials) < 2 or self.separating:  # a few dozen objects are fitted by luck too easily
             return 1
-        gap = fmean(trial.seen - trial.score for trial in trials) / max(
-            fmean(1 - t.seen for t in trials), 1e-3
-        )
-        return min(max(3 * gap, LEAST_CAUTION), 1)
+        error = max(1 - fmean(trial.seen for trial in trials), 1e-3)
+        gap = fmean(trial.seen - trial.score for trial in trials) / error
+        # No program mends most of a large error, so a step cannot be asked for its share of that.
+        return max(min(3 * gap, MENDABLE / error, 1), LEAST_CAUTION)
 
     def _started(self, arena: Arena) -> Search:
         """A search whose first program is on record: whatever the budget, there is an answer."""

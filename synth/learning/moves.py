@@ -110,7 +110,7 @@ TEXTURE = move(
 # Scales on which a level carries over to other images, in the order of `cuts.own_scales`. The later ones
 # are charged for, since they move with the amount of objects, or with the image's extremes.
 SCALES = [
-    move(GREY, "scaled", "normalise_phases(x)", weight=0),
+    move(GREY, "scaled", "normalise_phases(x)", weight=0.2),
     move(GREY, "scaled", "standardise(x)", weight=0.7),
     move(GREY, "scaled", "normalise(x, 0.2)", weight=1, comment="stretches the grey levels from 0 to 1"),
 ]

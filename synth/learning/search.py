@@ -96,6 +96,8 @@ class Search:
             self._activities = [
                 Activity(partial(work, self.results), 1, 1) for work in (self._polish, self._revise)
             ]
+            if self.results is self.masks:
+                self._activities.append(Activity(self._extend_mask, 1, 1))
             return
         if self.image.kind in (Kind.MASK, Kind.LABELS):
             mask = self.image if self.image.kind is Kind.MASK else moves.TO_MASK(self.image)
@@ -204,7 +206,8 @@ class Search:
         self.masks.add(cuts)
         for pool in dict.fromkeys([self.masks, self.results]):
             if pool.best is not None and (old := _relief_of(pool.best.sketch)) is not None:
-                pool.add([pool.best.sketch.replaced({_unscaled(old): scored.sketch, old: relief})])
+                new = relief if old.move in moves.SCALES else scored.sketch
+                pool.add([pool.best.sketch.replaced({_unscaled(old): scored.sketch, old: new})])
         return True
 
     def _extend_mask(self) -> bool:

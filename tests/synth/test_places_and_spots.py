@@ -72,6 +72,10 @@ def test_parts_are_cut_at_an_outline():
         np.testing.assert_array_equal(found != 0, wanted)
 
 
+def test_the_space_that_objects_leave_free(spread):
+    np.testing.assert_array_equal(ask(spread.mask, "give me the space not covered by cells"), ~spread.mask)
+
+
 def test_only_gaps_under_the_stated_length_are_bridged():
     line = np.zeros((60, 300), bool)
     line[28:33, 10:290] = True
