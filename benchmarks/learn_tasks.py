@@ -10,6 +10,8 @@ import argparse
 import json
 import resource
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean, median
 
@@ -97,6 +99,10 @@ def tested(method, images, truths, instances):
     return fmean(score(*pair, instances) for pair in zip(results, truths, strict=True)), taken
 
 
+def baselines(images, truths, test):
+    return [tested(peer(images, truths, test[-1]), *test) for peer in (Otsu, Forest)]
+
+
 def row(*cells):
     print(
         "| " + " | ".join(f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |",
@@ -152,16 +158,15 @@ def main():
         cells = [task.name, fmean(scores), ", ".join(f"{each:.3f}" for each in scores), fmean(training)]
         cells += [fmean(held_out), f"{median(statements):g}", f"{max(seconds):.1f}", f"{fmean(run_ms):.1f}"]
         if options.peers:
-            (otsu, _), (forest, forest_ms) = (
-                tested(peer(images, truths, instances), *test) for peer in (Otsu, Forest)
-            )
+            with ProcessPoolExecutor(1, get_context("spawn")) as apart:  # so its memory is not counted
+                (otsu, _), (forest, forest_ms) = apart.submit(baselines, images, truths, test).result()
             peers.append((otsu, forest))
             cells += [otsu, forest, f"{forest_ms:.0f}", f"{forest_ms / fmean(run_ms):.0f}"]
         row(*cells)
     by_seed = ", ".join(f"{each:.3f}" for each in np.mean(tests, axis=0))
     means = [*np.mean(peers, axis=0), "", ""] if peers else []
     row("**mean**", np.mean(tests), by_seed, "", "", f"{median(lengths):g}", "", "", *means)
-    print(f"\nPeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.1f} GB")
+    print(f"\nPeak memory of learning: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.1f} GB")
 
 
 if __name__ == "__main__":

@@ -49,6 +49,10 @@ class Cache:
         while self.size > self.capacity:
             self.size -= _bytes(self._values.popitem(last=False)[1])
 
+    def clear(self) -> None:
+        self._values.clear()
+        self.size = 0
+
 
 def _bytes(value: Any) -> int:
     return _ENTRY_BYTES + (value.nbytes if isinstance(value, np.ndarray) else 0)

@@ -55,7 +55,14 @@ def synthesise(
     reading = read_question(question, base, [name for name in scenes[0] if name != MAIN_INPUT])
     universe = Universe(scenes, names, spacings)
     require_calibration(reading.term, universe)
-    search = Search(base, universe, budget)
+    try:
+        return _answered(reading, universe, Search(base, universe, budget))
+    finally:
+        for scene in universe.scenes:  # the search holds cycles, which may outlive this call
+            scene.cache.clear()
+
+
+def _answered(reading: Question, universe: Universe, search: Search) -> Synthesis:
     found = search.solve(reading.term)
     if not found:
         raise failure(search, reading.term)

@@ -9,7 +9,6 @@ from functools import partial
 from math import ceil
 from statistics import fmean
 
-from dsl.interpreter import Cache
 from primitives.kinds import Kind
 from synth.errors import NoProgramError
 from synth.language.question import Question, read_question
@@ -95,7 +94,7 @@ def learn_from(
             if not lesson.findings:
                 raise
         finally:
-            clock.cache = Cache(0)  # the searches hold cycles, which may outlive this call
+            clock.cache.clear()  # the searches hold cycles, which may outlive this call
     if not lesson.findings:
         raise NoProgramError("no program could be computed on these examples")
     if lesson.findings[0].fit >= PERFECT:

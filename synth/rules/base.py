@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cache, cached_property
 from importlib.resources import files
+from typing import cast
 
 from dsl.checker import Function, standard_functions
 from dsl.source import error_at
@@ -14,7 +16,7 @@ from synth.language.lexicon import Lexicon
 from synth.rules.model import Effect, Rule, Word
 from synth.rules.parser import parse_rules
 from synth.rules.validation import validate_rule, validate_word
-from synth.terms import subterms
+from synth.terms import Term, subterms, without_negations
 
 Entry = Effect | Word | Rule
 
@@ -29,7 +31,13 @@ def rule_functions() -> Mapping[str, Function]:
 
 class RuleBase:
     def __init__(self, entries: Iterable[Entry]) -> None:
-        self.entries = tuple(entries)
+        # Goals come with their negations spelt out, so patterns must too.
+        self.entries = tuple(
+            replace(entry, pattern=cast(Term, without_negations(entry.pattern)))
+            if isinstance(entry, Rule)
+            else entry
+            for entry in entries
+        )
         self.effects: dict[str, Effect] = {}
         self.words = [entry for entry in self.entries if isinstance(entry, Word)]
         self.rules: dict[str, Rule] = {}

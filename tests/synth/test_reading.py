@@ -68,6 +68,7 @@ def test_english_and_term_syntax_mean_the_same(term, wordings):
         ("count the holes", "count the holes in all objects and give the total"),
         ("count the holes", "how many holes are there in all?"),
         ("count the pores", "how many pores are in this section?"),
+        ("count the pores in the sample", "count the pores in the section"),
         ("count the particles", "count the particles in the image"),
         ("count the particles", "how many particles are in the picture?"),
         ("cells with a diameter over 2.5 um", "cells larger than 2,5\u00a0µm"),

@@ -231,7 +231,6 @@ def owned(first: Phrase, word: Span, second: Phrase) -> Reading:
         # The pores "in the matrix" or "inside seeds" lie there, and are no holes of it.
         lies_there = second.base.head == "background" and first.base.head == "holes"
         lies_there |= second.sort is Sort.INPUT and word.text.lower() in ("inside", "within")
-        lies_there |= second.lacks_owner and second.base.head == "parts"  # "in this section"
         return Reading(replace(first, owner=second), cost=0.1 * (word.role != "of") - 0.3 + 1.5 * lies_there)
     if second.sort is Sort.SCENERY and first.sort is not Sort.SCENERY:
         return Reading(first)
