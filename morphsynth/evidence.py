@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from numbers import Integral
 from pathlib import Path
 
@@ -22,7 +23,7 @@ from primitives.labelling import numbered
 from synth.learning.examples import Clicked
 from synth.learning.marks import Instances, Pixels
 
-_YES, _NO = ("1", "yes", "true", "wanted", ""), ("0", "no", "false", "unwanted")
+_YES, _NO = ("1", "1.0", "yes", "true", "wanted"), ("0", "0.0", "no", "false", "unwanted")
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +153,7 @@ def _read_scribbles(path: Path) -> Scribbles:
 
 def _table(path: FilePath) -> list[dict[str, str]]:
     """The rows of a CSV file by its headings, in lower case. Spreadsheets also write semicolons and tabs."""
-    text = read_text(path)
+    text = re.sub(r"\Asep=.\s*\n", "", read_text(path))  # a hint that only spreadsheets need
     delimiter = max(",;\t", key=text.partition("\n")[0].count)
     try:
         headings, *rows = [*csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)] or [[]]
@@ -160,7 +161,7 @@ def _table(path: FilePath) -> list[dict[str, str]]:
         raise InputError(f"cannot read {path}: {error}") from None
     keys = [heading.strip().lower() for heading in headings]
     filled = (row for row in rows if "".join(row).strip())
-    return [dict(zip(keys, map(str.strip, row), strict=False)) for row in filled]
+    return [dict(zip_longest(keys, map(str.strip, row[: len(keys)]), fillvalue="")) for row in filled]
 
 
 def _read_clicks(path: Path) -> Clicks:
@@ -174,7 +175,7 @@ def _read_clicks(path: Path) -> Clicks:
             y, x = (float(row[key].replace(",", ".")) for key in keys)
         except (KeyError, ValueError):
             raise InputError(f"{path}: click {number} needs numbers under the headings x and y") from None
-        if (vote := row.get("wanted", "").lower()) not in (*_YES, *_NO):
+        if (vote := row.get("wanted", "1").lower()) not in (*_YES, *_NO):
             raise InputError(f"{path}: under 'wanted', click {number} must have 1 or 0, not '{vote}'")
         (wanted if vote in _YES else unwanted).append((y, x))
     return Clicks(wanted, unwanted)
@@ -186,10 +187,12 @@ def read_counts(path: FilePath) -> dict[str, int] | None:
     if not rows or "count" not in rows[0]:
         return None
     counts: dict[str, int] = {}
-    for row in rows:
-        name, text = row.get("image", ""), row.get("count", "")
+    for number, row in enumerate(rows, start=1):
+        name, text = row.get("image", ""), re.sub(r"[.,]00?$", "", row["count"])
         if not name or not re.fullmatch(r"\d{1,9}", text):
-            raise InputError(f"{path}: each row needs a name under 'image' and a whole number under 'count'")
+            raise InputError(
+                f"{path}: entry {number} needs a name under 'image' and a whole number under 'count'"
+            )
         if counts.setdefault(name, int(text)) != int(text):
             raise InputError(f"{path} gives {name} the counts {counts[name]} and {text}; keep one")
     return counts

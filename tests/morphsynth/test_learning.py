@@ -9,7 +9,7 @@ from scipy import ndimage as ndi
 
 import morphsynth
 from morphsynth import MorphsynthError
-from morphsynth.evidence import Clicks, Scribbles
+from morphsynth.evidence import Clicks, Scribbles, read_counts
 from morphsynth.learning import learn
 
 from scenes import Scene, bar, disk, washer
@@ -301,3 +301,15 @@ def test_the_command_names_a_bad_file(command, file, content, message):
     assert status == 2
     assert file in error
     assert message in error
+
+
+def test_tables_as_spreadsheets_write_them(tmp_path):
+    table = tmp_path / "marks.csv"
+    table.write_text("sep=;\r\nimage;count\r\na.png;24,0\r\n")
+    assert read_counts(table) == {"a.png": 24}
+    table.write_text("image,count\na.png,1.000\n")
+    with pytest.raises(MorphsynthError, match="entry 1 needs"):
+        read_counts(table)
+    table.write_text("x,y,wanted\n5,6,1.0\n7,8\n")
+    with pytest.raises(MorphsynthError, match="click 2 must have 1 or 0"):
+        learn([MASKS[0]], [table])
