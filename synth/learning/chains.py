@@ -128,11 +128,10 @@ class Chains:
     def _next(self) -> Chain | None:
         """The best of at most some length: long chains that nearly fit would crowd out the short ones."""
         longest = next(self._turns)
-        while queues := [queue for length, queue in self._waiting.items() if queue]:
+        while queues := [queue for queue in self._waiting.values() if queue]:
             short = [queue for queue in queues if queue[0][3].length <= longest + bool(queue[0][3].cut)]
-            loss, order, charged, chain = heappop(
-                queue := min(short or queues, key=lambda queue: queue[0][:2])
-            )
+            queue = min(short or queues, key=lambda queue: queue[0][:2])
+            loss, order, charged, chain = heappop(queue)
             like = self._expanded[chain.shape]
             if like == charged:
                 self._expanded[chain.shape] += 1

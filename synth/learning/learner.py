@@ -223,7 +223,7 @@ class Learner:
 
     def _folds(self, small: Arena) -> list[tuple[Arena, list[Scene], list[Scene]]]:
         """For each fold: where to search, the whole scenes behind those, and the scenes held out."""
-        pairs = [(scene, scene.whole or scene) for scene in small.given]
+        pairs = [(scene, scene.origin) for scene in small.given]
         zoom = small.zoom
         if len(pairs) == 1:
             pairs, zoom = [], 1
