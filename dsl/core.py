@@ -180,3 +180,14 @@ def in_order(*roots: Node, done: Callable[[Node], bool] = lambda node: False) ->
             pending.append((node, True))
             if isinstance(node, Apply) and not done(node):
                 pending += [(operand, False) for operand in reversed(node.operands)]
+
+
+def objects_of(result: Node) -> Node | None:
+    """The result if it is objects, or else those that it counts or measures."""
+    pending = [result.work]
+    for node in pending:
+        if node.kind in (Kind.MASK, Kind.LABELS):
+            return node
+        if isinstance(node, Apply) and node.kind not in (Kind.GREY, Kind.COLOUR):
+            pending += [operand for operand in node.operands if operand not in pending]
+    return None

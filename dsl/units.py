@@ -20,7 +20,7 @@ SUMMARIES = {
     *("total", "mean", "middle", "least", "greatest", "deviation"),
     *("intensity", "peak", "contrast", "mean_level", "level"),
 }
-_LENGTH_PARAMETERS = {
+LENGTH_PARAMETERS = {
     *("radius", "side", "length", "width", "sigma", "reach", "distance", "merge", "largest"),
     *("size", "limit", "spacing", "k"),
 }
@@ -125,4 +125,4 @@ def _require_agreement(node: Apply, powers: dict[bytes, int | None], axes: int) 
 def _wanted(operator: str, parameter: str, axes: int) -> int | None:
     if parameter == "pixels":
         return 1 if operator.startswith("diameter") else axes
-    return 1 if parameter in _LENGTH_PARAMETERS else 0 if parameter in ("angle", "n") else None
+    return 1 if parameter in LENGTH_PARAMETERS else 0 if parameter in ("angle", "n") else None

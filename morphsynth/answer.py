@@ -39,11 +39,13 @@ class Answer:
     question: str = ""  # as it was typed
     reasons: dict[str, str] = field(default_factory=dict, repr=False)  # for each statement, by its name
     _derivation: str = field(default="", repr=False)
+    confidence: float = 1.0  # the score that its objects are expected to get against a person's drawing
 
     def account(self) -> str:
         """How the question was read, what was assumed, and the program."""
         rows = [("read as", self.reading)]
         rows += [("assumed", text) for text in self.assumptions]
+        rows += [("sure", f"{self.confidence:.2f} (the score expected against a person's drawing)")] * (self.confidence < 1)
         rows += [("warning", text) for text in self.warnings]
         lines = [*(f"{label:9} {text}" for label, text in rows), "", indented(str(self.program))]
         if self.ambiguous:
@@ -100,11 +102,13 @@ def ask(
     seed: int = 0,
     *,
     rules: FilePath | Sequence[FilePath] = (),
+    pick: int = 1,
 ) -> Answer:
     """Find a program that answers a question about an image, or about each of a list of images.
 
     `inputs` are further images that the question names. `budget` is in seconds. The search makes no
     random choice, so every `seed` gives the same program. `rules` are files of further words and rules.
+    `pick` takes another of the choices: 1 is the best, and 2 the first of its `alternatives`.
     """
     if not isinstance(question, str):
         raise InputError(f"the question must be a text, not {type(question).__name__}; the image comes first")
@@ -112,6 +116,8 @@ def ask(
         raise InputError(f"the budget must be a number of seconds above 0, not {budget!r}")
     if not isinstance(seed, Integral):
         raise InputError(f"the seed must be a whole number, not {seed!r}")
+    if not isinstance(pick, Integral) or pick < 1:
+        raise InputError(f"pick must be the number of a choice, from 1, not {pick!r}")
     images, others = list(map(image_of, _as_list(image))), _named_images(inputs or {})
     scenes = [{MAIN_INPUT: each, **others} for each in images]
     found = synthesise(
@@ -121,6 +127,7 @@ def ask(
         rule_base(rules),
         budget,
         [shared_spacing(scene.values()) for scene in scenes],
+        int(pick),
     )
     best, *runners_up = (
         replace(_answer(candidate, scenes), question=question, images=images, inputs=others)
@@ -129,7 +136,7 @@ def ask(
     if found.ambiguous:
         theirs = described(runners_up[0].value)
         theirs = f"{theirs}, but not the same" if theirs == described(best.value) else theirs
-        doubt = f"another reading scores about as well, and gives {theirs}"
+        doubt = f"another reading scores about as well, and gives {theirs}; --pick 2 takes it"
         best = replace(best, ambiguous=True, warnings=(*best.warnings, doubt))
     return replace(best, alternatives=runners_up)
 
@@ -168,6 +175,7 @@ def _answer(candidate: Candidate, scenes: list[dict[str, Image]]) -> Answer:
         program=found_program(candidate.script, scenes),
         reading=str(candidate.reading),
         score=candidate.score,
+        confidence=candidate.confidence,
         assumptions=(*on_reading, *(note.text for note in candidate.notes if not note.doubt)),
         warnings=tuple(note.text for note in candidate.notes if note.doubt),
         values=values,

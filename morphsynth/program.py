@@ -129,13 +129,8 @@ def value_and_objects(
 
 def objects_node(program: Program) -> core.Node | None:
     """The output if it is objects, or else those that it counts or measures."""
-    pending = [program.block.result.work]
-    for node in pending:
-        if node.kind in (Kind.MASK, Kind.LABELS):
-            return node if node is pending[0] else _on_pixels(node)
-        if isinstance(node, core.Apply) and node.kind not in (Kind.GREY, Kind.COLOUR):
-            pending += [operand for operand in node.operands if operand not in pending]
-    return None
+    objects = core.objects_of(program.block.result)
+    return objects if objects is None or objects is program.block.result.work else _on_pixels(objects)
 
 
 def _on_pixels(objects: core.Node) -> core.Node:

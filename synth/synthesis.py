@@ -1,22 +1,28 @@
 """A question and images in, ranked programs out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from dsl.checker import OUTPUTS
+from dsl.core import objects_of
 from dsl.syntax import Script
 from primitives.calibration import Spacing
+from primitives.errors import InputError
 from primitives.kinds import Array, Kind
 from synth.errors import QuestionError
+from synth.judging.agreement import Form
 from synth.language.question import Question, read_question
 from synth.rules.base import RuleBase
 from synth.search.assembly import assemble
 from synth.search.derivation import Derivation, Note
-from synth.search.engine import Search, Stop
+from synth.search.doubts import confidence_of, doubts_about
+from synth.search.engine import Budget, Stop
 from synth.search.explanation import explanation, failure, reasons
-from synth.search.likeness import alike
+from synth.search.finder import MOST_CHOICES, Finder
+from synth.search.likeness import alike, look_alike
 from synth.search.plateau import with_ranges
+from synth.search.prior import prior_of
 from synth.search.units import require_calibration, unit_notes
 from synth.search.universe import Universe
 from synth.terms import MAIN_INPUT, Term
@@ -30,6 +36,7 @@ class Candidate:
     reading: Term
     script: Script
     score: float
+    confidence: float
     values: list[Any]  # one for each image
     notes: list[Note]
     explanation: str
@@ -38,9 +45,17 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Synthesis:
-    candidates: list[Candidate]  # the best first
+    candidates: list[Candidate]  # the one picked, and then the others, the best first
     ambiguous: bool  # the second scores like the first, and answers differently
     stop: Stop
+
+
+@dataclass(frozen=True)
+class _Choice:
+    how: Derivation
+    asked: Question
+    search: Finder
+    is_close: bool = False  # it scores about as well as the best
 
 
 def synthesise(
@@ -50,57 +65,95 @@ def synthesise(
     base: RuleBase,
     budget: float,
     spacings: Sequence[Spacing] = (),
+    pick: int = 1,
 ) -> Synthesis:
     """Each scene is the main image and the named ones that go with it; `names` are for messages."""
     reading = read_question(question, base, [name for name in scenes[0] if name != MAIN_INPUT])
     universe = Universe(scenes, names, spacings)
     require_calibration(reading.term, universe)
+    prior = prior_of(reading.term, reading.traits, base.traits, universe.scenes[0].spacing)
+    search = Finder(base, universe, Budget(budget), prior)
     try:
-        return _answered(reading, universe, Search(base, universe, budget))
+        return _answered(reading, search, pick)
     finally:
-        for scene in universe.scenes:  # the search holds cycles, which may outlive this call
-            scene.cache.clear()
+        for each in (search, *search.views.values()):  # the search holds cycles, which may outlive this call
+            for scene in each.universe.scenes:
+                scene.cache.clear()
 
 
-def _answered(reading: Question, universe: Universe, search: Search) -> Synthesis:
-    found = search.solve(reading.term)
+def _answered(reading: Question, search: Finder, pick: int) -> Synthesis:
+    universe, found = search.universe, search.solve(reading.term)
     if not found:
         raise failure(search, reading.term)
     if (kind := found[0].result.node.kind) not in OUTPUTS:
         raise QuestionError(f"{reading.term} is {kind.phrase}, which is no answer")
-
-    def candidate(how: Derivation, asked: Question = reading) -> Candidate:
-        notes = [
-            *map(Note, asked.assumptions),
-            *(Note(text, doubt=True) for text in asked.doubts),
-            *how.all_notes,
-            *unit_notes(asked.term, how.result.node, universe),
-        ]
-        script = assemble(how.result, universe.inputs.values())
-        values = universe.results(how.result.node)
-        return Candidate(
-            asked.term, script, how.score, values, notes, explanation(how, search), reasons(how, script)
-        )
-
-    best, *others = map(candidate, found)
-    close = [other for other, how in zip(others, found[1:], strict=True) if _scores_alike(how, found[0])]
-    if reading.rival is not None:
-        close[:0] = [candidate(how, reading.rival) for how in search.solve(reading.rival.term)[:1]]
-    rival = next((other for other in close if not _answers_alike(best, other, kind)), None)
-    if rival is not None:
-        others = [rival, *(other for other in others if other is not rival)]
+    stop, choices = search.stop, [_Choice(found[0], reading, search)]
+    for other in _runners_up(reading, search, found):
+        if not any(_look_alike(other.how, each.how, universe) for each in choices):
+            choices.append(other)
+    rivals = (each for each in choices if each.is_close and not _answer_alike(found[0], each.how, universe))
+    if (rival := next(rivals, None)) is not None:
+        choices = [choices[0], rival, *(each for each in choices[1:] if each is not rival)]
+    del choices[MOST_CHOICES:]
+    if not 1 <= pick <= len(choices):
+        offered = f"are {len(choices)} choices" if len(choices) > 1 else "is only one choice"
+        raise InputError(f"there {offered} for this question, so {pick} cannot be picked; see choices.png")
+    best, *others = map(_candidate, [choices.pop(pick - 1), *choices])
     best = replace(best, script=with_ranges(best.script, universe, search.budget))
-    if search.stop is Stop.BUDGET:
+    if stop is Stop.BUDGET:
         best.notes.append(
             Note("the budget ran out before every rule was tried; a larger one may do better", True)
         )
-    return Synthesis([best, *others], rival is not None, search.stop)
+    return Synthesis([best, *others], rival is not None and pick == 1, stop)
+
+
+def _runners_up(reading: Question, search: Finder, found: list[Derivation]) -> Iterator[_Choice]:
+    """Another reading of the words, then other findings of the objects, then other rules above them."""
+    best = found[0]
+    for how in search.solve(reading.rival.term)[:1] if reading.rival else ():
+        yield _Choice(how, reading.rival or reading, search, is_close=True)
+    yield from (_Choice(how, reading, search, True) for how in found[1:] if _scores_alike(how, best))
+    for place in range(1, max(map(len, search.findings.values()), default=0) if best.findings else 0):
+        if not search.budget.spent:
+            other = search.picking(place)
+            for how in other.solve(reading.term)[:1]:
+                # For a picture, the confidence says how far the rivals agree.
+                is_close = how.result.node.kind is Kind.NUMBER and _scores_alike(how, best)
+                yield _Choice(how, reading, other, is_close)
+    yield from (_Choice(how, reading, search) for how in found[1:])
+
+
+def _candidate(choice: _Choice) -> Candidate:
+    how, asked, universe = choice.how, choice.asked, choice.search.universe
+    values = universe.results(how.result.node)
+    notes = [
+        *map(Note, asked.assumptions),
+        *(Note(text, doubt=True) for text in asked.doubts),
+        *how.all_notes,
+        *unit_notes(asked.term, how.result.node, universe),
+        *(Note(text, doubt=True) for text in doubts_about(how, values, universe)),
+    ]
+    script = assemble(how.result, universe.inputs.values(), how.findings)
+    account = explanation(how, choice.search)
+    return Candidate(
+        asked.term, script, how.score, confidence_of(how, universe), values, notes, account, reasons(how, script)
+    )
 
 
 def _scores_alike(other: Derivation, best: Derivation) -> bool:
     return all(theirs >= CLOSE_SCORE * ours for theirs, ours in zip(other.merit, best.merit, strict=True))
 
 
-def _answers_alike(best: Candidate, other: Candidate, kind: Kind) -> bool:
-    pairs = zip(best.values, other.values, strict=True)
-    return all(type(one) is type(two) and alike(one, two, kind, SAME_ANSWER) for one, two in pairs)
+def _answer_alike(one: Derivation, other: Derivation, universe: Universe, tolerance: float = SAME_ANSWER) -> bool:
+    pairs = zip(universe.values(one.result.node), universe.values(other.result.node), strict=True)
+    return all(type(a) is type(b) and alike(a, b, one.result.node.kind, tolerance) for a, b in pairs)
+
+
+def _look_alike(one: Derivation, other: Derivation, universe: Universe) -> bool:
+    """Whether the overlays are the same to the eye, and the answers too."""
+    first, second = objects_of(one.result.node), objects_of(other.result.node)
+    if first is None or second is None:
+        return _answer_alike(one, other, universe, 0)
+    form = one.findings[0].judged.form if one.findings else Form.OBJECTS
+    pairs = zip(universe.values(first), universe.values(second), strict=True)
+    return all(look_alike(*pair, form) for pair in pairs) and _answer_alike(one, other, universe)

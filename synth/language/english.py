@@ -57,7 +57,7 @@ def read_english(question: str, lexicon: Lexicon, inputs: list[str]) -> list[Rea
                     f"'{text.strip(', ')}' is read as a remark, and changes nothing" for text in remarks
                 )
                 return [
-                    replace(reading, doubts=said) for reading in _readings(lattice.part(start, end), lexicon)
+                    replace(reading, doubts=(*reading.doubts, *said)) for reading in _readings(lattice.part(start, end), lexicon)
                 ]
         raise refusal from None
 
@@ -73,7 +73,7 @@ def _readings(lattice: Lattice, lexicon: Lexicon) -> list[Reading]:
     if not readings:
         raise not_understood(lattice, lexicon, None, reader.objections)
     require_plausible_nouns(lattice, lexicon)
-    return readings
+    return [replace(reading, traits=reading.traits | lattice.traits) for reading in readings]
 
 
 class _Reader:
@@ -88,7 +88,8 @@ class _Reader:
     def readings(self, node: Tree[Token] | Token) -> list[Reading]:
         if isinstance(node, Token):
             # Each phrase costs one, so a longer phrase wins over its words taken apart.
-            return [Reading(span, cost=1) for span in self.lattice.spans(node.type.lower(), str(node))]
+            spans = self.lattice.spans(node.type.lower(), str(node))
+            return [Reading(span, cost=1, traits=frozenset(span.traits)) for span in spans]
         if id(node) not in self._known:
             children = [self.readings(child) for child in node.children]
             if node.data == "_ambig":
@@ -112,4 +113,6 @@ class _Reader:
             return None
         own = meaning if isinstance(meaning, Reading) else Reading(meaning)
         assumptions = dict.fromkeys(text for part in (*parts, own) for text in part.assumptions)
-        return Reading(own.value, own.cost + sum(part.cost for part in parts), tuple(assumptions))
+        doubts = dict.fromkeys(text for part in (*parts, own) for text in part.doubts)
+        cost, traits = own.cost + sum(p.cost for p in parts), own.traits.union(*(p.traits for p in parts))
+        return Reading(own.value, cost, tuple(assumptions), tuple(doubts), traits)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from synth.language.lexicon import Lexicon, Sense
 from synth.language.words import Written, number_at, plural, split_words
 
-NUMBER, INPUT, UNKNOWN = "number", "input", "unknown"
+NUMBER, INPUT, UNKNOWN, UNTOLD = "number", "input", "unknown", "untold"
 _NOMINAL = ("noun", "part", "material", "scenery", INPUT)  # the name of a given image overrides these
 
 
@@ -29,6 +29,7 @@ class Span:
     meaning: Hashable | None
     opposes: frozenset[str] = frozenset()
     only_picks: bool = False  # it means the particles that have some qualities, as "rod" does
+    traits: tuple[str, ...] = ()
 
 
 class Lattice:
@@ -38,11 +39,13 @@ class Lattice:
         self._inputs = inputs
         forms = [word.form for word in words]
         self.senses = [self._senses(forms, start) for start in range(len(forms))]
+        self.traits: set[str] = set()  # that the courtesies suggested
         # A word that is only the tail of a longer phrase is known there.
-        spans = [range(start, end) for start, found in enumerate(self.senses) for end, _ in found]
+        told = [[end for end, sense in found if sense.role != UNTOLD] for found in self.senses]
+        spans = [range(start, end) for start, ends in enumerate(told) for end in ends]
         self.unknown = [index for index in range(len(forms)) if not any(index in span for span in spans)]
         for index in self.unknown:
-            if re.fullmatch(r"[^\W\d]\w+", forms[index]):
+            if re.fullmatch(r"[^\W\d]\w+", forms[index]) and UNTOLD not in self.roles_at(index):
                 self.senses[index].append((index + 1, Sense(UNKNOWN, None)))
 
     @classmethod
@@ -50,16 +53,21 @@ class Lattice:
         """The lattice of a question without its courtesies."""
         whole = cls(split_words(question), lexicon, inputs)
         kept: list[Written] = []
+        traits: set[str] = set()
         start = 0
         while start < len(whole.words):
             end = max((end for end, _ in whole.senses[start]), default=start + 1)
             roles = {sense.role for stop, sense in whole.senses[start] if stop == end}
             if roles != {"filler"} or whole._runs_on(start, end):
                 kept += whole.words[start:end]
+            else:
+                traits.update(t for stop, sense in whole.senses[start] if stop == end for t in sense.traits)
             start = end
         # A dropped courtesy may leave its comma behind.
         kept = [w for i, w in enumerate(kept) if w.form != "," or (i and kept[i - 1].form != ",")]
-        return cls(kept[:-1] if kept and kept[-1].form == "," else kept, lexicon, inputs)
+        lattice = cls(kept[:-1] if kept and kept[-1].form == "," else kept, lexicon, inputs)
+        lattice.traits = traits
+        return lattice
 
     def _runs_on(self, start: int, end: int) -> bool:
         """Whether a noun phrase begins inside a seeming filler, as in "on the image edge"."""
@@ -113,6 +121,7 @@ class Lattice:
                 sense.meaning,
                 lexicon.opposed_to(sense.meaning),
                 lexicon.only_picks(sense.meaning),
+                sense.traits,
             )
             for stop, sense in self.senses[start]
             if (stop, sense.role) == (end, role)

@@ -19,6 +19,7 @@ _MINDING = ("would", "you", "mind")  # the one courtesy that changes the verb af
 class Sense:
     role: str
     meaning: Hashable | None
+    traits: tuple[str, ...] = ()
 
 
 def spelt_out(phrase: str) -> list[str]:
@@ -41,7 +42,7 @@ class Lexicon:
         adverbs = {forms for forms, word in entries if word.role == "adverb"}
         senses: dict[Forms, dict[Sense, None]] = defaultdict(dict)
         for forms, word in entries:
-            for variant, sense in _variants(forms, Sense(word.role, word.meaning), adverbs):
+            for variant, sense in _variants(forms, Sense(word.role, word.meaning, word.traits), adverbs):
                 senses[variant][sense] = None
         self.senses = {forms: list(found) for forms, found in senses.items()}
         qualities = (word.meaning for _, word in entries if word.role == "quality")
@@ -85,7 +86,7 @@ def _variants(forms: Forms, sense: Sense, adverbs: set[Forms]) -> Iterator[tuple
     yield forms, sense
     first, *rest = forms
     if sense.role in ("name", "material"):
-        yield from _variants(forms, Sense("noun", None), adverbs)
+        yield from _variants(forms, Sense("noun", None, sense.traits), adverbs)
     if ROLES[sense.role].inflection == "plural":
         yield (*forms[:-1], plural(forms[-1])), sense
     if ROLES[sense.role].inflection == "verb":

@@ -19,6 +19,7 @@ class Question:
     term: Term
     assumptions: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+    traits: frozenset[str] = frozenset()  # that its words suggest of the objects
     rival: "Question | None" = None  # another reading that is about as natural
 
 
@@ -32,11 +33,11 @@ def read_question(text: str, base: RuleBase, inputs: list[str]) -> Question:
     else:
         best, *others = read_english(text, base.lexicon, inputs)
         close = (
-            Question(other.value, other.assumptions, other.doubts)
+            Question(other.value, other.assumptions, other.doubts, other.traits)
             for other in others
             if other.cost - best.cost < _CLOSE
         )
-        question = Question(best.value, best.assumptions, best.doubts, next(close, None))
+        question = Question(best.value, best.assumptions, best.doubts, best.traits, next(close, None))
     for name in inputs:
         if Picture(name) not in subterms(question.term):
             raise QuestionError(

@@ -16,6 +16,7 @@ ROLES = {
     "noun": Role("names the objects", (), "plural"),
     "name": Role("is a noun of some field that only names the objects"),
     "material": Role("says what the objects are made of, before a noun"),
+    "untold": Role("picks objects by something that an image alone does not tell, and is refused"),
     "scenery": Role("names what the image shows as a whole", inflection="plural"),
     "tone": Role("says how the objects stand out, and so decides what they are", ("x",)),
     "quality": Role("picks some of the objects x", ("x",)),

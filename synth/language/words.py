@@ -124,3 +124,15 @@ def participles(verb: str) -> set[str]:
     """The forms in -ing. One that English lacks does no harm."""
     stem = verb[:-2] + "y" if verb.endswith("ie") else verb.removesuffix("e")
     return {stem + "ing", verb + verb[-1] + "ing"}
+
+
+_ADJECTIVE = re.compile(r"(un|non).{3,}|.{2,}(ed|ing|ic|al|ous|ive|ish|ful|less|lar|ent|ant|ble|oid|like|ly|est|ary|ile|[^aeor]y|\d)")
+
+
+def looks_like_an_adjective(word: str) -> bool:
+    """By its ending, for a word that is not in the vocabulary. A name with a digit may be a marker's.
+
+    >>> [looks_like_an_adjective(word) for word in ("mitotic", "damaged", "coffee", "barley")]
+    [True, True, False, False]
+    """
+    return bool(_ADJECTIVE.fullmatch(word.lower()))

@@ -1,9 +1,9 @@
 """The rule base's programs as sketches, whose measured numbers the evidence may turn."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from math import inf
 
-from dsl import core, syntax
+from dsl import syntax
 from dsl.syntax import Call, Expression, Name, map_parts
 from primitives.kinds import Kind
 from synth.learning.arena import Arena
@@ -11,7 +11,9 @@ from synth.learning.scenes import Scene
 from synth.learning.sketches import Knob, Move, Setting, Sketch
 from synth.rules.base import standard_rules
 from synth.search.derivation import Derivation
-from synth.search.engine import Search
+from synth.search.engine import Budget
+from synth.search.finder import Finder
+from synth.search.prior import Prior
 from synth.search.steps import Measured, Step
 from synth.search.universe import Universe
 from synth.terms import MAIN_INPUT, Term
@@ -20,24 +22,17 @@ PARTICLES = Term("particles")
 _METHODS = ("otsu", "li", "triangle")
 
 
-class _SceneUniverse(Universe):
+class RuleSearch(Finder):
     """The rules compute through the scenes' own caches, so the learner's clock can interrupt them."""
 
-    def __init__(self, scenes: Sequence[Scene], kind: Kind) -> None:
-        self.names = [scene.name for scene in scenes]
-        self.inputs = {MAIN_INPUT: Step(MAIN_INPUT, core.given(MAIN_INPUT, kind))}
-        self.scenes = [scene.evaluate for scene in scenes]
-
-
-class RuleSearch(Search):
     def __init__(self, scenes: Sequence[Scene], kind: Kind, seconds: float = inf) -> None:
-        super().__init__(standard_rules(), _SceneUniverse(scenes, kind), seconds)
+        evaluators, names = [scene.evaluate for scene in scenes], [scene.name for scene in scenes]
+        universe, base = Universe.of(evaluators, names, {MAIN_INPUT: kind}), standard_rules()
+        super().__init__(base, universe, Budget(seconds), Prior(groups=base.traits), pick=None)
 
     def readings_of_the_image(self) -> list[Derivation]:
-        """The particles, and then the objects of either tone."""
-        found = list(self.solve(PARTICLES)[:1])
-        tones: list[Hashable] = [goal for goal in self.solved if getattr(goal, "head", "") == "standing_out"]
-        return found + [how for goal in tones for how in self.solved[goal][:2]]
+        """The particles, and then those of the runners-up."""
+        return self.solve(PARTICLES)
 
 
 def particle_sketches(arena: Arena, image: Sketch) -> tuple[RuleSearch, list[Sketch]]:

@@ -8,11 +8,12 @@ from primitives.algebra import floating
 from primitives.declaration import operator
 from primitives.geodesy import border
 from primitives.inputs import is_colour
-from primitives.kinds import PICTURES, Array, Grey, Mask, Picture, Takes
+from primitives.kinds import PICTURES, Array, Colour, Grey, Mask, Photograph, Picture, Takes
 from primitives.labelling import label
 from primitives.smoothing import gaussian
 
 _MAD_TO_SIGMA = 1.4826
+_BLANK_REACH = 0.95  # six deviations of what the two blurs leave of white noise
 
 
 def _roughness(x: Array) -> Array:
@@ -93,3 +94,24 @@ def highest_level(x: Grey) -> float:
 def is_coloured(x: Annotated[Array, Takes(PICTURES)]) -> bool:
     """Whether it has a red, a green and a blue channel."""
     return is_colour(x)
+
+
+@operator("how much of an image's variation is in its colours")
+def colourfulness(x: Colour) -> float:
+    """The widest range of a difference between two channels, over the range of their mean."""
+    sample = floating(x[::3, ::3]).reshape(-1, 3)
+    ranges = np.ptp(np.percentile(np.c_[sample - np.roll(sample, 1, 1), sample.mean(1)], (0.5, 99.5), 0), 0)
+    return float(ranges[:3].max() / (ranges[3] + 1e-3 * ranges.max() + 1e-30))
+
+
+@operator("whether the image holds only light and noise")
+def is_blank(x: Photograph) -> bool:
+    """In every channel, the blurred image keeps as close to its wider blur as its noise would let it."""
+    for plane in np.moveaxis(x, -1, 0) if is_colour(x) else [x]:
+        fine = gaussian(np.ascontiguousarray(plane), 1.5)
+        details = np.abs(fine - gaussian(fine, 4))
+        margin = min(8, min(plane.shape) // 4)  # a slope bends where it is mirrored
+        inner = details[tuple(slice(margin, side - margin) for side in plane.shape)]
+        if inner.max() > _BLANK_REACH * noise(plane) + 1e-5 * np.abs(fine).max():
+            return False
+    return True

@@ -13,12 +13,11 @@ from dsl.syntax import Call, walk
 from primitives.catalogue import catalogue, declared_in
 from synth import probes
 from synth.language.lexicon import Lexicon
-from synth.rules.model import Effect, Rule, Word
+from synth.rules.model import Effect, Entry, Rule, Traits, Word
 from synth.rules.parser import parse_rules
-from synth.rules.validation import validate_rule, validate_word
+from synth.rules.validation import validate_rule, validate_traits, validate_word
 from synth.terms import Term, subterms, without_negations
 
-Entry = Effect | Word | Rule
 
 
 @cache
@@ -48,6 +47,10 @@ class RuleBase:
                 )
             if isinstance(entry, Rule) and self.rules.setdefault(entry.name, entry) is not entry:
                 raise error_at(entry.position, f"there is already a rule '{entry.name}'; choose another name")
+        # For each trait, the name of its group.
+        self.traits = {t: entry.name for entry in self.entries if isinstance(entry, Traits) for t in entry.members}
+        for user in (*self.words, *self.rules.values()):
+            validate_traits(user, self.traits)
         for word in self.words:
             validate_word(word, self.effects)
         for rule in self.rules.values():

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from dsl.syntax import Expression, Located
 from primitives.declaration import Criterion
 from primitives.kinds import Kind
+from synth.judging.agreement import Form
 from synth.terms import Term, slots, subterms
+
+WIDEST_BEAM = 24  # for candidates between which no score has decided yet
 
 
 @dataclass(frozen=True)
@@ -14,7 +17,8 @@ class Effect(Located):
     """A characteristic of images that a question can ask for.
 
     A `settled` effect is decided by its own evidence: how well the rest of the question then fares
-    cannot favour a poorer way of finding it.
+    cannot favour a poorer way of finding it. A `judged` one is sought on reduced copies of its first
+    argument, and the judge settles it. `beam` is how many candidates it hands on, if not the usual number.
     """
 
     name: str
@@ -23,6 +27,8 @@ class Effect(Located):
     opposites: tuple[str, ...]
     description: str
     settled: bool
+    judged: bool = False
+    beam: int | None = None
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,15 @@ class Word(Located):
     role: str
     phrases: tuple[str, ...]
     meaning: Hashable | None
+    traits: tuple[str, ...] = ()  # that the objects are likely to have, where this word is used
+
+
+@dataclass(frozen=True)
+class Traits(Located):
+    """Traits that are alternatives to each other, such as the tones."""
+
+    name: str
+    members: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -97,7 +112,31 @@ class Remark(Located):
     test: Expression | None
 
 
-Clause = When | Find | Choice | Sweep | Do | Check | Score | Remark
+@dataclass(frozen=True)
+class Judgement(Located):
+    """The judge scores a result. `name` then stands for the chance that each of its objects is a true one."""
+
+    result: Expression
+    form: Form
+    name: str | None
+
+
+@dataclass(frozen=True)
+class Shows(Located):
+    """The result has a trait, wholly or to a degree from 0 to 1."""
+
+    trait: str
+    degree: Expression | None
+
+
+@dataclass(frozen=True)
+class Given(Located):
+    """The rule applies only if the question suggests a trait."""
+
+    trait: str
+
+
+Clause = When | Find | Choice | Sweep | Do | Check | Score | Remark | Judgement | Shows | Given
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,3 +167,6 @@ def expressions_of(clause: Clause) -> list[Expression]:
         for part in (value if isinstance(value, tuple) else (value,))
         if isinstance(part, Expression)
     ]
+
+
+Entry = Effect | Word | Traits | Rule

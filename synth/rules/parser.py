@@ -13,15 +13,16 @@ from dsl.syntax import Expression
 from primitives.declaration import Criterion
 from primitives.errors import did_you_mean, listed
 from primitives.kinds import Kind
+from synth.judging.agreement import Form
 from synth.rules import model
-from synth.rules.model import Clause, Effect, Rule, Word
+from synth.rules.model import Clause, Effect, Entry, Rule, Traits, Word
 from synth.terms import Slot, Term
 
-_Member = TypeVar("_Member", Kind, Criterion)
+_Member = TypeVar("_Member", Kind, Criterion, Form)
 
 
-def parse_rules(text: str, origin: str) -> list[Effect | Word | Rule]:
-    entries: list[Effect | Word | Rule] = _RuleBuilder(Source(text, origin)).read(_grammar())
+def parse_rules(text: str, origin: str) -> list[Entry]:
+    entries: list[Entry] = _RuleBuilder(Source(text, origin)).read(_grammar())
     return entries
 
 
@@ -66,7 +67,7 @@ class _RuleBuilder(ExpressionBuilder):
             )
         return among(str(token))
 
-    def start(self, *entries: Any) -> list[Effect | Word | Rule]:
+    def start(self, *entries: Any) -> list[Entry]:
         return _without_comments(entries)
 
     def names(self, *names: Token) -> tuple[Token, ...]:
@@ -81,13 +82,25 @@ class _RuleBuilder(ExpressionBuilder):
     def against(self, names: tuple[Token, ...] = ()) -> tuple[str, ...]:
         return tuple(map(str, names))
 
-    def effect(self, *parts: Any) -> Effect:
-        settled, (name, parameters, criteria, opposites, text) = _flagged(parts, "SETTLED")
-        names = tuple(map(str, parameters))
-        return Effect(str(name), names, criteria, opposites, text[1:-1], settled, position=self.at(name))
+    def beam(self, width: Token | None = None) -> int | None:
+        return None if width is None else max(1, int(min(float(width), model.WIDEST_BEAM)))
 
-    def word(self, role: Token, phrases: tuple[str, ...], meaning: Expression | None = None) -> Word:
-        return Word(str(role), phrases, meaning and _template(meaning), position=self.at(role))
+    def effect(self, *parts: Any) -> Effect:
+        *flags, name, parameters, criteria, opposites, beam, text = _without_comments(parts)
+        kinds = ("settled" in flags, "judged" in flags)
+        names = tuple(map(str, parameters))
+        return Effect(str(name), names, criteria, opposites, text[1:-1], *kinds, beam, position=self.at(name))
+
+    def meaning(self, meaning: Expression | None = None) -> Hashable:
+        return meaning and _template(meaning)
+
+    suggestions = against
+
+    def word(self, role: Token, phrases: tuple[str, ...], meaning: Hashable, traits: tuple[str, ...]) -> Word:
+        return Word(str(role), phrases, meaning, traits, position=self.at(role))
+
+    def traits(self, name: Token, members: tuple[Token, ...]) -> Traits:
+        return Traits(str(name), tuple(map(str, members)), position=self.at(name))
 
     def slot(self, name: Token, *kinds: Token) -> Slot:
         if kinds:
@@ -142,3 +155,13 @@ class _RuleBuilder(ExpressionBuilder):
     def remark(self, word: Token, text: Token, *rest: Any) -> Clause:
         test = next(iter(_without_comments(rest)), None)
         return model.Remark(word.type == "WARN", text[1:-1], test, position=self.at(word))
+
+    def judge(self, word: Token, result: Expression, form: Token, *rest: Token) -> Clause:
+        name = next(map(str, _without_comments(rest)), None)
+        return model.Judgement(result, self._member(form, Form), name, position=self.at(word))
+
+    def shows(self, word: Token, trait: Token, *rest: Any) -> Clause:
+        return model.Shows(str(trait), next(iter(_without_comments(rest)), None), position=self.at(trait))
+
+    def given(self, word: Token, trait: Token, *comment: Token) -> Clause:
+        return model.Given(str(trait), position=self.at(trait))

@@ -1,7 +1,7 @@
 """A malformed rule or word is rejected when it is loaded, not when a question first needs it."""
 
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from math import prod
 
 from dsl.calls import matched
@@ -66,6 +66,16 @@ def validate_word(word: Word, effects: Mapping[str, Effect]) -> None:
             )
 
 
+def validate_traits(entry: Word | Rule, known: Collection[str]) -> None:
+    if isinstance(entry, Word):
+        named = [(trait, entry.position) for trait in entry.traits]
+    else:
+        named = [(c.trait, c.position) for c in entry.clauses if isinstance(c, model.Shows | model.Given)]
+    for trait, position in named:
+        if trait not in known:
+            raise error_at(position, f"'{trait}' is not a trait{did_you_mean(trait, known)}")
+
+
 def validate_rule(rule: Rule, effects: Mapping[str, Effect], functions: Mapping[str, Function]) -> None:
     known = {MAIN_INPUT, *slots(rule.pattern)}
     _require_term(rule.pattern, known, effects, rule.position)
@@ -86,7 +96,7 @@ def validate_rule(rule: Rule, effects: Mapping[str, Effect], functions: Mapping[
                 raise error_at(clause.position, message + did_you_mean(name, parameters))
             case model.Choice(name):
                 parameters.add(name)
-        if isinstance(clause, model.Find | model.Choice | model.Sweep | model.Do):
+        if isinstance(clause, model.Find | model.Choice | model.Sweep | model.Do | model.Judgement) and clause.name:
             if clause.name in known:
                 raise error_at(clause.position, f"'{clause.name}' already has a value in this rule")
             known.add(clause.name)

@@ -2,20 +2,24 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from statistics import fmean
 
 from dsl import syntax
 from dsl.checker import standard_functions
 from dsl.syntax import Assignment, Call, Expression, Input, Name, Output, Script, map_parts, substitute, walk
 from primitives.declaration import Operator
 from primitives.kinds import Kind
+from synth.judging.fitness import remark
+from synth.search.derivation import Finding
 from synth.search.steps import Step
 
 
-def assemble(result: Step, inputs: Iterable[Step]) -> Script:
+def assemble(result: Step, inputs: Iterable[Step], findings: Iterable[Finding] = ()) -> Script:
     """The steps that the result needs, each once and under a name of its own. All the inputs are declared."""
     statements: list[syntax.Statement] = [Input(str(step.name), step.node.kind) for step in inputs]
     taken = {statement.name for statement in statements if isinstance(statement, Input)}
     written: dict[bytes, Expression] = {}
+    fits = {f.judged.step.node.key: remark(fmean(f.fits), f.judged.form) for f in findings}
 
     def write(step: Step) -> Expression:
         if step.expression is None:
@@ -26,7 +30,8 @@ def assemble(result: Step, inputs: Iterable[Step]) -> Script:
             value = _shortened(substitute(step.expression, operands))
             if step.name is not None:
                 name = _unused(step.name, taken)
-                statements.append(Assignment(name, value, comment=step.comment))
+                comment = "; ".join(filter(None, [step.comment, fits.get(step.node.key)]))
+                statements.append(Assignment(name, value, comment=comment))
                 value = Name(name)
             written[step.node.key] = value
         return written[step.node.key]

@@ -1,24 +1,27 @@
 """Running one rule on one goal: its tests, its parameters, and their adjustment after a failure."""
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from dsl import syntax
+from dsl import core, syntax
 from dsl.printer import show_expression
 from dsl.source import ScriptError, error_at
 from dsl.syntax import Expression, Name, walk
 from primitives.errors import listed
 from primitives.kinds import Kind
+from synth.judging.agreement import Form
+from synth.judging.judge import Verdict
 from synth.rules import model
 from synth.rules.model import Rule, expressions_of
 from synth.rules.validation import PLACEHOLDER
-from synth.search.derivation import Derivation, Note
+from synth.search.derivation import Derivation, Judged, Note
 from synth.search.likeness import alike
+from synth.search.prior import Prior
 from synth.search.steps import Binding, Measured, Step, literal, make_step
 from synth.search.universe import Universe
 from synth.terms import MAIN_INPUT, Picture, Size, Slot, Term, replaced, without_negations
@@ -46,11 +49,26 @@ class _State:
     score: float = 1.0
     lateness: int = 0
     notes: tuple[Note, ...] = ()
+    verdict: Judged | None = None
+    shown: Mapping[str, float] = field(default_factory=dict)
     # For each parameter: the clause that set it, the state before that, and the values tried so far.
     origins: Mapping[str, tuple[int, "_State", tuple[float, ...]]] = field(default_factory=dict)
 
     def bind(self, name: str, value: Binding) -> "_State":
         return replace(self, bindings={**self.bindings, name: value})
+
+
+class Solver(Protocol):
+    """What an attempt needs of the search."""
+
+    universe: Universe
+    prior: Prior
+
+    def solve(self, goal: Hashable) -> list[Derivation]: ...
+
+    def verdict(self, node: core.Node, form: Form) -> Verdict: ...
+
+    def to_beat(self, goal: Term) -> float: ...
 
 
 class Attempt:
@@ -59,14 +77,13 @@ class Attempt:
         rule: Rule,
         goal: Term,
         arguments: Mapping[str, Hashable],
-        universe: Universe,
-        solve: Callable[[Hashable], list[Derivation]],
+        search: Solver,
     ) -> None:
         self.rule = rule
         self.goal = goal
         self.arguments = arguments
-        self.universe = universe
-        self.solve = solve
+        self.search = search
+        self.universe = search.universe
         self.setbacks: list[Setback] = []
         # An argument that the rule only hands on to other goals is not worked out here.
         expressions = [rule.result, *(part for clause in rule.clauses for part in expressions_of(clause))]
@@ -122,9 +139,32 @@ class Attempt:
             case model.Score(value):
                 score = np.nan_to_num(self._value(value, state, Kind.NUMBER))
                 state = replace(state, score=state.score * float(np.clip(score, 0, 1)))
+            case model.Judgement():
+                state = self._judged(clause, state)
+            case model.Given(trait) if trait not in self.search.prior.traits:
+                return
+            case model.Shows(trait, None):
+                state = replace(state, shown={**state.shown, trait: 1.0})
+                if self.search.prior.hope(trait, state.shown) <= self.search.to_beat(self.goal):
+                    self._fail(f"was not needed: the question does not suggest '{trait}', and another did well")
+                    return
+            case model.Shows(trait, degree) if degree and self.search.prior.bears_on(trait):
+                share = float(np.clip(np.nan_to_num(self._value(degree, state, Kind.NUMBER)), 0, 1))
+                state = replace(state, shown={**state.shown, trait: share})
             case model.Remark(is_doubt, text, test) if test is None or self._value(test, state, Kind.TRUTH):
                 state = replace(state, notes=(*state.notes, Note(self._worded(text, state), is_doubt)))
         yield from self._resume(index + 1, state)
+
+    def _judged(self, clause: model.Judgement, state: _State) -> _State:
+        step = self._result(clause.result, state)
+        if step.node.kind not in (Kind.MASK, Kind.LABELS):
+            raise error_at(clause.position, f"the judge takes a mask or labels, not {step.node.kind.phrase}")
+        verdict = self.search.verdict(step.node, clause.form)
+        state = replace(state, verdict=Judged(step, clause.form, verdict.score))
+        if clause.name is None:
+            return state
+        chances = core.Constant(Kind.MEASURES, b"chances" + step.node.key, True, verdict.chances)
+        return state.bind(clause.name, Step(clause.name, chances))
 
     def _find(self, clause: model.Find, state: _State) -> Iterator[_State]:
         known: dict[str, Hashable] = {name: _as_argument(value) for name, value in state.bindings.items()}
@@ -135,7 +175,7 @@ class Attempt:
             if wanted is None or (Kind.WORD if isinstance(goal, str) else Kind.NUMBER) in wanted:
                 yield state.bind(clause.name, _as_binding(goal))
             return
-        candidates = self.solve(goal)
+        candidates = self.search.solve(goal)
         if not candidates:
             self.setbacks.append(
                 Setback(self.rule, f"found no way to {goal}", False, without_negations(goal))
@@ -144,7 +184,8 @@ class Attempt:
             if wanted is not None and candidate.result.node.kind not in wanted:
                 self._fail(f"does not apply to {candidate.result.node.kind.phrase}")
             elif candidate.agrees_with(state.grounds):
-                yield replace(state.bind(clause.name, candidate.result), grounds=(*state.grounds, candidate))
+                grounds, shown = (*state.grounds, candidate), {**state.shown, **candidate.shown}
+                yield replace(state.bind(clause.name, candidate.result), grounds=grounds, shown=shown)
 
     def _parameter(self, expression: Expression, state: _State) -> syntax.Number | Name:
         if isinstance(expression, syntax.Text):
@@ -203,11 +244,12 @@ class Attempt:
         )
         return all(alike(*pair, first.result.node.kind, tolerance=0.03) for pair in pairs)
 
+    def _result(self, expression: Expression, state: _State) -> Step:
+        step = state.bindings.get(expression.name) if isinstance(expression, Name) else None
+        return step if isinstance(step, Step) else make_step(None, expression, state.bindings)
+
     def _conclusion(self, state: _State) -> Derivation:
-        result = self.rule.result
-        step = state.bindings.get(result.name) if isinstance(result, Name) else None
-        if not isinstance(step, Step):
-            step = make_step(None, result, state.bindings)
+        step = self._result(self.rule.result, state)
         self.universe.values(step.node)  # so that a step that cannot be computed fails its own rule
         parameters = tuple(f"{name} = {_shown(state.bindings[name])}" for name in state.origins)
         return Derivation(
@@ -219,6 +261,9 @@ class Attempt:
             parameters=parameters,
             notes=state.notes,
             grounds=state.grounds,
+            own_verdict=state.verdict,
+            shown=state.shown,
+            likelihood=self.search.prior.likelihood(state.shown),
         )
 
     def _step(self, expression: Expression, state: _State, kind: Kind) -> Step:

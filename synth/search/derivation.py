@@ -1,23 +1,46 @@
 """A candidate program, with the rules that made it."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import prod
 
 from dsl.core import Apply, in_order
 from primitives.catalogue import catalogue
+from synth.judging.agreement import Form
 from synth.rules.model import Rule
 from synth.search.steps import Step
 
 PRICE = 0.001  # of the score, for each operator and for each storey of the pyramid beneath it
 LATE_OPTION = 0.01  # a rule lists its options in order of preference
+BESIDE_THE_JUDGE = 0.15  # the power at which those two prices count once the judge has spoken
 
 
 @dataclass(frozen=True)
 class Note:
     text: str
     doubt: bool = False
+
+
+@dataclass(frozen=True)
+class Judged:
+    """What the judge made of a step."""
+
+    step: Step
+    form: Form
+    score: float
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Objects that were found on a reduced copy, and are now those of the whole images."""
+
+    judged: Judged
+    field: Step | None  # unless it is the whole image
+    confidence: float
+    fits: tuple[float, ...]  # the judge's score on each image
+    account: tuple[str, ...]  # the lines of its explanation
+    reasons: Mapping[bytes, str]  # for each step, by its key
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +54,10 @@ class Derivation:
     parameters: tuple[str, ...] = ()
     notes: tuple[Note, ...] = ()
     grounds: tuple["Derivation", ...] = ()
+    own_verdict: Judged | None = None
+    shown: Mapping[str, float] = field(default_factory=dict)  # its traits, with those of its grounds
+    likelihood: float = 1.0  # of those traits, given the words of the question
+    finding: "Finding | None" = None  # for a judged goal
 
     @cached_property
     def choices(self) -> Mapping[Hashable, "Derivation"]:
@@ -61,7 +88,19 @@ class Derivation:
     @cached_property
     def score(self) -> float:
         lateness = sum(how.lateness for how in self.choices.values())
-        return self.evidence * (1 - PRICE) ** self.complexity * (1 - LATE_OPTION) ** lateness
+        price = (1 - PRICE) ** self.complexity * (1 - LATE_OPTION) ** lateness
+        if self.verdict is not None:
+            price = self.verdict.score * price**BESIDE_THE_JUDGE
+        return self.evidence * self.likelihood * price
+
+    @cached_property
+    def verdict(self) -> Judged | None:
+        """The judge's last word on it: a verdict replaces those on the steps before."""
+        return next(filter(None, (how.own_verdict for how in reversed(list(self.choices.values())))), None)
+
+    @property
+    def findings(self) -> list["Finding"]:
+        return [how.finding for how in self.choices.values() if how.finding is not None]
 
     @cached_property
     def merit(self) -> tuple[float, float]:

@@ -7,26 +7,31 @@ from dataclasses import replace
 from enum import StrEnum
 from itertools import groupby
 
+from dsl.core import Node
 from primitives.compiling import seconds_compiling
 from primitives.kinds import Kind
 from synth.errors import QuestionError
+from synth.judging.agreement import Form
+from synth.judging.judge import Judge, Verdict, standard_judge
 from synth.rules.base import RuleBase
-from synth.rules.model import Rule
+from synth.rules.model import WIDEST_BEAM, Rule
 from synth.search.attempt import Attempt, Setback
 from synth.search.derivation import Derivation
+from synth.search.likeness import look_alike
+from synth.search.prior import Prior
 from synth.search.steps import Step
 from synth.search.universe import Universe
 from synth.terms import LARGEST_TERM, Picture, Term, match, without_negations
 
 BEAM = 3
-WIDEST_BEAM = 24  # for candidates between which no score has decided yet
 DEEPEST_GOAL = 60
 MOST_GOALS = 2000
 LEAST_STANDING = 0.6  # a settled goal hands on no candidate that scores under this share of the best
+CONTENT = 0.93  # once the judge gives a candidate this much, its goal looks no further
 
 
 class Stop(StrEnum):
-    EXHAUSTED = "every rule that applies was tried"
+    EXHAUSTED = "every rule that applies was tried, or the judge was content"
     BUDGET = "the budget ran out; from then on each goal took the first rule that worked"
 
 
@@ -55,17 +60,31 @@ class Search:
     """With `shuffle`, rules are tried in a random order instead of by rank: the measure of what ranks buy."""
 
     def __init__(
-        self, base: RuleBase, universe: Universe, budget: float, shuffle: random.Random | None = None
+        self,
+        base: RuleBase,
+        universe: Universe,
+        budget: Budget,
+        prior: Prior,
+        shuffle: random.Random | None = None,
+        judge: Judge | None = None,
     ) -> None:
         self.base = base
         self.universe = universe
-        self.budget = Budget(budget)
+        self.budget = budget
+        self.prior = prior
+        self.judge = judge or standard_judge()
         self.shuffle = shuffle
         self.stop = Stop.EXHAUSTED
         self.solved: dict[Hashable, list[Derivation]] = {}
         self.setbacks: dict[Hashable, list[Setback]] = {}
         self.tried: dict[Hashable, list[Derivation]] = {}
+        self._verdicts: dict[tuple[bytes, Form], Verdict] = {}
+        self._records: dict[Term, float] = {}
         self._depth = 0
+
+    @property
+    def evaluations(self) -> int:
+        return self.universe.evaluations
 
     def solve(self, goal: Hashable) -> list[Derivation]:
         """The best candidates for a goal, the best first."""
@@ -81,9 +100,23 @@ class Search:
                 self.solved[goal] = [Derivation(goal, step)]
             elif isinstance(goal, Term) and self._depth < DEEPEST_GOAL:
                 self._depth += 1
-                self.solved[goal] = self._best(goal, self._by_rules(goal))
+                self.solved[goal] = self._met(goal)
                 self._depth -= 1
         return self.solved[goal]
+
+    def verdict(self, node: Node, form: Form) -> Verdict:
+        """The judge's mean score over the images, and the chances of all their objects."""
+        key = self.universe.fingerprint(node), form
+        if key not in self._verdicts:
+            self._verdicts[key] = self.universe.judged(node, form, self.judge, self.prior.wanted)
+        return self._verdicts[key]
+
+    def to_beat(self, goal: Term) -> float:
+        """The best score that the judge has given for a goal so far."""
+        return self._records.get(goal, 0.0)
+
+    def _met(self, goal: Term) -> list[Derivation]:
+        return self._best(goal, self._by_rules(goal))
 
     def _by_rules(self, goal: Term) -> list[Derivation]:
         found = self.tried[goal] = []
@@ -94,7 +127,7 @@ class Search:
             if any(candidate.merit[0] == 1 for candidate in found):
                 break
             for rule in tier:
-                if not self._must_hurry(found):
+                if not self._has_enough(goal):
                     self._apply(rule, goal, found)
         return found
 
@@ -106,32 +139,45 @@ class Search:
         arguments: dict[str, Hashable] = {}
         if not match(rule.pattern, goal, arguments):
             return
-        attempt = Attempt(rule, goal, arguments, self.universe, self.solve)
+        attempt = Attempt(rule, goal, arguments, self)
         for candidate in attempt.candidates():
             found.append(candidate)
-            if self._must_hurry(found):
+            if candidate.verdict is not None:
+                self._records[goal] = max(self.to_beat(goal), candidate.score)
+            if self._has_enough(goal):
                 break
         self.setbacks[goal] += attempt.setbacks
 
-    def _must_hurry(self, found: list[Derivation]) -> bool:
-        if found and self.budget.spent:
+    def _has_enough(self, goal: Term) -> bool:
+        if self.to_beat(goal) >= CONTENT:
+            return True
+        if self.tried[goal] and self.budget.spent:
             self.stop = Stop.BUDGET
             return True
         return False
 
     def _best(self, goal: Term, candidates: list[Derivation]) -> list[Derivation]:
         distinct: dict[Hashable, Derivation] = {}
+        beam = self.base.effects[goal.head].beam or BEAM
         for candidate in sorted(candidates, key=lambda candidate: candidate.merit, reverse=True):
             first = next(iter(distinct.values()), candidate)
             undecided = (candidate.merit[0], candidate.evidence) == (first.merit[0], first.evidence)
-            if len(distinct) >= (WIDEST_BEAM if undecided else BEAM):
+            if len(distinct) >= (WIDEST_BEAM if undecided and candidate.verdict is None else beam):
                 break
-            distinct.setdefault(self._identity(candidate), candidate)
+            if not any(self._repeats(candidate, other) for other in distinct.values()):
+                distinct.setdefault(self._identity(candidate), candidate)
         best = list(distinct.values())
         if self.base.effects[goal.head].settled and best and best[0].score > 0:
             ranked = [replace(candidate, standing=candidate.score / best[0].score) for candidate in best]
             return [candidate for candidate in ranked if candidate.standing >= LEAST_STANDING]
         return best
+
+    def _repeats(self, candidate: Derivation, other: Derivation) -> bool:
+        """Whether two judged results look the same, so that the beam is better spent on a third."""
+        if candidate.verdict is None or other.verdict is None:
+            return False
+        pairs = zip(*(self.universe.values(each.step.node) for each in (candidate.verdict, other.verdict)), strict=True)
+        return all(look_alike(*pair, candidate.verdict.form) for pair in pairs)
 
     def _identity(self, candidate: Derivation) -> Hashable:
         node = candidate.result.node

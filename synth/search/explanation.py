@@ -15,15 +15,19 @@ _LONGEST_GOAL = 100
 
 
 def explanation(best: Derivation, search: Search) -> str:
-    lines = [line for how in best.choices.values() for line in _account(how, search)]
-    ending = f"The search stopped after {search.universe.evaluations} evaluations: {search.stop}."
-    return "\n".join([*lines, "", ending]).lstrip("\n")
+    ending = f"The search stopped after {search.evaluations} evaluations: {search.stop}."
+    return "\n".join([*accounts(best, search), "", ending]).lstrip("\n")
+
+
+def accounts(best: Derivation, search: Search) -> list[str]:
+    return [line for how in best.choices.values() for line in _account(how, search)]
 
 
 def reasons(best: Derivation, script: Script) -> dict[str, str]:
     """For each statement of the script, the reason of the rule that wrote it."""
     writers: dict[bytes, str] = {}
     for how in best.choices.values():
+        writers = {**(how.finding.reasons if how.finding else {}), **writers}
         if how.rule is not None:
             for node in in_order(how.result.node):
                 writers.setdefault(node.key, how.rule.reason)
@@ -31,6 +35,8 @@ def reasons(best: Derivation, script: Script) -> dict[str, str]:
 
 
 def _account(how: Derivation, search: Search) -> Iterator[str]:
+    if how.finding is not None:
+        yield from ("", *how.finding.account)
     if how.rule is None:
         return
     goal = str(how.goal)

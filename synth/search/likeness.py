@@ -8,6 +8,16 @@ from primitives.dilations import dilation, erosion
 from primitives.elements import disk, square
 from primitives.kinds import Array, Kind
 from primitives.labelling import count
+from synth.judging.agreement import Form, dice, matched_share
+
+SAME_PIXELS, SAME_OBJECTS = 0.93, 0.92
+
+
+def look_alike(first: Array, second: Array, form: Form) -> bool:
+    """Whether the eye would hardly tell two overlays apart."""
+    if form is not Form.OBJECTS:
+        return dice(first, second) >= SAME_PIXELS
+    return dice(first, second) >= SAME_PIXELS - 0.08 and matched_share(first, second) >= SAME_OBJECTS
 
 
 def _has_body(x: Array) -> bool:

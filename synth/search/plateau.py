@@ -27,7 +27,7 @@ def with_ranges(script: Script, universe: Universe, budget: Budget) -> Script:
     for index, statement in enumerate(statements):
         if not isinstance(statement, Assignment):
             continue
-        chosen = list(dict.fromkeys(part for part in walk(statement.value) if isinstance(part, Measured)))
+        chosen = list(dict.fromkeys(part for part in walk(statement.value) if type(part) is Measured))
         ratios = _COARSE if kinds[statement.name] is Kind.GREY else _FINE
         remarks = [statement.comment] * bool(statement.comment)
         for number in chosen:

@@ -1,7 +1,8 @@
 """The images for which one program is sought: Schmitt's universe (§8.3.1)."""
 
 from collections.abc import Mapping, Sequence
-from hashlib import blake2b
+from functools import cached_property
+from hashlib import sha1
 from itertools import zip_longest
 from typing import Any
 
@@ -14,9 +15,13 @@ from primitives.errors import InputError
 from primitives.inputs import is_colour, single_plane
 from primitives.kinds import Array, Kind
 from primitives.labelling import label
+from synth.judging.agreement import Form
+from synth.judging.judge import Judge, Verdict
+from synth.judging.viewer import Viewer, Wanted
 from synth.search.steps import Step
 from synth.terms import MAIN_INPUT
 
+FIELD = "the field"  # of a reduced copy; no input of a user's can have this name
 CACHE_BYTES = 500 * 2**20
 CACHE_BYTES_PER_PIXEL = 250  # room for the grey images under the search, and for the masks at hand
 
@@ -77,9 +82,27 @@ class Universe:
             for scene, spacing in zip_longest(scenes, spacings)
         ]
 
+    @classmethod
+    def of(cls, scenes: Sequence[Evaluator], names: Sequence[str], kinds: Mapping[str, Kind]) -> "Universe":
+        """Over evaluators that are ready, whose inputs are of known kinds."""
+        universe = cls.__new__(cls)
+        universe.names, universe.scenes = list(names), list(scenes)
+        universe.inputs = {name: Step(name, core.given(name, kind)) for name, kind in kinds.items()}
+        return universe
+
     @property
     def evaluations(self) -> int:
         return sum(scene.evaluations for scene in self.scenes)
+
+    @cached_property
+    def _sights(self) -> list[Viewer]:
+        return [Viewer(scene.given[MAIN_INPUT], scene.given.get(FIELD)) for scene in self.scenes]
+
+    def judged(self, node: core.Node, form: Form, judge: Judge, wanted: Wanted) -> Verdict:
+        pairs = zip(self._sights, self.values(node), strict=True)
+        verdicts = [viewer.verdict(value, form, judge, wanted) for viewer, value in pairs]
+        scores, chances = zip(*((each.score, each.chances) for each in verdicts), strict=True)
+        return Verdict(float(np.mean(scores)), np.concatenate(chances))
 
     def values(self, node: core.Node) -> list[Any]:
         return [scene(node) for scene in self.scenes]
@@ -108,7 +131,16 @@ class Universe:
 
     def fingerprint(self, node: core.Node) -> bytes:
         """Equal for candidates with equal outputs, so that they merge."""
-        digest = blake2b(node.kind.encode(), digest_size=16)
+        if node.key not in self._fingerprints:
+            self._fingerprints[node.key] = self._digest(node)
+        return self._fingerprints[node.key]
+
+    @cached_property
+    def _fingerprints(self) -> dict[bytes, bytes]:
+        return {}
+
+    def _digest(self, node: core.Node) -> bytes:
+        digest = sha1(node.kind.encode(), usedforsecurity=False)
         for value in self.values(node):
             for part in value.values() if isinstance(value, dict) else (value,):
                 pixels = np.ascontiguousarray(part)

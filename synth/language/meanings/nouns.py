@@ -22,7 +22,7 @@ from synth.language.meanings.phrases import (
     indistinct,
     only,
 )
-from synth.language.words import is_plural
+from synth.language.words import is_plural, looks_like_an_adjective
 from synth.terms import Picture, Slot, filled, term
 
 _ONES = Phrase(PARTICLES, Sort.ONES)
@@ -32,7 +32,8 @@ _POSITIONAL = ("touching", "not_touching", "inside", "near", "containing", "outs
 
 
 def _head(word: Span, base: Any, sort: Sort) -> Phrase:
-    return Phrase(as_term(base), sort, word.text, plural=is_plural(word.text), only_picks=word.only_picks)
+    plural, is_inner = is_plural(word.text), "inner" in word.traits
+    return Phrase(as_term(base), sort, word.text, plural=plural, only_picks=word.only_picks, is_inner=is_inner)
 
 
 def noun(word: Span) -> Reading:
@@ -51,6 +52,21 @@ def compound(word: Span, head: Phrase) -> Reading:
         raise Misreading
     assumption = f"'{word.text}' is read as part of the name, and tells no objects apart"
     return Reading(head, cost=1, assumptions=(assumption,))
+
+
+def unknown_compound(word: Span, head: Phrase) -> Reading:
+    """As in "coffee beans". What looks like an adjective could pick some of the objects, so it is refused."""
+    if head.sort is not Sort.NAMED or looks_like_an_adjective(word.text):
+        raise Misreading
+    return replace(compound(word, head), cost=3)
+
+
+def unknown_second(first: Span, second: Span) -> Reading:
+    """As in "bean sprouts"; but "cell nucleoli" are parts, hence the doubt."""
+    if first.meaning is not None or not is_plural(second.text) or is_plural(first.text):
+        raise Misreading
+    doubt = f"'{first.text} {second.text}' is taken to mean all the particles, and not parts of them"
+    return Reading(_head(second, PARTICLES, Sort.NAMED), cost=3, doubts=(doubt,))
 
 
 def double_noun(first: Span, second: Span) -> Reading:
@@ -247,6 +263,8 @@ def owned(first: Phrase, word: Span, second: Phrase) -> Reading:
                 replace(second.narrowed(first.filters), plural=first.plural, count=first.count), 0.5
             )
     elif first.base == PARTICLES and second.is_everything:
+        if first.is_inner and not second.is_inner:
+            return Reading(first, 0.5, (f"'{second.noun}' only says whose {first.noun} is meant",))
         raise indistinct(first, second)
     raise Misreading
 

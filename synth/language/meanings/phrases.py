@@ -27,6 +27,7 @@ class Reading:
     cost: float = 0.0
     assumptions: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+    traits: frozenset[str] = frozenset()  # that its words suggest
 
 
 class Stage(IntEnum):
@@ -115,6 +116,7 @@ class Phrase:
     one_by_one: bool = False
     count: float | None = None
     only_picks: bool = False  # the noun names the particles that have some qualities
+    is_inner: bool = False  # it names the part by which its owner is seen, as a nucleus does
 
     @property
     def is_part(self) -> bool:

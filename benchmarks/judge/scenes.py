@@ -1,0 +1,226 @@
+"""Drawn scenes with known objects, as varied as real images are: the judge must not learn one field's habits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+from scipy import ndimage as ndi
+
+
+@dataclass
+class Example:
+    image: np.ndarray
+    truth: np.ndarray
+    question: str
+    by_object: bool  # scored by AP50, and otherwise by Dice
+
+
+class Painter:
+    def __init__(self, seed: int) -> None:
+        self.random = np.random.default_rng(seed)
+        self.shape = tuple(self.random.integers(200, 340, 2).tolist())
+        self.rows, self.columns = np.indices(self.shape)
+
+    def chance(self, share: float) -> bool:
+        return self.random.random() < share
+
+    def between(self, low: float, high: float) -> float:
+        """Evenly on a logarithmic scale."""
+        return float(np.exp(self.random.uniform(np.log(low), np.log(high))))
+
+    def grain(self, sigma: float) -> np.ndarray:
+        step = max(1, int(sigma / 3))
+        coarse = ndi.gaussian_filter(self.random.normal(size=np.add(self.shape, step) // step + 1), sigma / step)
+        fine = np.array(Image.fromarray(coarse).resize([step * side for side in coarse.shape[::-1]], Image.BICUBIC))
+        fine = fine[: self.shape[0], : self.shape[1]]
+        return (fine - fine.mean()) / fine.std()
+
+    def outline(self, kind: str, along: np.ndarray, across: np.ndarray, stretch: float) -> np.ndarray:
+        """Under 1 within a shape of about unit radius, and 0 in its middle."""
+        along, across = along / stretch**0.5, across * stretch**0.5
+        angle, radius = np.arctan2(across, along), np.hypot(along, across)
+        match kind:
+            case "box":
+                return np.maximum(abs(along), abs(across)) * 1.15
+            case "rod":
+                return np.hypot(np.maximum(abs(along * stretch) - stretch + 1, 0), across)
+            case "bent":
+                return np.hypot(along**3, across - 0.5 * stretch * (along**2 - 0.4))
+            case "polygon":
+                sector = 2 * np.pi / self.random.integers(3, 7)
+                return radius * np.cos(angle % sector - sector / 2) * 1.2
+            case "cross":
+                return np.maximum(np.maximum(abs(along), abs(across)) / 1.2, 3 * np.minimum(abs(along), abs(across)))
+            case "ring":
+                return abs(radius - 0.72) / 0.28
+        wobble = {"disk": 0.0, "cell": 0.05, "lump": 0.2}[kind]
+        waves = (np.cos(k * angle + self.random.uniform(0, 7)) / k**0.8 for k in range(2, 8))
+        return radius / (1 + wobble * sum(waves))
+
+    def pile(self, radius: float, coverage: float, kinds: list[str], spread: float, overlap: float):
+        """Labels, the height of each pixel in its object, and its slant toward the light."""
+        labels, dome, slant = np.zeros(self.shape, np.int32), np.zeros(self.shape), np.zeros(self.shape)
+        wanted = int(np.clip(coverage * labels.size / (np.pi * radius**2), 1, 450))
+        huddle, stretch, placed = self.random.choice([0, 0.4, 0.9]), self.between(1, 2.2), []
+        inset = radius * self.chance(0.4)
+        for _ in range(8 * wanted):
+            size = np.clip(radius * np.exp(spread * self.random.normal()), 2.2, min(self.shape) / 2.6)
+            centre = self.random.uniform(inset, np.subtract(self.shape, inset))
+            if placed and self.chance(huddle):
+                other, its_size = placed[self.random.integers(len(placed))]
+                turn = self.random.uniform(0, 7)
+                centre = other + (size + its_size) * self.random.uniform(0.8, 1.05) * np.array([np.cos(turn), np.sin(turn)])
+            box = tuple(slice(max(0, int(at - 3 * size)), max(0, int(at + 3 * size))) for at in centre)
+            down, right = (self.rows[box] - centre[0]) / size, (self.columns[box] - centre[1]) / size
+            turned, kind = (right + 1j * down) * np.exp(1j * self.random.uniform(0, 7)), self.random.choice(kinds)
+            long = self.between(2.5, 5) if kind in ("rod", "bent") else stretch ** self.random.uniform(0.3, 1.3)
+            depth = self.outline(kind, turned.real, turned.imag, 1 if kind in ("disk", "ring", "cross") else long)
+            inside = depth < 1
+            nearby = ndi.binary_dilation(inside, iterations=3) if overlap == 0 and inside.size else inside
+            if inside.sum() < max(12, size**2) or (labels[box][nearby] != 0).mean() > overlap:
+                continue
+            placed.append((centre, size))
+            labels[box][inside] = len(placed)
+            dome[box][inside], slant[box][inside] = np.sqrt(1 - depth[inside] ** 2), (right + down)[inside] / 2
+            if len(placed) == wanted:
+                break
+        return labels, dome, slant
+
+    def specks(self, most: int, sigma: float) -> np.ndarray:
+        points = np.zeros(self.shape)
+        places = tuple(self.random.integers(0, side, most) for side in self.shape)
+        points[places] = self.random.uniform(0.2, 1, most)
+        return ndi.gaussian_filter(points, sigma) * 2 * np.pi * sigma**2
+
+    def ground(self) -> np.ndarray:
+        """In units of the objects' contrast."""
+        ground = np.zeros(self.shape)
+        if self.chance(0.45):
+            ground += self.between(0.03, 0.45) * self.grain(self.between(40, 120))
+        if self.chance(0.45):
+            ground += self.between(0.015, 0.13) * self.grain(self.between(0.8, 10))
+        if self.chance(0.15):  # a second, fainter phase
+            ground += self.random.uniform(-0.3, 0.4) * (self.grain(self.between(4, 30)) > self.random.uniform(0, 1.2))
+        if self.chance(0.1):
+            ground += self.random.uniform(-0.4, 0.4) * (self.strokes(3, self.between(1, 4), 0.02, 300) != 0)
+        return ground
+
+    def strokes(self, number: int, width: float, bend: float, length: float, forks: bool = False) -> np.ndarray:
+        canvas = Image.new("I", [2 * side for side in self.shape[::-1]])
+        pen, points = ImageDraw.Draw(canvas), []
+        for index in range(number):
+            start, heading, thick = self.random.uniform(0, self.shape[::-1]), self.random.uniform(0, 7), width
+            if forks and points:
+                start, thick = points[self.random.integers(len(points))], width * self.random.uniform(0.35, 0.9)
+            steps = int(length * self.random.uniform(0.5, 1.3) / 3) + 2
+            turns = heading + np.cumsum(self.random.normal(0, bend, steps)) + self.random.normal(0, bend, steps)
+            path = start + 3 * np.cumsum(np.c_[np.cos(turns), np.sin(turns)], axis=0)
+            points += [point for point in path if (point > 0).all() and (point < self.shape[::-1]).all()]
+            pen.line((2 * path).ravel().tolist(), index + 1, max(3, round(2 * thick)), "curve")
+        return np.array(canvas)[::2, ::2]
+
+    def photographed(self, signal: np.ndarray, ground: np.ndarray, blur: float = 1.6, noise: float = 0.2):
+        """Grey or coloured, bright or dark, through a lens and onto a sensor."""
+        tint = self.random.choice([-1, 1]) * np.ones(3)
+        if coloured := self.chance(0.35):
+            tint = tint * self.random.uniform(0.1, 1) + self.random.normal(0, 0.6, 3)
+            tint /= abs(tint).max()
+        light = tint if self.chance(0.5) else np.ones(3) * np.sign(tint.sum())
+        picture = signal[..., None] * tint + ground[..., None] * light
+        picture = ndi.gaussian_filter(picture, (sigma := self.between(0.4, blur), sigma, 0))
+        grain = ndi.gaussian_filter(self.random.normal(size=picture.shape), (*[self.random.choice([0, 0, 0.8])] * 2, 0))
+        picture += self.between(0.008, noise) * grain / grain.std()
+        picture -= picture.min(axis=(0, 1))
+        picture *= self.random.uniform(90, 255) / picture.max()
+        picture += self.random.uniform(0, 1, 3) * (255 - picture.max(axis=(0, 1)))
+        return (picture if coloured else picture[..., 0]).round().astype(np.uint8)
+
+    def particles(self) -> Example:
+        radius = self.between(3.5, 16) if self.chance(0.65) else self.between(14, 75)
+        usual = ["disk", "cell", "cell", "cell", "lump", "rod", "box", "polygon", "bent"]
+        mixed = self.chance(0.12)
+        kinds = [*usual, "cross", "ring"] if mixed else [self.random.choice(usual)]
+        overlap = 0 if mixed or kinds[0] == "bent" else self.random.choice([0, 0.03, 0.08, 0.18])
+        spread = self.random.choice([0.05, 0.15, 0.3, 0.6])
+        labels, dome, slant = self.pile(radius, self.between(0.015, 0.75), kinds, spread, overlap)
+        inside = labels != 0
+        strengths = np.exp(self.random.choice([0.02, 0.12, 0.35]) * self.random.normal(size=labels.max() + 1))
+        looks = {
+            "flat": np.ones(self.shape),
+            "domed": 0.45 + 0.75 * dome,
+            "rimmed": 1.35 - self.random.uniform(0.4, 1.1) * dome,
+            "lit": 0.6 + 0.4 * dome + 0.35 * slant,
+        }
+        look = self.random.choice(list(looks), p=[0.35, 0.3, 0.17, 0.18])
+        signal = looks[look] * strengths[labels] * inside
+        if self.chance(0.5):
+            signal *= np.maximum(1 + self.between(0.04, 0.3) * self.grain(self.between(0.8, 1 + radius / 5)), 0.1)
+        if self.chance(0.15) and radius > 8:  # nucleoli, or glints
+            signal += self.random.choice([-0.6, 1]) * inside * self.specks(int(labels.size / radius**2), radius / 8)
+        if self.chance(0.35):
+            meeting = ndi.grey_dilation(labels, 2) != ndi.grey_erosion(np.where(inside, labels, 10**6), 2)
+            signal *= 1 - self.random.uniform(0.2, 0.7) * (meeting & inside)
+        ground = self.ground()
+        if self.chance(0.3):  # a halo, a shadow or cytoplasm
+            around = ndi.gaussian_filter(np.roll(inside * 1.0, int(radius / 4) * self.chance(0.4), 0), radius / 3)
+            ground += self.random.uniform(-0.6, 0.6) * around * ~inside
+        if self.chance(0.35) and radius > 6:
+            ground += self.between(0.3, 1.2) * self.specks(int(self.between(3, 120)), self.between(0.6, radius / 9))
+        return Example(self.photographed(signal, ground), labels, "the particles", True)
+
+    def grains(self) -> Example:
+        number = int(self.between(12, 350))
+        seeds = np.ones(self.shape, bool)
+        seeds[tuple(self.random.integers(0, side, number) for side in self.shape)] = False
+        nearest = ndi.distance_transform_edt(seeds, return_distances=False, return_indices=True)
+        labels, size = ndi.label(~seeds)[0][tuple(nearest)], (seeds.size / number) ** 0.5
+        bent = [axis + self.between(0.01, 0.15) * size * self.grain(size / 2.5) for axis in (self.rows, self.columns)]
+        labels = ndi.map_coordinates(labels, bent, order=0, mode="nearest")
+        side = int(self.random.integers(2, 5))
+        walls = ndi.grey_dilation(labels, side) != ndi.grey_erosion(labels, side)
+        signal = walls * np.clip(1 + self.random.choice([0.05, 0.25, 0.6]) * self.grain(self.between(2, 8)), 0, 1.6)
+        tones = self.random.normal(size=labels.max() + 1)[labels]
+        signal = 0.5 * tones if self.chance(0.15) else signal + self.random.choice([0, 0.05, 0.2]) * tones
+        ground = 0.6 * self.ground() + self.chance(0.4) * self.specks(int(self.between(10, 200)), 1)
+        return Example(self.photographed(signal, ground, 1.2, 0.12), labels, "the particles", True)
+
+    def lines(self) -> Example:
+        width, forks = self.between(1.5, 8), self.chance(0.55)
+        number = int(self.between(1, 45))
+        labels = self.strokes(number, width, self.between(0.02, 0.25), self.between(60, 350) if number > 4 else 400, forks)
+        signal = (labels != 0) * self.random.uniform(0.55, 1.2, number + 1)[labels]
+        signal *= np.maximum(1 + self.between(0.05, 0.4) * self.grain(self.between(1.5, 10)), 0.1)
+        ground = self.ground() + self.between(0.02, 0.3) * self.grain(self.between(0.7, 2))
+        ground += self.random.choice([0, 1, -1]) * self.specks(int(self.between(10, 400)), self.between(0.8, 2.5))
+        return Example(self.photographed(signal, ground, 1.3), labels != 0, "the lines", False)
+
+    def phases(self) -> Example:
+        size = self.between(2, 35)
+        field = self.grain(size) + self.random.uniform(0, 0.5) * self.grain(size / 2)
+        region = field > np.quantile(field, self.random.uniform(0.5, 0.93))
+        signal = region * (1 + self.between(0.02, 0.25) * self.grain(self.between(0.8, 4)))
+        if size > 12 and self.chance(0.45):  # told apart by texture alone
+            region = ~region if self.chance(0.5) else region
+            signal = (~region if (smooth := region.mean() < 0.5) else region) * self.grain(self.between(0.9, 2)) / 2
+            image = self.photographed(signal, 0.3 * self.ground(), 0.8, 0.06)
+            return Example(image, region, "the smooth area" if smooth else "the textured area", False)
+        return Example(self.photographed(signal, self.ground()), region, "the phase", False)
+
+    def writing(self) -> Example:
+        canvas = Image.new("L", self.shape[::-1])
+        pen, size = ImageDraw.Draw(canvas), int(self.between(14, 60))
+        for top in range(4, self.shape[0] - size, int(size * self.random.uniform(1.1, 2.2))):
+            text = "".join(self.random.choice(list("abcdefghiklmnoprstuvwy    AT,"), 60))
+            pen.text((6, top), text, 255, ImageFont.load_default(size))
+        ink = np.array(canvas) / 255
+        signal = ink * np.maximum(1 + self.between(0.03, 0.3) * self.grain(self.between(2, 30)), 0.3)
+        through = self.chance(0.4) * self.random.uniform(0.1, 0.4) * ndi.gaussian_filter(ink[::-1, ::-1], 1.5)
+        return Example(self.photographed(signal, self.ground() + through, 1, 0.1), ink > 0.4, "the lettering", False)
+
+
+KINDS = ("particles",) * 6 + ("grains", "lines", "lines", "phases", "particles", "writing", "phases")
+
+
+def drawn(seed: int) -> tuple[str, Example]:
+    kind = KINDS[seed % len(KINDS)]
+    return kind, getattr(Painter(seed), kind)()

@@ -1,0 +1,87 @@
+"""From trials to the rows of the judge's table."""
+
+from collections import Counter
+
+import numpy as np
+from curves import fitted
+from examples import DRAWN
+from trials import Trial
+
+from synth.judging.agreement import Form
+from synth.judging.judge import CONFIDENCE, EACH, Judge, summary
+
+DRAWN_SHARE = 0.4  # of the weight, for all the drawn scenes together
+OBJECTS_A_RESULT = 6
+STIFFNESS = {EACH: 1e-4, Form.OBJECTS: 1e-3, Form.REGION: 1e-3, Form.LINES: 2e-3, CONFIDENCE: 2e-3}
+RANKING = 0.1  # the weight of the order on each image, beside that of the scores themselves
+
+
+def weights_of(trials: list[Trial]) -> np.ndarray:
+    """A set counts as the root of its size, so that the largest does not set the rules for all."""
+    sizes = Counter(trial.source.set for trial in trials)
+    weights = np.array([sizes[trial.source.set] ** -0.5 for trial in trials])
+    is_drawn = np.array([trial.source.set.startswith(DRAWN) for trial in trials])
+    for part, share in ((is_drawn, DRAWN_SHARE), (~is_drawn, 1 - DRAWN_SHARE)):
+        weights[part] *= share / (weights[part].sum() or 1)
+    return weights
+
+
+def object_rows(trials: list[Trial]) -> list[str]:
+    random, rows, truth, weights = np.random.default_rng(0), [], [], []
+    trials = [trial for trial in trials if any(each.are_true is not None for each in trial.results)]
+    for trial, weight in zip(trials, weights_of(trials), strict=True):
+        results = [each for each in trial.results if each.are_true is not None]
+        for result in results:
+            odds = result.areas.astype(float) ** 0.3  # specks are many, and easily told
+            taken = random.choice(len(odds), OBJECTS_A_RESULT, p=odds / odds.sum())
+            rows.append(result.of_objects[:, taken])
+            truth.append(result.are_true[taken])
+            weights += [weight * (0.3 + result.truth) / len(results)] * OBJECTS_A_RESULT
+    measures = dict(zip(trials[0].names, np.hstack(rows).astype(np.float32), strict=True))
+    return fitted(measures, np.concatenate(truth), np.array(weights), 5, STIFFNESS[EACH]).rows(EACH)
+
+
+def whole_measures(trial: Trial, form: Form, judge: Judge) -> list[dict[str, float]]:
+    results = [each for each in trial.results if each.form is form]
+    rows = [each.of_objects.astype(np.float32) for each in results]
+    chances = judge.expected(EACH, dict(zip(trial.names, np.hstack(rows), strict=True)))
+    chances = np.split(chances, np.cumsum([len(each.areas) for each in results]))
+    return [
+        summary(dict(zip(trial.names, row, strict=True)), own, each.areas) | each.of_the_whole
+        for each, row, own in zip(results, rows, chances, strict=False)
+    ]
+
+
+def columns(rows: list[dict[str, float]]) -> dict[str, np.ndarray]:
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+
+def form_rows(trials: list[Trial], form: Form, judge: Judge) -> list[str]:
+    trials = [trial for trial in trials if any(each.form is form for each in trial.results)]
+    rows, truth, weights, images = [], [], [], []
+    for number, (trial, weight) in enumerate(zip(trials, weights_of(trials), strict=True)):
+        scores = [each.truth for each in trial.results if each.form is form]
+        rows += whole_measures(trial, form, judge)
+        truth += scores
+        weights += [weight / len(scores)] * len(scores)
+        images += [number] * len(scores)
+    curves = fitted(columns(rows), np.array(truth), np.array(weights), 4, STIFFNESS[form], np.array(images), RANKING)
+    return curves.rows(form)
+
+
+def judge_rows(trials: list[Trial]) -> list[str]:
+    rows = object_rows(trials)
+    judge = Judge("\n".join(rows))
+    return rows + [row for form in Form for row in form_rows(trials, form, judge)]
+
+
+def confidence_rows(trials: list[Trial]) -> list[str]:
+    """From searches by judges that had not seen the image's set. The winner of each counts for half."""
+    trials = [trial for trial in trials if trial.choices]
+    rows = [
+        (choice, weight / (len(trial.choices) - 1 if place else 1))
+        for trial, weight in zip(trials, weights_of(trials), strict=True)
+        for place, choice in enumerate(trial.choices)
+    ]
+    truth, weights = np.array([(choice.truth, weight) for choice, weight in rows]).T
+    return fitted(columns([choice.doubts for choice, _ in rows]), truth, weights, 4, STIFFNESS[CONFIDENCE]).rows(CONFIDENCE)

@@ -1,0 +1,127 @@
+"""Running the search on a labelled image, and keeping each result that it judged beside its true score."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from examples import Source
+
+from primitives.labelling import count
+from primitives.runs import runs_of
+from synth.judging.agreement import Form, agreement, best_overlaps, dice
+from synth.judging.judge import MOST_OBJECTS, Judge, Verdict
+from synth.judging.measures import Measures
+from synth.judging.viewer import binned, sampled
+from synth.language.question import read_question
+from synth.rules.base import standard_rules
+from synth.search.engine import Budget
+from synth.search.finder import Finder
+from synth.search.prior import prior_of
+from synth.search.universe import Universe
+from synth.search.views import window
+
+NEVER_CONTENT = 0.9  # scales the scores while results are gathered, so that every rule is tried
+
+
+@dataclass
+class Result:
+    form: Form
+    truth: float  # its true score, in which a closer outline counts for a little more
+    of_the_whole: dict[str, float]
+    of_objects: np.ndarray  # a row for each measure
+    areas: np.ndarray
+    are_true: np.ndarray | None
+
+
+@dataclass
+class Choice:
+    truth: float
+    doubts: dict[str, float]  # the measures from which its confidence comes
+    rules: list[str]
+
+
+@dataclass
+class Trial:
+    source: Source
+    results: list[Result] = field(default_factory=list)
+    names: tuple[str, ...] = ()  # of the objects' measures
+    choices: list[Choice] = field(default_factory=list)
+    evaluations: int = 0
+
+
+class Recorder(Judge):
+    """Steers as a judge would, or without one by the truth, which is how the first table is made."""
+
+    def __init__(self, table: str, trial: Trial, by_object: bool) -> None:
+        super().__init__(table)
+        self.trial, self.by_object, self.truth = trial, by_object, None
+        self.random = np.random.default_rng(0)
+
+    def __call__(self, result, sight, form, wanted=None) -> Verdict:
+        if (runs := runs_of(result)) is None or runs.objects > MOST_OBJECTS:
+            return super().__call__(result, sight, form, wanted)
+        measures, score = Measures(runs, sight), dice(result, self.truth)
+        overlaps = best_overlaps(result, self.truth) if form is Form.OBJECTS else np.zeros(runs.objects)
+        if form is Form.OBJECTS and self.by_object:
+            pairs = overlaps[overlaps > 0.5]
+            score = (0.55 + 0.45 * pairs).sum() / (len(overlaps) + self.objects - len(pairs))
+        if self.by_object or form is not Form.OBJECTS:
+            rows = np.array(list(measures.of_objects.values()), np.float16)
+            are_true = overlaps > 0.5 if form is Form.OBJECTS else None
+            self.trial.results.append(Result(form, score, measures.of_the_whole, rows, measures.areas.astype(np.float32), are_true))
+            self.trial.names = tuple(measures.of_objects)
+        if not self.curves:
+            return Verdict(score * self.random.uniform(0.5, NEVER_CONTENT), (measures.areas > 8) * 0.5 + 0.2 * (overlaps > 0.5))
+        verdict = self.weighed(measures, form, wanted)
+        # The truth has a say too, so that good results are seen even where the judge would not lead to them.
+        return Verdict(NEVER_CONTENT * (0.7 * verdict.score + 0.3 * score), verdict.chances)
+
+
+class Gathering(Finder):
+    """Tells the recorder the truth of the view that is being searched."""
+
+    truth: np.ndarray
+
+    def _search_of(self, universe, zoom, form):
+        image, field_ = (self.universe.values(how.result.node)[0] for how in self.seen)
+        self.judge.truth = np.ascontiguousarray(
+            sampled(self.truth * field_, zoom)[window(binned(image, zoom), sampled(field_, zoom), form)]
+        )
+        self.judge.objects = count(self.judge.truth)
+        return super()._search_of(universe, zoom, form)
+
+    def _proposals(self, goal, specimen, field_):
+        self.seen = [self.solve(step)[0] for step in (specimen, field_)]
+        super()._proposals(goal, specimen, field_)
+        return []
+
+
+def search_for(example, kind: type[Finder], judge: Judge):
+    base = standard_rules()
+    asked = read_question(example.question, base, [])
+    prior = prior_of(asked.term, asked.traits, base.traits, None)
+    return asked.term, kind(base, Universe([{"image": example.image}], ["image"]), Budget(600), prior, judge=judge)
+
+
+def gathered(source: Source, table: str) -> Trial:
+    example, trial = source.example(), Trial(source)
+    if np.count_nonzero(example.truth) > 20:
+        term, search = search_for(example, Gathering, Recorder(table, trial, example.by_object))
+        search.truth = example.truth
+        search.solve(term)
+    return trial
+
+
+def answered(source: Source, table: str) -> Trial:
+    """As `ask` does it: the true score of each choice, the best first."""
+    example, trial = source.example(), Trial(source)
+    term, search = search_for(example, Finder, Judge(table))
+    search.solve(term)
+    for findings in list(search.findings.values())[:1]:
+        for place, finding in enumerate(findings):
+            for how in search.picking(place).solve(term)[:1]:
+                value = search.universe.values(how.result.node)[0]
+                score = agreement(value, example.truth, Form.OBJECTS if example.by_object else Form.REGION)
+                doubts = search.grounds_for_doubt(finding, findings)
+                trial.choices.append(Choice(score, doubts, [l.strip() for l in finding.finding.account if l.strip().startswith('by ')]))
+    trial.evaluations = search.evaluations
+    return trial

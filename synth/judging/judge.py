@@ -1,0 +1,77 @@
+"""The judge: the score that a result is expected to get against a person's drawing.
+
+Each measure adds to the log-odds by a curve of a few points, read from `knowledge/judge.tsv`. One set of curves
+gives the chance that each object is a true one. Another, for each form of result, gives the score from those
+chances and from the measures of the whole. `benchmarks/judge/` fits them.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from primitives.kinds import Array
+from primitives.runs import runs_of
+from synth.judging.agreement import Form
+from synth.judging.measures import Measures
+from synth.judging.sight import Sight
+
+EACH, CONFIDENCE = "each object", "confidence"  # the parts of the table beside the forms
+BASE = "to begin with"
+MOST_OBJECTS = 2500  # in a view; more are noise
+Curves = Mapping[str, tuple[Array, Array]]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    score: float
+    chances: Array  # that each object is a true one
+
+
+class Judge:
+    def __init__(self, table: str) -> None:
+        self.curves: dict[str, dict[str, tuple[Array, Array]]] = defaultdict(dict)
+        for row in table.splitlines():
+            if row and not row.startswith("#"):
+                part, measure, *points = row.split("\t")
+                values, weights = np.array([point.split(":") for point in points], float).T
+                self.curves[part][measure] = values, weights
+
+    def __call__(self, result: Array, sight: Sight, form: Form, wanted: Array | None = None) -> Verdict:
+        """`wanted` marks the objects that the question is about, if it is not about all."""
+        runs = runs_of(result)
+        if runs is None or runs.objects > MOST_OBJECTS:
+            return Verdict(0.0, np.zeros(runs.objects if runs else 0))
+        return self.weighed(Measures(runs, sight), form, wanted)
+
+    def weighed(self, measures: Measures, form: Form, wanted: Array | None) -> Verdict:
+        chances = self.expected(EACH, measures.of_objects)
+        whole = summary(measures.of_objects, chances, measures.areas, wanted) | measures.of_the_whole
+        return Verdict(float(self.expected(form, whole)), chances)
+
+    def expected(self, part: str, measures: Mapping[str, Array | float]) -> Array:
+        curves = self.curves.get(part, {}).items()
+        odds = sum(np.interp(0 if name == BASE else measures[name], *curve) for name, curve in curves)
+        return 1 / (1 + np.exp(-np.asarray(odds)))
+
+
+def summary(
+    of_objects: Mapping[str, Array], chances: Array, areas: Array, wanted: Array | None = None
+) -> dict[str, float]:
+    """The objects' measures as measures of the result: their means, in which the larger count for more."""
+    counted = np.ones(len(areas)) if wanted is None or not wanted.any() else wanted.astype(float)
+    weights = counted * areas**0.75
+    means = np.stack(list(of_objects.values())) @ (weights / weights.sum())
+    found = dict(zip(of_objects, means.tolist(), strict=True))
+    for name, power in (("count", 0), ("width", 0.5), ("area", 1)):
+        chance = np.clip(np.average(chances, weights=counted * areas**power), 0.01, 0.99)
+        found[f"true objects by {name}"] = float(np.log(chance / (1 - chance)))
+    return found | {"number of true objects": float(np.log2(1 + chances.sum()))}
+
+
+@cache
+def standard_judge() -> Judge:
+    return Judge(files("synth").joinpath("knowledge", "judge.tsv").read_text("utf-8"))

@@ -1,0 +1,25 @@
+"""How much there is to see in an image, whatever was found in it."""
+
+import numpy as np
+
+from primitives.attributes import area
+from primitives.inputs import extent
+from primitives.kinds import Array
+from primitives.labelling import count
+from synth.judging.agreement import Form
+from synth.judging.sight import SURE_CREST, Sight
+from synth.judging.viewer import binned, widest_zoom
+
+LEAST_PIECE = 12  # pixels
+
+
+def structures_in(image: Array) -> int:
+    """The pieces of a mask or of its ground; in a photograph, those of its clear edges or of what they enclose."""
+    if image.dtype.kind == "i":
+        return count(image)
+    if image.dtype != bool:
+        flat = image[len(image) // 2] if len(extent(image)) == 3 else image
+        small = binned(flat, widest_zoom(extent(flat), Form.OBJECTS))
+        sight = Sight(small, np.ones(extent(small), bool))
+        image = (sight.crest > SURE_CREST).reshape(sight.shape)
+    return max(int(np.count_nonzero(area(phase) >= LEAST_PIECE)) for phase in (image, ~image))

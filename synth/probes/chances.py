@@ -1,0 +1,61 @@
+"""Limits that follow from the judge's chances, and the degrees to which objects show a trait."""
+
+import math
+
+import numpy as np
+
+from primitives.attributes import area
+from primitives.declaration import operator
+from primitives.kinds import Array, Condition, Grey, Measures, Region
+from synth.judging.viewer import usual_width
+from synth.probes.groups import plainest_between
+
+LEAST_GAIN = 0.01  # in the expected score, for a selection to be worth its statement
+LEAST_AREA = 3
+
+
+def _best_cut(values: Array, chances: Array) -> tuple[float, float, float]:
+    """The two values between which a floor gives the best expected AP50, and what that gains."""
+    order = np.argsort(values, kind="stable")
+    ordered, kept = values[order], np.cumsum(chances[order][::-1])[::-1]
+    expected = kept / (chances.sum() + np.arange(len(values), 0, -1) - kept)
+    place = int(np.argmax(np.where(np.diff(ordered, prepend=-np.inf) > 0, expected, -1)))
+    return float(ordered[max(place - 1, 0)]), float(ordered[place]), float(expected[place] - expected[0])
+
+
+@operator("the value under which objects are more likely false than true")
+def best_floor(values: Measures, chances: Measures) -> float:
+    """NaN if no floor gains anything."""
+    if len(values) < 2:
+        return math.nan
+    low, high, gain = _best_cut(values, chances)
+    return plainest_between(low, high) if gain > LEAST_GAIN else math.nan
+
+
+@operator("the area under which pieces are more likely specks than objects")
+def speck_floor(areas: Measures, chances: Measures) -> float:
+    """In the gap under the least object that is kept, or well under it if there is no speck."""
+    if not areas.size:
+        return LEAST_AREA
+    low, high, _ = _best_cut(areas, chances)
+    middle = math.sqrt(low * high) if low < high else math.sqrt(LEAST_AREA * high)
+    return max(min(math.floor(plainest_between(max(low * (low < high), 0.7 * middle), min(high, 1.3 * middle))), high - 1), LEAST_AREA)
+
+
+@operator("the width of a typical piece")
+def usual_size(x: Region) -> float:
+    """Four times the area over the perimeter, which neither specks nor clumps sway much."""
+    return usual_width(x)
+
+
+@operator("how many of the objects meet a condition")
+def share_of(x: Region, condition: Condition) -> float:
+    """1 once three quarters do. The larger count for more."""
+    return min(1.0, float(np.average(condition, weights=area(x) ** 0.75)) / 0.75) if condition.size else 0.0
+
+
+@operator("how far the objects are the highest things in an image")
+def top_share(x: Region, image: Grey) -> float:
+    """1 once most of their pixels are nearer to the image's top than to its median."""
+    middle, top = np.percentile(image, (50, 99.8))
+    return min(1.0, float(np.mean(image[x != 0] > middle + 0.45 * (top - middle))) / 0.7) if x.any() else 0.0

@@ -1,0 +1,61 @@
+"""Reasons to doubt an answer that no single rule can see."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from dsl.interpreter import Evaluator
+from primitives.errors import listed
+from primitives.kinds import Kind
+from primitives.labelling import count
+from synth.judging.fitness import fits_far_worse
+from synth.judging.structure import structures_in
+from synth.search.derivation import Derivation
+from synth.search.universe import Universe
+from synth.terms import MAIN_INPUT, Term
+
+SURE_ENOUGH = 0.68  # midway, as fitted, between the confidence of bad results and that of good ones
+MUCH_STRUCTURE = 12  # things, beside which an answer of 0 or 1 is a surprise
+REMEDIES = (
+    "look at the overlay and the runners-up (-o writes choices.png, and --pick N takes one), "
+    "give the objects' tone, colour or size, or draw a few examples for `learn`"
+)
+
+
+def confidence_of(how: Derivation, universe: Universe) -> float:
+    """That of the least sure finding. Objects that came as a mask are what the user drew."""
+    if how.findings:
+        return min(finding.confidence for finding in how.findings)
+    gave_up = any(each.rule and each.rule.name == "nothing_stands_out" for each in how.choices.values())
+    return float(not gave_up or not any(map(_structures, universe.scenes)))
+
+
+def doubts_about(how: Derivation, values: list[Any], universe: Universe) -> Iterator[str]:
+    if how.findings and (confidence := confidence_of(how, universe)) < SURE_ENOUGH:
+        yield f"the objects may be badly found (confidence {confidence:.2f}); {REMEDIES}"
+    for finding in how.findings:
+        usual = float(np.median(finding.fits))
+        if poor := [name for name, fit in zip(universe.names, finding.fits, strict=True) if fits_far_worse(fit, usual)]:
+            yield f"the program fits {listed(poor, 'and')} far worse than the other images; look at the overlay"
+    for name, value, scene in zip(universe.names, values, universe.scenes, strict=True):
+        where = f"on {name}: " * (len(values) > 1)
+        if isinstance(value, dict) and not any(map(len, value.values())):
+            yield f"{where}the table is empty, as no such object was found; ask for all the objects, and look at them"
+        elif (few := _few(how, value)) is not None and _structures(scene) >= MUCH_STRUCTURE:
+            yield f"{where}{'only one was' if few else 'none were'} found, in an image full of structure; {REMEDIES}"
+
+
+def _few(how: Derivation, value: Any) -> int | None:
+    """0 or 1, if that is all that the answer holds. One picture of a region, or of the largest, is no surprise."""
+    if isinstance(value, np.ndarray) and how.result.node.kind in (Kind.MASK, Kind.LABELS):
+        asks_for_all = how.goal == Term("particles") and all(f.judged.form == "objects" for f in how.findings)
+        return number if (number := count(value)) <= asks_for_all else None
+    if isinstance(value, dict):
+        return 1 if getattr(how.goal, "head", "") != "value" and {len(column) for column in value.values()} == {1} else None
+    is_count = getattr(how.goal, "head", "") == "count"
+    return int(value) if np.ndim(value) == 0 and (value == 0 or (value == 1 and is_count)) else None
+
+
+def _structures(scene: Evaluator) -> int:
+    return structures_in(scene.given[MAIN_INPUT])

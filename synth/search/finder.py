@@ -1,0 +1,187 @@
+"""Finding the objects: rules propose on reduced copies, the judge ranks, and the leaders run at full size."""
+
+import math
+import random
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+import numpy as np
+
+from dsl.core import in_order
+from dsl.source import ScriptError
+from primitives.kinds import Array
+from synth.judging.agreement import Form, agreement
+from synth.judging.judge import CONFIDENCE, Judge
+from synth.judging.viewer import LEAST_WIDTH, Viewer, usual_width
+from synth.rules.base import RuleBase
+from synth.search.derivation import Derivation, Finding, Judged
+from synth.search.engine import Budget, Search, Stop
+from synth.search.enlarging import Enlarger
+from synth.search.explanation import accounts
+from synth.search.likeness import look_alike
+from synth.search.prior import Prior
+from synth.search.steps import Step
+from synth.search.universe import FIELD, Universe
+from synth.search.views import view, zooms
+from synth.terms import MAIN_INPUT, Picture, Term, term
+
+MOST_CHOICES = 6
+LEADING_PIXELS = 16e6  # that the leaders may go through at full size, together
+DOUBTFUL = 0.5  # under this score, a closer view is tried whatever the size of the objects
+NOTHING = 0.05  # under this score, a proposal is no better than none
+HOPELESS = 0.25  # a share of the best score, under which a runner-up is not worth showing
+
+
+@dataclass(frozen=True)
+class _Proposal:
+    how: Derivation
+    verdict: Judged
+    search: Search
+    zoom: int
+
+
+class Finder(Search):
+    """A search that meets judged goals too. Each hands on the one finding that is picked, or else all."""
+
+    def __init__(
+        self,
+        base: RuleBase,
+        universe: Universe,
+        budget: Budget,
+        prior: Prior,
+        shuffle: random.Random | None = None,
+        judge: Judge | None = None,
+        pick: int | None = 0,
+    ) -> None:
+        super().__init__(base, universe, budget, prior, shuffle, judge)
+        self.pick = pick
+        self.findings: dict[Term, list[Derivation]] = {}
+        self.views: dict[tuple[bytes, int, bool], Search] = {}
+
+    @property
+    def evaluations(self) -> int:
+        return sum(search.universe.evaluations for search in (self, *self.views.values()))
+
+    def picking(self, pick: int) -> "Finder":
+        """The search that would have been, had the judge preferred another finding."""
+        other = Finder(self.base, self.universe, self.budget, self.prior, self.shuffle, self.judge, pick)
+        other.findings, other.views = self.findings, self.views
+        # The findings rest on these, and a goal must be met the same way throughout.
+        for found in self.findings.values():
+            other.solved |= {goal: [how] for first in found[:1] for ground in first.grounds for goal, how in ground.choices.items()}
+        other.tried, other.setbacks = dict(self.tried), dict(self.setbacks)
+        return other
+
+    def _met(self, goal: Term) -> list[Derivation]:
+        if not self.base.effects[goal.head].judged:
+            return super()._met(goal)
+        self.tried[goal], self.setbacks[goal] = [], []
+        if goal not in self.findings:
+            self.findings[goal] = self._found(goal)
+        found = self.findings[goal]
+        return found if self.pick is None else found[self.pick : self.pick + 1] or found[:1]
+
+    def _found(self, goal: Term) -> list[Derivation]:
+        picture = goal.arguments[0]
+        # A plane that a rule has made of the image has the image's field.
+        field_goal = term("field_of", picture if isinstance(picture, Picture) else Picture(MAIN_INPUT))
+        grounds = [*self.solve(field_goal)[:1], *self.solve(term("specimen", picture, field_goal))[:1]]
+        if len(grounds) < 2:
+            return []
+        field, specimen = (how.result for how in grounds)
+        proposals = [each for each in self._proposals(goal, specimen, field) if each.verdict.score > NOTHING]
+        pixels = sum(math.prod(scene.shape) for scene in self.universe.scenes)
+        viewers = list(map(Viewer, *(self.universe.values(step.node) for step in (specimen, field))))
+        leaders: list[Derivation] = []
+        for proposal in proposals[: int(np.clip(LEADING_PIXELS / pixels, 2, MOST_CHOICES + 1))]:
+            if leaders and (self.budget.spent or proposal.how.score < HOPELESS * proposals[0].how.score):
+                break
+            try:
+                leaders.append(self._at_full_size(goal, proposal, tuple(grounds), viewers))
+            except ScriptError:  # an element that has grown past its limit
+                continue
+        distinct: list[Derivation] = []
+        for leader in sorted(leaders, key=lambda leader: -leader.own_score):
+            if not any(self._look_alike(leader.findings[-1], other.findings[-1]) for other in distinct):
+                distinct.append(leader)
+        return [self._with_confidence(each, distinct) for each in distinct[:MOST_CHOICES]]
+
+    def _proposals(self, goal: Term, specimen: Step, field: Step) -> list[_Proposal]:
+        """The best first. A closer view is taken only where the last one shows the objects poorly."""
+        images, fields = self.universe.values(specimen.node), self.universe.values(field.node)
+        thin = "lines" in goal.arguments or "ridges" in self.prior.traits
+        form = Form.LINES if thin else Form.OBJECTS
+        seen = Term(goal.head, (Picture(MAIN_INPUT), *goal.arguments[1:]))
+        proposals: list[_Proposal] = []
+        for zoom in zooms(max((each.shape for each in fields), key=math.prod), form):
+            if (key := (specimen.node.key, zoom, thin)) not in self.views:
+                self.views[key] = self._search_of(view(images, fields, specimen.node.kind, zoom, form), zoom, form)
+            search = self.views[key]
+            found = [_Proposal(how, how.verdict, search, zoom) for how in search.solve(seen) if how.verdict]
+            self.setbacks[goal] += search.setbacks[seen]
+            self.stop = Stop.BUDGET if search.stop is Stop.BUDGET else self.stop
+            worse = bool(proposals) and (not found or found[0].how.score < proposals[0].how.score)
+            proposals = sorted(proposals + found, key=lambda proposal: -proposal.how.score)
+            if worse or self.budget.spent or (found and _is_seen_well(found[0])):
+                break
+        return proposals
+
+    def _search_of(self, universe: Universe, zoom: int, form: Form) -> Search:
+        prior = replace(self.prior, wanted=self.prior.wanted.reduced(zoom))
+        search = Search(self.base, universe, self.budget, prior, self.shuffle, self.judge)
+        field = term("field_of", Picture(MAIN_INPUT))
+        search.solved[field] = [Derivation(field, universe.inputs[FIELD])]
+        return search
+
+    def _at_full_size(
+        self, goal: Term, proposal: _Proposal, grounds: tuple[Derivation, ...], viewers: list[Viewer]
+    ) -> Derivation:
+        how, (field, specimen) = proposal.how, (ground.result for ground in grounds)
+        fields: list[Array] = self.universe.values(field.node)
+        part = None if all(each.all() for each in fields) else field
+        inputs = proposal.search.universe.inputs
+        steps = {inputs[MAIN_INPUT].node.key: specimen, inputs[FIELD].node.key: part}
+        enlarged = Enlarger(proposal.zoom, fields[0].ndim, steps)
+        result, form = enlarged(how.result), proposal.verdict.form
+        pairs = zip(viewers, self.universe.values(result.node), strict=True)
+        fits = tuple(viewer.fit(value, form, self.judge, self.prior.wanted) for viewer, value in pairs)
+        score = (proposal.verdict.score + fmean(fits)) / 2
+        reasons: dict[bytes, str] = {}
+        for each in how.choices.values():
+            for node in in_order(each.result.node):
+                if each.rule and (made := enlarged.made.get(node.key)) and node.key not in steps:
+                    reasons.setdefault(made.node.key, each.rule.reason)
+        where = f"on a copy reduced {proposal.zoom} times" if proposal.zoom > 1 else "at full size"
+        account = (f"{goal}, sought {where}:", *(f"  {line}" for line in accounts(how, proposal.search)))
+        finding = Finding(Judged(result, form, score), part, 0, fits, account, reasons)
+        own_score = how.score * score / max(proposal.verdict.score, 1e-9)
+        return Derivation(goal, result, None, own_score, notes=tuple(how.all_notes), grounds=grounds, finding=finding)
+
+    def _values(self, finding: Finding) -> list[Array]:
+        return self.universe.values(finding.judged.step.node)
+
+    def _look_alike(self, one: Finding, other: Finding) -> bool:
+        pairs = zip(self._values(one), self._values(other), strict=True)
+        return all(look_alike(*pair, one.judged.form) for pair in pairs)
+
+    def _with_confidence(self, how: Derivation, everyone: list[Derivation]) -> Derivation:
+        confidence = float(self.judge.expected(CONFIDENCE, self.grounds_for_doubt(how, everyone)))
+        return replace(how, finding=replace(how.findings[-1], confidence=confidence))
+
+    def grounds_for_doubt(self, how: Derivation, everyone: list[Derivation]) -> dict[str, float]:
+        """The judge's score flatters the best of many, and more so where its rivals find other objects."""
+        finding = how.findings[-1]
+        own, form = self._values(finding)[0], finding.judged.form
+        weights = np.array([other.own_score + 1e-3 for other in everyone]) ** 4
+        shared = [1.0 if other is how else agreement(own, self._values(other.findings[-1])[0], form) for other in everyone]
+        return {
+            "score": how.own_score,
+            "agreement of the rivals": float(np.average(shared, weights=weights)),
+            "scored by pixels": float(form is not Form.OBJECTS),
+            "lines": float(form is Form.LINES),
+        }
+
+
+def _is_seen_well(proposal: _Proposal) -> bool:
+    widths = map(usual_width, proposal.search.universe.values(proposal.verdict.step.node))
+    return proposal.how.score >= DOUBTFUL and min(widths) >= LEAST_WIDTH[proposal.verdict.form]
