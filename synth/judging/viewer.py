@@ -17,7 +17,7 @@ from synth.judging.sight import Sight
 
 Box = tuple[slice, ...]
 VIEW_PIXELS = {Form.OBJECTS: 140_000, Form.REGION: 140_000, Form.LINES: 340_000}
-LEAST_WIDTH = {Form.OBJECTS: 9, Form.REGION: 6, Form.LINES: 3}  # in pixels, for a thing to be seen well
+LEAST_WIDTH = {Form.OBJECTS: 9, Form.REGION: 9, Form.LINES: 4}  # in pixels, for a thing to be seen well
 
 
 @dataclass(frozen=True)

@@ -109,7 +109,7 @@ class Finder(Search):
     def _proposals(self, goal: Term, specimen: Step, field: Step) -> list[_Proposal]:
         """The best first. A closer view is taken only where the last one shows the objects poorly."""
         images, fields = self.universe.values(specimen.node), self.universe.values(field.node)
-        thin = "lines" in goal.arguments or "ridges" in self.prior.traits
+        thin = bool({"lines", "marks"} & set(goal.arguments)) or "ridges" in self.prior.traits
         form = Form.LINES if thin else Form.OBJECTS
         seen = Term(goal.head, (Picture(MAIN_INPUT), *goal.arguments[1:]))
         proposals: list[_Proposal] = []
