@@ -20,6 +20,8 @@ from synth.rules.base import RuleBase, standard_rules
 from synth.synthesis import Candidate, synthesise
 from synth.terms import MAIN_INPUT
 
+CONFIDENCE_MEANS = "the score that the objects are expected to get against a person's drawing"
+
 
 @dataclass(frozen=True, eq=False)
 class Answer:
@@ -39,13 +41,14 @@ class Answer:
     question: str = ""  # as it was typed
     reasons: dict[str, str] = field(default_factory=dict, repr=False)  # for each statement, by its name
     _derivation: str = field(default="", repr=False)
-    confidence: float = 1.0  # the score that its objects are expected to get against a person's drawing
+    confidence: float = field(default=1.0, kw_only=True)  # from 0 to 1; see CONFIDENCE_MEANS
+    choice: int = field(default=1, kw_only=True, repr=False)  # its number in choices.png, for `pick`
 
     def account(self) -> str:
         """How the question was read, what was assumed, and the program."""
         rows = [("read as", self.reading)]
         rows += [("assumed", text) for text in self.assumptions]
-        rows += [("sure", f"{self.confidence:.2f} (the score expected against a person's drawing)")] * (self.confidence < 1)
+        rows += [("sure", f"{self.confidence:.2f}, {CONFIDENCE_MEANS}")] * (self.confidence < 1)
         rows += [("warning", text) for text in self.warnings]
         lines = [*(f"{label:9} {text}" for label, text in rows), "", indented(str(self.program))]
         if self.ambiguous:
@@ -176,6 +179,7 @@ def _answer(candidate: Candidate, scenes: list[dict[str, Image]]) -> Answer:
         reading=str(candidate.reading),
         score=candidate.score,
         confidence=candidate.confidence,
+        choice=candidate.choice,
         assumptions=(*on_reading, *(note.text for note in candidate.notes if not note.doubt)),
         warnings=tuple(note.text for note in candidate.notes if note.doubt),
         values=values,

@@ -14,7 +14,7 @@ IMAGE_SUFFIXES = (
     *(".tif", ".tiff", ".btf", ".tf8", ".pbm", ".pgm", ".ppm", ".pnm"),
 )
 _LITTER = ("thumbs.db", "ehthumbs.db", "desktop.ini", "__macosx")
-_RESULT = re.compile(r".*\.(result|overlay|labels)\.(png|tif)")
+_RESULT = re.compile(r".*\.(result|overlay|labels)\.(png|tif)|choices\.png")
 
 
 def stem_of(path: FilePath) -> str:

@@ -21,8 +21,10 @@ from primitives.inputs import as_grey
 from primitives.kinds import PICTURES, Array, Kind
 from primitives.labelling import labelled
 from primitives.tables import table
+from synth.judging.fitness import FitCheck
 
 USUALLY_SAVED = ("overlay", "objects")
+POOR_FIT = "warning: "  # begins the note on an image that the program fits poorly
 OBJECT_ROWS = ".objects.csv"
 SUFFIXES = (
     *(".result.png", ".result.tif", ".result.csv", ".labels.png", ".labels.tif"),
@@ -91,9 +93,11 @@ def computed(
     measured = _measurements(shown) if shown and "objects" in saved else None
     if measured:
         evaluator.given[_LEVELS.name] = on_even_grid(as_grey(image.pixels), evaluator.spacing)
-    value, *further = evaluator.results(*filter(None, [result, shown, measured]))
+    fit, wanted = FitCheck(program.block), list(filter(None, [result, shown, measured]))
+    value, *further = evaluator.results(*wanted, *fit.nodes)
     outcome = outcome_of(image.name, program, value, evaluator.spacing)
-    outcome = replace(outcome, notes=[*image.notes, *_notes(evaluator)])
+    doubt = fit.doubt(further[len(wanted) - 1 :])
+    outcome = replace(outcome, notes=[*image.notes, *_notes(evaluator), *[POOR_FIT + doubt] * bool(doubt)])
     if stem is None:
         return outcome
     if shown:

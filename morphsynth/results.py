@@ -15,8 +15,9 @@ from morphsynth.folders import stem_of
 from morphsynth.images import Image
 from morphsynth.outcomes import OBJECT_ROWS, SUFFIXES, USUALLY_SAVED, Outcome, computed
 from morphsynth.program import Program, file_text
-from morphsynth.writing import Written, write_csv
+from morphsynth.writing import Written, write_csv, write_png
 from primitives.errors import InputError
+from primitives.kinds import Array
 
 PROGRAM_FILE = "program.morph"
 RECORD_FILE = "run.json"
@@ -118,11 +119,11 @@ def save_answer(
     *,
     saved: Collection[str] = USUALLY_SAVED,
     settings: Mapping[str, Any] | None = None,
-    further: Mapping[str, str] | None = None,
+    further: Mapping[str, str | Array] | None = None,
 ) -> list[Outcome]:
     """Write a whole result folder, or nothing. No input is overwritten, nor any `protected` file.
 
-    `settings` go into the record, and `further` holds the text of other files by their names.
+    `settings` go into the record, and `further` holds the text or the pixels of other files by their names.
     """
     files = [image.path for image in (*images, *inputs.values()) if image.path]
     with staged(folder, [*files, *protected]) as scratch:
@@ -138,6 +139,9 @@ def save_answer(
         )
         for path in parts.values():
             path.unlink()
-        for name, text in (further or {}).items():
-            (scratch / name).write_text(text, encoding="utf-8")
+        for name, content in (further or {}).items():
+            if isinstance(content, str):
+                (scratch / name).write_text(content, encoding="utf-8")
+            else:
+                write_png(scratch / name, content)
     return outcomes

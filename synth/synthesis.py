@@ -41,6 +41,7 @@ class Candidate:
     notes: list[Note]
     explanation: str
     reasons: dict[str, str]  # for each statement, the reason of the rule that wrote it
+    choice: int  # its place among the choices, from 1
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,8 @@ def _answered(reading: Question, search: Finder, pick: int) -> Synthesis:
     if not 1 <= pick <= len(choices):
         offered = f"are {len(choices)} choices" if len(choices) > 1 else "is only one choice"
         raise InputError(f"there {offered} for this question, so {pick} cannot be picked; see choices.png")
-    best, *others = map(_candidate, [choices.pop(pick - 1), *choices])
+    others = [_candidate(choice, place) for place, choice in enumerate(choices, 1)]
+    best = others.pop(pick - 1)
     best = replace(best, script=with_ranges(best.script, universe, search.budget))
     if stop is Stop.BUDGET:
         best.notes.append(
@@ -123,7 +125,7 @@ def _runners_up(reading: Question, search: Finder, found: list[Derivation]) -> I
     yield from (_Choice(how, reading, search) for how in found[1:])
 
 
-def _candidate(choice: _Choice) -> Candidate:
+def _candidate(choice: _Choice, place: int) -> Candidate:
     how, asked, universe = choice.how, choice.asked, choice.search.universe
     values = universe.results(how.result.node)
     notes = [
@@ -135,9 +137,8 @@ def _candidate(choice: _Choice) -> Candidate:
     ]
     script = assemble(how.result, universe.inputs.values(), how.findings)
     account = explanation(how, choice.search)
-    return Candidate(
-        asked.term, script, how.score, confidence_of(how, universe), values, notes, account, reasons(how, script)
-    )
+    sure = confidence_of(how, universe)
+    return Candidate(asked.term, script, how.score, sure, values, notes, account, reasons(how, script), place)
 
 
 def _scores_alike(other: Derivation, best: Derivation) -> bool:

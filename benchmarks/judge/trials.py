@@ -36,7 +36,6 @@ class Result:
 class Choice:
     truth: float
     doubts: dict[str, float]  # the measures from which its confidence comes
-    rules: list[str]
 
 
 @dataclass
@@ -122,6 +121,6 @@ def answered(source: Source, table: str) -> Trial:
                 value = search.universe.values(how.result.node)[0]
                 score = agreement(value, example.truth, Form.OBJECTS if example.by_object else Form.REGION)
                 doubts = search.grounds_for_doubt(finding, findings)
-                trial.choices.append(Choice(score, doubts, [l.strip() for l in finding.finding.account if l.strip().startswith('by ')]))
+                trial.choices.append(Choice(score, doubts))
     trial.evaluations = search.evaluations
     return trial

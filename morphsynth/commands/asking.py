@@ -5,6 +5,7 @@ from typing import Any
 
 from morphsynth import answer as answering
 from morphsynth.answer import Answer
+from morphsynth.choices import CHOICES_FILE, choices_picture
 from morphsynth.commands.shared import json_fields, named_files, print_json, report_path
 from morphsynth.files import write_text
 from morphsynth.folders import image_files
@@ -33,6 +34,7 @@ def ask(
     *,
     as_json: bool,
     explain: bool,
+    pick: int = 1,
 ) -> None:
     *names, question = arguments
     if not names or question.startswith(SAMPLE) or _is_file(question):
@@ -46,10 +48,11 @@ def ask(
     inputs = {
         name: read_companion(f, planes[0].reading, images[0].pixels.shape) for name, f in others.items()
     }
-    answer = answering.ask(images, question, inputs=inputs, budget=budget, seed=seed, rules=rules)
+    answer = answering.ask(images, question, inputs=inputs, budget=budget, seed=seed, rules=rules, pick=pick)
     if folder is not None:
-        settings = {"question": question, "flags": flags}
-        save_answer(folder, answer.program, images, inputs, rules, saved=saved, settings=settings)
+        settings = {"question": question, "flags": flags, "pick": pick}
+        further = {CHOICES_FILE: choices_picture(answer)}
+        save_answer(folder, answer.program, images, inputs, rules, saved=saved, settings=settings, further=further)
     if page := report_path(report, folder):
         from morphsynth.report import answer_report
 
@@ -96,12 +99,19 @@ def _print_json(answer: Answer, outcomes: list[Outcome], *, explain: bool) -> No
         "program": file_text(answer.program),
         "reading": answer.reading,
         "score": answer.score,
+        "confidence": answer.confidence,
         "assumptions": answer.assumptions,
         "warnings": answer.warnings,
         "ambiguous": answer.ambiguous,
         "results": list(map(json_fields, outcomes)),
         "alternatives": [
-            {"value": number_or_none(other.value), "program": str(other.program), "score": other.score}
+            {
+                "choice": other.choice,
+                "value": number_or_none(other.value),
+                "program": str(other.program),
+                "score": other.score,
+                "confidence": other.confidence,
+            }
             for other in answer.alternatives
         ],
     }

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from dsl.interpreter import Cache
 from morphsynth import __version__
-from morphsynth.answer import Answer
+from morphsynth.answer import CONFIDENCE_MEANS, Answer
 from morphsynth.images import ImageLike, image_of
 from morphsynth.learning import Learned
 from morphsynth.program import Program
@@ -61,6 +61,8 @@ def notes_of(answer: Answer) -> list[tuple[str, str]]:
             )
         if answer.in_words:
             notes.append(("in words", answer.in_words))
+    elif answer.confidence < 1:
+        notes.append(("confidence", f"{answer.confidence:.2f}, {CONFIDENCE_MEANS}"))
     notes += [("read as", answer.reading)] * bool(answer.reading)
     return notes + [("assumed", text) for text in answer.assumptions]
 

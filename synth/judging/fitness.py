@@ -5,10 +5,10 @@ passes over.
 """
 
 import re
+from collections.abc import Sequence
 
 from dsl.core import Block, Named, Node
-from dsl.interpreter import Evaluator
-from primitives.kinds import Kind
+from primitives.kinds import Array, Kind
 from synth.judging.agreement import Form
 from synth.judging.judge import standard_judge
 from synth.judging.viewer import Viewer, Wanted
@@ -41,14 +41,14 @@ class FitCheck:
 
     @property
     def nodes(self) -> list[Node]:
-        return [*self._fields, *(step for step, _, _ in self._judged)] if self._judged else []
+        """Those whose values `doubt` needs; none for a program that says nothing of its fit."""
+        return [self._image, *self._fields, *(step for step, _, _ in self._judged)] if self._judged else []
 
-    def doubt(self, evaluator: Evaluator) -> str:
+    def doubt(self, values: Sequence[Array]) -> str:
         """Empty unless the program fits this image far worse than its own."""
-        values = evaluator.all(self.nodes)
-        for (_, own, form), value in zip(self._judged, values[len(self._fields) :], strict=True):
-            viewer = Viewer(evaluator(self._image), *values[: len(self._fields)])
-            if fits_far_worse(fit := viewer.fit(value, form, standard_judge(), Wanted()), own):
+        seen = 1 + len(self._fields)
+        for (_, own, form), value in zip(self._judged, values[seen:], strict=True):
+            if fits_far_worse(fit := Viewer(*values[:seen]).fit(value, form, standard_judge(), Wanted()), own):
                 return (
                     f"the program fits this image far worse than the one it was found on ({fit:.2f} against "
                     f"{own:.2f}); look at the overlay, or ask again with this image among the others"

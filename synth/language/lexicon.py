@@ -1,7 +1,7 @@
 """Which phrases of the vocabulary stand at each place in a question."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
@@ -12,6 +12,7 @@ from synth.rules.model import Effect, Word
 from synth.terms import NEGATION, Term
 
 Forms = tuple[str, ...]
+_NOUNS = ("noun", "name")
 _MINDING = ("would", "you", "mind")  # the one courtesy that changes the verb after it
 
 
@@ -33,7 +34,8 @@ def spelt_out(phrase: str) -> list[str]:
 
 
 class Lexicon:
-    def __init__(self, words: Iterable[Word], effects: Iterable[Effect]) -> None:
+    def __init__(self, words: Iterable[Word], effects: Iterable[Effect], own: Sequence[Word] = ()) -> None:
+        """A noun among the user's `own` words replaces the built-in nouns that are spelt alike."""
         self._opposites = {(effect.name, other) for effect in effects for other in effect.opposites}
         self._opposites |= {(other, one) for one, other in self._opposites}
         entries = [
@@ -41,7 +43,10 @@ class Lexicon:
         ]
         adverbs = {forms for forms, word in entries if word.role == "adverb"}
         senses: dict[Forms, dict[Sense, None]] = defaultdict(dict)
+        taken = {forms for forms, word in entries if word.role == "noun" and any(word is each for each in own)}
         for forms, word in entries:
+            if forms in taken and word.role in _NOUNS and not any(word is each for each in own):
+                continue
             for variant, sense in _variants(forms, Sense(word.role, word.meaning, word.traits), adverbs):
                 senses[variant][sense] = None
         self.senses = {forms: list(found) for forms, found in senses.items()}

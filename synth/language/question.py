@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from typing import cast
 
 from synth.errors import QuestionError
 from synth.language.english import read_english
 from synth.language.term_syntax import read_term
 from synth.rules.base import RuleBase
+from synth.rules.extension import renamed_term
 from synth.terms import Picture, Term, subterms
 
 LONGEST_QUESTION = 2000
@@ -29,7 +31,9 @@ def read_question(text: str, base: RuleBase, inputs: list[str]) -> Question:
     if len(text) > LONGEST_QUESTION:
         raise QuestionError(f"the question is longer than the limit of {LONGEST_QUESTION} characters")
     if _TERM_SYNTAX.match(text):
-        question = Question(read_term(text, base.effects, base.argument_words, inputs))
+        effects = {**base.effects, **{name: base.effects[kept] for name, kept in base.aliases.items()}}
+        written = read_term(text, effects, base.argument_words, inputs)
+        question = Question(cast(Term, renamed_term(written, base.aliases)))
     else:
         best, *others = read_english(text, base.lexicon, inputs)
         close = (

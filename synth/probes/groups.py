@@ -117,3 +117,9 @@ def speck_limit(areas: Measures) -> float:
 def quantile(values: Measures, share: Share) -> float:
     """NaN if there is no object."""
     return float(np.quantile(values, share)) if values.size else math.nan
+
+
+@operator("whether any of the images has an object")
+def is_anywhere(values: Measures) -> bool:
+    """Measures are pooled over the images, whereas a number is that of the majority."""
+    return bool(values.size)

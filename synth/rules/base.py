@@ -13,6 +13,7 @@ from dsl.syntax import Call, walk
 from primitives.catalogue import catalogue, declared_in
 from synth import probes
 from synth.language.lexicon import Lexicon
+from synth.rules.extension import free_names, renamed
 from synth.rules.model import Effect, Entry, Rule, Traits, Word
 from synth.rules.parser import parse_rules
 from synth.rules.validation import validate_rule, validate_traits, validate_word
@@ -29,7 +30,12 @@ def rule_functions() -> Mapping[str, Function]:
 
 
 class RuleBase:
-    def __init__(self, entries: Iterable[Entry]) -> None:
+    """`own_words` are a user's, and `aliases` give the names under which the user's effects are kept."""
+
+    def __init__(
+        self, entries: Iterable[Entry], own_words: Iterable[Word] = (), aliases: Mapping[str, str] | None = None
+    ) -> None:
+        self.own_words, self.aliases = tuple(own_words), aliases or {}
         # Goals come with their negations spelt out, so patterns must too.
         self.entries = tuple(
             replace(entry, pattern=cast(Term, without_negations(entry.pattern)))
@@ -59,12 +65,19 @@ class RuleBase:
             raise error_at(self.effects[name].position, f"no rule obtains the effect '{name}'")
 
     def extended(self, files: Iterable[tuple[str, str]]) -> "RuleBase":
-        """With the entries of further rule files, each given as its text and its name."""
-        return RuleBase([*self.entries, *(entry for file in files for entry in parse_rules(*file))])
+        """With the entries of further rule files, each given as its text and its name.
+
+        A file keeps the meaning of its own effects, rules and nouns, whatever names a later release takes.
+        """
+        added = [entry for file in files for entry in parse_rules(*file)]
+        effects = free_names([entry.name for entry in added if isinstance(entry, Effect)], self.effects)
+        rules = free_names([entry.name for entry in added if isinstance(entry, Rule)], self.rules)
+        added = [renamed(entry, effects, rules) for entry in added]
+        return RuleBase([*self.entries, *added], (each for each in added if isinstance(each, Word)), effects)
 
     @cached_property
     def lexicon(self) -> Lexicon:
-        return Lexicon(self.words, self.effects.values())
+        return Lexicon(self.words, self.effects.values(), self.own_words)
 
     @cached_property
     def argument_words(self) -> set[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Hashable, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from typing import cast
 
@@ -15,14 +16,16 @@ def free_names(names: Collection[str], taken: Collection[str]) -> dict[str, str]
     return {name: next(new for new in others if new not in {*taken, *names}) for name, others in numbered.items()}
 
 
-def renamed(entry: Entry, effects: Mapping[str, str], rules: Mapping[str, str]) -> Entry:
-    def within(part: Hashable) -> Hashable:
-        if not isinstance(part, Term):
-            return part
-        name = part.head.removeprefix(NEGATION)
-        head = part.head.removesuffix(name) + effects.get(name, name)
-        return Term(head, tuple(map(within, part.arguments)))
+def renamed_term(part: Hashable, effects: Mapping[str, str]) -> Hashable:
+    if not isinstance(part, Term):
+        return part
+    name = part.head.removeprefix(NEGATION)
+    head = part.head.removesuffix(name) + effects.get(name, name)
+    return Term(head, tuple(renamed_term(argument, effects) for argument in part.arguments))
 
+
+def renamed(entry: Entry, effects: Mapping[str, str], rules: Mapping[str, str]) -> Entry:
+    within = partial(renamed_term, effects=effects)
     match entry:
         case Effect(name, opposites=opposites):
             return replace(entry, name=effects.get(name, name), opposites=tuple(effects.get(o, o) for o in opposites))

@@ -1,0 +1,106 @@
+"""Fits the judge on folders of labelled sets, and prints its score on each set that it has not seen.
+
+    python benchmarks/judge/fit.py FOLDER... [--rounds 2] [--keep DIR] [--write]
+
+A set is a folder with info.json (`kind`: instance or semantic, and perhaps `question` and `source`), and with
+images/ and masks/ side by side at any depth. A round searches every example under the table so far, and fits on
+all the results that were judged. Then each set is asked about with a table fitted without it; those answers give
+the published score, and the curves of the confidence.
+"""
+
+import argparse
+import pickle
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+from examples import DRAWN, Source, info_of, sources
+from tables import confidence_rows, judge_rows
+from trials import Trial, answered, gathered
+
+import synth
+from synth.judging.judge import CONFIDENCE, Judge
+from synth.search.doubts import SURE_ENOUGH
+
+TABLE = Path(synth.__file__).parent / "knowledge" / "judge.tsv"
+FIRST = 20  # images of each set that count in the score, as in the benchmark of finding
+BAD, GOOD = 0.5, 0.8
+FRESH = 100_000  # the first seed of the scenes that no fit has seen
+HEADER = """\
+# The judge's weights, written by benchmarks/judge/fit.py. Each row is a part of the judge, a measure, and the
+# points (value:log-odds) of a curve. A part's log-odds are the sum of its curves.
+# Fitted on drawn scenes, and on these sets and altered copies of them, with thanks to those who labelled them:
+"""
+
+
+def in_parallel(work: Callable[[Source, str], Trial], jobs: list[tuple[Source, str]]) -> list[Trial]:
+    with ProcessPoolExecutor() as pool:
+        return list(pool.map(work, *zip(*jobs, strict=True), chunksize=2))
+
+
+def kept(folder: Path | None, name: str, make: Callable[[], list[Trial]]) -> list[Trial]:
+    """A round takes minutes, so it can be kept for the next run."""
+    if folder is None:
+        return make()
+    if not (path := folder / f"{name}.pickle").exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(pickle.dumps(make()))
+    return pickle.loads(path.read_bytes())
+
+
+def unseen_answers(examples: list[Source], trials: list[Trial], table: str) -> list[Trial]:
+    names = sorted({source.set for source in examples if source.path})
+    tables = {name: "\n".join(judge_rows([each for each in trials if each.source.set != name])) for name in names}
+    fresh = [Source(source.set, None, FRESH + source.seed) for source in examples if not source.path]
+    jobs = [(source, tables[source.set]) for source in examples if source.path]
+    return in_parallel(answered, jobs + [(source, table) for source in fresh[: len(fresh) // 3]])
+
+
+def report(answers: list[Trial], judge: Judge) -> None:
+    means, real = [], []
+    for name in sorted({each.source.set for each in answers}):
+        own = [each for each in answers if each.source.set == name]
+        own = own if name.startswith(DRAWN) else [each for each in own if each.source.is_real][:FIRST]
+        scores = [[choice.truth for choice in each.choices] or [0] for each in own]
+        first, best = np.mean([(each[0], max(each)) for each in scores], axis=0)
+        counts = bool(own[0].source.path and "question" in info_of(own[0].source.path))
+        print(f"{name:20} {first:.3f}, best shown {best:.3f}{'' if counts else ' (not in the mean)'}")
+        means += [first] * counts
+        real += [each.choices[0] for each in own if each.choices] * counts
+    warned = np.array([judge.expected(CONFIDENCE, choice.doubts) < SURE_ENOUGH for choice in real])
+    truth = np.array([choice.truth for choice in real])
+    bad, good = ~warned[truth < BAD], warned[truth >= GOOD]
+    print(f"mean with each set left out {np.mean(means):.3f}")
+    print(f"no warning on {bad.sum()} of {len(bad)} bad results, a warning on {good.sum()} of {len(good)} good ones")
+
+
+def credits(examples: list[Source]) -> str:
+    infos = {source.set: info_of(source.path) for source in examples if source.path}
+    return "".join(f"#   {name}: {' '.join(info.get('source', '').split())}\n" for name, info in sorted(infos.items()))
+
+
+def main(folders: list[Path], rounds: int, copies: int, scenes: int, keep: Path | None, write: bool) -> None:
+    examples, trials = list(sources(folders, copies, scenes)), []
+    table = TABLE.read_text("utf-8") if TABLE.exists() else ""
+    for number in range(1, rounds + 1):
+        jobs = [(source, table) for source in examples]
+        trials += kept(keep, f"round {number}", lambda jobs=jobs: in_parallel(gathered, jobs))
+        table = "\n".join(judge_rows(trials))
+        print(f"round {number}: {sum(len(each.results) for each in trials)} results", flush=True)
+    answers = kept(keep, f"answers {rounds}", lambda: unseen_answers(examples, trials, table))
+    table += "".join(f"\n{row}" for row in confidence_rows(answers))
+    report(answers, Judge(table))
+    if write:
+        TABLE.write_text(f"{HEADER}{credits(examples)}{table}\n", "utf-8")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("--rounds", type=int, default=2)
+    parser.add_argument("--copies", type=int, default=12, help="altered copies for each set")
+    parser.add_argument("--scenes", type=int, default=336, help="drawn scenes")
+    parser.add_argument("--keep", type=Path, help="a folder of your own, in which the rounds are kept")
+    parser.add_argument("--write", action="store_true", help="replace the judge's table")
+    main(**vars(parser.parse_args()))
