@@ -2,7 +2,7 @@
 
     python benchmarks/judge/fit.py FOLDER... [--rounds 2] [--keep DIR] [--write]
 
-A set is a folder with info.json (`kind`: instance or semantic, and perhaps `question` and `source`), and with
+A set is a folder with info.json (`kind`: instance or semantic, and perhaps `question` and `authors`), and with
 images/ and masks/ side by side at any depth. A round searches every example under the table so far, and fits on
 all the results that were judged. Then each set is asked about with a table fitted without it; those answers give
 the published score, and the curves of the confidence.
@@ -77,7 +77,7 @@ def report(answers: list[Trial], judge: Judge) -> None:
 
 def credits(examples: list[Source]) -> str:
     infos = {source.set: info_of(source.path) for source in examples if source.path}
-    return "".join(f"#   {name}: {' '.join(info.get('source', '').split())}\n" for name, info in sorted(infos.items()))
+    return "".join(f"#   {name}: {' '.join(info.get('authors', '').split())}\n" for name, info in sorted(infos.items()))
 
 
 def main(folders: list[Path], rounds: int, copies: int, scenes: int, keep: Path | None, write: bool) -> None:
