@@ -29,7 +29,9 @@ def choices_picture(answer: Answer) -> Array:
         left, top = place % across * cell[0], place // across * cell[1]
         sheet.paste(tile.resize((width, height), Image.Resampling.LANCZOS), (left, top + _CAPTION))
         pen.rectangle((left, top, left + cell[0], top + _CAPTION - 1), "white")
-        pen.rectangle((left, top + 2, left + _CAPTION, top + _CAPTION - 3), "black" if choice is answer else "grey")
+        pen.rectangle(
+            (left, top + 2, left + _CAPTION, top + _CAPTION - 3), "black" if choice is answer else "grey"
+        )
         pen.text((left + _CAPTION / 2, top + _CAPTION / 2), str(choice.choice), "white", font, "mm")
         caption = f"{described(choice.value).partition(':')[0]}, confidence {choice.confidence:.2f}"
         pen.text((left + _CAPTION + _GAP, top + _CAPTION / 2), caption, "black", font, "lm")

@@ -24,7 +24,9 @@ def level_within(x: Grey, region: Mask) -> float:
     return level(x[region][None], "otsu") if region.any() else float(x.max())
 
 
-@operator("the grey level at which the image is steepest", built_from=("gradient",), criteria=(Criterion.CONTRAST,))
+@operator(
+    "the grey level at which the image is steepest", built_from=("gradient",), criteria=(Criterion.CONTRAST,)
+)
 def edge_level(x: Grey) -> float:
     """The mean level between neighbouring pixels, weighted by the fourth power of their difference.
 
@@ -43,7 +45,9 @@ def edge_level(x: Grey) -> float:
     return moment / mass if mass else float(x.max())
 
 
-@operator("how unlike the ground's colour each pixel is", built_from=("channel",), criteria=(Criterion.COLOUR,))
+@operator(
+    "how unlike the ground's colour each pixel is", built_from=("channel",), criteria=(Criterion.COLOUR,)
+)
 def off_colour(x: Colour, shade: float = 1) -> Grey:
     """The distance to the commonest colour, on the image's own scale.
 

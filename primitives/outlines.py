@@ -85,7 +85,7 @@ def circular_outline(planes: Array) -> tuple[Array, Array] | None:
     normals = np.array([down[slope > least], across[slope > least]]) / slope[slope > least]
     middle, side = np.array(grey.shape, np.float32)[:, None] / 2, min(grey.shape)
     inward = normals * np.sign(((middle - points) * normals).sum(axis=0))
-    reaches = np.arange(0.35 * side, 0.65 * side, 1.5, np.float32)
+    reaches = np.arange(0.35 * side, 0.65 * side, 1.5, dtype=np.float32)
     votes = np.rint(points[:, ::2, None] + inward[:, ::2, None] * reaches).astype(int).reshape(2, -1)
     tally = np.bincount(np.ravel_multi_index(tuple(votes), grey.shape, "clip"), minlength=grey.size)
     tally = gaussian(tally.reshape(grey.shape)[1:-1, 1:-1].astype(np.float32), 2)

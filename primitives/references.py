@@ -96,7 +96,7 @@ def colour_cards(planes: Array) -> Array:
 
 
 def lone_card(planes: Array, objects: Array) -> Array:
-    """The one rectangle among objects that are not, if its tone sets it apart too, as a crystal's does not."""
+    """The one rectangle among objects that are not, if its tone sets it apart too, unlike a crystal's."""
     pieces, boxes = boxed_pieces(objects, 12)
     if len(boxes) < 2:
         return np.zeros_like(objects)

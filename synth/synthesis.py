@@ -145,7 +145,9 @@ def _scores_alike(other: Derivation, best: Derivation) -> bool:
     return all(theirs >= CLOSE_SCORE * ours for theirs, ours in zip(other.merit, best.merit, strict=True))
 
 
-def _answer_alike(one: Derivation, other: Derivation, universe: Universe, tolerance: float = SAME_ANSWER) -> bool:
+def _answer_alike(
+    one: Derivation, other: Derivation, universe: Universe, tolerance: float = SAME_ANSWER
+) -> bool:
     pairs = zip(universe.values(one.result.node), universe.values(other.result.node), strict=True)
     return all(type(a) is type(b) and alike(a, b, one.result.node.kind, tolerance) for a, b in pairs)
 

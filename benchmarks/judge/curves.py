@@ -22,13 +22,19 @@ class Curves:
         for name, values in self.points.items():
             own = self.weights[start : (start := start + len(values))]
             base += own.mean()
-            points = (f"{value:g}:{weight:+.2f}" for value, weight in zip(values, own - own.mean(), strict=True))
+            points = (
+                f"{value:g}:{weight:+.2f}" for value, weight in zip(values, own - own.mean(), strict=True)
+            )
             rows.append("\t".join([part, name, *points]))
         return [f"{part}\t{BASE}\t0:{base:+.2f}", *rows]
 
 
 def basis(measures: dict[str, np.ndarray], points: dict[str, np.ndarray]) -> np.ndarray:
-    columns = [np.interp(measures[name], values, unit) for name, values in points.items() for unit in np.eye(len(values))]
+    columns = [
+        np.interp(measures[name], values, unit)
+        for name, values in points.items()
+        for unit in np.eye(len(values))
+    ]
     return np.array([*columns, np.ones_like(columns[0])], np.float32).T
 
 
@@ -46,9 +52,14 @@ def fitted(
     With `images`, the sorted number of each row's image, the best row of each should also come first.
     """
     levels = np.linspace(0.02, 0.98, knots)
-    points = {name: np.unique([float(f"{v:.2g}") for v in np.quantile(values, levels).round(3)]) + 0 for name, values in measures.items()}
+    points = {
+        name: np.unique([float(f"{v:.2g}") for v in np.quantile(values, levels).round(3)]) + 0
+        for name, values in measures.items()
+    }
     design, weights = basis(measures, points), weights / weights.sum()
-    steps = [[np.diff(np.eye(len(values)), order, axis=0) for order in (0, 1, 2)] for values in points.values()]
+    steps = [
+        [np.diff(np.eye(len(values)), order, axis=0) for order in (0, 1, 2)] for values in points.values()
+    ]
     price = stiffness * linalg.block_diag(*(0.05 * z.T @ z + a.T @ a + 2 * b.T @ b for z, a, b in steps), 0)
     if images is not None:
         starts = np.flatnonzero(np.diff(images, prepend=-1))
@@ -60,9 +71,15 @@ def fitted(
 
         wanted = np.exp(log_shares(truth / TIE))
         # An image on which nothing works teaches little about the order.
-        stake = ranking * np.repeat(np.add.reduceat(weights, starts) * np.maximum.reduceat(truth, starts), sizes)
+        stake = ranking * np.repeat(
+            np.add.reduceat(weights, starts) * np.maximum.reduceat(truth, starts), sizes
+        )
     # Whitening makes the steps of the descent well scaled.
-    whiten = linalg.inv(linalg.cholesky(0.2 * (design.T * weights.astype(np.float32)) @ design + 2 * price + 1e-5 * np.eye(len(price))))
+    whiten = linalg.inv(
+        linalg.cholesky(
+            0.2 * (design.T * weights.astype(np.float32)) @ design + 2 * price + 1e-5 * np.eye(len(price))
+        )
+    )
 
     def loss(free: np.ndarray) -> tuple[float, np.ndarray]:
         values = whiten @ free
@@ -75,5 +92,7 @@ def fitted(
             pull += SHARPNESS * stake * (np.exp(chosen) - wanted)
         return total, whiten.T @ (pull.astype(np.float32) @ design + 2 * price @ values)
 
-    found = optimize.minimize(loss, np.zeros(len(price)), jac=True, method="L-BFGS-B", options={"maxiter": 60})
+    found = optimize.minimize(
+        loss, np.zeros(len(price)), jac=True, method="L-BFGS-B", options={"maxiter": 60}
+    )
     return Curves(points, whiten @ found.x)

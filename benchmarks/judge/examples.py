@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
-from scenes import KINDS, Example, drawn
 from scipy import ndimage as ndi
 
 from primitives.inputs import single_plane
+
+from scenes import KINDS, Example, drawn
 
 DRAWN = "drawn"
 QUESTIONS = {"instance": "the particles", "semantic": "the phase"}  # for a set that has none
@@ -35,12 +36,19 @@ class Source:
         image = single_plane(np.array(Image.open(self.path)))
         truth = np.array(Image.open(self.path.parents[1] / "masks" / self.path.name)).astype(np.int32)
         by_object = info["kind"] == "instance"
-        example = Example(image, truth if by_object else truth != 0, info.get("question", QUESTIONS[info["kind"]]), by_object)
+        example = Example(
+            image,
+            truth if by_object else truth != 0,
+            info.get("question", QUESTIONS[info["kind"]]),
+            by_object,
+        )
         return example if self.is_real else altered(example, np.random.default_rng(self.seed))
 
 
 def info_of(image: Path) -> dict[str, str]:
-    return json.loads(next(each / "info.json" for each in image.parents if (each / "info.json").exists()).read_text())
+    return json.loads(
+        next(each / "info.json" for each in image.parents if (each / "info.json").exists()).read_text()
+    )
 
 
 def sources(folders: list[Path], copies: int, scenes: int) -> Iterator[Source]:
@@ -53,7 +61,9 @@ def sources(folders: list[Path], copies: int, scenes: int) -> Iterator[Source]:
     for name, named in sets.items():
         paths = list(named.values())
         yield from (Source(name, path) for path in paths)
-        yield from (Source(name, paths[-1 - seed % len(paths)], seed + len(name) * 1000) for seed in range(copies))
+        yield from (
+            Source(name, paths[-1 - seed % len(paths)], seed + len(name) * 1000) for seed in range(copies)
+        )
     yield from (Source(f"{DRAWN} {KINDS[seed % len(KINDS)]}", None, seed) for seed in range(scenes))
 
 
@@ -66,10 +76,14 @@ def altered(example: Example, random: np.random.Generator) -> Example:
     image = 255 * ((image - image.min()) / np.ptp(image)) ** random.uniform(0.7, 1.4)
     if random.random() < 0.4 and "blood cell" not in example.question:  # a stain has its colour
         image = 255 - image
-    rows, columns = (axis / side - 0.5 for axis, side in zip(np.indices(truth.shape), truth.shape, strict=True))
+    rows, columns = (
+        axis / side - 0.5 for axis, side in zip(np.indices(truth.shape), truth.shape, strict=True)
+    )
     planes = image.reshape(*truth.shape, -1).T
     if random.random() < 0.4:
-        planes[:] = 0.7 * planes + 75 * (0.5 + random.choice([rows, columns, 0.5 - 2 * (rows**2 + columns**2)])).T
+        planes[:] = (
+            0.7 * planes + 75 * (0.5 + random.choice([rows, columns, 0.5 - 2 * (rows**2 + columns**2)])).T
+        )
     if random.random() < 0.5:
         image += ndi.gaussian_filter(random.normal(0, random.uniform(2, 14), image.shape), 0.4)
     if random.random() < 0.12:
@@ -79,6 +93,8 @@ def altered(example: Example, random: np.random.Generator) -> Example:
     if random.random() < 0.15:
         pen, top, ink = ImageDraw.Draw(picture), int(0.92 * size[1]), random.permutation(["black", "white"])
         pen.rectangle((0, top, *size), ink[0])
-        pen.text((8, top + 2), "HV 15.0 kV   WD 9 mm   x2,000", ink[1], ImageFont.load_default(0.05 * size[1]))
+        pen.text(
+            (8, top + 2), "HV 15.0 kV   WD 9 mm   x2,000", ink[1], ImageFont.load_default(0.05 * size[1])
+        )
         truth[top:] = 0
     return replace(example, image=np.array(picture), truth=truth.astype(example.truth.dtype))

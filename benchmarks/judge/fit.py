@@ -2,10 +2,10 @@
 
     python benchmarks/judge/fit.py FOLDER... [--rounds 2] [--keep DIR] [--write]
 
-A set is a folder with info.json (`kind`: instance or semantic, and perhaps `question` and `authors`), and with
-images/ and masks/ side by side at any depth. A round searches every example under the table so far, and fits on
-all the results that were judged. Then each set is asked about with a table fitted without it; those answers give
-the published score, and the curves of the confidence.
+A set is a folder with info.json (`kind`: instance or semantic, and perhaps `question` and `authors`), and
+with images/ and masks/ side by side at any depth. A round searches every example under the table so far, and
+fits on all the results that were judged. Then each set is asked about with a table fitted without it; those
+answers give the published score, and the curves of the confidence.
 """
 
 import argparse
@@ -15,11 +15,11 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from examples import DRAWN, Source, info_of, sources
 from tables import confidence_rows, judge_rows
 from trials import Trial, answered, gathered
 
 import synth
+from examples import DRAWN, Source, info_of, sources
 from synth.judging.judge import CONFIDENCE, Judge
 from synth.search.doubts import SURE_ENOUGH
 
@@ -30,7 +30,7 @@ FRESH = 100_000  # the first seed of the scenes that no fit has seen
 HEADER = """\
 # The judge's weights, written by benchmarks/judge/fit.py. Each row is a part of the judge, a measure, and the
 # points (value:log-odds) of a curve. A part's log-odds are the sum of its curves.
-# Fitted on drawn scenes, and on these sets and altered copies of them, with thanks to those who labelled them:
+# Fitted on drawn scenes, and on these sets and altered copies, with thanks to those who labelled them:
 """
 
 
@@ -51,7 +51,9 @@ def kept(folder: Path | None, name: str, make: Callable[[], list[Trial]]) -> lis
 
 def unseen_answers(examples: list[Source], trials: list[Trial], table: str) -> list[Trial]:
     names = sorted({source.set for source in examples if source.path})
-    tables = {name: "\n".join(judge_rows([each for each in trials if each.source.set != name])) for name in names}
+    tables = {
+        name: "\n".join(judge_rows([each for each in trials if each.source.set != name])) for name in names
+    }
     fresh = [Source(source.set, None, FRESH + source.seed) for source in examples if not source.path]
     jobs = [(source, tables[source.set]) for source in examples if source.path]
     return in_parallel(answered, jobs + [(source, table) for source in fresh[: len(fresh) // 3]])
@@ -72,12 +74,15 @@ def report(answers: list[Trial], judge: Judge) -> None:
     truth = np.array([choice.truth for choice in real])
     bad, good = ~warned[truth < BAD], warned[truth >= GOOD]
     print(f"mean with each set left out {np.mean(means):.3f}")
-    print(f"no warning on {bad.sum()} of {len(bad)} bad results, a warning on {good.sum()} of {len(good)} good ones")
+    print(f"bad results with no warning: {bad.sum()} of {len(bad)}")
+    print(f"good results with one: {good.sum()} of {len(good)}")
 
 
 def credits(examples: list[Source]) -> str:
     infos = {source.set: info_of(source.path) for source in examples if source.path}
-    return "".join(f"#   {name}: {' '.join(info.get('authors', '').split())}\n" for name, info in sorted(infos.items()))
+    return "".join(
+        f"#   {name}: {' '.join(info.get('authors', '').split())}\n" for name, info in sorted(infos.items())
+    )
 
 
 def main(folders: list[Path], rounds: int, copies: int, scenes: int, keep: Path | None, write: bool) -> None:

@@ -1,4 +1,4 @@
-"""Drawn scenes with known objects, as varied as real images are: the judge must not learn one field's habits."""
+"""Drawn scenes with known objects, as varied as real ones: the judge must not learn one field's habits."""
 
 from dataclasses import dataclass
 
@@ -30,8 +30,12 @@ class Painter:
 
     def grain(self, sigma: float) -> np.ndarray:
         step = max(1, int(sigma / 3))
-        coarse = ndi.gaussian_filter(self.random.normal(size=np.add(self.shape, step) // step + 1), sigma / step)
-        fine = np.array(Image.fromarray(coarse).resize([step * side for side in coarse.shape[::-1]], Image.BICUBIC))
+        coarse = ndi.gaussian_filter(
+            self.random.normal(size=np.add(self.shape, step) // step + 1), sigma / step
+        )
+        fine = np.array(
+            Image.fromarray(coarse).resize([step * side for side in coarse.shape[::-1]], Image.BICUBIC)
+        )
         fine = fine[: self.shape[0], : self.shape[1]]
         return (fine - fine.mean()) / fine.std()
 
@@ -50,7 +54,9 @@ class Painter:
                 sector = 2 * np.pi / self.random.integers(3, 7)
                 return radius * np.cos(angle % sector - sector / 2) * 1.2
             case "cross":
-                return np.maximum(np.maximum(abs(along), abs(across)) / 1.2, 3 * np.minimum(abs(along), abs(across)))
+                return np.maximum(
+                    np.maximum(abs(along), abs(across)) / 1.2, 3 * np.minimum(abs(along), abs(across))
+                )
             case "ring":
                 return abs(radius - 0.72) / 0.28
         wobble = {"disk": 0.0, "cell": 0.05, "lump": 0.2}[kind]
@@ -69,19 +75,31 @@ class Painter:
             if placed and self.chance(huddle):
                 other, its_size = placed[self.random.integers(len(placed))]
                 turn = self.random.uniform(0, 7)
-                centre = other + (size + its_size) * self.random.uniform(0.8, 1.05) * np.array([np.cos(turn), np.sin(turn)])
+                centre = other + (size + its_size) * self.random.uniform(0.8, 1.05) * np.array(
+                    [np.cos(turn), np.sin(turn)]
+                )
             box = tuple(slice(max(0, int(at - 3 * size)), max(0, int(at + 3 * size))) for at in centre)
             down, right = (self.rows[box] - centre[0]) / size, (self.columns[box] - centre[1]) / size
-            turned, kind = (right + 1j * down) * np.exp(1j * self.random.uniform(0, 7)), self.random.choice(kinds)
-            long = self.between(2.5, 5) if kind in ("rod", "bent") else stretch ** self.random.uniform(0.3, 1.3)
-            depth = self.outline(kind, turned.real, turned.imag, 1 if kind in ("disk", "ring", "cross") else long)
+            turned, kind = (
+                (right + 1j * down) * np.exp(1j * self.random.uniform(0, 7)),
+                self.random.choice(kinds),
+            )
+            long = (
+                self.between(2.5, 5) if kind in ("rod", "bent") else stretch ** self.random.uniform(0.3, 1.3)
+            )
+            depth = self.outline(
+                kind, turned.real, turned.imag, 1 if kind in ("disk", "ring", "cross") else long
+            )
             inside = depth < 1
             nearby = ndi.binary_dilation(inside, iterations=3) if overlap == 0 and inside.size else inside
             if inside.sum() < max(12, size**2) or (labels[box][nearby] != 0).mean() > overlap:
                 continue
             placed.append((centre, size))
             labels[box][inside] = len(placed)
-            dome[box][inside], slant[box][inside] = np.sqrt(1 - depth[inside] ** 2), (right + down)[inside] / 2
+            dome[box][inside], slant[box][inside] = (
+                np.sqrt(1 - depth[inside] ** 2),
+                (right + down)[inside] / 2,
+            )
             if len(placed) == wanted:
                 break
         return labels, dome, slant
@@ -100,20 +118,29 @@ class Painter:
         if self.chance(0.45):
             ground += self.between(0.015, 0.13) * self.grain(self.between(0.8, 10))
         if self.chance(0.15):  # a second, fainter phase
-            ground += self.random.uniform(-0.3, 0.4) * (self.grain(self.between(4, 30)) > self.random.uniform(0, 1.2))
+            ground += self.random.uniform(-0.3, 0.4) * (
+                self.grain(self.between(4, 30)) > self.random.uniform(0, 1.2)
+            )
         if self.chance(0.1):
             ground += self.random.uniform(-0.4, 0.4) * (self.strokes(3, self.between(1, 4), 0.02, 300) != 0)
         return ground
 
-    def strokes(self, number: int, width: float, bend: float, length: float, forks: bool = False) -> np.ndarray:
+    def strokes(
+        self, number: int, width: float, bend: float, length: float, forks: bool = False
+    ) -> np.ndarray:
         canvas = Image.new("I", [2 * side for side in self.shape[::-1]])
         pen, points = ImageDraw.Draw(canvas), []
         for index in range(number):
             start, heading, thick = self.random.uniform(0, self.shape[::-1]), self.random.uniform(0, 7), width
             if forks and points:
-                start, thick = points[self.random.integers(len(points))], width * self.random.uniform(0.35, 0.9)
+                start, thick = (
+                    points[self.random.integers(len(points))],
+                    width * self.random.uniform(0.35, 0.9),
+                )
             steps = int(length * self.random.uniform(0.5, 1.3) / 3) + 2
-            turns = heading + np.cumsum(self.random.normal(0, bend, steps)) + self.random.normal(0, bend, steps)
+            turns = (
+                heading + np.cumsum(self.random.normal(0, bend, steps)) + self.random.normal(0, bend, steps)
+            )
             path = start + 3 * np.cumsum(np.c_[np.cos(turns), np.sin(turns)], axis=0)
             points += [point for point in path if (point > 0).all() and (point < self.shape[::-1]).all()]
             pen.line((2 * path).ravel().tolist(), index + 1, max(3, round(2 * thick)), "curve")
@@ -128,7 +155,9 @@ class Painter:
         light = tint if self.chance(0.5) else np.ones(3) * np.sign(tint.sum())
         picture = signal[..., None] * tint + ground[..., None] * light
         picture = ndi.gaussian_filter(picture, (sigma := self.between(0.4, blur), sigma, 0))
-        grain = ndi.gaussian_filter(self.random.normal(size=picture.shape), (*[self.random.choice([0, 0, 0.8])] * 2, 0))
+        grain = ndi.gaussian_filter(
+            self.random.normal(size=picture.shape), (*[self.random.choice([0, 0, 0.8])] * 2, 0)
+        )
         picture += self.between(0.008, noise) * grain / grain.std()
         picture -= picture.min(axis=(0, 1))
         picture *= self.random.uniform(90, 255) / picture.max()
@@ -154,18 +183,26 @@ class Painter:
         look = self.random.choice(list(looks), p=[0.35, 0.3, 0.17, 0.18])
         signal = looks[look] * strengths[labels] * inside
         if self.chance(0.5):
-            signal *= np.maximum(1 + self.between(0.04, 0.3) * self.grain(self.between(0.8, 1 + radius / 5)), 0.1)
+            signal *= np.maximum(
+                1 + self.between(0.04, 0.3) * self.grain(self.between(0.8, 1 + radius / 5)), 0.1
+            )
         if self.chance(0.15) and radius > 8:  # nucleoli, or glints
-            signal += self.random.choice([-0.6, 1]) * inside * self.specks(int(labels.size / radius**2), radius / 8)
+            signal += (
+                self.random.choice([-0.6, 1]) * inside * self.specks(int(labels.size / radius**2), radius / 8)
+            )
         if self.chance(0.35):
             meeting = ndi.grey_dilation(labels, 2) != ndi.grey_erosion(np.where(inside, labels, 10**6), 2)
             signal *= 1 - self.random.uniform(0.2, 0.7) * (meeting & inside)
         ground = self.ground()
         if self.chance(0.3):  # a halo, a shadow or cytoplasm
-            around = ndi.gaussian_filter(np.roll(inside * 1.0, int(radius / 4) * self.chance(0.4), 0), radius / 3)
+            around = ndi.gaussian_filter(
+                np.roll(inside * 1.0, int(radius / 4) * self.chance(0.4), 0), radius / 3
+            )
             ground += self.random.uniform(-0.6, 0.6) * around * ~inside
         if self.chance(0.35) and radius > 6:
-            ground += self.between(0.3, 1.2) * self.specks(int(self.between(3, 120)), self.between(0.6, radius / 9))
+            ground += self.between(0.3, 1.2) * self.specks(
+                int(self.between(3, 120)), self.between(0.6, radius / 9)
+            )
         return Example(self.photographed(signal, ground), labels, "the particles", True)
 
     def grains(self) -> Example:
@@ -174,11 +211,16 @@ class Painter:
         seeds[tuple(self.random.integers(0, side, number) for side in self.shape)] = False
         nearest = ndi.distance_transform_edt(seeds, return_distances=False, return_indices=True)
         labels, size = ndi.label(~seeds)[0][tuple(nearest)], (seeds.size / number) ** 0.5
-        bent = [axis + self.between(0.01, 0.15) * size * self.grain(size / 2.5) for axis in (self.rows, self.columns)]
+        bent = [
+            axis + self.between(0.01, 0.15) * size * self.grain(size / 2.5)
+            for axis in (self.rows, self.columns)
+        ]
         labels = ndi.map_coordinates(labels, bent, order=0, mode="nearest")
         side = int(self.random.integers(2, 5))
         walls = ndi.grey_dilation(labels, side) != ndi.grey_erosion(labels, side)
-        signal = walls * np.clip(1 + self.random.choice([0.05, 0.25, 0.6]) * self.grain(self.between(2, 8)), 0, 1.6)
+        signal = walls * np.clip(
+            1 + self.random.choice([0.05, 0.25, 0.6]) * self.grain(self.between(2, 8)), 0, 1.6
+        )
         tones = self.random.normal(size=labels.max() + 1)[labels]
         signal = 0.5 * tones if self.chance(0.15) else signal + self.random.choice([0, 0.05, 0.2]) * tones
         ground = 0.6 * self.ground() + self.chance(0.4) * self.specks(int(self.between(10, 200)), 1)
@@ -187,11 +229,15 @@ class Painter:
     def lines(self) -> Example:
         width, forks = self.between(1.5, 8), self.chance(0.55)
         number = int(self.between(1, 45))
-        labels = self.strokes(number, width, self.between(0.02, 0.25), self.between(60, 350) if number > 4 else 400, forks)
+        labels = self.strokes(
+            number, width, self.between(0.02, 0.25), self.between(60, 350) if number > 4 else 400, forks
+        )
         signal = (labels != 0) * self.random.uniform(0.55, 1.2, number + 1)[labels]
         signal *= np.maximum(1 + self.between(0.05, 0.4) * self.grain(self.between(1.5, 10)), 0.1)
         ground = self.ground() + self.between(0.02, 0.3) * self.grain(self.between(0.7, 2))
-        ground += self.random.choice([0, 1, -1]) * self.specks(int(self.between(10, 400)), self.between(0.8, 2.5))
+        ground += self.random.choice([0, 1, -1]) * self.specks(
+            int(self.between(10, 400)), self.between(0.8, 2.5)
+        )
         return Example(self.photographed(signal, ground, 1.3), labels != 0, "the lines", False)
 
     def phases(self) -> Example:
@@ -201,7 +247,11 @@ class Painter:
         signal = region * (1 + self.between(0.02, 0.25) * self.grain(self.between(0.8, 4)))
         if size > 12 and self.chance(0.45):  # told apart by texture alone
             region = ~region if self.chance(0.5) else region
-            signal = (~region if (smooth := region.mean() < 0.5) else region) * self.grain(self.between(0.9, 2)) / 2
+            signal = (
+                (~region if (smooth := region.mean() < 0.5) else region)
+                * self.grain(self.between(0.9, 2))
+                / 2
+            )
             image = self.photographed(signal, 0.3 * self.ground(), 0.8, 0.06)
             return Example(image, region, "the smooth area" if smooth else "the textured area", False)
         return Example(self.photographed(signal, self.ground()), region, "the phase", False)
@@ -215,7 +265,9 @@ class Painter:
         ink = np.array(canvas) / 255
         signal = ink * np.maximum(1 + self.between(0.03, 0.3) * self.grain(self.between(2, 30)), 0.3)
         through = self.chance(0.4) * self.random.uniform(0.1, 0.4) * ndi.gaussian_filter(ink[::-1, ::-1], 1.5)
-        return Example(self.photographed(signal, self.ground() + through, 1, 0.1), ink > 0.4, "the lettering", False)
+        return Example(
+            self.photographed(signal, self.ground() + through, 1, 0.1), ink > 0.4, "the lettering", False
+        )
 
 
 KINDS = ("particles",) * 6 + ("grains", "lines", "lines", "phases", "particles", "writing", "phases")

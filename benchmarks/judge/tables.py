@@ -4,9 +4,9 @@ from collections import Counter
 
 import numpy as np
 from curves import fitted
-from examples import DRAWN
 from trials import Trial
 
+from examples import DRAWN
 from synth.judging.agreement import Form
 from synth.judging.judge import CONFIDENCE, EACH, Judge, summary
 
@@ -65,7 +65,9 @@ def form_rows(trials: list[Trial], form: Form, judge: Judge) -> list[str]:
         truth += scores
         weights += [weight / len(scores)] * len(scores)
         images += [number] * len(scores)
-    curves = fitted(columns(rows), np.array(truth), np.array(weights), 4, STIFFNESS[form], np.array(images), RANKING)
+    curves = fitted(
+        columns(rows), np.array(truth), np.array(weights), 4, STIFFNESS[form], np.array(images), RANKING
+    )
     return curves.rows(form)
 
 
@@ -84,4 +86,6 @@ def confidence_rows(trials: list[Trial]) -> list[str]:
         for place, choice in enumerate(trial.choices)
     ]
     truth, weights = np.array([(choice.truth, weight) for choice, weight in rows]).T
-    return fitted(columns([choice.doubts for choice, _ in rows]), truth, weights, 4, STIFFNESS[CONFIDENCE]).rows(CONFIDENCE)
+    return fitted(
+        columns([choice.doubts for choice, _ in rows]), truth, weights, 4, STIFFNESS[CONFIDENCE]
+    ).rows(CONFIDENCE)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from examples import Source
 
+from examples import Source
 from primitives.labelling import count
 from primitives.runs import runs_of
 from synth.judging.agreement import Form, agreement, best_overlaps, dice
@@ -66,10 +66,15 @@ class Recorder(Judge):
         if self.by_object or form is not Form.OBJECTS:
             rows = np.array(list(measures.of_objects.values()), np.float16)
             are_true = overlaps > 0.5 if form is Form.OBJECTS else None
-            self.trial.results.append(Result(form, score, measures.of_the_whole, rows, measures.areas.astype(np.float32), are_true))
+            self.trial.results.append(
+                Result(form, score, measures.of_the_whole, rows, measures.areas.astype(np.float32), are_true)
+            )
             self.trial.names = tuple(measures.of_objects)
         if not self.curves:
-            return Verdict(score * self.random.uniform(0.5, NEVER_CONTENT), (measures.areas > 8) * 0.5 + 0.2 * (overlaps > 0.5))
+            return Verdict(
+                score * self.random.uniform(0.5, NEVER_CONTENT),
+                (measures.areas > 8) * 0.5 + 0.2 * (overlaps > 0.5),
+            )
         verdict = self.weighed(measures, form, wanted)
         # The truth has a say too, so that good results are seen even where the judge would not lead to them.
         return Verdict(NEVER_CONTENT * (0.7 * verdict.score + 0.3 * score), verdict.chances)
@@ -98,7 +103,9 @@ def search_for(example, kind: type[Finder], judge: Judge):
     base = standard_rules()
     asked = read_question(example.question, base, [])
     prior = prior_of(asked.term, asked.traits, base.traits, None)
-    return asked.term, kind(base, Universe([{"image": example.image}], ["image"]), Budget(600), prior, judge=judge)
+    return asked.term, kind(
+        base, Universe([{"image": example.image}], ["image"]), Budget(600), prior, judge=judge
+    )
 
 
 def gathered(source: Source, table: str) -> Trial:

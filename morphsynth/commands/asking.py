@@ -52,7 +52,9 @@ def ask(
     if folder is not None:
         settings = {"question": question, "flags": flags, "pick": pick}
         further = {CHOICES_FILE: choices_picture(answer)}
-        save_answer(folder, answer.program, images, inputs, rules, saved=saved, settings=settings, further=further)
+        save_answer(
+            folder, answer.program, images, inputs, rules, saved=saved, settings=settings, further=further
+        )
     if page := report_path(report, folder):
         from morphsynth.report import answer_report
 

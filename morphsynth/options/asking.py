@@ -24,6 +24,10 @@ def ask(parser: ArgumentParser) -> None:
         "--seed", type=int, default=0, metavar="N", help="the same seed gives the same program"
     )
     parser.add_argument(
-        "--pick", type=int, default=1, metavar="N", help="take another of the choices that -o shows in choices.png"
+        "--pick",
+        type=int,
+        default=1,
+        metavar="N",
+        help="take another of the choices that -o shows in choices.png",
     )
     parser.add_argument("--explain", action="store_true", help="show the rules tried, and the runners-up")

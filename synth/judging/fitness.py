@@ -48,7 +48,9 @@ class FitCheck:
         """Empty unless the program fits this image far worse than its own."""
         seen = 1 + len(self._fields)
         for (_, own, form), value in zip(self._judged, values[seen:], strict=True):
-            if fits_far_worse(fit := Viewer(*values[:seen]).fit(value, form, standard_judge(), Wanted()), own):
+            if fits_far_worse(
+                fit := Viewer(*values[:seen]).fit(value, form, standard_judge(), Wanted()), own
+            ):
                 return (
                     f"the program fits this image far worse than the one it was found on ({fit:.2f} against "
                     f"{own:.2f}); look at the overlay, or ask again with this image among the others"

@@ -1,8 +1,8 @@
 """The judge: the score that a result is expected to get against a person's drawing.
 
-Each measure adds to the log-odds by a curve of a few points, read from `knowledge/judge.tsv`. One set of curves
-gives the chance that each object is a true one. Another, for each form of result, gives the score from those
-chances and from the measures of the whole. `benchmarks/judge/` fits them.
+Each measure adds to the log-odds by a curve of a few points, read from `knowledge/judge.tsv`. One set of
+curves gives the chance that each object is a true one. Another, for each form of result, gives the score from
+those chances and from the measures of the whole. `benchmarks/judge/` fits them.
 """
 
 from collections import defaultdict

@@ -1,8 +1,9 @@
 """Measures of a result that need no truth: first of each object, and then of the result as a whole."""
 
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from primitives.dilations import dilation, erosion
 from primitives.elements import square
@@ -16,7 +17,7 @@ BEYOND = 2  # pixels past an outline, where the ground is read
 TINY = 1e-3
 
 
-def _ratio(one: Array | float, other: Array | float) -> Array:
+def _ratio(one: ArrayLike, other: ArrayLike) -> Array:
     """In doublings."""
     return np.log2((np.maximum(one, 0) + TINY) / (np.maximum(other, 0) + TINY))
 
@@ -34,7 +35,9 @@ class Measures:
         self._runs, self.areas = runs, runs.moments[0]
         self._starts = runs.row * sight.shape[1] + runs.start
         self._stops = self._starts + runs.size
-        stretches = np.diff(np.stack([self._starts, self._stops], 1).ravel(), prepend=0, append=sight.field.size)
+        stretches = np.diff(
+            np.stack([self._starts, self._stops], 1).ravel(), prepend=0, append=sight.field.size
+        )
         owners = np.zeros(len(stretches), np.int16 if runs.objects < 2**15 else np.int32)
         owners[1::2] = runs.owner + 1
         self._labels = np.repeat(owners, stretches)
@@ -49,7 +52,7 @@ class Measures:
         # The direction in which the objects differ from their ground, so that they are always the bright.
         direction = (self._colours - self._grounds) @ self.areas
         self._direction = (direction / max(np.abs(direction).sum(), 1e-9)).astype(np.float32)
-        self._level = sum(weight * plane for weight, plane in zip(self._direction, sight.planes, strict=True))
+        self._level: Array = reduce(np.add, map(np.multiply, self._direction, sight.planes))
         self._means = self._direction @ self._colours
         self._on_ground = self._labels[sight.sample] == 0
         self._ground_levels = self._level[sight.sample[self._on_ground]]
@@ -85,7 +88,10 @@ class Measures:
 
     def _shapes(self) -> dict[str, Array]:
         runs, areas = self._runs, self.areas
-        down, across = (at - (sums / areas)[runs.owner] for at, sums in zip((runs.row, runs.middle), runs.moments[1:], strict=True))
+        down, across = (
+            at - (sums / areas)[runs.owner]
+            for at, sums in zip((runs.row, runs.middle), runs.moments[1:], strict=True)
+        )
         terms = down * down + 1 / 12, down * across, across * across + runs.size**2 / 12
         tall, skew, wide = (runs.total(runs.size * term) / areas for term in terms)
         half_gap = np.hypot((tall - wide) / 2, skew)
@@ -148,7 +154,9 @@ class Measures:
         mask = (self._labels != 0).reshape(sight.shape)
         near = dilation(mask, square(7)).ravel()
         free = ~mask & sight.field.reshape(sight.shape)
-        ground = label(np.ascontiguousarray(free[:-1:2, :-1:2] & free[1::2, 1::2]) if min(free.shape) > 1 else free)
+        ground = label(
+            np.ascontiguousarray(free[:-1:2, :-1:2] & free[1::2, 1::2]) if min(free.shape) > 1 else free
+        )
         pockets = np.bincount(ground.ravel(), minlength=2)[1:]
         logs, weights = np.log2(areas), np.sqrt(areas)
         found = {
@@ -156,10 +164,15 @@ class Measures:
             "coverage": _ratio(areas.sum(), sight.field_area - areas.sum() + 1),
             "length of the outlines": _ratio(self._lengths.sum(), np.sqrt(sight.field_area)),
             "share of the largest": areas.max() / areas.sum(),
-            "spread of the areas": np.sqrt(np.average((logs - np.average(logs, weights=weights)) ** 2, weights=weights)),
-            "frame held": np.count_nonzero(self._labels[sight.frame]) / len(sight.frame) - areas.sum() / sight.field_area,
+            "spread of the areas": np.sqrt(
+                np.average((logs - np.average(logs, weights=weights)) ** 2, weights=weights)
+            ),
+            "frame held": np.count_nonzero(self._labels[sight.frame]) / len(sight.frame)
+            - areas.sum() / sight.field_area,
             "ground in one piece": pockets.max() / max(pockets.sum(), 1),
-            "pieces beside the ground's": _ratio(np.count_nonzero(areas > 15) + 1, np.count_nonzero(pockets > 3) + 1),
+            "pieces beside the ground's": _ratio(
+                np.count_nonzero(areas > 15) + 1, np.count_nonzero(pockets > 3) + 1
+            ),
         }
         return {name: float(value) for name, value in (found | self._missed(near) | self._left(near)).items()}
 
@@ -188,11 +201,17 @@ class Measures:
             "parting of the levels": min(share * (1 - share) / (float(levels.var()) + 1e-9), 1),
             "ground as strong": _ratio(np.count_nonzero(away & (levels > 0.6)) / taken + 0.01, 1),
             "ground a third as strong": _ratio(np.count_nonzero(away & (levels > 0.3)) / taken + 0.01, 1),
-            "fringe as strong": _ratio(np.count_nonzero(on_ground & ~away & (levels > 0.5)) / taken + 0.01, 1),
+            "fringe as strong": _ratio(
+                np.count_nonzero(on_ground & ~away & (levels > 0.5)) / taken + 0.01, 1
+            ),
             "weak parts taken": np.sqrt(np.count_nonzero(~on_ground & (levels < 0.4)) / taken),
             "stronger parts within": np.sqrt(np.count_nonzero(levels > 1.6) / taken),
             "details left": _ratio(np.count_nonzero(away & (details > 0.5 * standing)) / taken + 0.01, 1),
-            "details of the other tone": _ratio(np.count_nonzero(away & (details < -standing)) / taken + 0.01, 1),
+            "details of the other tone": _ratio(
+                np.count_nonzero(away & (details < -standing)) / taken + 0.01, 1
+            ),
             "height over the grain": _ratio(standing, float(details[away].std()) if away.any() else standing),
-            "leaning of the details": np.arcsinh(np.mean(details * details * details) / (np.mean(details * details) ** 1.5 + 1e-12)),
+            "leaning of the details": np.arcsinh(
+                np.mean(details * details * details) / (np.mean(details * details) ** 1.5 + 1e-12)
+            ),
         }

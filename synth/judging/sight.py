@@ -27,7 +27,9 @@ class Sight:
         self.field = field.ravel() if field.any() else np.ones(field.size, bool)
         self.field_area = int(np.count_nonzero(self.field))
         values = floating(image).astype(np.float32).reshape(*field.shape, 3 if is_colour(image) else 1)
-        smooth = np.stack([gaussian(np.ascontiguousarray(plane), 0.7) for plane in np.moveaxis(values, -1, 0)])
+        smooth = np.stack(
+            [gaussian(np.ascontiguousarray(plane), 0.7) for plane in np.moveaxis(values, -1, 0)]
+        )
         seen = smooth.reshape(len(smooth), -1)[:, self.field][:, ::3]
         low, middle, high = np.percentile(seen, (0.1, 50, 99.9), axis=1)
         span = np.float32(max(float((high - low).max()), 0.02 * float(np.ptp(smooth))) or 1)
@@ -50,7 +52,9 @@ class Sight:
     @cached_property
     def details(self) -> Array:
         """At the sample, the planes less their wide blur, which is the light."""
-        return np.stack([(p - gaussian(p.reshape(self.shape), WIDE).ravel())[self.sample] for p in self.planes])
+        return np.stack(
+            [(p - gaussian(p.reshape(self.shape), WIDE).ravel())[self.sample] for p in self.planes]
+        )
 
     @cached_property
     def edges(self) -> list[tuple[Array, Array]]:

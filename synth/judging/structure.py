@@ -14,7 +14,7 @@ LEAST_PIECE = 12  # pixels
 
 
 def structures_in(image: Array) -> int:
-    """The pieces of a mask or of its ground; in a photograph, those of its clear edges or of what they enclose."""
+    """The pieces of a mask or of its ground. A photograph counts as the mask of its clear edges."""
     if image.dtype.kind == "i":
         return count(image)
     if image.dtype != bool:

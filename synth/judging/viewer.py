@@ -50,8 +50,12 @@ def binned(image: Array, zoom: int) -> Array:
     total = floating(image)
     for axis, side in enumerate(extent(image)):
         lines = np.moveaxis(total, axis, 0)[: side - side % zoom]
-        total = np.moveaxis(sum((lines[start::zoom] for start in range(1, zoom)), lines[::zoom]) / zoom, 0, axis)
-    return np.ascontiguousarray(np.rint(total).astype(np.uint8) if is_colour(image) and image.dtype == np.uint8 else total)
+        total = np.moveaxis(
+            sum((lines[start::zoom] for start in range(1, zoom)), lines[::zoom]) / zoom, 0, axis
+        )
+    return np.ascontiguousarray(
+        np.rint(total).astype(np.uint8) if is_colour(image) and image.dtype == np.uint8 else total
+    )
 
 
 def sampled(x: Array, zoom: int) -> Array:
@@ -65,9 +69,15 @@ def busiest_box(activity: Array, pixels: int) -> Box:
     for done, axis in enumerate(np.argsort(activity.shape)):
         sides[axis] = max(1, min(sides[axis], round(left ** (1 / (activity.ndim - done)))))
         left /= sides[axis]
-    starts = [np.unique(np.linspace(0, whole - side, 5).astype(int)) for whole, side in zip(activity.shape, sides, strict=True)]
+    starts = [
+        np.unique(np.linspace(0, whole - side, 5).astype(int))
+        for whole, side in zip(activity.shape, sides, strict=True)
+    ]
     corners = np.stack(np.meshgrid(*starts), -1).reshape(-1, activity.ndim).tolist()
-    boxes = (tuple(slice(start, start + side) for start, side in zip(corner, sides, strict=True)) for corner in corners)
+    boxes = (
+        tuple(slice(start, start + side) for start, side in zip(corner, sides, strict=True))
+        for corner in corners
+    )
     return max(boxes, key=lambda box: float(activity[box][..., ::3].sum()))
 
 
@@ -86,7 +96,7 @@ class Viewer:
         self._sights: dict[object, Sight] = {}
 
     def verdict(self, result: Array, form: Form, judge: Judge, wanted: Wanted) -> Verdict:
-        """On the image as it is. A volume is judged on its fullest slice, and all its objects share the score."""
+        """On the image as it is. A volume is judged on its fullest slice."""
         if result.ndim == 2:
             return judge(result, self._sight(None, 1, ()), form, wanted.among(result))
         place = int(np.count_nonzero(result, axis=(1, 2)).argmax())

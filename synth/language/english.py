@@ -57,7 +57,8 @@ def read_english(question: str, lexicon: Lexicon, inputs: list[str]) -> list[Rea
                     f"'{text.strip(', ')}' is read as a remark, and changes nothing" for text in remarks
                 )
                 return [
-                    replace(reading, doubts=(*reading.doubts, *said)) for reading in _readings(lattice.part(start, end), lexicon)
+                    replace(reading, doubts=(*reading.doubts, *said))
+                    for reading in _readings(lattice.part(start, end), lexicon)
                 ]
         raise refusal from None
 

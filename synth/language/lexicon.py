@@ -43,7 +43,9 @@ class Lexicon:
         ]
         adverbs = {forms for forms, word in entries if word.role == "adverb"}
         senses: dict[Forms, dict[Sense, None]] = defaultdict(dict)
-        taken = {forms for forms, word in entries if word.role == "noun" and any(word is each for each in own)}
+        taken = {
+            forms for forms, word in entries if word.role == "noun" and any(word is each for each in own)
+        }
         for forms, word in entries:
             if forms in taken and word.role in _NOUNS and not any(word is each for each in own):
                 continue

@@ -126,7 +126,9 @@ def participles(verb: str) -> set[str]:
     return {stem + "ing", verb + verb[-1] + "ing"}
 
 
-_ADJECTIVE = re.compile(r"(un|non).{3,}|.{2,}(ed|ing|ic|al|ous|ive|ish|ful|less|lar|ent|ant|ble|oid|like|ly|est|ary|ile|[^aeor]y|\d)")
+_ADJECTIVE = re.compile(
+    r"(un|non).{3,}|.{2,}(ed|ing|ic|al|ous|ive|ish|ful|less|lar|ent|ant|ble|oid|like|ly|est|ary|ile|[^aeor]y|\d)"
+)
 
 
 def looks_like_an_adjective(word: str) -> bool:

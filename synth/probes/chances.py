@@ -39,7 +39,13 @@ def speck_floor(areas: Measures, chances: Measures) -> float:
         return LEAST_AREA
     low, high, _ = _best_cut(areas, chances)
     middle = math.sqrt(low * high) if low < high else math.sqrt(LEAST_AREA * high)
-    return max(min(math.floor(plainest_between(max(low * (low < high), 0.7 * middle), min(high, 1.3 * middle))), high - 1), LEAST_AREA)
+    return max(
+        min(
+            math.floor(plainest_between(max(low * (low < high), 0.7 * middle), min(high, 1.3 * middle))),
+            high - 1,
+        ),
+        LEAST_AREA,
+    )
 
 
 @operator("the width of a typical piece")

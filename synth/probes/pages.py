@@ -8,9 +8,9 @@ from scipy import ndimage as ndi
 from primitives.attributes import require_plane
 from primitives.declaration import operator
 from primitives.elements import line
-from primitives.openings import closing
 from primitives.kinds import Array, Mask, Measures, Size
 from primitives.labelling import label
+from primitives.openings import closing
 
 _MOST_SKEW = 20  # degrees, from the rows or from the columns
 _POINTS = 30_000
@@ -71,7 +71,7 @@ def _sharpness(x: Array, size: float) -> tuple[Array, Array]:
 
 @operator("the size of the usual mark")
 def mark_size(ink: Mask) -> float:
-    """The longer side of a piece's box, or twice the shorter if that is less; specks and figures do not count."""
+    """A piece's longer side, or twice the shorter if that is less; specks and figures do not count."""
     require_plane(ink, "reading a page")
     labels = label(ink)
     sides = np.array([[side.stop - side.start for side in box] for box in ndi.find_objects(labels)])
@@ -91,7 +91,7 @@ def page_angle(ink: Mask, size: Size) -> float:
 
 @operator("how plainly the marks stand in lines")
 def alignment(ink: Mask, size: Size) -> float:
-    """The sharpness of the lines in their own direction over that in most others; about 1 if there are none."""
+    """The lines' sharpness in their own direction over that in most others; about 1 if there are none."""
     scores = _sharpness(ink, size)[1]
     return float(scores.max() / np.median(scores)) if ink.any() else 1.0
 
@@ -111,7 +111,9 @@ def line_faults(cores: Mask, letters: Mask, angle: float) -> float:
     if not on_band.any():
         return 0.0
     stride = int(bands.max()) + 1
-    meetings, shared = np.unique(pieces[on_band].astype(np.int64) * stride + bands[on_band], return_counts=True)
+    meetings, shared = np.unique(
+        pieces[on_band].astype(np.int64) * stride + bands[on_band], return_counts=True
+    )
     piece, band = np.divmod(meetings, stride)
     most = np.zeros(pieces.max() + 1, int)
     np.maximum.at(most, piece, shared)

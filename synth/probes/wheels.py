@@ -39,7 +39,8 @@ def _wheel(piece: Array) -> _Wheel | None:
     # A slow swell can be higher than the teeth, but not as steep. That favours overtones, which then yield.
     teeth = 3 + int(np.argmax((amplitudes * np.arange(len(amplitudes)) ** 0.25)[3:]))
     teeth = next(
-        (teeth // n for n in (4, 3, 2) if teeth % n == 0 and amplitudes[teeth // n] > amplitudes[teeth]), teeth
+        (teeth // n for n in (4, 3, 2) if teeth % n == 0 and amplitudes[teeth // n] > amplitudes[teeth]),
+        teeth,
     )
     peak, around = amplitudes[teeth], amplitudes[teeth // 2 + 1 : 3 * teeth // 2 + 1]
     if teeth < 3 or peak < _OVER_ROUGHNESS * np.median(around):

@@ -20,7 +20,6 @@ from synth.rules.validation import validate_rule, validate_traits, validate_word
 from synth.terms import Term, subterms, without_negations
 
 
-
 @cache
 def rule_functions() -> Mapping[str, Function]:
     """What a rule may call: the language's functions, and the probes."""
@@ -33,7 +32,10 @@ class RuleBase:
     """`own_words` are a user's, and `aliases` give the names under which the user's effects are kept."""
 
     def __init__(
-        self, entries: Iterable[Entry], own_words: Iterable[Word] = (), aliases: Mapping[str, str] | None = None
+        self,
+        entries: Iterable[Entry],
+        own_words: Iterable[Word] = (),
+        aliases: Mapping[str, str] | None = None,
     ) -> None:
         self.own_words, self.aliases = tuple(own_words), aliases or {}
         # Goals come with their negations spelt out, so patterns must too.
@@ -54,12 +56,14 @@ class RuleBase:
             if isinstance(entry, Rule) and self.rules.setdefault(entry.name, entry) is not entry:
                 raise error_at(entry.position, f"there is already a rule '{entry.name}'; choose another name")
         # For each trait, the name of its group.
-        self.traits = {t: entry.name for entry in self.entries if isinstance(entry, Traits) for t in entry.members}
-        for user in (*self.words, *self.rules.values()):
-            validate_traits(user, self.traits)
+        self.traits = {
+            t: entry.name for entry in self.entries if isinstance(entry, Traits) for t in entry.members
+        }
         for word in self.words:
+            validate_traits(word, self.traits)
             validate_word(word, self.effects)
         for rule in self.rules.values():
+            validate_traits(rule, self.traits)
             validate_rule(rule, self.effects, rule_functions())
         for name in self.effects.keys() - {rule.pattern.head for rule in self.rules.values()}:
             raise error_at(self.effects[name].position, f"no rule obtains the effect '{name}'")

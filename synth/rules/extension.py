@@ -13,7 +13,9 @@ from synth.terms import NEGATION, Term
 def free_names(names: Collection[str], taken: Collection[str]) -> dict[str, str]:
     """Another name for each that is taken."""
     numbered = {name: (f"{name}_{n}" for n in count(2)) for name in names if name in taken}
-    return {name: next(new for new in others if new not in {*taken, *names}) for name, others in numbered.items()}
+    return {
+        name: next(new for new in others if new not in {*taken, *names}) for name, others in numbered.items()
+    }
 
 
 def renamed_term(part: Hashable, effects: Mapping[str, str]) -> Hashable:
@@ -28,10 +30,16 @@ def renamed(entry: Entry, effects: Mapping[str, str], rules: Mapping[str, str]) 
     within = partial(renamed_term, effects=effects)
     match entry:
         case Effect(name, opposites=opposites):
-            return replace(entry, name=effects.get(name, name), opposites=tuple(effects.get(o, o) for o in opposites))
+            return replace(
+                entry, name=effects.get(name, name), opposites=tuple(effects.get(o, o) for o in opposites)
+            )
         case Word():
             return replace(entry, meaning=within(entry.meaning))
         case Rule(name):
-            clauses = tuple(replace(c, goal=within(c.goal)) if isinstance(c, Find) else c for c in entry.clauses)
-            return replace(entry, name=rules.get(name, name), pattern=cast(Term, within(entry.pattern)), clauses=clauses)
+            clauses = tuple(
+                replace(c, goal=within(c.goal)) if isinstance(c, Find) else c for c in entry.clauses
+            )
+            return replace(
+                entry, name=rules.get(name, name), pattern=cast(Term, within(entry.pattern)), clauses=clauses
+            )
     return entry

@@ -96,7 +96,10 @@ def validate_rule(rule: Rule, effects: Mapping[str, Effect], functions: Mapping[
                 raise error_at(clause.position, message + did_you_mean(name, parameters))
             case model.Choice(name):
                 parameters.add(name)
-        if isinstance(clause, model.Find | model.Choice | model.Sweep | model.Do | model.Judgement) and clause.name:
+        if (
+            isinstance(clause, model.Find | model.Choice | model.Sweep | model.Do | model.Judgement)
+            and clause.name
+        ):
             if clause.name in known:
                 raise error_at(clause.position, f"'{clause.name}' already has a value in this rule")
             known.add(clause.name)

@@ -146,7 +146,9 @@ class Attempt:
             case model.Shows(trait, None):
                 state = replace(state, shown={**state.shown, trait: 1.0})
                 if self.search.prior.hope(trait, state.shown) <= self.search.to_beat(self.goal):
-                    self._fail(f"was not needed: the question does not suggest '{trait}', and another did well")
+                    self._fail(
+                        f"was not needed: the question does not suggest '{trait}', and another did well"
+                    )
                     return
             case model.Shows(trait, degree) if degree and self.search.prior.bears_on(trait):
                 share = float(np.clip(np.nan_to_num(self._value(degree, state, Kind.NUMBER)), 0, 1))

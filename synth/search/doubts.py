@@ -36,23 +36,30 @@ def doubts_about(how: Derivation, values: list[Any], universe: Universe) -> Iter
         yield f"the objects may be badly found (confidence {confidence:.2f}); {REMEDIES}"
     for finding in how.findings:
         usual = float(np.median(finding.fits))
-        if poor := [name for name, fit in zip(universe.names, finding.fits, strict=True) if fits_far_worse(fit, usual)]:
-            yield f"the program fits {listed(poor, 'and')} far worse than the other images; look at the overlay"
+        if poor := [
+            name for name, fit in zip(universe.names, finding.fits, strict=True) if fits_far_worse(fit, usual)
+        ]:
+            yield f"the program fits {listed(poor, 'and')} far worse than the others; look at the overlay"
     for name, value, scene in zip(universe.names, values, universe.scenes, strict=True):
         where = f"on {name}: " * (len(values) > 1)
         if isinstance(value, dict) and not any(map(len, value.values())):
-            yield f"{where}the table is empty, as no such object was found; ask for all the objects, and look at them"
+            yield f"{where}the table is empty: no such object was found; ask for all the objects, to see them"
         elif (few := _few(how, value)) is not None and _structures(scene) >= MUCH_STRUCTURE:
-            yield f"{where}{'only one was' if few else 'none were'} found, in an image full of structure; {REMEDIES}"
+            found = "only one was found" if few else "none were found"
+            yield f"{where}{found}, in an image full of structure; {REMEDIES}"
 
 
 def _few(how: Derivation, value: Any) -> int | None:
-    """0 or 1, if that is all that the answer holds. One picture of a region, or of the largest, is no surprise."""
+    """0 or 1, if the answer holds no more. One region, or the one largest object, is no surprise."""
     if isinstance(value, np.ndarray) and how.result.node.kind in (Kind.MASK, Kind.LABELS):
         asks_for_all = how.goal == Term("particles") and all(f.judged.form == "objects" for f in how.findings)
         return number if (number := count(value)) <= asks_for_all else None
     if isinstance(value, dict):
-        return 1 if getattr(how.goal, "head", "") != "value" and {len(column) for column in value.values()} == {1} else None
+        return (
+            1
+            if getattr(how.goal, "head", "") != "value" and {len(column) for column in value.values()} == {1}
+            else None
+        )
     is_count = getattr(how.goal, "head", "") == "count"
     return int(value) if np.ndim(value) == 0 and (value == 0 or (value == 1 and is_count)) else None
 

@@ -176,8 +176,11 @@ class Search:
         """Whether two judged results look the same, so that the beam is better spent on a third."""
         if candidate.verdict is None or other.verdict is None:
             return False
-        pairs = zip(*(self.universe.values(each.step.node) for each in (candidate.verdict, other.verdict)), strict=True)
-        return all(look_alike(*pair, candidate.verdict.form) for pair in pairs)
+        pairs = zip(
+            *(self.universe.values(each.step.node) for each in (candidate.verdict, other.verdict)),
+            strict=True,
+        )
+        return all(look_alike(one, two, candidate.verdict.form) for one, two in pairs)
 
     def _identity(self, candidate: Derivation) -> Hashable:
         node = candidate.result.node

@@ -21,7 +21,7 @@ class Proposed(Measured):
 class Enlarger:
     """Lengths grow by the zoom and areas by its square; a number's place in its statement tells which it is.
 
-    `inputs` gives the step that stands for each input of the copy. With None for a mask, `& mask` is left out.
+    `inputs` gives the step that stands for each input of the copy. Where it is None, `& mask` is left out.
     """
 
     def __init__(self, zoom: int, axes: int, inputs: Mapping[bytes, Step | None]) -> None:
@@ -52,7 +52,9 @@ class Enlarger:
             return kind(int(value) if value == int(value) else value)
         if isinstance(part, Call):
             function = standard_functions()[part.name]
-            parameters = function.parameters if isinstance(function, Recipe) else function.signature.parameters
+            parameters = (
+                function.parameters if isinstance(function, Recipe) else function.signature.parameters
+            )
             if isinstance(function, Recipe) or not function.is_attribute:
                 names = {id(argument): parameter.name for parameter, argument in matched(part, parameters)}
                 return map_parts(part, lambda each: self._argument(each, names[id(each)], selects=selects))
@@ -70,7 +72,11 @@ class Enlarger:
 
 def _selects(expression: Expression) -> bool:
     """Whether the statement only picks among objects, which is quick to try again."""
-    return isinstance(expression, Call) and expression.name == "keep" and not any(isinstance(part, Call) for part in walk(expression.arguments[0]))
+    return (
+        isinstance(expression, Call)
+        and expression.name == "keep"
+        and not any(isinstance(part, Call) for part in walk(expression.arguments[0]))
+    )
 
 
 def _without(expression: Expression, masks: set[str]) -> Expression:

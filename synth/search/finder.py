@@ -68,7 +68,12 @@ class Finder(Search):
         other.findings, other.views = self.findings, self.views
         # The findings rest on these, and a goal must be met the same way throughout.
         for found in self.findings.values():
-            other.solved |= {goal: [how] for first in found[:1] for ground in first.grounds for goal, how in ground.choices.items()}
+            other.solved |= {
+                goal: [how]
+                for first in found[:1]
+                for ground in first.grounds
+                for goal, how in ground.choices.items()
+            }
         other.tried, other.setbacks = dict(self.tried), dict(self.setbacks)
         return other
 
@@ -115,7 +120,9 @@ class Finder(Search):
         proposals: list[_Proposal] = []
         for zoom in zooms(max((each.shape for each in fields), key=math.prod), form):
             if (key := (specimen.node.key, zoom, thin)) not in self.views:
-                self.views[key] = self._search_of(view(images, fields, specimen.node.kind, zoom, form), zoom, form)
+                self.views[key] = self._search_of(
+                    view(images, fields, specimen.node.kind, zoom, form), zoom, form
+                )
             search = self.views[key]
             found = [_Proposal(how, how.verdict, search, zoom) for how in search.solve(seen) if how.verdict]
             self.setbacks[goal] += search.setbacks[seen]
@@ -155,7 +162,9 @@ class Finder(Search):
         account = (f"{goal}, sought {where}:", *(f"  {line}" for line in accounts(how, proposal.search)))
         finding = Finding(Judged(result, form, score), part, 0, fits, account, reasons)
         own_score = how.score * score / max(proposal.verdict.score, 1e-9)
-        return Derivation(goal, result, None, own_score, notes=tuple(how.all_notes), grounds=grounds, finding=finding)
+        return Derivation(
+            goal, result, None, own_score, notes=tuple(how.all_notes), grounds=grounds, finding=finding
+        )
 
     def _values(self, finding: Finding) -> list[Array]:
         return self.universe.values(finding.judged.step.node)
@@ -173,7 +182,10 @@ class Finder(Search):
         finding = how.findings[-1]
         own, form = self._values(finding)[0], finding.judged.form
         weights = np.array([other.own_score + 1e-3 for other in everyone]) ** 4
-        shared = [1.0 if other is how else agreement(own, self._values(other.findings[-1])[0], form) for other in everyone]
+        shared = [
+            1.0 if other is how else agreement(own, self._values(other.findings[-1])[0], form)
+            for other in everyone
+        ]
         return {
             "score": how.own_score,
             "agreement of the rivals": float(np.average(shared, weights=weights)),

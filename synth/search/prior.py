@@ -48,7 +48,9 @@ def prior_of(question: Term, traits: frozenset[str], groups: Mapping[str, str], 
 
 
 def _is_all(part: Hashable) -> bool:
-    return part == _PARTICLES or (isinstance(part, Term) and part.head in _TONES and _is_all(part.arguments[0]))
+    return part == _PARTICLES or (
+        isinstance(part, Term) and part.head in _TONES and _is_all(part.arguments[0])
+    )
 
 
 def _uses(whole: Hashable) -> Iterator[Term]:
@@ -65,7 +67,11 @@ def _stated_areas(use: Term, spacing: Spacing) -> Wanted | None:
     _, measure, limit = use.arguments
     if isinstance(limit, Size) and spacing:
         limit = limit.value * (MICROMETRES[limit.unit[:2]] / min(spacing)) ** limit.power
-    if not isinstance(limit, float) or not isinstance(measure, Term) or measure.head not in ("area", "diameter"):
+    if (
+        not isinstance(limit, float)
+        or not isinstance(measure, Term)
+        or measure.head not in ("area", "diameter")
+    ):
         return None
     pixels = limit if measure.head == "area" else math.pi / 4 * limit * limit
     return Wanted(least=MARGIN * pixels) if use.head in _LOWER else Wanted(most=pixels / MARGIN)

@@ -35,7 +35,9 @@ def view(images: Sequence[Array], fields: Sequence[Array], kind: Kind, zoom: int
         box = window(image, field, form)
         given = {MAIN_INPUT: np.ascontiguousarray(image[box]), FIELD: np.ascontiguousarray(field[box])}
         scenes.append(Evaluator(given, Cache(VIEW_CACHE // len(places))))
-    return Universe.of(scenes, [f"image {place + 1}" for place in places], {MAIN_INPUT: kind, FIELD: Kind.MASK})
+    return Universe.of(
+        scenes, [f"image {place + 1}" for place in places], {MAIN_INPUT: kind, FIELD: Kind.MASK}
+    )
 
 
 def window(image: Array, field: Array, form: Form) -> tuple[slice, ...]:

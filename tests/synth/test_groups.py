@@ -7,10 +7,46 @@ from skimage import transform
 
 from morphsynth import ask
 
-WORDS = (
-    "The quick brown fox jumps over a lazy dog, while I think it is time to begin again. Little by little "
-    "every page gives up its meaning; you may judge: is this right? Morphology studies shapes with openings"
-).split()
+WORDS = [
+    "The",
+    "quick",
+    "brown",
+    "fox",
+    "jumps",
+    "over",
+    "a",
+    "lazy",
+    "dog,",
+    "while",
+    "I",
+    "think",
+    "it",
+    "is",
+    "time",
+    "to",
+    "begin",
+    "again.",
+    "Little",
+    "by",
+    "little",
+    "every",
+    "page",
+    "gives",
+    "up",
+    "its",
+    "meaning;",
+    "you",
+    "may",
+    "judge:",
+    "is",
+    "this",
+    "right?",
+    "Morphology",
+    "studies",
+    "shapes",
+    "with",
+    "openings",
+]
 
 
 def page(paragraphs=(4, 3, 3), size=24, *, leading=1.3, space=1.0, skip=0.7, indent=0, font=None, seed=0):
@@ -54,7 +90,9 @@ def score(staves=4, pitch=10, thickness=1, apart=6, seed=0):
                 stroke(column, row, column, row - 3)
                 stroke(column - 1.6, round(row), column + 0.4, round(row))
             stroke(start, row - 3, start + 6, row - 3, width=pitch // 2)
-        pen.text((8 * pitch, (top + 5.5) * pitch), " ".join(WORDS[:12]), 0, ImageFont.load_default(1.6 * pitch))
+        pen.text(
+            (8 * pitch, (top + 5.5) * pitch), " ".join(WORDS[:12]), 0, ImageFont.load_default(1.6 * pitch)
+        )
     return np.array(sheet)
 
 

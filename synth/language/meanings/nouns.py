@@ -33,7 +33,9 @@ _POSITIONAL = ("touching", "not_touching", "inside", "near", "containing", "outs
 
 def _head(word: Span, base: Any, sort: Sort) -> Phrase:
     plural, is_inner = is_plural(word.text), "inner" in word.traits
-    return Phrase(as_term(base), sort, word.text, plural=plural, only_picks=word.only_picks, is_inner=is_inner)
+    return Phrase(
+        as_term(base), sort, word.text, plural=plural, only_picks=word.only_picks, is_inner=is_inner
+    )
 
 
 def noun(word: Span) -> Reading:
