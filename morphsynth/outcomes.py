@@ -24,7 +24,8 @@ from primitives.tables import table
 from synth.judging.fitness import FitCheck
 
 USUALLY_SAVED = ("overlay", "objects")
-POOR_FIT = "warning: "  # begins the note on an image that the program fits poorly
+WARNING = "warning: "  # begins a note that is a reason to doubt one image's result
+EMPTY_TABLE = "the table is empty, as the program found no object; look at the overlay"
 OBJECT_ROWS = ".objects.csv"
 SUFFIXES = (
     *(".result.png", ".result.tif", ".result.csv", ".labels.png", ".labels.tif"),
@@ -60,7 +61,7 @@ def outcome_of(name: str, program: Program, value: Any, spacing: Spacing) -> Out
     outcome = Outcome(name, number_or_none(value), described(value))
     if (columns := _columns(program, value, spacing)) is not None:
         cells = {title: list(map(number_or_none, column.tolist())) for title, column in columns.items()}
-        return replace(outcome, table=cells)
+        return replace(outcome, table=cells, notes=[] if any(cells.values()) else [WARNING + EMPTY_TABLE])
     if outcome.value is not None and spacing is not None and (power := _power(program, spacing)):
         size, unit = outcome.value * min(spacing) ** power, unit_name(power)
         return replace(
@@ -97,7 +98,9 @@ def computed(
     value, *further = evaluator.results(*wanted, *fit.nodes)
     outcome = outcome_of(image.name, program, value, evaluator.spacing)
     doubt = fit.doubt(further[len(wanted) - 1 :])
-    outcome = replace(outcome, notes=[*image.notes, *_notes(evaluator), *[POOR_FIT + doubt] * bool(doubt)])
+    outcome = replace(
+        outcome, notes=[*image.notes, *_notes(evaluator), *outcome.notes, *[WARNING + doubt] * bool(doubt)]
+    )
     if stem is None:
         return outcome
     if shown:

@@ -11,21 +11,30 @@ from primitives.declaration import Criterion, TwoForms, operator
 from primitives.kinds import Array, Colour, Grey, Measures, Range, Region
 
 Byte = Annotated[float, Range(0, 255)]
-Hue = Literal["red", "green", "blue", "yellow", "cyan", "magenta", "orange", "purple", "pink", "brown"]
+Hue = Literal[
+    "red", "green", "blue", "yellow", "cyan", "magenta", "orange", "purple", "pink", "brown",
+    "greenish", "yellowish",
+]  # fmt: skip
 
-# The arcs of the colour wheel that go by each name, in degrees. Where names share an arc, a trait of the
-# pixel, as a share of white, must be over (+1) or under (-1) a limit.
-HUE_ARCS = {
-    "red": [(338, 375, "least", -1, 0.45)],
-    "orange": [(15, 45, "chroma", +1, 0.52)],
-    "brown": [(12, 48, "chroma", -1, 0.52)],
-    "yellow": [(45, 72, "chroma", +1, -1.0)],
-    "green": [(72, 165, "chroma", +1, -1.0)],
-    "cyan": [(165, 195, "chroma", +1, -1.0)],
-    "blue": [(195, 258, "chroma", +1, -1.0)],
-    "purple": [(258, 292, "chroma", +1, -1.0), (292, 325, "greatest", -1, 0.72)],
-    "magenta": [(292, 335, "greatest", +1, 0.72)],
-    "pink": [(305, 340, "greatest", +1, 0.72), (340, 372, "least", +1, 0.45)],
+# The arcs of the colour wheel that go by each name, in degrees. Where names share an arc, traits of the
+# pixel, as shares of white, must be over (+1) or under (-1) their limits.
+HUE_ARCS: dict[str, list[tuple[int, int, list[tuple[str, int, float]]]]] = {
+    "red": [(338, 375, [("least", -1, 0.45)])],
+    "orange": [(15, 45, [("chroma", +1, 0.52)])],
+    "brown": [(12, 48, [("chroma", -1, 0.52)])],
+    "yellow": [(45, 72, [])],
+    "green": [(72, 165, [])],
+    "cyan": [(165, 195, [])],
+    "blue": [(195, 258, [])],
+    "purple": [(258, 292, []), (292, 325, [("greatest", -1, 0.72)])],
+    "magenta": [(292, 335, [("greatest", +1, 0.72)])],
+    "pink": [(305, 340, [("greatest", +1, 0.72)]), (340, 372, [("least", +1, 0.45)])],
+    # Of things that are lit and not aglow, people call a dim yellow (olive) green, and a pale tan yellow.
+    "greenish": [(72, 165, []), (50, 72, [("greatest", -1, 0.62)])],
+    "yellowish": [
+        (45, 72, [("greatest", +1, 0.62)]),
+        (35, 45, [("greatest", +1, 0.62), ("chroma", -1, 0.52)]),
+    ],
 }
 
 
@@ -61,10 +70,12 @@ def hue_fit(pixels: Array, name: str, white: float) -> tuple[Array, Array, Array
     traits = {"greatest": greatest, "least": least, "chroma": greatest - least}
     hue = np.degrees(np.arctan2(3**0.5 * (green - blue), 2 * red - green - blue))
     fit = np.zeros_like(hue)
-    for start, end, trait, sign, limit in HUE_ARCS[name]:
+    for start, end, limits in HUE_ARCS[name]:
         away = np.abs(hue - ((start + end) / 2 + 180) % 360 + 180)
-        inside = (end - start) / 2 - np.minimum(away, 360 - away)
-        fit += np.clip(0.5 + inside / 12, 0, 1) * np.clip(0.5 + sign * (traits[trait] - limit) / 0.15, 0, 1)
+        inside = np.clip(0.5 + ((end - start) / 2 - np.minimum(away, 360 - away)) / 12, 0, 1)
+        for trait, sign, limit in limits:
+            inside *= np.clip(0.5 + sign * (traits[trait] - limit) / 0.15, 0, 1)
+        fit += inside
     return np.minimum(fit, 1), traits["chroma"], greatest
 
 

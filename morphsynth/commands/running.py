@@ -13,7 +13,7 @@ from morphsynth.commands.shared import json_fields, named_files, print_json, rep
 from morphsynth.files import read_text, write_text
 from morphsynth.folders import image_files
 from morphsynth.formats.layout import Reading
-from morphsynth.outcomes import POOR_FIT, Outcome
+from morphsynth.outcomes import WARNING, Outcome
 from morphsynth.planes import companion_files, planes_in, read_companion
 from morphsynth.program import Program
 from primitives.errors import InputError
@@ -57,7 +57,7 @@ def run(
         print_json({"value": outcomes[0].value, "program": str(program), "results": results})
     elif len(planes) > 1:
         resumed = sum(outcome.resumed for outcome in outcomes)
-        poor = sum(note.startswith(POOR_FIT) for outcome in outcomes for note in outcome.notes)
+        poor = sum(note.startswith(WARNING) for outcome in outcomes for note in outcome.notes)
         print(
             f"{len(planes) - len(failed)} of {len(planes)} done"
             + f", {resumed} of them by an earlier run" * bool(resumed)
@@ -76,8 +76,8 @@ def _told(outcomes: Iterator[Outcome], *, as_json: bool, alone: bool) -> Iterato
         if not outcome.error and not as_json:
             print(f"{outcome.image}: {outcome.text}", flush=True)
             for note in outcome.notes:
-                if note.startswith(POOR_FIT):
-                    print(f"warning: {outcome.image}: {note.removeprefix(POOR_FIT)}", file=sys.stderr)
+                if note.startswith(WARNING):
+                    print(f"warning: {outcome.image}: {note.removeprefix(WARNING)}", file=sys.stderr)
                 elif note not in noted:
                     noted.add(note)
                     print(f"note: {outcome.image}: {note}", file=sys.stderr)

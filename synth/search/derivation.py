@@ -36,7 +36,7 @@ class Finding:
     """Objects that were found on a reduced copy, and are now those of the whole images."""
 
     judged: Judged
-    field: Step | None  # unless it is the whole image
+    in_the_image: bool  # and not in a plane that a rule has made of it
     confidence: float
     fits: tuple[float, ...]  # the judge's score on each image
     account: tuple[str, ...]  # the lines of its explanation

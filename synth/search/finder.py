@@ -160,7 +160,9 @@ class Finder(Search):
                     reasons.setdefault(made.node.key, each.rule.reason)
         where = f"on a copy reduced {proposal.zoom} times" if proposal.zoom > 1 else "at full size"
         account = (f"{goal}, sought {where}:", *(f"  {line}" for line in accounts(how, proposal.search)))
-        finding = Finding(Judged(result, form, score), part, 0, fits, account, reasons)
+        finding = Finding(
+            Judged(result, form, score), goal.arguments[0] == Picture(MAIN_INPUT), 0, fits, account, reasons
+        )
         own_score = how.score * score / max(proposal.verdict.score, 1e-9)
         return Derivation(
             goal, result, None, own_score, notes=tuple(how.all_notes), grounds=grounds, finding=finding
