@@ -8,7 +8,7 @@ from primitives.dilations import dilation
 from primitives.elements import square
 from primitives.geodesy import fill_holes
 from primitives.gradients import gradient
-from primitives.hulls import convex_hull, rectangularity
+from primitives.hulls import convex_hull, length, rectangularity
 from primitives.inks import box_window, boxed_pieces
 from primitives.kinds import Array, Mask, Photograph
 from primitives.labelling import label
@@ -96,7 +96,7 @@ def colour_cards(planes: Array) -> Array:
 
 
 def lone_card(planes: Array, objects: Array) -> Array:
-    """The one rectangle among objects that are not, if its tone sets it apart too, unlike a crystal's."""
+    """The one rectangle among objects that are not, if it has a tone of its own or, in colour, is square."""
     pieces, boxes = boxed_pieces(objects, 12)
     if len(boxes) < 2:
         return np.zeros_like(objects)
@@ -111,7 +111,8 @@ def lone_card(planes: Array, objects: Array) -> Array:
     stout = own.any(axis=0).sum() ** 2 + own.any(axis=1).sum() ** 2 < 5 * areas[card]
     free = not (own[[0, -1]].any() or own[:, [0, -1]].any())
     flat = np.median(tone_apart(planes[:, own], tones[:, card])) < 2 * SAME_TONE
-    return own & (tone > 0.25 and flat and stout and free and 0.001 < own.mean() < 0.2)
+    is_square = len(planes) > 1 and length(own)[0] ** 2 < 2.1 * areas[card] and telling.sum() > 1
+    return own & ((is_square or (tone > 0.25 and flat)) and stout and free and 0.001 < own.mean() < 0.2)
 
 
 @operator(
@@ -120,7 +121,7 @@ def lone_card(planes: Array, objects: Array) -> Array:
     criteria=(Criterion.SHAPE, Criterion.COLOUR, Criterion.CONTRAST),
 )
 def reference_cards(x: Photograph) -> Mask:
-    """Bands with regular ticks, grids of coloured patches, and a lone rectangle of a tone of its own.
+    """Bands with regular ticks, grids of coloured patches, and a lone rectangle or square.
 
     A ruler or a lone card must lie apart from the specimen, on a plain ground. They are grown by two
     pixels. The mask is empty if there is none, and for a volume.

@@ -127,7 +127,6 @@ def answered(source: Source, table: str) -> Trial:
             for how in search.picking(place).solve(term)[:1]:
                 value = search.universe.values(how.result.node)[0]
                 score = agreement(value, example.truth, Form.OBJECTS if example.by_object else Form.REGION)
-                doubts = search.grounds_for_doubt(finding, findings)
-                trial.choices.append(Choice(score, doubts))
+                trial.choices.append(Choice(score, dict(finding.finding.signs)))
     trial.evaluations = search.evaluations
     return trial

@@ -41,6 +41,7 @@ class Finding:
     fits: tuple[float, ...]  # the judge's score on each image
     account: tuple[str, ...]  # the lines of its explanation
     reasons: Mapping[bytes, str]  # for each step, by its key
+    signs: Mapping[str, float] = field(default_factory=dict)  # the measures that give the confidence
 
 
 @dataclass(frozen=True, eq=False)

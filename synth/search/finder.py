@@ -3,6 +3,7 @@
 import math
 import random
 from dataclasses import dataclass, replace
+from itertools import repeat
 from statistics import fmean
 
 import numpy as np
@@ -10,9 +11,10 @@ import numpy as np
 from dsl.core import in_order
 from dsl.source import ScriptError
 from primitives.kinds import Array
+from primitives.labelling import labelled, numbered
 from synth.judging.agreement import Form, agreement
 from synth.judging.judge import CONFIDENCE, Judge
-from synth.judging.viewer import LEAST_WIDTH, Viewer, usual_width
+from synth.judging.viewer import LEAST_WIDTH, Viewer, sampled, usual_width
 from synth.rules.base import RuleBase
 from synth.search.derivation import Derivation, Finding, Judged
 from synth.search.engine import Budget, Search, Stop
@@ -105,11 +107,19 @@ class Finder(Search):
                 leaders.append(self._at_full_size(goal, proposal, tuple(grounds), viewers))
             except ScriptError:  # an element that has grown past its limit
                 continue
-        distinct: list[Derivation] = []
-        for leader in sorted(leaders, key=lambda leader: -leader.own_score):
-            if not any(self._look_alike(leader.findings[-1], other.findings[-1]) for other in distinct):
-                distinct.append(leader)
-        return [self._with_confidence(each, distinct) for each in distinct[:MOST_CHOICES]]
+        zoom = min((proposal.zoom for proposal in proposals[: len(leaders)]), default=1)
+        return self._distinct(leaders, zoom)
+
+    def _distinct(self, leaders: list[Derivation], zoom: int) -> list[Derivation]:
+        """The best first, each with its confidence. They are compared on reduced copies."""
+        copies: dict[Derivation, list[Array]] = {}
+        for how in sorted(leaders, key=lambda leader: -leader.own_score):
+            judged = how.findings[-1].judged
+            own = [numbered(sampled(labelled(x), zoom)) for x in self.universe.values(judged.step.node)]
+            alike = (all(map(look_alike, own, other, repeat(judged.form))) for other in copies.values())
+            if len(copies) < MOST_CHOICES and not any(alike):
+                copies[how] = own
+        return [self._with_confidence(how, copies) for how in copies]
 
     def _proposals(self, goal: Term, specimen: Step, field: Step) -> list[_Proposal]:
         """The best first. A closer view is taken only where the last one shows the objects poorly."""
@@ -168,32 +178,22 @@ class Finder(Search):
             goal, result, None, own_score, notes=tuple(how.all_notes), grounds=grounds, finding=finding
         )
 
-    def _values(self, finding: Finding) -> list[Array]:
-        return self.universe.values(finding.judged.step.node)
-
-    def _look_alike(self, one: Finding, other: Finding) -> bool:
-        pairs = zip(self._values(one), self._values(other), strict=True)
-        return all(look_alike(*pair, one.judged.form) for pair in pairs)
-
-    def _with_confidence(self, how: Derivation, everyone: list[Derivation]) -> Derivation:
-        confidence = float(self.judge.expected(CONFIDENCE, self.grounds_for_doubt(how, everyone)))
-        return replace(how, finding=replace(how.findings[-1], confidence=confidence))
-
-    def grounds_for_doubt(self, how: Derivation, everyone: list[Derivation]) -> dict[str, float]:
+    def _with_confidence(self, how: Derivation, copies: dict[Derivation, list[Array]]) -> Derivation:
         """The judge's score flatters the best of many, and more so where its rivals find other objects."""
         finding = how.findings[-1]
-        own, form = self._values(finding)[0], finding.judged.form
-        weights = np.array([other.own_score + 1e-3 for other in everyone]) ** 4
-        shared = [
-            1.0 if other is how else agreement(own, self._values(other.findings[-1])[0], form)
-            for other in everyone
-        ]
-        return {
+        own, form = copies[how][0], finding.judged.form
+        weights = np.array([other.own_score + 1e-3 for other in copies]) ** 4
+        shared = [agreement(own, other[0], form) for other in copies.values()]
+        signs = {
             "score": how.own_score,
+            "score without the words": finding.judged.score,
             "agreement of the rivals": float(np.average(shared, weights=weights)),
             "scored by pixels": float(form is not Form.OBJECTS),
             "lines": float(form is Form.LINES),
+            "count": math.log2(1 + int(own.max())),
         }
+        confidence = float(self.judge.expected(CONFIDENCE, signs))
+        return replace(how, finding=replace(finding, confidence=confidence, signs=signs))
 
 
 def _is_seen_well(proposal: _Proposal) -> bool:

@@ -149,7 +149,12 @@ def several_measures(*parts: Any) -> Clause:
     return _final(term("table", next(iter(only(Phrase, parts)), _THEM).term))
 
 
-def in_units(clause: Clause, *words: Span) -> Clause:
+def in_units(clause: Clause, *words: Span) -> Reading:
+    """A unit after "in" is far likelier than the place that "pixels" can also be."""
+    return Reading(_converted(clause, *words), cost=-1)
+
+
+def _converted(clause: Clause, *words: Span) -> Clause:
     """As in "the mean diameter in µm". An area asked for "in microns" is in square microns."""
     unit = words[-1].meaning
     if not clause.final or words[-2].text.lower() != "in":
@@ -170,7 +175,7 @@ def in_units_of(clause: Clause, *rest: Any) -> Clause:
     *words, _, objects = rest
     if LAST_RESULT not in subterms(clause.term):
         raise Misreading
-    return in_units(_final(as_term(replaced(clause.term, {LAST_RESULT: objects.term}))), *words)
+    return _converted(_final(as_term(replaced(clause.term, {LAST_RESULT: objects.term}))), *words)
 
 
 def _share(word: Span, fraction: Term) -> Clause:
@@ -187,6 +192,13 @@ def covered(word: Span, *rest: Any) -> Clause:
 
 
 covering = covered
+
+
+def made_of(word: Span, of: Span, whole: Phrase, be: Span, objects: Phrase) -> Clause:
+    """As in "what fraction of the sample is bubbles"."""
+    if not whole.is_the_image:
+        raise Misreading
+    return covered(word, objects)
 
 
 def covered_by_quality(word: Span, be: Span, filters: Filters) -> Clause:
