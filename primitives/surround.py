@@ -93,7 +93,8 @@ def things_held(planes: Array, centre: Array, radii: Array) -> Array:
 def things_astride(planes: Array, inside: Array, things: Array) -> Array:
     """The compact spots, of the tone of the things in a field, that its outline cuts or grazes."""
     tone, ground = (np.median(planes[:, part], axis=1) for part in (things, inside))
-    spots = label(opening(tone_apart(planes, tone) < 0.5 * np.abs(tone - ground).max(), square(2)))
+    unlike = tone_apart(planes, tone) / np.abs(tone - ground).max()
+    spots = overlapping(label(opening(unlike < 0.5, square(2))), unlike < 0.2)  # a rim may be half as strong
     spots = overlapping(spots, dilation(inside, square(5)) & ~erosion(inside, square(5)))
     compact = length(spots) ** 2 < np.minimum(3 * area(spots), 0.02 * inside.sum())
     return dilation(np.r_[False, compact][numbered(spots)], square(3))

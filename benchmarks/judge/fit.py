@@ -105,7 +105,7 @@ if __name__ == "__main__":
     parser.add_argument("folders", nargs="+", type=Path)
     parser.add_argument("--rounds", type=int, default=2)
     parser.add_argument("--copies", type=int, default=12, help="altered copies for each set")
-    parser.add_argument("--scenes", type=int, default=336, help="drawn scenes")
+    parser.add_argument("--scenes", type=int, default=408, help="drawn scenes")
     parser.add_argument("--keep", type=Path, help="a folder of your own, in which the rounds are kept")
     parser.add_argument("--write", action="store_true", help="replace the judge's table")
     main(**vars(parser.parse_args()))

@@ -63,7 +63,15 @@ class Painter:
         waves = (np.cos(k * angle + self.random.uniform(0, 7)) / k**0.8 for k in range(2, 8))
         return radius / (1 + wobble * sum(waves))
 
-    def pile(self, radius: float, coverage: float, kinds: list[str], spread: float, overlap: float):
+    def pile(
+        self,
+        radius: float,
+        coverage: float,
+        kinds: list[str],
+        spread: float,
+        overlap: float,
+        near: float = 0.8,
+    ):
         """Labels, the height of each pixel in its object, and its slant toward the light."""
         labels, dome, slant = np.zeros(self.shape, np.int32), np.zeros(self.shape), np.zeros(self.shape)
         wanted = int(np.clip(coverage * labels.size / (np.pi * radius**2), 1, 450))
@@ -75,7 +83,7 @@ class Painter:
             if placed and self.chance(huddle):
                 other, its_size = placed[self.random.integers(len(placed))]
                 turn = self.random.uniform(0, 7)
-                centre = other + (size + its_size) * self.random.uniform(0.8, 1.05) * np.array(
+                centre = other + (size + its_size) * self.random.uniform(near, 1.05) * np.array(
                     [np.cos(turn), np.sin(turn)]
                 )
             box = tuple(slice(max(0, int(at - 3 * size)), max(0, int(at + 3 * size))) for at in centre)
@@ -205,6 +213,19 @@ class Painter:
             )
         return Example(self.photographed(signal, ground), labels, "the particles", True)
 
+    def plain(self) -> Example:
+        """A few clear objects of any shapes and sizes, every one of which counts."""
+        radius, touching = self.between(7, 24), self.chance(0.35)
+        shapes = ["disk", "disk", "cell", "ring", "rod", "box", "cross", "bent", "polygon"]
+        kinds = ["disk"] if touching else list(self.random.choice(shapes, self.random.integers(1, 5)))
+        coverage = self.between(3, 25) * np.pi * radius**2 / self.rows.size
+        spread = self.random.choice([0.05, 0.2] if touching else [0.1, 0.4, 0.7, 0.9])
+        labels = self.pile(radius, min(coverage, 0.3), kinds, spread, 0.25 * touching, 0.55)[0]
+        strengths = np.exp(self.random.choice([0, 0, 0.5]) * self.random.normal(size=labels.max() + 1))
+        light = self.chance(0.5) * self.between(0.05, 0.8) * self.grain(self.between(90, 200))
+        image = self.photographed(strengths.clip(0.4, 2)[labels] * (labels != 0), light, 1.3, 0.25)
+        return Example(image, labels, "the particles", True)
+
     def grains(self) -> Example:
         number = int(self.between(12, 350))
         seeds = np.ones(self.shape, bool)
@@ -245,7 +266,7 @@ class Painter:
         field = self.grain(size) + self.random.uniform(0, 0.5) * self.grain(size / 2)
         region = field > np.quantile(field, self.random.uniform(0.5, 0.93))
         signal = region * (1 + self.between(0.02, 0.25) * self.grain(self.between(0.8, 4)))
-        if size > 12 and self.chance(0.45):  # told apart by texture alone
+        if size > 10 and self.chance(0.7):  # told apart by texture alone
             region = ~region if self.chance(0.5) else region
             signal = (
                 (~region if (smooth := region.mean() < 0.5) else region)
@@ -270,7 +291,7 @@ class Painter:
         )
 
 
-KINDS = ("particles",) * 6 + ("grains", "lines", "lines", "phases", "particles", "writing", "phases")
+KINDS = ("particles", "plain") * 5 + ("particles", "grains", "lines", "lines", "phases", "writing", "phases")
 
 
 def drawn(seed: int) -> tuple[str, Example]:

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from examples import Source
-from primitives.labelling import count
+from primitives.labelling import count, labelled
 from primitives.runs import runs_of
 from synth.judging.agreement import Form, agreement, best_overlaps, dice
 from synth.judging.judge import MOST_OBJECTS, Judge, Verdict
 from synth.judging.measures import Measures
 from synth.judging.viewer import binned, sampled
+from synth.language.meanings.phrases import PARTICLES
 from synth.language.question import read_question
 from synth.rules.base import standard_rules
 from synth.search.engine import Budget
@@ -50,9 +51,9 @@ class Trial:
 class Recorder(Judge):
     """Steers as a judge would, or without one by the truth, which is how the first table is made."""
 
-    def __init__(self, table: str, trial: Trial, by_object: bool) -> None:
+    def __init__(self, table: str, trial: Trial, forms: set[Form]) -> None:
         super().__init__(table)
-        self.trial, self.by_object, self.truth = trial, by_object, None
+        self.trial, self.forms, self.truth = trial, forms, None
         self.random = np.random.default_rng(0)
 
     def __call__(self, result, sight, form, wanted=None) -> Verdict:
@@ -60,10 +61,10 @@ class Recorder(Judge):
             return super().__call__(result, sight, form, wanted)
         measures, score = Measures(runs, sight), dice(result, self.truth)
         overlaps = best_overlaps(result, self.truth) if form is Form.OBJECTS else np.zeros(runs.objects)
-        if form is Form.OBJECTS and self.by_object:
+        if form is Form.OBJECTS and form in self.forms:
             pairs = overlaps[overlaps > 0.5]
             score = (0.55 + 0.45 * pairs).sum() / (len(overlaps) + self.objects - len(pairs))
-        if self.by_object or form is not Form.OBJECTS:
+        if form in self.forms:
             rows = np.array(list(measures.of_objects.values()), np.float16)
             are_true = overlaps > 0.5 if form is Form.OBJECTS else None
             self.trial.results.append(
@@ -88,7 +89,9 @@ class Gathering(Finder):
     def _search_of(self, universe, zoom, form):
         image, field_ = (self.universe.values(how.result.node)[0] for how in self.seen)
         self.judge.truth = np.ascontiguousarray(
-            sampled(self.truth * field_, zoom)[window(binned(image, zoom), sampled(field_, zoom), form)]
+            sampled(labelled(self.truth) * field_, zoom)[
+                window(binned(image, zoom), sampled(field_, zoom), form)
+            ]
         )
         self.judge.objects = count(self.judge.truth)
         return super()._search_of(universe, zoom, form)
@@ -108,10 +111,19 @@ def search_for(example, kind: type[Finder], judge: Judge):
     )
 
 
+def forms_taught(example) -> set[Form]:
+    """Those of which the truth can speak. Lines that are sought among blobs say nothing of real lines."""
+    asked = read_question(example.question, standard_rules(), [])
+    if asked.term.head == "lines":
+        return {Form.LINES}
+    in_pieces = example.by_object or (asked.term == PARTICLES and "regions" not in asked.traits)
+    return {Form.REGION, Form.OBJECTS} if in_pieces else {Form.REGION}
+
+
 def gathered(source: Source, table: str) -> Trial:
     example, trial = source.example(), Trial(source)
     if np.count_nonzero(example.truth) > 20:
-        term, search = search_for(example, Gathering, Recorder(table, trial, example.by_object))
+        term, search = search_for(example, Gathering, Recorder(table, trial, forms_taught(example)))
         search.truth = example.truth
         search.solve(term)
     return trial

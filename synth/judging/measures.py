@@ -186,6 +186,11 @@ class Measures:
             total, is_inner = weights.sum() + 1e-9, far[places] & near[places]
             found[f"{scale} edges outside"] = np.sqrt(weights[~near[places]].sum() / total)
             found[f"{scale} edges inside"] = np.sqrt(weights[is_inner].sum() / total)
+        # By number too, since a small thing that is missed costs as much as a large one.
+        places, (pieces, worth) = self.sight.edges[0][0], self.sight.outlines
+        for name, missed in (("left out", ~near[places]), ("within", far[places] & near[places])):
+            things = worth @ (np.bincount(pieces, missed) > 0.7 * np.bincount(pieces))
+            found[f"things {name}"] = np.sqrt(things / (things + len(self.areas)))
         return found
 
     def _left(self, near: Array) -> dict[str, float]:

@@ -7,6 +7,7 @@ import numpy as np
 from primitives.algebra import floating
 from primitives.inputs import is_colour
 from primitives.kinds import Array
+from primitives.labelling import label
 from primitives.smoothing import gaussian
 from synth.probes.edges import crests, slopes
 
@@ -64,6 +65,21 @@ class Sight:
             places = np.flatnonzero((crest > SURE_CREST) & self.field)
             found.append((places, (crest[places] - SURE_CREST) * slope[places]))
         return found
+
+    @cached_property
+    def outlines(self) -> tuple[Array, Array]:
+        """For each pixel of the fine edges, the piece of edge that it is on; and how much each piece counts.
+
+        A piece that is steep and of some length counts 1, as the outline of one thing, however small.
+        """
+        places, on_edge = self.edges[0][0], np.zeros(self.field.size, bool)
+        on_edge[places] = True
+        pieces = label(on_edge.reshape(self.shape)).ravel()[places].astype(np.intp) - 1
+        sizes = np.bincount(pieces)
+        steepness = np.bincount(pieces, self.slope[places]) / sizes
+        usual = np.average(steepness, weights=sizes * steepness) if sizes.size else 1
+        clear = np.clip((steepness / self.grain - 4) / 4, 0, 1) * np.minimum(2 * steepness / usual, 1)
+        return pieces, clear * np.minimum(sizes / 20, 1)
 
     @cached_property
     def frame(self) -> Array:

@@ -6,6 +6,8 @@ import numpy as np
 
 from primitives.attributes import area
 from primitives.declaration import operator
+from primitives.dilations import dilation
+from primitives.elements import square
 from primitives.kinds import Array, Condition, Grey, Measures, Region
 from synth.judging.viewer import usual_width
 from synth.probes.groups import plainest_between
@@ -65,3 +67,11 @@ def top_share(x: Region, image: Grey) -> float:
     """1 once most of their pixels are nearer to the image's top than to its median."""
     middle, top = np.percentile(image, (50, 99.8))
     return min(1.0, float(np.mean(image[x != 0] > middle + 0.45 * (top - middle))) / 0.7) if x.any() else 0.0
+
+
+@operator("how far the objects rise over the ground around them")
+def rise(x: Region, image: Grey) -> float:
+    """Median less median, so that a few neighbours do not count; 0 with no object or no ground."""
+    inside = x != 0
+    around = dilation(inside, square(2 * int(min(usual_width(x), 50)) + 7)) & ~inside
+    return float(np.median(image[inside])) - float(np.median(image[around])) if around.any() else 0.0

@@ -28,6 +28,8 @@ DEEPEST_GOAL = 60
 MOST_GOALS = 2000
 LEAST_STANDING = 0.6  # a settled goal hands on no candidate that scores under this share of the best
 CONTENT = 0.93  # once the judge gives a candidate this much, its goal looks no further
+LEAST_RIVALS = 4  # but it sees this many first: the judge ranks better than it measures
+FAR_BEHIND = 0.55  # a judged candidate under this share of the best goes no further
 
 
 class Stop(StrEnum):
@@ -149,7 +151,7 @@ class Search:
         self.setbacks[goal] += attempt.setbacks
 
     def _has_enough(self, goal: Term) -> bool:
-        if self.to_beat(goal) >= CONTENT:
+        if self.to_beat(goal) >= CONTENT and len(self.tried[goal]) >= LEAST_RIVALS:
             return True
         if self.tried[goal] and self.budget.spent:
             self.stop = Stop.BUDGET
@@ -164,6 +166,8 @@ class Search:
             undecided = (candidate.merit[0], candidate.evidence) == (first.merit[0], first.evidence)
             if len(distinct) >= (WIDEST_BEAM if undecided and candidate.verdict is None else beam):
                 break
+            if candidate.verdict is not None and candidate.score < FAR_BEHIND * first.score:
+                continue
             if not any(self._repeats(candidate, other) for other in distinct.values()):
                 distinct.setdefault(self._identity(candidate), candidate)
         best = list(distinct.values())

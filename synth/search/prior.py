@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 from primitives.calibration import MICROMETRES, Spacing
 from synth.judging.viewer import Wanted
-from synth.terms import Size, Term
+from synth.terms import Size, Term, subterms
 
 UNLIKELY = 0.6  # what is left of a score, for each group in which the result has none of the traits suggested
-GOOD_ENOUGH = 0.8  # a score that spares the families which no word asks for
+GOOD_ENOUGH = 0.72  # a score that spares the families which no word asks for
 MARGIN = 0.6  # of a stated area: objects near the limit must be found well too
 _PARTICLES = Term("particles")
 _TONES = ("bright", "dark", "coloured", "pores")
@@ -45,6 +45,8 @@ def prior_of(question: Term, traits: frozenset[str], groups: Mapping[str, str], 
         traits = frozenset({"regions", *(trait for trait in traits if trait not in ("blobs", "network"))})
     if any(use.head in ("small", "medium", "large") for use in uses):
         traits = traits - {"alike"} | {"mixed"}
+    if any(isinstance(part, Term) and part.head in ("holes", "loops") for part in subterms(question)):
+        traits |= {"holed"}
     limits = [limit for use in uses if (limit := _stated_areas(use, spacing))]
     return Prior(traits, groups, limits[0] if len(set(limits)) == 1 else Wanted())
 
