@@ -13,8 +13,10 @@ import numpy as np
 import morphsynth
 from synth.language.question import read_question
 from synth.rules.base import standard_rules
-from synth.search.engine import Budget, Search
+from synth.search.engine import Budget
+from synth.search.finder import Finder
 from synth.search.likeness import alike
+from synth.search.prior import prior_of
 from synth.search.universe import Universe
 
 QUESTIONS = (
@@ -31,21 +33,23 @@ UNLIMITED = 10**9
 
 
 class Evaluations(Budget):
-    def __init__(self, universe: Universe, most: int) -> None:
-        self.universe, self.most = universe, most
+    def __init__(self, search: Finder, most: int) -> None:
+        self.search, self.most = search, most
 
     @property
     def spent(self) -> bool:
-        return self.universe.evaluations >= self.most
+        return self.search.evaluations >= self.most
 
 
 def stopped_after(most: int, image: np.ndarray, question: str, seed: int | None):
     """The answer, its type, and the evaluations that it took in all."""
-    universe = Universe([{"image": image}], ["image"])
-    search = Search(standard_rules(), universe, 1, None if seed is None else random.Random(seed))
-    search.budget = Evaluations(universe, most)
-    node = search.solve(read_question(question, search.base, []).term)[0].result.node
-    return universe.values(node)[0], node.kind, universe.evaluations
+    universe, base = Universe([{"image": image}], ["image"]), standard_rules()
+    asked = read_question(question, base, [])
+    prior = prior_of(asked.term, asked.traits, base.traits, None)
+    search = Finder(base, universe, Budget(1), prior, None if seed is None else random.Random(seed))
+    search.budget = Evaluations(search, most)
+    node = search.solve(asked.term)[0].result.node
+    return universe.values(node)[0], node.kind, search.evaluations
 
 
 def cost_of_the_best(image: np.ndarray, question: str, seed: int | None, best, everything: int) -> int:

@@ -12,8 +12,10 @@ from synth.judging.judge import CONFIDENCE, EACH, Judge, summary
 
 DRAWN_SHARE = 0.4  # of the weight, for all the drawn scenes together
 OBJECTS_A_RESULT = 6
-STIFFNESS = {EACH: 1e-4, Form.OBJECTS: 3e-3, Form.REGION: 1e-3, Form.LINES: 3e-4, CONFIDENCE: 2e-3}
-RANKING = 0.1  # the weight of the order on each image, beside that of the scores themselves
+STIFFNESS = {EACH: 1e-4, Form.OBJECTS: 6e-4, Form.REGION: 1e-3, Form.LINES: 3e-4, CONFIDENCE: 2e-3}
+# How many objects there are, and how alike, is a habit of each set: with these, the others score worse.
+HABITS = {Form.OBJECTS: ("count", "number of true objects", "share of the largest", "spread of the areas")}
+RANKING = 0.15  # the weight of the order on each image, beside that of the scores themselves
 
 
 def weights_of(trials: list[Trial]) -> np.ndarray:
@@ -65,8 +67,9 @@ def form_rows(trials: list[Trial], form: Form, judge: Judge) -> list[str]:
         truth += scores
         weights += [weight / len(scores)] * len(scores)
         images += [number] * len(scores)
+    measures = {name: values for name, values in columns(rows).items() if name not in HABITS.get(form, ())}
     curves = fitted(
-        columns(rows), np.array(truth), np.array(weights), 4, STIFFNESS[form], np.array(images), RANKING
+        measures, np.array(truth), np.array(weights), 4, STIFFNESS[form], np.array(images), RANKING
     )
     return curves.rows(form)
 

@@ -197,7 +197,7 @@ class Measures:
         """What stands out as the objects do, and is not among them."""
         sample, on_ground = self.sight.sample, self._on_ground
         levels = (self._level[sample] - self._ground) / self._rise
-        details = np.dot(self._direction, self.sight.details)
+        details = np.einsum("i,ij->j", self._direction, self.sight.details)  # BLAS would wake its threads
         away, taken = ~near[sample], np.count_nonzero(~on_ground) + 1
         share = taken / (len(sample) + 2)
         own = details[~on_ground]

@@ -13,7 +13,7 @@ from synth.search.steps import Step
 
 PRICE = 0.001  # of the score, for each operator and for each storey of the pyramid beneath it
 LATE_OPTION = 0.01  # a rule lists its options in order of preference
-BESIDE_THE_JUDGE = 0.15  # the power at which those two prices count once the judge has spoken
+BESIDE_THE_JUDGE = 0.3  # the power at which those two prices count once the judge has spoken
 
 
 @dataclass(frozen=True)

@@ -86,5 +86,5 @@ def test_a_batch_flags_only_the_image_that_the_program_does_not_fit(command):
 
 def test_a_batch_tells_of_an_empty_table(command):
     Image.fromarray(np.zeros((20, 20), bool)).save("empty.png")
-    Path("table.morph").write_text("input image: mask\noutput table(image, area)\n")
+    Path("table.morph").write_text("input image: mask\noutput tabulated(image, area)\n")
     assert "the table is empty" in command("run", "table.morph", "empty.png")[2]

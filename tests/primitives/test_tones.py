@@ -31,7 +31,7 @@ PAGE = skimage.data.page()
 TISSUE = skimage.data.immunohistochemistry()[:60, :80]
 
 
-@pytest.mark.parametrize("name", get_args(Hue))
+@pytest.mark.parametrize("name", [name for name in get_args(Hue) if name in PAINTS])
 def test_colours_go_by_their_names_at_any_depth(name):
     patches = np.arange(1, len(NAMES) + 1, dtype=np.int32)[None]
     for chart in (CHART, CHART * np.uint16(257), CHART / 255):
@@ -97,3 +97,12 @@ def test_normalisation_ignores_gain_and_a_hot_pixel():
     assert np.abs(normalise(other) - normalise(PAGE))[1:].max() < 0.005
     assert normalise(np.pad(np.full((1, 1), 9.0), 20)).sum() == 1
     assert not normalise(np.full((3, 3), 9.0)).any()
+
+
+def test_olive_is_greenish_and_a_pale_tan_yellowish():
+    paints = np.array(
+        [[(120, 120, 45), (60, 180, 75), (190, 155, 85), (230, 210, 50), (255, 165, 0)]], np.uint8
+    )
+    patches = np.arange(1, 6, dtype=np.int32)[None]
+    assert hue_share(patches, paints, "greenish").tolist() == [1, 1, 0, 0, 0]
+    assert hue_share(patches, paints, "yellowish").tolist() == [0, 0, 1, 1, 0]

@@ -135,3 +135,19 @@ def test_a_malformed_rule_is_rejected_at_load(body, message):
             [(f'effect slim(x): "t"\nrule bad for slim(x):\n "r"\n {body}', "mine.rules")]
         )
     assert message in str(error.value)
+
+
+def test_a_file_keeps_its_meaning_when_a_release_takes_its_names():
+    text = """
+effect words(x) about size: "the thin ones"
+word quality "wordy" means words(x)
+word noun "stave" means words(particles())
+
+rule top_hat for words(x):
+    "They are measured."
+    thin = keep(x, width < 8)
+    return thin
+"""
+    base = standard_rules().extended([(text, "mine.rules")])
+    for question in ("count the wordy particles", "count the staves", "count(words(particles))"):
+        assert synthesise(question, [{"image": SCENE.mask}], ["scene"], base, 10).candidates[0].values == [2]

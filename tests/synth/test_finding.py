@@ -65,7 +65,7 @@ def said(answer):
 
 def test_lettering_is_left_out_here_and_on_the_next_image():
     answer = ask(figure(), "count the particles")
-    assert (answer.value, answer.warnings) == (24, [])
+    assert (answer.value, answer.warnings) == (24, ())
     assert "scale bar or lettering is left out" in said(answer)
     assert parse(str(answer.program))(figure(1)[::-1]) == 24
 
@@ -205,3 +205,8 @@ def test_a_size_chooses_between_objects_and_their_spots():
     image = photographed(40 + 60 * spots(cells, [48] * 6) + 130 * spots(dots, [5] * 24))
     assert ask(image, "count the particles larger than 60 pixels in diameter").value == 6
     assert ask(image, "count the particles smaller than 20 pixels in diameter").value == 24
+
+
+def test_a_scratch_on_a_smooth_ground_is_a_line():
+    scratch = abs(ROWS - 100 - 0.4 * COLUMNS) < 2
+    assert dice(ask(photographed(120 + 70 * scratch), "the scratch").value, scratch) > 0.7

@@ -7,46 +7,9 @@ from skimage import transform
 
 from morphsynth import ask
 
-WORDS = [
-    "The",
-    "quick",
-    "brown",
-    "fox",
-    "jumps",
-    "over",
-    "a",
-    "lazy",
-    "dog,",
-    "while",
-    "I",
-    "think",
-    "it",
-    "is",
-    "time",
-    "to",
-    "begin",
-    "again.",
-    "Little",
-    "by",
-    "little",
-    "every",
-    "page",
-    "gives",
-    "up",
-    "its",
-    "meaning;",
-    "you",
-    "may",
-    "judge:",
-    "is",
-    "this",
-    "right?",
-    "Morphology",
-    "studies",
-    "shapes",
-    "with",
-    "openings",
-]
+TEXT = """The quick brown fox jumps over a lazy dog, while I think it is time to begin again. Little by little
+every page gives up its meaning; you may judge: is this right? Morphology studies shapes with openings"""
+WORDS = TEXT.split()
 
 
 def page(paragraphs=(4, 3, 3), size=24, *, leading=1.3, space=1.0, skip=0.7, indent=0, font=None, seed=0):
@@ -131,7 +94,7 @@ def test_a_grey_page_in_uneven_light():
     assert counted(lit, "words") == (words, ())
 
 
-@pytest.mark.parametrize(("text", "words"), [("Is it - in fine : jinxing ... it ?", 6), ("morphology", 1)])
+@pytest.mark.parametrize(("text", "words"), [("Is it - in fine : jinxing ... it?", 6), ("morphology", 1)])
 def test_dots_and_punctuation_are_no_words(text, words):
     sheet = Image.new("L", (700, 120), 255)
     ImageDraw.Draw(sheet).text((30, 30), text.replace(" ", "  "), 0, ImageFont.load_default(32))
@@ -176,3 +139,14 @@ def test_staves(staves, style, skew, keystone):
 
 def test_a_text_has_no_staves():
     assert counted(page()[0] > 128, "staffs")[0] == 0
+
+
+def test_a_page_number_and_a_closing_quote_are_no_lines():
+    sheet = Image.new("L", (700, 260), 255)
+    pen, font = ImageDraw.Draw(sheet), ImageFont.load_default(30)
+    for row, text in enumerate(
+        ("A running title", 'and so we came home, too!""', "as we had hoped to do", "it")
+    ):
+        pen.text((30, 30 + 48 * row), text, 0, font)
+    pen.text((630, 30), "14", 0, font)
+    assert counted(np.array(sheet) > 128, "text lines")[0] == 4

@@ -231,8 +231,9 @@ def test_the_grain_of_a_rough_surface_is_no_crack():
     scene = Scene().put("crack", bar(340, 3), 190, 190, 20)
     grain = 45 * ndi.gaussian_filter(scene.random.normal(size=scene.mask.shape), 1)
     assert overlap(ask(scene.photograph(-70, ground=150) + grain, "the cracks").value, scene.mask) > 0.5
-    with pytest.raises(morphsynth.MorphsynthError, match="found no program"):
-        ask(150 + grain, "the cracks")
+    nothing = ask(150 + grain, "the cracks")
+    assert nothing.value.mean() < 0.02
+    assert nothing.warnings
 
 
 @pytest.mark.parametrize("tone", [-1, 1])
