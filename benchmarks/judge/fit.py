@@ -1,6 +1,6 @@
 """Fits the judge on folders of labelled sets, and prints its score on each set that it has not seen.
 
-    python benchmarks/judge/fit.py FOLDER... [--rounds 2] [--keep DIR] [--write]
+    python benchmarks/judge/fit.py FOLDER... [--rounds N] [--keep DIR] [--write]
 
 A set is a folder with info.json (`kind`: instance or semantic, and perhaps `question` and `authors`), and
 with images/ and masks/ side by side at any depth. A round searches every example under the table so far, and
@@ -103,8 +103,8 @@ def main(folders: list[Path], rounds: int, copies: int, scenes: int, keep: Path 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folders", nargs="+", type=Path)
-    parser.add_argument("--rounds", type=int, default=2)
-    parser.add_argument("--copies", type=int, default=12, help="altered copies for each set")
+    parser.add_argument("--rounds", type=int, default=1, help="two or more, if there is no table yet")
+    parser.add_argument("--copies", type=int, default=10, help="altered copies for each set")
     parser.add_argument("--scenes", type=int, default=408, help="drawn scenes")
     parser.add_argument("--keep", type=Path, help="a folder of your own, in which the rounds are kept")
     parser.add_argument("--write", action="store_true", help="replace the judge's table")

@@ -77,8 +77,10 @@ class Painter:
         wanted = int(np.clip(coverage * labels.size / (np.pi * radius**2), 1, 450))
         huddle, stretch, placed = self.random.choice([0, 0.4, 0.9]), self.between(1, 2.2), []
         inset = radius * self.chance(0.4)
+        giants = self.random.integers(1, 3) * self.chance(0.12)  # pieces that dwarf all the others
         for _ in range(8 * wanted):
-            size = np.clip(radius * np.exp(spread * self.random.normal()), 2.2, min(self.shape) / 2.6)
+            size = radius * (self.between(5, 18) if len(placed) < giants else 1)
+            size = np.clip(size * np.exp(spread * self.random.normal()), 2.2, min(self.shape) / 2.6)
             centre = self.random.uniform(inset, np.subtract(self.shape, inset))
             if placed and self.chance(huddle):
                 other, its_size = placed[self.random.integers(len(placed))]

@@ -22,6 +22,7 @@ from synth.judging.sight import Sight
 EACH, CONFIDENCE = "each object", "confidence"  # the parts of the table beside the forms
 BASE = "to begin with"
 MOST_OBJECTS = 2500  # in a view; more are noise
+NONE_WANTED = 0.7  # what is left of a score with no object of the size asked for, which may be right
 Curves = Mapping[str, tuple[Array, Array]]
 
 
@@ -50,7 +51,8 @@ class Judge:
     def weighed(self, measures: Measures, form: Form, wanted: Array | None) -> Verdict:
         chances = self.expected(EACH, measures.of_objects)
         whole = summary(measures.of_objects, chances, measures.areas, wanted) | measures.of_the_whole
-        return Verdict(float(self.expected(form, whole)), chances)
+        offered = 1 if wanted is None or wanted.any() else NONE_WANTED
+        return Verdict(offered * float(self.expected(form, whole)), chances)
 
     def expected(self, part: str, measures: Mapping[str, Array | float]) -> Array:
         curves = self.curves.get(part, {}).items()

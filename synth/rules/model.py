@@ -2,8 +2,9 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
 
-from dsl.syntax import Expression, Located
+from dsl.syntax import Expression, Located, Name, walk
 from primitives.declaration import Criterion
 from primitives.kinds import Kind
 from synth.judging.agreement import Form
@@ -149,7 +150,12 @@ class Rule(Located):
     result: Expression
     fallback: bool
 
-    @property
+    @cached_property
+    def names_used(self) -> frozenset[str]:
+        expressions = [self.result, *(part for clause in self.clauses for part in expressions_of(clause))]
+        return frozenset(part.name for whole in expressions for part in walk(whole) if isinstance(part, Name))
+
+    @cached_property
     def specificity(self) -> int:
         """How much of a goal the pattern spells out: its effects, its words and its repeated names."""
         return sum(1 for _ in subterms(self.pattern)) - len(slots(self.pattern))

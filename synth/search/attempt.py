@@ -11,13 +11,13 @@ import numpy as np
 from dsl import core, syntax
 from dsl.printer import show_expression
 from dsl.source import ScriptError, error_at
-from dsl.syntax import Expression, Name, walk
+from dsl.syntax import Expression, Name
 from primitives.errors import listed
 from primitives.kinds import Kind
 from synth.judging.agreement import Form
 from synth.judging.judge import Verdict
 from synth.rules import model
-from synth.rules.model import Rule, expressions_of
+from synth.rules.model import Rule
 from synth.rules.validation import PLACEHOLDER
 from synth.search.derivation import Derivation, Judged, Note
 from synth.search.likeness import alike
@@ -86,9 +86,7 @@ class Attempt:
         self.universe = search.universe
         self.setbacks: list[Setback] = []
         # An argument that the rule only hands on to other goals is not worked out here.
-        expressions = [rule.result, *(part for clause in rule.clauses for part in expressions_of(clause))]
-        used = {part.name for whole in expressions for part in walk(whole) if isinstance(part, Name)}
-        needed = [name for name in arguments if name in used or name in rule.kinds]
+        needed = [name for name in arguments if name in rule.names_used or name in rule.kinds]
         self.clauses = (*(model.Find(name, Slot(name)) for name in needed), *rule.clauses)
 
     def candidates(self) -> Iterator[Derivation]:
