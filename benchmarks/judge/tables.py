@@ -60,6 +60,8 @@ def columns(rows: list[dict[str, float]]) -> dict[str, np.ndarray]:
 
 def form_rows(trials: list[Trial], form: Form, judge: Judge) -> list[str]:
     trials = [trial for trial in trials if any(each.form is form for each in trial.results)]
+    if not trials:
+        raise SystemExit(f"no example was judged as {form}; add a set whose question asks for that")
     rows, truth, weights, images = [], [], [], []
     for number, (trial, weight) in enumerate(zip(trials, weights_of(trials), strict=True)):
         scores = [each.truth for each in trial.results if each.form is form]
