@@ -127,7 +127,8 @@ def field_outline(planes: Array) -> tuple[Array, Array, Array] | None:
         if span > (0.6 if lit or (rimmed and len(planes) > 1) else 0.75) and (lit or cut_out or rimmed):
             things = things_held(planes, centre, radii - depths)
             if things.any():
-                return centre, radii - depths, things_astride(planes, inside, things) & ~outside
+                reach = within_outline(centre, radii, shape)
+                return centre, radii - depths, things_astride(planes, inside, things) & reach
     return None
 
 
@@ -143,13 +144,14 @@ def surround(x: Photograph) -> Mask:
     rim, and its inside is an even ground that holds smaller things: a lone object is no field. The mask is
     empty if there is neither frame nor field, and for a volume.
     """
-    planes, step = preview(x, 300)
+    planes, _ = preview(x, 300)
     if not len(planes) or is_drawing(planes):
         return np.zeros(extent(x), bool)
-    found = np.ones(extent(x), bool)
-    found[inside_frame(x)] = False
-    if (outline := field_outline(planes)) is not None:
+    found, box = np.ones(extent(x), bool), inside_frame(x)
+    found[box] = False
+    planes, step = preview(x[box], 300)
+    if len(planes) and (outline := field_outline(planes)) is not None:
         centre, radii, astride = outline
-        field = within_outline((centre + 0.5) * step - 0.5, radii * step, found.shape)
-        found |= ~(field | full_size(astride, step, x))
+        field = within_outline((centre + 0.5) * step - 0.5, radii * step, found[box].shape)
+        found[box] = ~(field | full_size(astride, step, x[box]))
     return found

@@ -133,7 +133,7 @@ def _candidate(choice: _Choice, place: int) -> Candidate:
         *(Note(text, doubt=True) for text in asked.doubts),
         *how.all_notes,
         *unit_notes(asked.term, how.result.node, universe),
-        *(Note(text, doubt=True) for text in doubts_about(how, values, universe)),
+        *(Note(text, doubt=True) for text in doubts_about(how, values, universe, asked.names_many)),
     ]
     script = assemble(how.result, universe.inputs.values(), how.findings)
     account = explanation(how, choice.search)

@@ -7,6 +7,7 @@ from typing import cast
 from synth.errors import QuestionError
 from synth.language.english import read_english
 from synth.language.term_syntax import read_term
+from synth.language.words import is_plural
 from synth.rules.base import RuleBase
 from synth.rules.extension import renamed_term
 from synth.terms import Picture, Term, subterms
@@ -23,6 +24,7 @@ class Question:
     doubts: tuple[str, ...] = ()
     traits: frozenset[str] = frozenset()  # that its words suggest of the objects
     rival: "Question | None" = None  # another reading that is about as natural
+    names_many: bool = True  # some word of it is a plural
 
 
 def read_question(text: str, base: RuleBase, inputs: list[str]) -> Question:
@@ -41,7 +43,8 @@ def read_question(text: str, base: RuleBase, inputs: list[str]) -> Question:
             for other in others
             if other.cost - best.cost < _CLOSE
         )
-        question = Question(best.value, best.assumptions, best.doubts, best.traits, next(close, None))
+        many = any(map(is_plural, re.findall(r"\w+", text)))
+        question = Question(best.value, best.assumptions, best.doubts, best.traits, next(close, None), many)
     for name in inputs:
         if Picture(name) not in subterms(question.term):
             raise QuestionError(

@@ -31,7 +31,7 @@ def confidence_of(how: Derivation, universe: Universe) -> float:
     return float(not gave_up or not any(map(_structures, universe.scenes)))
 
 
-def doubts_about(how: Derivation, values: list[Any], universe: Universe) -> Iterator[str]:
+def doubts_about(how: Derivation, values: list[Any], universe: Universe, names_many: bool) -> Iterator[str]:
     if how.findings and (confidence := confidence_of(how, universe)) < SURE_ENOUGH:
         yield f"the objects may be badly found (confidence {confidence:.2f}); {REMEDIES}"
     for finding in how.findings:
@@ -44,16 +44,16 @@ def doubts_about(how: Derivation, values: list[Any], universe: Universe) -> Iter
         where = f"on {name}: " * (len(values) > 1)
         if isinstance(value, dict) and not any(map(len, value.values())):
             yield f"{where}the table is empty: no such object was found; ask for all the objects, to see them"
-        elif (few := _few(how, value)) is not None and _structures(scene) >= MUCH_STRUCTURE:
+        elif (few := _few(how, value, names_many)) is not None and _structures(scene) >= MUCH_STRUCTURE:
             found = "only one was found" if few else "none were found"
             yield f"{where}{found}, in an image full of structure; {REMEDIES}"
 
 
-def _few(how: Derivation, value: Any) -> int | None:
-    """0 or 1, if the answer holds no more. One region, or the one largest object, is no surprise."""
+def _few(how: Derivation, value: Any, names_many: bool) -> int | None:
+    """0 or 1, if the answer holds no more. One region, the largest object or "the nucleus" is no surprise."""
     if isinstance(value, np.ndarray) and how.result.node.kind in (Kind.MASK, Kind.LABELS):
         asks_for_all = how.goal == Term("particles") and all(f.judged.form == "objects" for f in how.findings)
-        return number if (number := count(value)) <= asks_for_all else None
+        return number if (number := count(value)) <= (asks_for_all and names_many) else None
     if isinstance(value, dict):
         return (
             1

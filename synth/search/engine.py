@@ -30,6 +30,7 @@ LEAST_STANDING = 0.6  # a settled goal hands on no candidate that scores under t
 CONTENT = 0.93  # once the judge gives a candidate this much, its goal looks no further
 LEAST_RIVALS = 4  # but it sees this many first: the judge ranks better than it measures
 FAR_BEHIND = 0.55  # a judged candidate under this share of the best goes no further
+TIE = 0.98
 
 
 class Stop(StrEnum):
@@ -41,6 +42,12 @@ def _tier(rule: Rule) -> tuple[int, int]:
     """Each fallback is a tier of its own, in the order in which they are written."""
     place = rule.position.line if rule.position else 1
     return (place, 0) if rule.fallback else (0, -rule.specificity)
+
+
+def _ties(candidate: Derivation, best: Derivation) -> bool:
+    """Pixels tell little of outlines, so a mask as good as the best goes on, however alike they look."""
+    is_mask = candidate.verdict is not None and candidate.verdict.form is Form.REGION
+    return is_mask and candidate.score >= TIE * best.score
 
 
 class Budget:
@@ -168,7 +175,8 @@ class Search:
                 break
             if candidate.verdict is not None and candidate.score < FAR_BEHIND * first.score:
                 continue
-            if not any(self._repeats(candidate, other) for other in distinct.values()):
+            is_twin = len(distinct) == 1 and _ties(candidate, first)
+            if is_twin or not any(self._repeats(candidate, other) for other in distinct.values()):
                 distinct.setdefault(self._identity(candidate), candidate)
         best = list(distinct.values())
         if self.base.effects[goal.head].settled and best and best[0].score > 0:

@@ -46,6 +46,13 @@ def test_one_piece_that_is_a_network_is_never_silent():
     assert any("only one was found" in text for text in answer.warnings)
 
 
+@pytest.mark.parametrize(("question", "warns"), [("the nuclei", True), ("the nucleus", False)])
+def test_one_object_is_a_surprise_only_where_several_are_named(question, warns):
+    rows, columns = np.indices((200, 200))
+    grid = ((rows % 20 < 3) | (columns % 20 < 3)) & (rows < 183) & (columns < 183)
+    assert bool(ask(np.pad(grid, 5), question).warnings) == warns
+
+
 def test_the_choices_differ_visibly_and_each_can_be_picked():
     answer = ask(CLOUDS, "the particles")
     choices = [answer, *answer.alternatives]

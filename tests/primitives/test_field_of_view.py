@@ -170,7 +170,8 @@ def test_depth_and_size_change_little(draw):
     for other in (image.astype(np.uint16) * 257, image / 255 - 0.5):
         assert (not_specimen(other) != found).sum() < 0.02 * found.sum()
     large = not_specimen(image.repeat(3, axis=0).repeat(3, axis=1))[1::3, 1::3]
-    assert (large & found).sum() > 0.7 * (large | found).sum()
+    assert (large & found).sum() > 0.5 * found.sum()  # the margin round thin letters does not grow
+    assert (large & ~found).sum() < 0.1 * found.sum()
 
 
 @pytest.mark.parametrize("ink", [255, (255, 255, 0)])

@@ -74,7 +74,7 @@ def counted(sheet, things):
 @pytest.mark.parametrize(
     ("style", "skew", "keystone"),
     [
-        ({}, 0, 0),
+        ({"space": 1.3}, 0, 0),
         ({"size": 18, "leading": 2, "space": 1.6}, -3, 0),
         ({"size": 36, "leading": 1.1, "space": 1.3}, 2, 0.08),
         ({"space": 1.3}, 90, 0),
@@ -86,6 +86,13 @@ def test_words_lines_and_paragraphs(style, skew, keystone):
     assert counted(sheet, "words")[0] == words
     assert counted(sheet, "lines of text") == (7, ())
     assert counted(sheet, "paragraphs") == (3, ())
+
+
+def test_words_set_too_tightly_come_with_a_warning():
+    sheet, words = page((3, 2, 2))
+    found, warnings = counted(photographed(sheet, 0, 0) > 150, "words")
+    assert found == pytest.approx(words, abs=1)
+    assert "no clear groups" in warnings[0]
 
 
 def test_a_grey_page_in_uneven_light():
@@ -141,12 +148,15 @@ def test_a_text_has_no_staves():
     assert counted(page()[0] > 128, "staffs")[0] == 0
 
 
-def test_a_page_number_and_a_closing_quote_are_no_lines():
+@pytest.mark.parametrize(("last", "lines"), [("again", 4), ("it", 3)])
+def test_a_page_number_and_a_closing_quote_are_no_lines(last, lines):
     sheet = Image.new("L", (700, 260), 255)
     pen, font = ImageDraw.Draw(sheet), ImageFont.load_default(30)
     for row, text in enumerate(
-        ("A running title", 'and so we came home, too!""', "as we had hoped to do", "it")
+        ("A running title", 'and so we came home, too!""', "as we had hoped to do", last)
     ):
         pen.text((30, 30 + 48 * row), text, 0, font)
     pen.text((630, 30), "14", 0, font)
-    assert counted(np.array(sheet) > 128, "text lines")[0] == 4
+    found, warnings = counted(np.array(sheet) > 128, "text lines")
+    assert found == lines
+    assert any("very short line" in text for text in warnings) == (lines == 3)
