@@ -31,6 +31,7 @@ class Result:
     of_objects: np.ndarray  # a row for each measure
     areas: np.ndarray
     are_true: np.ndarray | None
+    true_count: int
 
 
 @dataclass
@@ -67,8 +68,9 @@ class Recorder(Judge):
         if form in self.forms:
             rows = np.array(list(measures.of_objects.values()), np.float16)
             are_true = overlaps > 0.5 if form is Form.OBJECTS else None
+            areas = measures.areas.astype(np.float32)
             self.trial.results.append(
-                Result(form, score, measures.of_the_whole, rows, measures.areas.astype(np.float32), are_true)
+                Result(form, score, measures.of_the_whole, rows, areas, are_true, self.objects)
             )
             self.trial.names = tuple(measures.of_objects)
         if not self.curves:
