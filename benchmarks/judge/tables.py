@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 from curves import fitted
-from trials import Trial
+from trials import Result, Trial
 
 from examples import DRAWN
 from synth.judging.agreement import Form
@@ -58,13 +58,19 @@ def columns(rows: list[dict[str, float]]) -> dict[str, np.ndarray]:
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
 
+def worth(result: Result) -> float:
+    """Most questions count, so a wrong number of objects costs more than it does in the score."""
+    low, high = sorted((len(result.areas), result.true_count))
+    return result.truth * (low / high) ** 0.5 if result.form is Form.OBJECTS else result.truth
+
+
 def form_rows(trials: list[Trial], form: Form, judge: Judge) -> list[str]:
     trials = [trial for trial in trials if any(each.form is form for each in trial.results)]
     if not trials:
         raise SystemExit(f"no example was judged as {form}; add a set whose question asks for that")
     rows, truth, weights, images = [], [], [], []
     for number, (trial, weight) in enumerate(zip(trials, weights_of(trials), strict=True)):
-        scores = [each.truth for each in trial.results if each.form is form]
+        scores = [worth(each) for each in trial.results if each.form is form]
         rows += whole_measures(trial, form, judge)
         truth += scores
         weights += [weight / len(scores)] * len(scores)

@@ -170,9 +170,13 @@ class Finder(Search):
                     reasons.setdefault(made.node.key, each.rule.reason)
         where = f"on a copy reduced {proposal.zoom} times" if proposal.zoom > 1 else "at full size"
         account = (f"{goal}, sought {where}:", *(f"  {line}" for line in accounts(how, proposal.search)))
-        finding = Finding(
-            Judged(result, form, score), goal.arguments[0] == Picture(MAIN_INPUT), 0, fits, account, reasons
-        )
+        chances = proposal.search.verdict(proposal.verdict.step.node, form).chances
+        signs = {
+            "chance of its objects": float(chances.mean()),
+            "loss at full size": proposal.verdict.score - fmean(fits),
+        }
+        in_the_image = goal.arguments[0] == Picture(MAIN_INPUT)
+        finding = Finding(Judged(result, form, score), in_the_image, 0, fits, account, reasons, signs)
         own_score = how.score * score / max(proposal.verdict.score, 1e-9)
         return Derivation(
             goal, result, None, own_score, notes=tuple(how.all_notes), grounds=grounds, finding=finding
@@ -184,7 +188,12 @@ class Finder(Search):
         own, form = copies[how][0], finding.judged.form
         weights = np.array([other.own_score + 1e-3 for other in copies]) ** 4
         shared = [agreement(own, other[0], form) for other in copies.values()]
+        pixels = [agreement(own, other[0], Form.REGION) for other in copies.values()]
+        others = [other.own_score for other in copies if other is not how]
         signs = {
+            **finding.signs,
+            "pixels shared with the rivals": float(np.average(pixels, weights=weights)),
+            "lead over the rivals": 1 - max(others, default=0) / max(how.own_score, 1e-3),
             "score": how.own_score,
             "score without the words": finding.judged.score,
             "agreement of the rivals": float(np.average(shared, weights=weights)),

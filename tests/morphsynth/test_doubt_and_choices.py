@@ -75,7 +75,8 @@ def test_the_command_writes_the_choices_and_takes_one(command):
     assert (status, reply["value"]) == (0, second.value)
     assert reply["confidence"] == pytest.approx(second.confidence, abs=0.01)
     assert load("out/program.morph")(CLOUDS) == second.value
-    assert Image.open("out/choices.png").width > 2 * SHAPE[1]
+    with Image.open("out/choices.png") as sheet:
+        assert sheet.width > 2 * SHAPE[1]
 
 
 def test_a_batch_flags_only_the_image_that_the_program_does_not_fit(command):
