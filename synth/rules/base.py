@@ -1,15 +1,15 @@
 """The rule base: all the effects, words and rules, with each effect's rules in rank order."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache, cached_property
 from importlib.resources import files
 from typing import cast
 
-from dsl.checker import Function, standard_functions
+from dsl.checker import Function, Recipe, standard_functions
 from dsl.source import error_at
-from dsl.syntax import Call, walk
+from dsl.syntax import Call, Expression, walk
 from primitives.catalogue import catalogue, declared_in
 from synth import probes
 from synth.language.lexicon import Lexicon
@@ -99,12 +99,20 @@ class RuleBase:
 
     def _rank(self, rule: Rule) -> tuple[bool, int, int]:
         operators = catalogue()
-        parts = (part for expression in rule.program_text for part in walk(expression))
-        used = [part.name for part in parts if isinstance(part, Call) and part.name in operators]
+        used = list(_operators_in(rule.program_text))
         named = set(self.effects[rule.pattern.head].criteria)
         selective = any(named.intersection(operators[name].facts.criteria) for name in used)
-        complexity = max(map(operators.complexity, used), default=0)
+        complexity = max(map(operators.complexity, used), default=-1)  # a rule with no operator costs nothing
         return not selective, complexity, -max(map(operators.selectivity, used), default=0)
+
+
+def _operators_in(expressions: Iterable[Expression]) -> Iterator[str]:
+    """A recipe of the standard library costs what its operators do."""
+    for call in (part for expression in expressions for part in walk(expression) if isinstance(part, Call)):
+        if call.name in catalogue():
+            yield call.name
+        elif isinstance(recipe := standard_functions().get(call.name), Recipe):
+            yield from _operators_in(line.value for line in recipe.definition.body)
 
 
 @cache

@@ -75,6 +75,23 @@ def test_rules_are_tried_in_rank_order_and_a_spent_budget_is_reported():
     assert any("budget" in note.text and note.doubt for note in found.candidates[0].notes)
 
 
+def test_a_recipe_ranks_as_its_operators_do_and_a_rule_with_none_comes_first():
+    rules = """
+effect slim(x): "for a test"
+rule by_recipe for slim(x):
+    "Reconstruction, inside a recipe."
+    return half_height(image, 1, 13)
+rule by_erosion for slim(x):
+    "One simple operator."
+    return erosion(x, disk(1))
+rule untouched for slim(x):
+    "No operator."
+    return x
+"""
+    ranked = standard_rules().extended([(rules, "test.rules")]).ranked["slim"]
+    assert [rule.name for rule in ranked] == ["untouched", "by_erosion", "by_recipe"]
+
+
 def test_scores_rank_the_candidates_and_an_activation_test_bars_a_rule():
     rules = """
 effect slim(x): "for a test"
