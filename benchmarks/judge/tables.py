@@ -12,7 +12,7 @@ from synth.judging.judge import CONFIDENCE, EACH, Judge, summary
 
 DRAWN_SHARE = 0.4  # of the weight, for all the drawn scenes together
 OBJECTS_A_RESULT = 6
-STIFFNESS = {EACH: 1e-4, Form.OBJECTS: 6e-4, Form.REGION: 1e-3, Form.LINES: 3e-4, CONFIDENCE: 2e-3}
+STIFFNESS = {EACH: 1e-4, Form.OBJECTS: 6e-4, Form.REGION: 1e-3, Form.LINES: 3e-4, CONFIDENCE: 3e-3}
 # How many objects there are, and how alike, is a habit of each set: with these, the others score worse.
 HABITS = {Form.OBJECTS: ("count", "number of true objects", "share of the largest", "spread of the areas")}
 RANKING = 0.15  # the weight of the order on each image, beside that of the scores themselves

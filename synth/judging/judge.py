@@ -6,10 +6,11 @@ those chances and from the measures of the whole. `benchmarks/judge/` fits them.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
+from statistics import fmean
 
 import numpy as np
 
@@ -30,6 +31,15 @@ Curves = Mapping[str, tuple[Array, Array]]
 class Verdict:
     score: float
     chances: Array  # that each object is a true one
+    measures: Mapping[str, float] = field(default_factory=dict)  # none, if there was nothing to weigh
+
+
+def pooled(verdicts: Sequence[Verdict]) -> Verdict:
+    """Over several images: the mean score and measures, and the chances of all the objects."""
+    weighed = [each.measures for each in verdicts if each.measures]
+    means = {name: fmean(each[name] for each in weighed) for name in next(iter(weighed), ())}
+    chances = np.concatenate([each.chances for each in verdicts])
+    return Verdict(fmean(each.score for each in verdicts), chances, means)
 
 
 class Judge:
@@ -52,7 +62,7 @@ class Judge:
         chances = self.expected(EACH, measures.of_objects)
         whole = summary(measures.of_objects, chances, measures.areas, wanted) | measures.of_the_whole
         offered = 1 if wanted is None or wanted.any() else NONE_WANTED
-        return Verdict(offered * float(self.expected(form, whole)), chances)
+        return Verdict(offered * float(self.expected(form, whole)), chances, whole)
 
     def expected(self, part: str, measures: Mapping[str, Array | float]) -> Array:
         curves = self.curves.get(part, {}).items()

@@ -105,7 +105,7 @@ class Viewer:
         seen, sizes = np.unique(labels[place][labels[place] != 0]) - 1, area(labels)
         order = np.argsort(sizes[seen])
         chances = np.interp(sizes, sizes[seen][order], verdict.chances[order]) if seen.size else sizes
-        return Verdict(verdict.score, chances)
+        return Verdict(verdict.score, chances, verdict.measures)
 
     def fit(self, result: Array, form: Form, judge: Judge, wanted: Wanted) -> float:
         """The score of a finished result, on a copy that is reduced as far as its objects allow."""

@@ -170,11 +170,8 @@ class Finder(Search):
                     reasons.setdefault(made.node.key, each.rule.reason)
         where = f"on a copy reduced {proposal.zoom} times" if proposal.zoom > 1 else "at full size"
         account = (f"{goal}, sought {where}:", *(f"  {line}" for line in accounts(how, proposal.search)))
-        chances = proposal.search.verdict(proposal.verdict.step.node, form).chances
-        signs = {
-            "chance of its objects": float(chances.mean()),
-            "loss at full size": proposal.verdict.score - fmean(fits),
-        }
+        measures = proposal.search.verdict(proposal.verdict.step.node, form).measures
+        signs = {**measures, "loss at full size": proposal.verdict.score - fmean(fits)}
         in_the_image = goal.arguments[0] == Picture(MAIN_INPUT)
         finding = Finding(Judged(result, form, score), in_the_image, 0, fits, account, reasons, signs)
         own_score = how.score * score / max(proposal.verdict.score, 1e-9)
@@ -188,18 +185,12 @@ class Finder(Search):
         own, form = copies[how][0], finding.judged.form
         weights = np.array([other.own_score + 1e-3 for other in copies]) ** 4
         shared = [agreement(own, other[0], form) for other in copies.values()]
-        pixels = [agreement(own, other[0], Form.REGION) for other in copies.values()]
-        others = [other.own_score for other in copies if other is not how]
         signs = {
             **finding.signs,
-            "pixels shared with the rivals": float(np.average(pixels, weights=weights)),
-            "lead over the rivals": 1 - max(others, default=0) / max(how.own_score, 1e-3),
             "score": how.own_score,
-            "score without the words": finding.judged.score,
             "agreement of the rivals": float(np.average(shared, weights=weights)),
             "scored by pixels": float(form is not Form.OBJECTS),
             "lines": float(form is Form.LINES),
-            "count": math.log2(1 + int(own.max())),
         }
         confidence = float(self.judge.expected(CONFIDENCE, signs))
         return replace(how, finding=replace(finding, confidence=confidence, signs=signs))

@@ -16,7 +16,7 @@ from primitives.inputs import is_colour, single_plane
 from primitives.kinds import Array, Kind
 from primitives.labelling import label
 from synth.judging.agreement import Form
-from synth.judging.judge import Judge, Verdict
+from synth.judging.judge import Judge, Verdict, pooled
 from synth.judging.viewer import Viewer, Wanted
 from synth.search.steps import Step
 from synth.terms import MAIN_INPUT
@@ -100,9 +100,7 @@ class Universe:
 
     def judged(self, node: core.Node, form: Form, judge: Judge, wanted: Wanted) -> Verdict:
         pairs = zip(self._sights, self.values(node), strict=True)
-        verdicts = [viewer.verdict(value, form, judge, wanted) for viewer, value in pairs]
-        scores, chances = zip(*((each.score, each.chances) for each in verdicts), strict=True)
-        return Verdict(float(np.mean(scores)), np.concatenate(chances))
+        return pooled([viewer.verdict(value, form, judge, wanted) for viewer, value in pairs])
 
     def values(self, node: core.Node) -> list[Any]:
         return [scene(node) for scene in self.scenes]
