@@ -31,7 +31,7 @@ class Source:
 
     def example(self) -> Example:
         if self.path is None:
-            return drawn(self.seed)[1]
+            return drawn(self.set.removeprefix(f"{DRAWN} "), self.seed)
         info = info_of(self.path)
         image = single_plane(np.array(Image.open(self.path)))
         truth = np.array(Image.open(self.path.parents[1] / "masks" / self.path.name)).astype(np.int32)

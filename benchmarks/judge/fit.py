@@ -56,7 +56,8 @@ def unseen_answers(examples: list[Source], trials: list[Trial], table: str) -> l
     }
     fresh = [Source(source.set, None, FRESH + source.seed) for source in examples if not source.path]
     jobs = [(source, tables[source.set]) for source in examples if source.path]
-    return in_parallel(answered, jobs + [(source, table) for source in fresh[: len(fresh) // 3]])
+    blanks = [Source(f"{DRAWN} nothing", None, FRESH + seed) for seed in range(len(fresh) // 20)]
+    return in_parallel(answered, jobs + [(source, table) for source in fresh[: len(fresh) // 3] + blanks])
 
 
 def report(answers: list[Trial], judge: Judge) -> None:

@@ -292,10 +292,14 @@ class Painter:
             self.photographed(signal, self.ground() + through, 1, 0.1), ink > 0.4, "the lettering", False
         )
 
+    def nothing(self) -> Example:
+        """Clouds of noise, in which whatever is found is wrong."""
+        image = self.photographed(self.grain(self.between(1, 12)) / 4, self.ground())
+        return Example(image, np.zeros(self.shape, np.int32), "the particles", True)
+
 
 KINDS = ("particles", "plain") * 5 + ("particles", "grains", "lines", "lines", "phases", "writing", "phases")
 
 
-def drawn(seed: int) -> tuple[str, Example]:
-    kind = KINDS[seed % len(KINDS)]
-    return kind, getattr(Painter(seed), kind)()
+def drawn(kind: str, seed: int) -> Example:
+    return getattr(Painter(seed), kind)()

@@ -30,7 +30,7 @@ LEAST_STANDING = 0.6  # a settled goal hands on no candidate that scores under t
 CONTENT = 0.93  # once the judge gives a candidate this much, its goal looks no further
 LEAST_RIVALS = 4  # but it sees this many first: the judge ranks better than it measures
 FAR_BEHIND = 0.55  # a judged candidate under this share of the best goes no further
-TIE = 0.98
+TIE = 0.95
 
 
 class Stop(StrEnum):
