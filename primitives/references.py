@@ -71,6 +71,18 @@ def rulers(grey: Array, objects: Array, thin: Array) -> Array:
     return found
 
 
+def patch_grids(pieces: Array, patches: Array, side: float, tones: Array) -> Array:
+    """Where those pieces that are patches lie close together, fill a rectangle and have many colours."""
+    found = np.zeros(pieces.shape, bool)
+    grids = label(closing(np.r_[False, patches][pieces], square(int(0.6 * side + 4) | 1)))
+    for number in np.flatnonzero(np.bincount(grids.ravel())[1:] > FEWEST_PATCHES * side**2) + 1:
+        own = np.intersect1d(pieces[grids == number] - 1, np.flatnonzero(patches))
+        hues = np.unique(np.rint(4 * (tones[:, own] - tones[:, own].mean(axis=0))), axis=1)
+        if hues.shape[1] >= 4 and rectangularity(hull := convex_hull(grids == number))[0] > 0.8:
+            found |= dilation(hull, square(int(0.8 * side + 4) | 1))  # with the card's own border
+    return found
+
+
 def colour_cards(planes: Array) -> Array:
     """The hulls of close grids of flat rectangles, of one size and of many colours."""
     levels = [median((plane * 255).astype(np.uint8), square(3)) for plane in planes]
@@ -81,18 +93,14 @@ def colour_cards(planes: Array) -> Array:
         return found
     areas, tones = piece_tones(planes, pieces)
     patches = (rectangularity(pieces) > 0.8) & (np.ptp(boxes[:, :2], axis=1) < 2 * areas**0.5)
-    alike = patches & (np.abs(np.log(areas / areas[:, None])) < 0.3)
-    patches = alike[np.argmax(alike.sum(axis=1) * patches)]
-    if patches.sum() < FEWEST_PATCHES:
-        return found
-    side = np.median(areas[patches]) ** 0.5
-    grids = label(closing(np.r_[False, patches][pieces], square(int(0.6 * side + 4) | 1)))
-    for number in np.flatnonzero(np.bincount(grids.ravel())[1:] > FEWEST_PATCHES * side**2) + 1:
-        own = np.intersect1d(pieces[grids == number] - 1, np.flatnonzero(patches))
-        hues = np.unique(np.rint(4 * (tones[:, own] - tones[:, own].mean(axis=0))), axis=1)
-        if hues.shape[1] >= 4 and rectangularity(hull := convex_hull(grids == number))[0] > 0.8:
-            found |= dilation(hull, square(int(0.8 * side + 4) | 1))  # with the card's own border
-    return found
+    # Seeds of one size may outnumber the patches, so every size has its turn.
+    while True:
+        alike = patches & (np.abs(np.log(areas / areas[:, None])) < 0.3)
+        group = alike[np.argmax(alike.sum(axis=1) * patches)]
+        if group.sum() < FEWEST_PATCHES:
+            return found
+        found |= patch_grids(pieces, group, np.median(areas[group]) ** 0.5, tones)
+        patches &= ~group
 
 
 def lone_card(planes: Array, objects: Array) -> Array:

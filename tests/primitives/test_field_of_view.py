@@ -123,6 +123,18 @@ def test_a_colour_card_and_a_reference_square():
         assert not found[leaves].any()
 
 
+def test_a_colour_card_among_more_grains_of_one_size_than_it_has_patches():
+    scene = np.full_like(drawn.leaves(0)[0], 200)
+    card = drawn.with_colour_card(scene)
+    places = [(row, column) for row in range(20, 380, 40) for column in range(20, 480, 40)]
+    grains = [block(*place, 11, 11) for place in places if not card[block(*place, 70, 70)].any()]
+    scene[np.any(grains, axis=0)] = (120, 80, 30)
+    found = reference_cards(photographed(scene))
+    assert len(grains) > 30
+    assert found[card].all()
+    assert not found[np.any(grains, axis=0)].any()
+
+
 SPECIMENS = {
     "disks": lambda: particles(1),
     "specks": lambda: particles(2, 150, 5),
