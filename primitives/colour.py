@@ -18,7 +18,7 @@ Hue = Literal[
 
 # The arcs of the colour wheel that go by each name, in degrees. Where names share an arc, traits of the
 # pixel, as shares of white, must be over (+1) or under (-1) their limits.
-HUE_ARCS = {
+HUE_ARCS: dict[str, list[tuple[int, int, list[tuple[str, int, float]]]]] = {
     "red": [(338, 375, [("least", -1, 0.45)])],
     "orange": [(15, 45, [("chroma", +1, 0.52)])],
     "brown": [(12, 48, [("chroma", -1, 0.52)])],
