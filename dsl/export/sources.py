@@ -65,7 +65,10 @@ def _read(module_name: str) -> _Module:
     for node in ast.parse(text).body:
         match node:
             case (
-                ast.FunctionDef(name=name) | ast.ClassDef(name=name) | ast.Assign(targets=[ast.Name(id=name)])
+                ast.FunctionDef(name=name)
+                | ast.ClassDef(name=name)
+                | ast.Assign(targets=[ast.Name(id=name)])
+                | ast.AnnAssign(target=ast.Name(id=name))
             ):
                 definitions[name] = node
             case ast.Import(names=aliases) | ast.ImportFrom(names=aliases):
