@@ -23,7 +23,7 @@ from synth.learning.pools import PERFECT
 from synth.learning.record import Finding, Record
 from synth.learning.scenes import Scene, can_teach, object_widths, reduced
 from synth.learning.search import Search
-from synth.learning.seeds import PARTICLES, particle_sketches
+from synth.learning.seeds import PARTICLES, ShareOfClock, particle_sketches
 from synth.learning.shaped import Shaped
 from synth.learning.sketches import Sketch
 from synth.learning.variations import variations
@@ -275,7 +275,8 @@ class Learner:
         if pixels > 30_000 * max(self.clock.seconds, 20) and self.image.kind in (Kind.GREY, Kind.COLOUR):
             return seeds
         with self.clock.until(self.clock.used + CONSULTING):
-            rules, seeds = particle_sketches(self.whole, self.image)
+            hurry = ShareOfClock(self.clock, self.clock.used + CONSULTING / 2)  # leaves time for the leaders
+            rules, seeds = particle_sketches(self.whole, self.image, hurry)
             if (found := described(rules, self.whole, self.image)) is not None:
                 self.lesson.description, sketch = found
                 self.record.submit([sketch])

@@ -1,12 +1,12 @@
 """The rule base's programs as sketches, whose measured numbers the evidence may turn."""
 
 from collections.abc import Mapping, Sequence
-from math import inf
 
 from dsl import syntax
 from dsl.syntax import Call, Expression, Name, map_parts
 from primitives.kinds import Kind
 from synth.learning.arena import Arena
+from synth.learning.clock import Clock
 from synth.learning.scenes import Scene
 from synth.learning.sketches import Knob, Move, Setting, Sketch
 from synth.rules.base import standard_rules
@@ -22,21 +22,33 @@ PARTICLES = Term("particles")
 _METHODS = ("otsu", "li", "triangle")
 
 
+class ShareOfClock(Budget):
+    """Spent at a share of the learner's budget. It lets the clock interrupt the work on reduced copies."""
+
+    def __init__(self, clock: Clock, share: float) -> None:
+        self._clock, self._share = clock, share
+
+    @property
+    def spent(self) -> bool:
+        self._clock.check()
+        return self._clock.used > self._share
+
+
 class RuleSearch(Finder):
     """The rules compute through the scenes' own caches, so the learner's clock can interrupt them."""
 
-    def __init__(self, scenes: Sequence[Scene], kind: Kind, seconds: float = inf) -> None:
+    def __init__(self, scenes: Sequence[Scene], kind: Kind, budget: Budget) -> None:
         evaluators, names = [scene.evaluate for scene in scenes], [scene.name for scene in scenes]
         universe, base = Universe.of(evaluators, names, {MAIN_INPUT: kind}), standard_rules()
-        super().__init__(base, universe, Budget(seconds), Prior(groups=base.traits), pick=None)
+        super().__init__(base, universe, budget, Prior(groups=base.traits), pick=None)
 
     def readings_of_the_image(self) -> list[Derivation]:
         """The particles, and then those of the runners-up."""
         return self.solve(PARTICLES)
 
 
-def particle_sketches(arena: Arena, image: Sketch) -> tuple[RuleSearch, list[Sketch]]:
-    rules = RuleSearch(arena.scenes, image.kind)
+def particle_sketches(arena: Arena, image: Sketch, budget: Budget) -> tuple[RuleSearch, list[Sketch]]:
+    rules = RuleSearch(arena.scenes, image.kind, budget)
     return rules, [sketch_of(how.result, image) for how in rules.readings_of_the_image()]
 
 

@@ -11,7 +11,7 @@ from synth.learning.arena import Arena
 from synth.learning.description import term_of, wordings
 from synth.learning.edits import COARSE, FINE, FINEST, tuned
 from synth.learning.pools import Results
-from synth.learning.seeds import PARTICLES, RuleSearch, sketch_of
+from synth.learning.seeds import PARTICLES, RuleSearch, ShareOfClock, sketch_of
 from synth.learning.selection import selections
 from synth.learning.sketches import Sketch
 from synth.search.derivation import Derivation
@@ -26,8 +26,8 @@ TUNED, MOST_DERIVED = 4, 40
 class _Guided(RuleSearch):
     """Each goal hands on the candidates that the evidence favours, beside those that the rules do."""
 
-    def __init__(self, arena: Arena, kind: Kind, seconds: float) -> None:
-        super().__init__(arena.scenes, kind, seconds)
+    def __init__(self, arena: Arena, kind: Kind, share: float) -> None:
+        super().__init__(arena.scenes, kind, ShareOfClock(arena.clock, arena.clock.used + share))
         self._scenes = arena.scenes
 
     def _best(self, goal: Term, candidates: list[Derivation]) -> list[Derivation]:
@@ -55,8 +55,8 @@ class Shaped:
         self.results = Results(arena)
         self._open = term is None
         self._wordings = wordings(image.kind) if self._open else []
-        self._seconds = share * arena.clock.seconds if arena.clock.candidates is None else inf
-        self._rules = _Guided(arena, image.kind, self._seconds)
+        self._share = share if arena.clock.candidates is None else inf
+        self._rules = _Guided(arena, image.kind, self._share)
 
     @property
     def perfect(self) -> bool:
@@ -70,7 +70,7 @@ class Shaped:
 
     def derive_from(self, particles: Sequence[Sketch]) -> None:
         """The same shape, over particles that a free search has found."""
-        rules = _Guided(self.arena, self.image.kind, self._seconds)
+        rules = _Guided(self.arena, self.image.kind, self._share)
         for step, sketch in self.arena.each(lambda sketch: (self.arena.step(sketch), sketch), particles):
             self._add(rules, replaced(self.term, {PARTICLES: step}), {step.node.key: sketch})
 
