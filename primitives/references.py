@@ -93,9 +93,10 @@ def colour_cards(planes: Array) -> Array:
         return found
     areas, tones = piece_tones(planes, pieces)
     patches = (rectangularity(pieces) > 0.8) & (np.ptp(boxes[:, :2], axis=1) < 2 * areas**0.5)
+    same_size = np.abs(np.log(areas / areas[:, None])) < 0.3
     # Seeds of one size may outnumber the patches, so every size has its turn.
     while True:
-        alike = patches & (np.abs(np.log(areas / areas[:, None])) < 0.3)
+        alike = patches & same_size
         group = alike[np.argmax(alike.sum(axis=1) * patches)]
         if group.sum() < FEWEST_PATCHES:
             return found

@@ -275,7 +275,7 @@ class Learner:
         if pixels > 30_000 * max(self.clock.seconds, 20) and self.image.kind in (Kind.GREY, Kind.COLOUR):
             return seeds
         with self.clock.until(self.clock.used + CONSULTING):
-            hurry = ShareOfClock(self.clock, self.clock.used + CONSULTING / 2)  # leaves time for the leaders
+            hurry = ShareOfClock(self.clock, CONSULTING / 2)  # leaves time for the leaders
             rules, seeds = particle_sketches(self.whole, self.image, hurry)
             if (found := described(rules, self.whole, self.image)) is not None:
                 self.lesson.description, sketch = found

@@ -23,15 +23,15 @@ _METHODS = ("otsu", "li", "triangle")
 
 
 class ShareOfClock(Budget):
-    """Spent at a share of the learner's budget. It lets the clock interrupt the work on reduced copies."""
+    """A share of the learner's budget, from now. It lets the clock interrupt the work on reduced copies."""
 
     def __init__(self, clock: Clock, share: float) -> None:
-        self._clock, self._share = clock, share
+        self._clock, self._limit = clock, clock.used + share
 
     @property
     def spent(self) -> bool:
         self._clock.check()
-        return self._clock.used > self._share
+        return self._clock.used > self._limit
 
 
 class RuleSearch(Finder):

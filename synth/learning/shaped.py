@@ -27,7 +27,7 @@ class _Guided(RuleSearch):
     """Each goal hands on the candidates that the evidence favours, beside those that the rules do."""
 
     def __init__(self, arena: Arena, kind: Kind, share: float) -> None:
-        super().__init__(arena.scenes, kind, ShareOfClock(arena.clock, arena.clock.used + share))
+        super().__init__(arena.scenes, kind, ShareOfClock(arena.clock, share))
         self._scenes = arena.scenes
 
     def _best(self, goal: Term, candidates: list[Derivation]) -> list[Derivation]:
