@@ -26,6 +26,16 @@ class Term:
     def size(self) -> int:
         return 1 + sum(part.size if isinstance(part, Term) else 1 for part in self.arguments)
 
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.head, self.arguments))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Term, (self.head, self.arguments)  # another process hashes strings differently
+
     def __str__(self) -> str:
         shown = (f"{part:.12g}" if isinstance(part, float) else str(part) for part in self.arguments)
         return f"{self.head}({', '.join(shown)})" if self.arguments else self.head

@@ -58,7 +58,7 @@ def examples(priors: dict[str, float]) -> Iterator[Example]:
     for task, text, channels in texts:
         whole = Text(text, RULES.lexicon, [], channels)
         for demoted in whole.demotions() if whole.clauses else ():
-            found = candidates(Text(text, RULES.lexicon, [], channels, demoted), priors)
+            found = list(candidates(Text(text, RULES.lexicon, [], channels, demoted), priors))
             are_right = [verdicts[task].get(term_of(each, channels), False) for each in found]
             if any(are_right):
                 yield found, are_right

@@ -17,7 +17,7 @@ import morphsynth
 
 HERE = Path(__file__).parent
 SPECIMEN = Specimen(2)
-HELD_OUT = ("english-11", "english-12")  # no weight is fitted on these, and nothing was mended for them
+HELD_OUT = ("english-15", "english-16")  # no weight is fitted on these, and nothing was mended for them
 TOLERANCE = 0.03
 with (HERE / "tasks.tsv").open(encoding="utf-8") as file:
     TASKS = {int(row[0]): (row[1], row[3]) for row in list(csv.reader(file, delimiter="\t"))[1:]}

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from primitives.errors import listed, nearest
 from synth.errors import QuestionError
-from synth.language.lattice import Lattice
+from synth.language.lattice import UNKNOWN, Lattice
 from synth.rules.vocabulary.lexicon import Lexicon
-from synth.rules.vocabulary.spelling import is_slip
+from synth.rules.vocabulary.spelling import is_plural, is_slip
 
 _REMEDY = (
     "Say it by size, shape, brightness, colour or position, or draw a few examples for `morphsynth learn`; "
@@ -40,7 +40,8 @@ def not_understood(lattice: Lattice, stuck: int | None) -> QuestionError:
 
 def left_unread(words: Sequence[tuple[str, bool]], offered: Sequence[str], lexicon: Lexicon) -> QuestionError:
     """Each word is given with whether it is unknown. The questions `offered` do without them."""
-    unknown = [_with_suggestion(word, lexicon) for word, is_unknown in words if is_unknown]
+    unknown = [word for word, is_unknown in words if is_unknown]
+    unknown = [_with_suggestion(word, lexicon) if len(unknown) < 4 else f"'{word}'" for word in unknown]
     said = (
         f"I do not know the word{'s' * (len(unknown) > 1)} {listed(unknown, 'and')}"
         if unknown
@@ -61,9 +62,21 @@ def require_plausible_nouns(lattice: Lattice, lexicon: Lexicon) -> None:
         word = lattice.words[index]
         if len(lattice.words) == 1 and not word.form.endswith("s"):
             raise not_understood(lattice, None)
+        if _names_a_state(index, lattice):
+            raise left_unread([(word.text, True)], (), lexicon)
         for known in lexicon.single_words(("part", "place", "pronoun")):
             if is_slip(word.form, known):
                 raise QuestionError(
                     f"I do not know the word '{word.text}'; did you mean '{known}'? "
                     "If it is your name for the objects, say 'particles'."
                 )
+
+
+def _names_a_state(index: int, lattice: Lattice) -> bool:
+    """As in "nuclei in mitosis". Holes "in cheese" have an owner, and nuclei "in hepatocytes" too."""
+    if index < 2 or lattice.words[index - 1].form not in ("in", "at", "with"):
+        return False
+    goes_on = index + 1 < len(lattice.words) and lattice.roles_at(index + 1) & {"noun", "part", UNKNOWN}
+    names = (span for _, span in lattice.spans_at(index - 2) if span.role == "noun")
+    is_of_objects = any(span.meaning is None or span.only_picks for span in names)
+    return is_of_objects and not goes_on and not is_plural(lattice.words[index].form)

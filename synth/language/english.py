@@ -38,9 +38,14 @@ def _grammar() -> Lark:
     rules = files("synth.language").joinpath("english.lark").read_text("utf-8")
     roles = sorted(set(re.findall(r"\b[A-Z][A-Z_]+\b", re.sub(r"//.*", "", rules))))
     terminals = (terminal(role.lower()) for role in roles)
-    return Lark(
+    grammar = Lark(
         "\n".join([rules, *terminals]), lexer="dynamic", ambiguity="explicit", maybe_placeholders=False
     )
+    # For each item that expects a symbol, lark predicts all the rules that it can lead to, which takes most
+    # of its time. The symbol's own rules are enough, as their items predict in their turn.
+    for symbol, predicted in getattr(grammar.parser.parser, "predictions", {}).items():
+        predicted[:] = [rule for rule in predicted if rule.origin == symbol]
+    return grammar
 
 
 @cache

@@ -27,7 +27,7 @@ from synth.terms import Picture, Term, subterms
 
 LONGEST_QUESTION, MOST_WORDS = 2000, 150
 _CLOSE = 0.25  # in the cost of a reading
-_MOST_OFFERED = 2
+_MOST_OFFERED, _LARGEST_OFFERED = 2, 30  # questions, and the size of their terms
 _TERM_SYNTAX = re.compile(r"\s*\w+\(")
 
 
@@ -154,19 +154,26 @@ class _Reader:
         """What the user calls the objects, in the singular."""
         lexicon = self.base.lexicon
         singulars = {many: one for one, many in IRREGULAR_PLURALS.items()}
-        for form in (token.form for token in glossed(self.text, lexicon, ())[1]):
-            senses = lexicon.senses.get((form,), ())
-            is_for_scale = form == "coin" and "size_of_reference" in str(reading.value)
-            if not is_for_scale and any(s.role == "noun" and s.meaning is None and s.traits for s in senses):
-                names = (name for name in lexicon.single_words(["name"]) if form in (name, plural(name)))
-                return singulars.get(form) or min(names, key=len, default="particle")
+        forms = [token.form for token in glossed(self.text, lexicon, ())[1]]
+        is_coin_for_scale = "size_of_reference" in str(reading.value)
+        for start in range(len(forms)):
+            for end, sense in lexicon.at(forms, start):
+                *first, last = forms[start:end]
+                is_a_name = sense.role == "noun" and sense.meaning is None and sense.traits
+                if is_a_name and not (last == "coin" and is_coin_for_scale):
+                    stems = (last[:-1], last[:-2], last[:-3] + "y")
+                    known = (
+                        stem for stem in stems if plural(stem) == last and (*first, stem) in lexicon.senses
+                    )
+                    return " ".join([*first, singulars.get(last) or next(known, last)])
         return "particle"
 
     def _refusal(self, unread: Unread) -> QuestionError:
         if not unread.words:
             return QuestionError(unread.objections[0])
         offered: dict[str, None] = {}
-        for reading in list({each.value: each for each in unread.nearest}.values())[:_MOST_OFFERED]:
+        short = {each.value: each for each in unread.nearest if each.value.size <= _LARGEST_OFFERED}
+        for reading in list(short.values())[:_MOST_OFFERED]:
             with suppress(QuestionError):
                 offered[self._in_english(reading, self._on_the_image(reading))] = None
         return left_unread(unread.words, [*filter(None, offered)], self.base.lexicon)

@@ -72,6 +72,9 @@ class _RuleBuilder(ExpressionBuilder):
     def start(self, *entries: Any) -> list[Entry]:
         return _without_comments(entries)
 
+    def entry(self, entry: Entry, comment: Token) -> Entry:
+        return entry
+
     def names(self, *names: Token) -> tuple[Token, ...]:
         return names
 

@@ -90,7 +90,7 @@ def _picks_in_a_remark(index: int, text: Text) -> bool:
     before, word, after = text.forms[index - 1], *text.forms[index : index + 2]
     if not clause.is_demoted and not {"only", "excluding"} & {*text.forms[clause.start : clause.end]}:
         return False
-    if "whether" in text.forms[clause.start : index] or _describes_the_picture(index, text):
+    if "whether" in text.forms[clause.start : index + 1] or _describes_the_picture(index, text):
         return False
     return bool(roles(index) & (_PICKING | STRANGE)) and (
         "noun" in roles(index + 1)

@@ -8,7 +8,15 @@ from functools import cache, lru_cache
 from importlib.resources import files
 
 from synth.rules.vocabulary.lexicon import Forms, Lexicon, forms_of, spelt_out
-from synth.rules.vocabulary.spelling import Written, is_plural, is_slip, plural, split_words
+from synth.rules.vocabulary.spelling import (
+    Written,
+    is_plural,
+    is_slip,
+    participles,
+    pasts,
+    plural,
+    split_words,
+)
 
 ENGLISH = "english"
 PASSES = 3  # an entry may be written in the words that others give
@@ -113,7 +121,33 @@ def glossed(text: str, lexicon: Lexicon, names: Collection[str]) -> tuple[list[W
         tokens = list(_translated(tokens, language, lexicon, names))
     for _ in range(PASSES):
         tokens = list(_translated(tokens, english, lexicon, names))
-    return written, tokens
+    return written, list(_without_idle_verbs(tokens, lexicon, names))
+
+
+def _without_idle_verbs(tokens: list[Token], lexicon: Lexicon, names: Collection[str]) -> Iterator[Token]:
+    """A verb of asking is idle in its other forms, unless it is a quality, as in "the graded cells"."""
+    forms = [token.form for token in tokens]
+    known = {
+        index
+        for start in range(len(forms))
+        for end, _ in lexicon.at(forms, start)
+        for index in range(start, end)
+    }
+    for index, token in enumerate(tokens):
+        is_idle = token.form in _idle_verbs() and index not in known and token.form not in names
+        is_before_a_noun = any(sense.role in ("noun", "ones") for _, sense in lexicon.at(forms, index + 1))
+        if not is_idle or is_before_a_noun or {"that", "which"} & {*forms[max(index - 3, 1) : index - 1]}:
+            yield token
+
+
+@cache
+def _idle_verbs() -> frozenset[str]:
+    verbs = (
+        word
+        for (word, *rest), said in glossaries()[ENGLISH].entries.items()
+        if (rest, said) == ([], ("give",))
+    )
+    return frozenset(form for verb in verbs for form in (plural(verb), *participles(verb), *pasts(verb)))
 
 
 def _translated(
@@ -145,7 +179,8 @@ def _translated(
 
 def _respelt(token: Token, lexicon: Lexicon, names: Collection[str]) -> Token:
     word = token.form
-    if word in lexicon.words or word in glossaries()[ENGLISH].words or word in names or not word.isalpha():
+    vocabularies = lexicon.words, glossaries()[ENGLISH].words, _idle_verbs(), names
+    if not word.isalpha() or any(word in each for each in vocabularies):
         return token
     if any(sense.role in ("quality", "tone") for sense in lexicon.senses.get((word.removesuffix("s"),), ())):
         return replace(token, form=word[:-1])  # "the rounds"

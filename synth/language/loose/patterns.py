@@ -14,6 +14,7 @@ from synth.language.loose.text import SMALL_WORDS, Text
 from synth.language.meanings.phrases import Misreading, Reading
 
 _MOST_BETWEEN = 4
+_PASSED_OVER = SMALL_WORDS - {",", "and", "but", "then"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,15 +26,28 @@ class Piece:
     notes: Reading  # what was assumed of its words, and what they suggest
 
 
+@dataclass(frozen=True)
+class _Place:
+    """One word of a pattern."""
+
+    names: tuple[str, ...]
+    is_optional: bool
+    is_tight: bool
+
+
 Builder = Callable[..., Any]
-_PATTERNS: list[tuple[str, list[str], Builder]] = []
+_Options = list[dict[str, list[tuple[int, Piece | Span]]]]  # by start and by name, each with its end
+_PATTERNS: list[tuple[str, list[_Place], Builder]] = []
 
 
 def piece(kind: str, *patterns: str) -> Callable[[Builder], Builder]:
     """A builder is given what its pattern has matched. A pattern may name an earlier kind in capitals."""
 
+    def place(word: str) -> _Place:
+        return _Place((*word.strip("+?").split("|"),), word.endswith("?"), word.startswith("+"))
+
     def declared(builder: Builder) -> Builder:
-        _PATTERNS.extend((kind, pattern.split(), builder) for pattern in patterns)
+        _PATTERNS.extend((kind, [*map(place, pattern.split())], builder) for pattern in patterns)
         return builder
 
     return declared
@@ -41,15 +55,27 @@ def piece(kind: str, *patterns: str) -> Callable[[Builder], Builder]:
 
 def matched(text: Text) -> list[Piece]:
     """Those of a kind in capitals are only parts of others."""
+    options: _Options = [
+        {f"'{form}'": [(at + 1, Span(form, "word", None))]} for at, form in enumerate(text.forms)
+    ]
+    for here, spans in zip(options, text.spans, strict=True):
+        for end, span in spans:
+            here.setdefault(span.role, []).append((end, span))
     found: dict[str, list[list[Piece]]] = {}
     for kind, pattern, builder in _PATTERNS:
         at = found.setdefault(kind.upper(), [[] for _ in text.forms])
-        for start in range(len(text.forms)):
-            for end, parts in list(_matches(text, found, pattern, start, 0)):
+        openers = {
+            name
+            for place in pattern[: [p.is_optional for p in pattern].index(False) + 1]
+            for name in place.names
+        }
+        for start in (start for start, here in enumerate(options) if not openers.isdisjoint(here)):
+            for end, parts in list(_matches(text, options, pattern, start, 0)):
                 with suppress(Misreading):
                     made = _built(kind, builder, parts, start, end)
-                    if all((made.value, end) != (other.value, other.end) for other in at[start]):
+                    if all((end, made.value) != (other.end, other.value) for other in at[start]):
                         at[start].append(made)
+                        options[start].setdefault(kind.upper(), []).append((end, made))
     return [each for at in found.values() for here in at for each in here if each.kind.islower()]
 
 
@@ -70,20 +96,17 @@ def merged(notes: list[Reading]) -> Reading:
 
 
 def _matches(
-    text: Text, found: dict[str, list[list[Piece]]], pattern: list[str], start: int, gap: int
+    text: Text, options: _Options, pattern: list[_Place], start: int, gap: int
 ) -> Iterator[tuple[int, list[Piece | Span]]]:
     if not pattern:
         yield start, []
         return
-    wanted, rest = pattern[0].strip("+?").split("|"), pattern[1:]
-    if pattern[0].endswith("?"):
-        yield from _matches(text, found, rest, start, gap)
-    for at in range(start, min(start + gap * (pattern[0][0] != "+") + 1, len(text.forms))):
-        here: list[tuple[int, Piece | Span]] = [(end, s) for end, s in text.spans[at] if s.role in wanted]
-        here += [(each.end, each) for name in wanted if name in found for each in found[name][at]]
-        here += [(at + 1, Span(text.forms[at], "word", None))] * (f"'{text.forms[at]}'" in wanted)
-        for end, part in here:
-            for stop, parts in _matches(text, found, rest, end, _MOST_BETWEEN):
+    place, *rest = pattern
+    if place.is_optional:
+        yield from _matches(text, options, rest, start, gap)
+    for at in range(start, min(start + gap * (not place.is_tight) + 1, len(text.forms))):
+        for end, part in (each for name in place.names for each in options[at].get(name, ())):
+            for stop, parts in _matches(text, options, rest, end, _MOST_BETWEEN):
                 yield stop, [part, *parts]
-        if text.forms[at] not in SMALL_WORDS - {",", "and", "but", "then"}:
+        if text.forms[at] not in _PASSED_OVER:
             break

@@ -6,9 +6,9 @@ from typing import Any
 
 from synth.language.channels import CELLULAR, UNSAID
 from synth.language.lattice import Span
-from synth.language.loose.glossary import word_set
+from synth.language.loose.context import DIMENSIONS, may_stand
 from synth.language.loose.patterns import Piece, matched, piece
-from synth.language.loose.text import SMALL_WORDS, STEERING, Text
+from synth.language.loose.text import STEERING, Text
 from synth.language.meanings import comparisons, markers, nouns, predicates
 from synth.language.meanings.comparisons import Amount, Limits
 from synth.language.meanings.markers import Channel
@@ -28,72 +28,13 @@ from synth.language.meanings.phrases import (
 from synth.rules.vocabulary.spelling import is_plural, looks_like_an_adjective
 from synth.terms import Slot, filled, subterms, term
 
-_LINKS = word_set("in on at with inside within has have having from")
-_BEFORE_A_NAME = word_set("the this these many each every per of count all ,")
-_DIMENSIONS = word_set("thick long wide across")
 _HARMLESS = (
     "filler|article|keep|what_is|hedge|rows|be|being|do|scenery|material|ones|pronoun|then|suffix|itself"
 )
 
 
 def pieces_of(text: Text) -> list[Piece]:
-    return [each for each in matched(text) if _may_stand(each, text)]
-
-
-def _may_stand(piece: Piece, text: Text) -> bool:
-    """What the words around a piece rule out."""
-    before, after = text.forms[piece.start - 1], text.forms[piece.end]  # a text ends with a comma
-    if piece.kind in ("noun", "link") and "unknown" in piece.notes.traits:
-        # An unknown word is a name only where a name is due, and no quality could be meant.
-        earlier_roles = {
-            span.role for spans in text.spans[: piece.start] for end, span in spans if end == piece.start
-        }
-        is_described = earlier_roles & {"quality", "tone", "material"}
-        is_due = (
-            before in _BEFORE_A_NAME or is_described
-            if piece.kind == "noun"
-            else text.forms[piece.end - 2] == "the"
-        )
-        if not is_due or text.is_unknown(piece.end) or after in ("one", "ones", "only"):
-            return False
-    if text.forms[piece.start : piece.end] == ["medium"]:
-        is_the_mean = before in ("the", "its", "their") and "measure" in text.roles_over(piece.end)
-        return (piece.kind == "statistic") == (is_the_mean and "noun" not in text.roles_over(piece.end + 1))
-    if text.clause_at(piece.start).sentence != text.clause_at(piece.end - 1).sentence:
-        return False
-    match piece.kind:
-        case "condition" if text.forms[piece.end - 2] == "," and piece.end > piece.start + 2:
-            return after == ","
-        case "condition" if text.forms[piece.start : piece.end] in (["border"], ["edge"]):
-            return "noun" not in text.roles_over(piece.start - 1)  # "the cell border" is not the image's
-        case "without":
-            is_a_tone = text.forms[piece.start] == "clear" and after == ","
-            return before not in ("the", "a") and not is_a_tone  # "the clear layer"
-        case "than_that" if text.forms[piece.end - 1] == "that":
-            return after == ","
-        case "condition" | "link":
-            return after != "than" and text.forms[piece.start] != "including"
-        case "scene":  # "these dead cells" names no picture
-            names = text.lattice.roles_at(piece.end) & {"noun", "part", "ones", "quality", "tone", "unknown"}
-            return not (names and text.is_unknown(piece.end - 1))
-        case "widening":
-            later = {*text.forms[piece.end : text.clause_at(piece.start).end]}
-            return later <= SMALL_WORDS and not {"but", "and"} & {*text.forms[piece.end : piece.end + 2]}
-        case "filler" if text.forms[piece.end - 1] == "area":  # the image's, if a share is of it
-            return any(
-                text.lattice.roles_at(index) & {"share", "as_share"} for index in range(len(text.forms))
-            )
-        case "filler":
-            return not SMALL_WORDS.issuperset(text.forms[piece.start : piece.end])
-        case "measure" if piece.end == piece.start + 1 and text.forms[piece.start] in _DIMENSIONS:
-            return "noun" not in text.roles_over(piece.end)  # "long objects" asks for no length
-        case "noun" if piece.value.count is not None:
-            return before in ("the", "all", "these", "this") or (before == "of" and piece.value.count > 1)
-        case "noun":
-            # What follows "in" or "with" says which objects are meant, so it is not just a name for them.
-            earlier = [form for form in text.forms[: piece.start] if form not in ("a", "an", "the", "their")]
-            return not _LINKS.intersection(earlier[-1:])
-    return True
+    return [each for each in matched(text) if may_stand(each, text)]
 
 
 def _one(value: Any) -> Any:
@@ -167,7 +108,7 @@ def _two_limits(first: Limits, joint: Span, word: Span, amount: Amount) -> Limit
 
 @piece("measure", "dimension")
 def _after_a_unit(word: Span) -> Span:
-    if word.text not in _DIMENSIONS:
+    if word.text not in DIMENSIONS:
         raise Misreading
     return replace(word, role="measure")
 
@@ -190,6 +131,7 @@ def _a_kind(word: Span) -> Reading:
     return Reading(predicates.is_a(nouns.noun(word).value).value, traits=frozenset({"named"}))
 
 
+piece("condition", "'the'|'these' +number +noun")(lambda the, number, word: _a_kind(word))
 piece("NAME", "part")(nouns.part)
 piece("NAME", "input")(nouns.named_input)
 piece("NAME", "number +phases")(nouns.phases)
@@ -308,6 +250,12 @@ def _foremost(*words: Span) -> Filters:
     return _so_many_foremost(ranking.meaning, words)
 
 
+@piece("condition", "top +number")
+def _top(word: Span, number: Span) -> Filters:
+    """Unless it is said by what, "the top three" are the largest."""
+    return _so_many_foremost(term("largest", X, Slot("n")), [number])
+
+
 @piece("condition", "number? NAME? have|of extreme measure", "top number NAME? by measure")
 def _foremost_by(*parts: Any) -> Filters:
     words = only(Span, parts)
@@ -420,6 +368,7 @@ piece("unit", "how_many? +unit")(_last)
 piece("per_unit", "per|over +unit")(_last)
 piece("weighted", "weighted")(_one)
 piece("pairing", "pairing")(_one)
+piece("channel", "'against' +CHANNEL")(_last)
 piece("whether", "'whether'")(_nothing)
 piece("so_many", "LIMITS")(_one)
 piece("size", "MEASURE? AMOUNT", "AMOUNT measure|dimension", "bound AMOUNT measure|dimension?")(

@@ -2,9 +2,10 @@
 
 import csv
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
+from typing import NamedTuple
 
 from synth.language.loose.asides import could_matter
 from synth.language.loose.building.requests import reading_of
@@ -16,11 +17,11 @@ from synth.language.loose.text import SMALL_WORDS, Text
 from synth.language.meanings.phrases import Misreading, Stage
 
 BEAM = 120
+FEW_PIECES = 50  # beyond so many the beam narrows, as each choice takes longer to build
 Weights = Mapping[str, float]
 
 
-@dataclass(frozen=True)
-class _Path:
+class _Path(NamedTuple):
     """Through the first words of a text."""
 
     score: float = 0.0
@@ -35,25 +36,25 @@ def fitted_weights() -> Weights:
     return {name: float(weight) for name, _, weight in rows}
 
 
-def candidates(text: Text, weights: Weights) -> list[Candidate]:
-    """The best first."""
+def candidates(text: Text, weights: Weights) -> Iterator[Candidate]:
+    """The best first. Each is built only when it is asked for, and a long text has fewer."""
     remarks = Remarks(text, pieces_of(text))
     pieces = {each: (*_features_of(each, text, remarks),) for each in remarks.usable()}
-    background, found = remarks.background(), []
+    background = remarks.background()
     for path in _paths(text, pieces, weights):
         candidate = Candidate(Choice(text, path.pieces, background), Features(path.features), -path.score)
         try:
-            found.append(replace(candidate, reading=replace(reading_of(candidate.choice), cost=-path.score)))
+            yield replace(candidate, reading=replace(reading_of(candidate.choice), cost=-path.score))
         except Misreading as objection:
-            found.append(replace(candidate, objections=objection.args))
-    return found
+            yield replace(candidate, objections=objection.args)
 
 
 def _paths(text: Text, pieces: Mapping[Piece, tuple[str, ...]], weights: Weights) -> list[_Path]:
     """A beam over the words: at each, a piece begins or the word is passed over."""
+    beam = min(BEAM, BEAM * FEW_PIECES**2 // max(len(pieces), 1) ** 2 + 4)
 
     def best(paths: list[_Path]) -> list[_Path]:
-        return sorted(paths, key=lambda path: -path.score)[:BEAM]
+        return sorted(paths, key=lambda path: -path.score)[:beam]
 
     reaching: list[list[_Path]] = [[_Path()], *([] for _ in text.forms)]
     for start in range(len(text.forms)):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import chain, islice
 
 from synth.errors import QuestionError
 from synth.language.english import read_english
@@ -17,6 +18,7 @@ from synth.rules.vocabulary.lexicon import Lexicon
 
 _CUT_SHORT = re.compile(r"s (that|which|whose|with|without|and|but)\W*$")
 FAR_FETCHED = 3.0  # a reading that scores so much under the best choice of pieces is not offered
+FURTHER_TRIES = 30  # for the nearest question that works
 
 
 class Unread(Exception):
@@ -51,13 +53,22 @@ def read_loosely(
     refusals = []
     for demoted in as_it_stands.demotions():
         text = Text(question, lexicon, inputs, channels, demoted) if demoted else as_it_stands
-        found = candidates(text, fitted_weights())
-        near = [each for each in found if each.cost < found[0].cost + FAR_FETCHED]
-        whole = [each for each in near if each.reading and not mattering(each)]
+        found, later = _leading(candidates(text, fitted_weights()))
+        whole = [each for each in found if each.reading and not mattering(each)]
         if whole := whole or list(_by_the_grammar(text, lexicon, inputs, channels)):
             return [with_asides(each.reading, each) for each in whole if each.reading]
-        refusals.append(_unread(found))
+        refusals.append(_unread([*found, *islice(later, FURTHER_TRIES)]))
     raise min(refusals, key=lambda refusal: len(refusal.words) or len(question))
+
+
+def _leading(ranked: Iterator[Candidate]) -> tuple[list[Candidate], Iterator[Candidate]]:
+    """Those that are not far-fetched, and the others."""
+    found = [next(ranked)]
+    for each in ranked:
+        if each.cost >= found[0].cost + FAR_FETCHED:
+            return found, chain([each], ranked)
+        found.append(each)
+    return found, ranked
 
 
 def _by_the_grammar(

@@ -80,6 +80,8 @@ class Remarks:
     def _may_be_meant(self, piece: Piece) -> bool:
         """Only what gives a size or a limit, tells the objects' tone, or directs."""
         text, clause = self._text, self._text.clause_at(piece.start)
+        if any(token.is_guess for token in text.tokens[piece.start : piece.end]):
+            return False  # a remark is full of words that only look like slips
         asking = [each for each in text.clauses if not each.is_remark]
         names = (each for each in self._own if each.kind == "noun" and text.clause_at(each.start) is clause)
         if piece.kind == "condition" and any(is_reference(each.value) for each in names):

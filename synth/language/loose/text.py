@@ -195,6 +195,9 @@ class Text:
                 goes_on = states or (goes_on and not any(asking[:place])) or (goes_on and sentence > first)
                 goes_on &= not asking[place]
                 is_wanted = self._names_a_quantity(forms) and not any(form[0].isdigit() for form in forms)
+                is_wanted &= forms[0] not in ("a", "an") or bool(
+                    self._roles(forms, 1) & (_WANTED | _QUANTITIES)
+                )
                 remarks.append(goes_on or (sentence < first and not is_wanted))
         return remarks
 
@@ -215,7 +218,7 @@ class Text:
             and not (_states(forms) and not {"how", "what", "if"} & {*forms})
         ):
             return True
-        if forms[0] in _SUBJECTS:
+        if forms[0] in _SUBJECTS or (forms[0] in ("a", "an") and "has" in forms[:4]):
             return last.end >= len(self.written) and bool({"how", "what"} & set(forms))
         is_asked = last.end < len(self.written) and self.written[last.end].text == "?"
         return is_asked or forms[0] == "which" or bool({"how", "what"} & set(forms))
@@ -224,13 +227,17 @@ class Text:
         return any(self._roles(forms, start) & roles for start in range(len(forms)))
 
     def _names_a_quantity(self, forms: list[str]) -> bool:
-        return self._names(forms, _QUANTITIES)
+        """ "By number" says how to weigh, and asks for none."""
+        return self._names(" ".join(forms).replace("by number", "").split(), _QUANTITIES)
 
     def _is_a_preamble(self, part: list[Token]) -> bool:
-        """As in "a naive thought, but ..."."""
-        forms, after = [token.form for token in part], self.written[part[-1].end :]
+        """As in "a naive thought, but ...", or "the surface is wavy, so ..."."""
+        forms, after = (
+            [token.form for token in part],
+            [word.form for word in self.written[part[-1].end :][:3]],
+        )
         is_idle = not self._names(forms, _WANTED | _QUANTITIES)
-        return is_idle and "but" in [word.form for word in after[:3]]
+        return (is_idle and "but" in after) or (forms[0] in ("the", "a", "an") and after[:2] == [",", "so"])
 
     def _names_a_purpose(self, forms: list[str]) -> bool:
         """As in "for colocalisation"; but "for round cells" says what is wanted."""

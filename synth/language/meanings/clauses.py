@@ -58,6 +58,10 @@ def tidied(whole: Hashable) -> Hashable:
             "that would remove everything, as to me those are all the particles; "
             "say which to remove (small, dark...)"
         )
+    if whole.head == "area_share" and arguments[0] == arguments[1]:
+        raise Misreading(
+            "I cannot tell the part from the whole; describe the part by its tone, colour or size"
+        )
     return (
         arguments[2]
         if whole.head == "updated" and arguments[0] == arguments[1]

@@ -6,7 +6,7 @@ from enum import Enum, IntEnum, auto
 from typing import Any
 
 from synth.language.channels import among
-from synth.terms import NEGATION, Slot, Term, filled, replaced, slots, subterms, term
+from synth.terms import LARGEST_TERM, NEGATION, Slot, Term, filled, replaced, slots, subterms, term
 
 X = Slot("x")
 PARTICLES = term("particles")
@@ -72,6 +72,8 @@ Filters = tuple[Filter, ...]
 def chained(filters: Filters, objects: Hashable, how_many: Hashable = 1.0) -> Term:
     for each in sorted(filters, key=lambda each: each.stage):
         objects = each.on(objects, how_many)
+        if objects.size > LARGEST_TERM:  # a condition may name its objects twice
+            raise Misreading("more is said of the objects than I can follow; ask it in parts")
     return as_term(objects)
 
 

@@ -376,7 +376,12 @@ def how_many(word: Span, phrase: Phrase, *rest: Span) -> Reading:
 
 
 def how_many_that(word: Span, *rest: Any) -> Reading:
-    return answer(word, next(iter(only(Phrase, rest)), _THEM).narrowed(rest[-1]))
+    objects = next(iter(only(Phrase, rest)), _THEM).narrowed(rest[-1])
+    if objects.base.head == "pixels" and any(
+        each.template.head in ("largest", "smallest") for each in objects.filters
+    ):
+        raise Misreading  # "how many pixels is the largest cell" asks for an area
+    return answer(word, objects)
 
 
 def how_many_parts(word: Span, *rest: Any) -> Reading:

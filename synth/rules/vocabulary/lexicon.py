@@ -50,6 +50,9 @@ class Lexicon:
         qualities = (word.meaning for _, word in entries if word.role == "quality")
         self._qualities = {each.head.removeprefix(NEGATION) for each in qualities if isinstance(each, Term)}
         self.words = {word for phrase in self.senses for word in phrase}
+        self._alone = {
+            forms[0]: {s.role for s in found} for forms, found in senses.items() if len(forms) == 1
+        }
         self.longest = max(map(len, self.senses))
 
     def at(self, forms: list[str], start: int) -> list[tuple[int, Sense]]:
@@ -71,8 +74,7 @@ class Lexicon:
 
     def single_words(self, roles: Iterable[str] = ROLES) -> list[str]:
         wanted = set(roles)
-        alone = ((forms[0], senses) for forms, senses in self.senses.items() if len(forms) == 1)
-        return [word for word, senses in alone if any(sense.role in wanted for sense in senses)]
+        return [word for word, its_roles in self._alone.items() if its_roles & wanted]
 
 
 def forms_of(text: str) -> Forms:

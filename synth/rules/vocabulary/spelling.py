@@ -137,6 +137,11 @@ def participles(verb: str) -> set[str]:
     return {stem + "ing", verb + verb[-1] + "ing"}
 
 
+def pasts(verb: str) -> set[str]:
+    """The regular forms in -ed."""
+    return {re.sub(r"(?<=[^aeiou])y$", "i", verb.removesuffix("e")) + "ed", verb + verb[-1] + "ed"}
+
+
 _ADJECTIVE = re.compile(
     r"(un|non).{3,}|.{2,}(ed|ing|ic|al|ous|ive|ish|ful|less|lar|ent|ant|ble|oid|like|ly|est|ary|ile|[^aeor]y|\d)"
 )

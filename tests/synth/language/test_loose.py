@@ -19,6 +19,22 @@ def read(text, channels=()):
         ("Hi! Could you please count my cells?", "count the cells"),
         ("how many bacterial colonies are on the plate?", "count the colonies"),
         ("how many coffee beans?", "count the beans"),
+        ("can you count the cells?", "count the cells"),
+        ("how many cells can you count?", "count the cells"),
+        ("how many pixels is the biggest grain", "area of the largest grain"),
+        ("Applying the usual edge exclusion, how many beads?", "count the beads not touching the border"),
+        ("A referee wants the mean area quantified. What is it?", "mean area"),
+        ("The surface undulates, so give me the mean coating thickness", "mean coating thickness"),
+        ("How many grains would you class as round?", "count the round grains"),
+        ("pls give a mask retaining the top two", "the two largest particles"),
+        ("pls give the number-average diameter", "mean diameter"),
+        ("Could I get the D50? Number-weighted, please.", "D50"),
+        (
+            "no ruler, so I used a coin, its diameter is 20 mm. need the area of the leaf in mm2",
+            "the coin is 20 mm across; area of the leaf in mm²",
+        ),
+        ("clear the edge-intersecting particles", "remove the particles that touch the border"),
+        ("In ImageJ I would tick exclude on edges. Mean area?", "mean area of cells not touching the border"),
         ("count the particles quickly", "count the particles"),
         ("count the elongatd particles", "count the elongated particles"),
         ("count the hloes", "count the holes"),
@@ -102,6 +118,10 @@ def test_a_refusal_names_the_word_and_offers_a_question_that_works():
         "pls count the round cells, the small ones too",
         "Some are odd. How many meet that criterion?",
         "blur, Otsu, then count",
+        "count the nuclei in mitosis",
+        "count the rods at metaphase",
+        "pls rank them by length and keep the top three",
+        pytest.param(", ".join(f"cells over {size} px" for size in range(36)), id="a term that doubles"),
         "combien de cellules apoptotiques ?",
     ],
 )
@@ -116,10 +136,16 @@ FRAMES = [
     "I need a table w/ the perimeter of my {before}beads{after}. Thanks!",
 ]
 INSERTIONS = [
-    *(("before", f"{word} ") for word in ("apoptotic", "dead", "non-round", "three largest", "dividing")),
+    *(("before", f"{word} ") for word in ("apoptotic", "dead", "non-round", "three largest", "graded")),
     *(
         ("after", f" {words}")
-        for words in ("that are not round", "that are senescent", "over 50 px", "in mitosis")
+        for words in (
+            "that are not round",
+            "that are senescent",
+            "that were checked",
+            "over 50 px",
+            "in mitosis",
+        )
     ),
     *(
         ("after", f", {words}")

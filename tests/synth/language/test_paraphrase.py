@@ -40,3 +40,8 @@ def test_the_reading_in_english_reads_back_to_the_term(question, english):
 def test_a_term_that_has_no_words_stands_for_itself():
     term = "between(small(particles), largest(particles, 2), largest(particles, 2))"
     assert read(term).in_english() == term
+
+
+def test_a_name_of_several_words_is_kept_whole():
+    question = read_question("how many white blood cells?", standard_rules(), [])
+    assert question.in_english() == "the number of white blood cells"

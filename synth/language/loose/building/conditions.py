@@ -24,8 +24,8 @@ def without_corrections(choice: Choice) -> Choice:
     included = [each for word in choice.of("including") for each in _included(choice, word)]
     pieces = [each for each in choice.pieces if each not in included]
     for word, denied in pairwise(choice.pieces):
-        is_replaced = any(each.value != denied.value for each in choice.of(denied.kind))
-        if word.kind in ("not", "without") and denied.kind in _CORRECTED and is_replaced:
+        is_denied = word.kind in ("not", "without") and denied.kind in _CORRECTED
+        if is_denied and any(each.value != denied.value for each in choice.of(denied.kind)):
             pieces = [each for each in pieces if each is not word and each is not denied]
     return replace(choice, pieces=tuple(pieces))
 
@@ -130,7 +130,12 @@ def _exclude(choice: Choice, word: Piece, found: dict[Piece, Condition]) -> None
             before = before[-1:] * choice.in_one_clause(
                 word, before[-1]
             )  # "the round ones, edge ones excluded"
-        scope = [each for each in before if choice.in_one_clause(each, before[-1])]
+        # "The cut ones, those on the frame, deleted" says one thing twice.
+        scope = [
+            each
+            for each in before
+            if choice.in_one_clause(each, before[-1]) or found[each].filters == found[before[-1]].filters
+        ]
         if not scope and {"those", "these", "they", "them"} & {
             *choice.text.forms[word.start - 3 : word.end + 1]
         }:

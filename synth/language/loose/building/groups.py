@@ -82,6 +82,8 @@ def _joins(asked: Asked, group: list[Piece], head: Piece) -> bool:
         or ("total" in (head_of(head), head_of(group[-1])) and "count" in (head_of(head), head_of(group[-1])))
     ):
         return True
+    if kinds == {"statistic"} and head_of(head) == "count" and group[-1].end == head.start:
+        raise Misreading  # "the mean number" is of children, in parents that were not found
     if "answer" in (*kinds, head.kind):
         return False
     is_whole = "measure" in kinds and len(kinds) > 1

@@ -30,6 +30,7 @@ from synth.language.meanings.phrases import (
 from synth.terms import Term, replaced, slots, subterms, term
 
 _MANY = {"their", "them", "they", "those", "these", "each"}
+_SINGLE = ("layer", "wound_in")
 _RELATIVE = ("small", "large", "fine", "too_small", "too_large", "medium")
 
 
@@ -69,7 +70,7 @@ class Objects:
             elif new:
                 filters = predicates.conjoined(filters, new) if filters else new
             named = is_named or (named and not new)
-        if any(negation((each,))[0].template == other.template for each in filters for other in filters):
+        if {negation((each,))[0].template for each in filters} & {each.template for each in filters}:
             raise Misreading
         return self.subject.narrowed(filters)
 
@@ -188,10 +189,12 @@ class _Reader:
                 and (
                     name.base == PARTICLES
                     or name.base.head == "phases"
-                    or (not general and (name.plural or name.base.head in ("layer", "wound_in")))
+                    or (not general and (name.plural or name.base.head in _SINGLE))
                 )
             )
         )
+        if not general and earlier and not earlier.plural:  # a layer is meant, whatever is named after it
+            earlier = self._remembered(lambda name: name.base.head in _SINGLE) or earlier
         text = self.choice.text
         words = {
             text.forms[i] for each in text.clauses if not each.is_remark for i in range(each.start, each.end)
@@ -279,6 +282,8 @@ class _Reader:
             if _key(other) != _key(self.subject) or word.role == "have":
                 raise indistinct(self.subject, other)
             return ()
+        if other.term == self.subject.term and word.role != "have":
+            return ()  # "the wound in this scratch" names it twice
         if word.role == "have":
             return predicates.having(word, self._in_its_channel(other)).value
         if word.role != "relation":

@@ -23,12 +23,12 @@ def stated_sizes(choice: Choice) -> tuple[list[facts.Fact], set[str]]:
     names += [replace(each, value=each.value[1]) for each in (*choice.of("link"), *choice.mentioned("link"))]
     for size in choice.of("size"):
         amount: Amount = only(Amount, size.value)[0]
-        known = [each.value for each in names if is_reference(each.value)]
+        known = {abs(each.start - size.start): each.value for each in names if is_reference(each.value)}
         before = [
             each.value for each in names if choice.in_one_clause(each, size) and each.start < size.start
         ]
         if known and amount.power == 1:
-            thing = known[0]
+            thing = known[min(known)]
             references.add(thing.noun)
         elif (
             amount.unit
