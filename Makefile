@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-all lint
+.PHONY: demo test test-all test-oldest lint
 
 demo: $(VENV)/.runtime
 	$(BIN)/morphsynth ask sample:coins "count the round coins that do not touch the border" -o results/demo
@@ -12,6 +12,14 @@ test: $(VENV)/.installed
 
 test-all: $(VENV)/.installed
 	$(BIN)/python -m pytest -q -n auto --dist worksteal
+
+# pip cannot choose the lowest versions, so each floor of pyproject.toml becomes a pin.
+test-oldest:
+	$(PYTHON) -m venv --clear $(VENV)-oldest
+	sed -n '/^\[project\]/,/^\[project.scripts\]/p' pyproject.toml | grep -oE '[A-Za-z0-9-]+>=[0-9.]+' \
+		| sed 's/>=/==/' | sort -u > $(VENV)-oldest/floors.txt
+	$(VENV)-oldest/bin/python -m pip install --quiet --disable-pip-version-check -c $(VENV)-oldest/floors.txt -e ".[dev]"
+	NUMBA_CACHE_DIR=$(abspath $(VENV)-oldest/kernels) $(VENV)-oldest/bin/python -m pytest -q -n auto --dist worksteal -m "not slow"
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check .

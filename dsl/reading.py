@@ -22,6 +22,7 @@ _TERMINALS = {
     "NAME": "a name",
     "NUMBER": "a number",
     "TEXT": "a text in double quotes",
+    "_FROM_CHANNEL": "'from channel'",
     "_NEWLINE": "the end of the line",
     "$END": "the end of the file",
 }

@@ -11,6 +11,7 @@ from typing import Any
 from morphsynth.batches.tiles.running import in_tiles, tile_side
 from morphsynth.files import digest_of, staged
 from morphsynth.program import Program, main_image
+from morphsynth.reading.images import image_digest
 from morphsynth.reading.planes import Plane, read_companion, without_channel
 from morphsynth.version import __version__
 from morphsynth.writing.outcomes import OBJECT_ROWS, SUFFIXES, Outcome, computed
@@ -58,8 +59,7 @@ class Task:
                     raise
         image = main_image(program, self.plane.open())
         inputs = {
-            name: read_companion(file, self.plane.reading, image.pixels.shape)
-            for name, file in self.companions.items()
+            name: read_companion(file, self.plane.reading, image) for name, file in self.companions.items()
         }
         return computed(program, image, inputs, stem, self.saved)
 
@@ -68,7 +68,7 @@ class Task:
             raise InputError(f"this worker cannot see {folder}; put the images and results on a shared disk")
         program = _parsed(self.program_text, self.origin)
         files = {name: without_channel(self.companions.get(name, self.plane.path)) for name in program.inputs}
-        digests = {name: digest_of(path) for name, (path, _) in files.items()}
+        digests = {name: image_digest(path) for name, (path, _) in files.items()}
         parts = [(digests[name] or path, channel) for name, (path, channel) in files.items()]
         recipe = (__version__, _meaning(program), parts, self.plane.reading, sorted(self.saved), self.tile)
         key, earlier = sha256(repr(recipe).encode()).hexdigest(), self._receipt(folder)

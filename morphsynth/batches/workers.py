@@ -6,6 +6,7 @@ A new process imports this module before numpy, which is what lets it limit nump
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from morphsynth.batches.task import Task
     from morphsynth.writing.outcomes import Outcome
 
+MOST_ON_WINDOWS = 61  # processes that a pool can wait for
 _AHEAD = 16  # tasks in hand for each worker, so that one slow image leaves no core idle
 _THREAD_LIMITS = ("OPENCV_FOR_THREADS_NUM", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 _DIED = "its process died, most likely for lack of memory; try --tile 2048, or fewer --jobs"
@@ -59,6 +61,7 @@ def _alone(task: "Task") -> "Outcome":
 
 @contextmanager
 def _pool(workers: int) -> Iterator[Executor]:
+    workers = min(workers, MOST_ON_WINDOWS) if sys.platform == "win32" else workers
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
     try:
         yield pool

@@ -3,15 +3,18 @@
 import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from hashlib import sha256
 from pathlib import Path
 
 import numpy as np
 
-from morphsynth.files import FilePath, reason
+from morphsynth.files import FilePath, digest_of, reason
 from morphsynth.reading.layout import (
+    NO_ORIGIN,
     Layout,
+    Origin,
     Part,
     Reading,
     picked_indices,
@@ -40,6 +43,7 @@ class Image:
     notes: tuple[str, ...] = field(default=(), repr=False)
     path: str = field(default="", repr=False)
     siblings: "Channels | None" = field(default=None, repr=False, kw_only=True)  # if it is one of several
+    origin: Origin = field(default=NO_ORIGIN, repr=False, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +64,7 @@ def read_image(
     channel: int | str | None = None,
     slice: int | None = None,
     time: int | None = None,
-    series: int | None = None,
+    series: int | str | None = None,
     volume: bool = False,
     pixel_size: float | str | tuple[float, ...] | None = None,
     bits: int | None = None,
@@ -85,12 +89,26 @@ def read_with(path: FilePath, reading: Reading, *, name: str = "", indexed: bool
         require_few_pixels([size for axis, size in layout.sizes.items() if axis not in (*planes, "S")])
         decoded = reader.pixels(Path(path), layout, Part(reading.series, planes, indexed))
         pixels, spacing, bits, notes = as_asked(decoded, layout, reading)
-    return Image(pixels, spacing, name or str(path), bits, tuple(notes), str(path))
+    origin = Origin(layout.sizes, planes, layout.orientation)
+    return Image(pixels, spacing, name or str(path), bits, (*layout.notes, *notes), str(path), origin=origin)
 
 
-def layout_of(path: FilePath, series: int | None = None) -> Layout:
+def layout_of(path: FilePath, series: int | str | None = None) -> Layout:
     with decoding(path):
         return reader_of(path).layout(Path(path), series)
+
+
+def files_of(path: FilePath) -> list[Path]:
+    """A file and the others that its images lie in. If it cannot be read, reading it will say so."""
+    with suppress(InputError), decoding(path):
+        return [Path(path), *reader_of(path).files(Path(path))]
+    return [Path(path)]
+
+
+def image_digest(path: FilePath) -> str:
+    """The SHA-256 of a file, or of the digests of all the files of a set."""
+    digests = list(map(digest_of, files_of(path)))
+    return digests[0] if len(digests) == 1 else sha256(" ".join(digests).encode()).hexdigest()
 
 
 @contextmanager

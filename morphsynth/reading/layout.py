@@ -22,7 +22,10 @@ class Layout(NamedTuple):
     channels: tuple[str, ...] = ()
     bits: int | None = None
     lossy: bool = False
-    turned: bool = False  # stored on its side or mirrored
+    orientation: int = 1  # as in TIFF and EXIF; any other is on its side or mirrored
+    series: int = 1  # how many separate images the file holds
+    notes: tuple[str, ...] = ()
+    is_a_slice: bool = False  # of a volume that lies in its folder
 
     @property
     def channel_names(self) -> tuple[str, ...]:
@@ -36,7 +39,7 @@ class Reading(NamedTuple):
     channel: int | str | None = None
     slice: int | str | None = None
     time: int | str | None = None
-    series: int | None = None
+    series: int | str | None = None
     volume: bool = False
     pixel_size: float | str | tuple[float, ...] | None = None
     bits: int | None = None
@@ -47,10 +50,21 @@ class Reading(NamedTuple):
 class Part(NamedTuple):
     """What is to be decoded."""
 
-    series: int | None
+    series: int | str | None
     planes: dict[str, int]  # the index along each axis that is not kept, colour aside
     indexed: bool = False  # a palette gives its indices rather than its colours
     rows: slice | None = None
+
+
+class Origin(NamedTuple):
+    """Where an image lies in its file. What was drawn on the file is placed by it."""
+
+    sizes: dict[str, int]
+    planes: dict[str, int]
+    orientation: int = 1
+
+
+NO_ORIGIN = Origin({}, {})
 
 
 class Reader(NamedTuple):
@@ -58,15 +72,16 @@ class Reader(NamedTuple):
 
     suffixes: tuple[str, ...]  # by which a folder's files are taken for images
     recognises: Callable[[str, bytes], bool]  # from the path and the first bytes
-    layout: Callable[[Path, int | None], Layout]  # of a series, from the header alone
+    layout: Callable[[Path, int | str | None], Layout]  # of a series, from the header alone
     pixels: Callable[[Path, Layout, Part], Array]
     reads_rows: bool = False  # whether it heeds `Part.rows`, so that a file may be taken in tiles
+    files: Callable[[Path], list[Path]] = lambda path: []  # the others that its images lie in
 
 
 def file_head(path: Path) -> bytes:
     """Enough of a file to tell its format."""
     with path.open("rb") as file:
-        return file.read(32)
+        return file.read(352)
 
 
 def stack_axis(layout: Layout, reading: Reading) -> str:
@@ -81,12 +96,23 @@ def index_among(flag: str, choice: object, size: int, names: tuple[str, ...] = (
         return int(text) - 1
     if known.count(text) == 1:
         return known.index(text)
-    valid = listed([f"from 1 to {size}" if size > 1 else "1", *filter(None, names)])
+    valid = listed([f"from 1 to {size}" if size > 1 else "1", *filter(None, names[:12])])
     raise InputError(f"--{flag} must be {valid} for this file, not {choice}")
 
 
-def require_one_series(series: int | None) -> None:
-    index_among("series", 1 if series is None else series, 1)
+def series_index(series: int | str | None, names: list[str]) -> int:
+    """That of the separate image that is meant. Each has a name, which may be empty."""
+    if series is None and len(names) > 1:
+        shown = ", ".join([f"{number} {name}" for number, name in enumerate(names[:12], 1) if name])
+        known = f" ({shown}{', ...' * (len(names) > 12)})" if shown else ""
+        raise InputError(
+            f"it holds {len(names)} separate images{known}; choose with --series N, from 1, or --series each"
+        )
+    return index_among("series", 1 if series is None else series, len(names), tuple(names))
+
+
+def require_one_series(series: int | str | None) -> None:
+    series_index(series, [""])
 
 
 def several_channels(names: tuple[str, ...]) -> str:
@@ -99,6 +125,8 @@ def picked_indices(layout: Layout, reading: Reading) -> dict[str, int]:
     sizes, stack = layout.sizes, stack_axis(layout, reading)
     if reading.volume and reading.slice is not None:
         raise InputError("--volume and --slice exclude each other; give one")
+    if reading.volume and layout.is_a_slice:
+        raise InputError("it is one slice of a series; for the volume, give its folder")
     colours, channels = ("S", RGB_NAMES) if "C" not in sizes and "S" in sizes else ("C", layout.channels)
     wishes = [
         (colours, "channel", reading.channel, channels),

@@ -7,8 +7,15 @@ import unicodedata
 from primitives.errors import InputError
 from primitives.inputs.calibration import MICROMETRES
 
+METRE = 1e6  # micrometres
 SPELT_UNITS = {"micron": "um", "micrometer": "um", "micrometre": "um", "nanometer": "nm", "nanometre": "nm"}
-RARE_UNITS = {"millimeter": 1e3, "millimetre": 1e3, "centimeter": 1e4, "centimetre": 1e4, "å": 1e-4, "m": 1e6}
+RARE_UNITS = {
+    **dict.fromkeys(("pm", "picometer", "picometre"), 1e-6),
+    **dict.fromkeys(("å", "angstrom", "ångström"), 1e-4),
+    **dict.fromkeys(("millimeter", "millimetre"), 1e3),
+    **dict.fromkeys(("centimeter", "centimetre"), 1e4),
+    **dict.fromkeys(("m", "meter", "metre"), METRE),
+}
 
 
 def micrometres_in(unit: object) -> float:
@@ -17,6 +24,11 @@ def micrometres_in(unit: object) -> float:
     name = unicodedata.normalize("NFKC", unescaped).strip().lower().replace("\u03bc", "u")
     name = name.removesuffix("s") if len(name) > 3 else name
     return MICROMETRES.get(SPELT_UNITS.get(name, name)) or RARE_UNITS.get(name, 0.0)
+
+
+def known_steps(steps: dict[str, float]) -> dict[str, float]:
+    """Those that are sizes; a file gives 0 or NaN for the others."""
+    return {axis: float(step) for axis, step in steps.items() if 0 < step < math.inf}
 
 
 def parsed_pixel_size(size: float | str | tuple[float, ...]) -> tuple[float, ...]:

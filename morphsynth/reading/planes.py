@@ -7,6 +7,7 @@ from typing import NamedTuple
 from morphsynth.reading.annotations.labels import OUTLINE_SUFFIXES, read_annotation
 from morphsynth.reading.annotations.pairing import paired
 from morphsynth.reading.channels import opened_file
+from morphsynth.reading.folders import is_collection
 from morphsynth.reading.images import Channels, Image, layout_of, read_with
 from morphsynth.reading.layout import Reading, stack_axis
 from primitives.errors import InputError
@@ -30,27 +31,30 @@ class Plane(NamedTuple):
 
 
 def planes_in(files: Iterable[str], reading: Reading) -> list[Plane]:
-    """A plane for each file, or as many as `--slice each` and `--time each` ask for."""
-    return [plane for path in files for plane in _planes_of(path, reading)]
+    """A plane for each file, or as many as `each` asks for of its series, times and slices."""
+    return [plane for path in files for plane in _planes_of(path, reading, path)]
 
 
-def _planes_of(path: str, reading: Reading) -> list[Plane]:
-    if EACH not in (reading.slice, reading.time):
-        return [Plane(path, reading, path)]
+def _planes_of(path: str, reading: Reading, name: str) -> list[Plane]:
+    if EACH not in (reading.series, reading.slice, reading.time):
+        return [Plane(path, reading, name)]
     try:
-        layout = layout_of(path, reading.series)
+        layout = layout_of(path, 1 if reading.series == EACH else reading.series)
     except InputError:  # reading it will say why
-        return [Plane(path, reading, path)]
+        return [Plane(path, reading._replace(series=1) if reading.series == EACH else reading, name)]
 
-    def choices(flag: str, axis: str) -> list[tuple[int | str | None, str]]:
-        if (choice := getattr(reading, flag)) != EACH or axis not in layout.sizes:
+    def choices(flag: str, size: int) -> list[tuple[int | str | None, str]]:
+        if (choice := getattr(reading, flag)) != EACH or size == 1:
             return [(None if choice == EACH else choice, "")]
-        return [(number, f" [{flag} {number}]") for number in range(1, layout.sizes[axis] + 1)]
+        return [(number, f" [{flag} {number}]") for number in range(1, size + 1)]
 
+    if reading.series == EACH:
+        each = choices("series", layout.series)
+        return [p for n, which in each for p in _planes_of(path, reading._replace(series=n), name + which)]
     return [
-        Plane(path, reading._replace(time=time, slice=number), path + when + where)
-        for time, when in choices("time", "T")
-        for number, where in choices("slice", stack_axis(layout, reading))
+        Plane(path, reading._replace(time=time, slice=number), name + when + where)
+        for time, when in choices("time", layout.sizes.get("T", 1))
+        for number, where in choices("slice", layout.sizes.get(stack_axis(layout, reading), 1))
     ]
 
 
@@ -72,28 +76,31 @@ def read_together(planes: list[Plane]) -> list[Image | Channels]:
 def companion_files(files: Mapping[str, str], image: str) -> dict[str, str]:
     """The files of `--with` for one image. In a folder, the one with the image's stem is meant."""
     return {
-        name: str(paired(image, file)[0][1]) if Path(file).is_dir() else file for name, file in files.items()
+        name: str(paired(image, file)[0][1]) if is_collection(Path(file)) else file
+        for name, file in files.items()
     }
 
 
 def without_channel(file: str) -> tuple[str, str | None]:
     """`FILE#2` is the second channel of a file."""
     path, sign, channel = file.rpartition("#")
-    return (path, channel) if sign and Path(path).is_file() and not Path(file).exists() else (file, None)
+    return (path, channel) if sign and Path(path).exists() and not Path(file).exists() else (file, None)
 
 
-def read_companion(file: str, reading: Reading, shape: tuple[int, ...]) -> Image:
-    """A file of `--with`: an image, or outlines that are drawn into one of the given shape."""
+def read_companion(file: str, reading: Reading, main: Image) -> Image:
+    """A file of `--with`: an image, or outlines that were drawn on the main one."""
     if Path(file).suffix.lower() in OUTLINE_SUFFIXES:
-        return Image(read_annotation(file, shape), name=file, path=file)
+        return Image(read_annotation(file, main.pixels.shape, main.origin), name=file, path=file)
     return companion_plane(file, reading).read()
 
 
 def companion_plane(file: str, reading: Reading) -> Plane:
     """It takes those of the main image's flags that choose a part, along the axes that it has."""
     path, channel = without_channel(file)
-    layout = layout_of(path)
+    series = reading.series if layout_of(path, 1).series > 1 else None
+    layout = layout_of(path, series)
     own = Reading(
+        series=series,
         channel=channel or (reading.channel if "C" in layout.sizes else None),
         slice=reading.slice if stack_axis(layout, reading) else None,
         time=reading.time if "T" in layout.sizes else None,

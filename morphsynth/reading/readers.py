@@ -18,8 +18,9 @@ IMAGE_SUFFIXES = tuple(suffix for reader in READERS for suffix in reader.suffixe
 
 
 def reader_of(path: FilePath) -> Reader:
-    head = b"" if str(path).startswith(SAMPLE) else file_head(Path(path))
+    is_folder = Path(path).is_dir()
+    head = b"" if str(path).startswith(SAMPLE) or is_folder else file_head(Path(path))
     for reader in READERS:
         if reader.recognises(str(path), head):
             return reader
-    raise InputError(UNKNOWN_FORMAT)
+    raise IsADirectoryError if is_folder else InputError(UNKNOWN_FORMAT)

@@ -8,18 +8,24 @@ from pathlib import Path
 import numpy as np
 
 from morphsynth.reading.formats.arrays import NUMPY_SIGNATURE
-from morphsynth.reading.formats.pictures import is_lossy, opened_picture, picture_pixels, picture_spacing
-from morphsynth.reading.formats.tiff import (
+from morphsynth.reading.formats.pictures import (
+    is_lossy,
+    netpbm_bits,
+    opened_picture,
+    picture_pixels,
+    picture_spacing,
+)
+from morphsynth.reading.formats.tiff.colours import is_only_a_tint, tiff_as_seen
+from morphsynth.reading.formats.tiff.facts import tiff_facts
+from morphsynth.reading.formats.tiff.series import (
     JPEG_IN_TIFF,
-    PALETTE_TIFF,
     TIFF_SIGNATURES,
-    tiff_as_seen,
-    tiff_facts,
+    opened_tiff,
     tiff_series,
     tiff_sizes,
-    upright,
 )
 from morphsynth.reading.layout import RGB_NAMES, file_head
+from morphsynth.reading.orientation import upright
 from morphsynth.reading.repairs import two_values_restored
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
@@ -42,6 +48,7 @@ def read_file(name: Path | str, channel: int | str | None = None) -> tuple[Array
             if file.format != "MPO" and getattr(file, "n_frames", 1) > 1:
                 raise InputError(ONE_PLANE_ONLY)
             axes, steps, lossy = "YX", picture_spacing(file), is_lossy(file, head)
+            bits = netpbm_bits(path, file)
         [pixels] = picture_pixels(path, head, [0], indexed=False)
     if channel is not None:
         coloured = pixels.ndim > len(axes)
@@ -56,21 +63,22 @@ def read_whole_tiff(
     path: Path, channel: int | str | None
 ) -> tuple[Array, str, dict[str, float], int | None, bool, int | str | None]:
     """The pixels, their axes, the spacing, the bits, whether it is lossy, and any channel yet to take."""
-    import tifffile
-
-    with tifffile.TiffFile(path) as file:
-        found = tiff_series(file, None)
+    file, images = opened_tiff(path)
+    with file:
+        found, _ = tiff_series(file, images, None)
         sizes, page = tiff_sizes(found), found[0].keyframe
-        steps, names, bits = tiff_facts(file, found[0])
+        steps, names, bits = tiff_facts(file, images, found[0])
         if "".join(sizes).replace("C", "C" if channel is None else "") not in ("YX", "YXS", "SYX", "ZYX"):
             raise InputError(ONE_PLANE_ONLY)
+        if images and any(each is None for each in found[0]):
+            raise InputError("some of its planes are in other files, which are missing; copy them beside it")
         pixels, axes = found[0].asarray().reshape(list(sizes.values())), "ZYX" if "Z" in sizes else "YX"
         if channel is not None and "C" in sizes:
             number = channel_number(channel, (*names, *[""] * sizes["C"])[: sizes["C"]])
             pixels, channel = pixels.take(number - 1, list(sizes).index("C")), None
             del sizes["C"]
         pixels = np.moveaxis(pixels, list(sizes).index("S"), -1) if "S" in sizes else pixels
-        if not (page.photometric == PALETTE_TIFF and file.is_imagej):  # whose tables only tint the display
+        if not is_only_a_tint(file, page):
             pixels = tiff_as_seen(pixels, page, has_samples="S" in sizes)
         pixels = upright(pixels, page.tags.valueof("Orientation", 1), rows=len(axes) - 2)
         return pixels, axes, steps, bits, page.compression in JPEG_IN_TIFF, channel

@@ -56,6 +56,8 @@ def learned_json(answer: Learned, images: list[Image], *, explain: bool) -> str:
         "measure": answer.measure,
         "score": answer.score,
         "held_out": answer.held_out,
+        "mark_next": answer.mark_next,
+        "doubts": answer.doubts,
         "in_words": answer.in_words,
         "stopped": answer.stopped,
         "assumptions": answer.assumptions,

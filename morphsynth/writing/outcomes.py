@@ -14,6 +14,7 @@ from dsl.units import length_powers
 from morphsynth.answer import described, figure
 from morphsynth.program import Program, evaluator_for, objects_node
 from morphsynth.reading.images import Image
+from morphsynth.reading.orientation import as_stored
 from morphsynth.writing.formats.png import write_png
 from morphsynth.writing.formats.rois import write_rois
 from morphsynth.writing.formats.tables import write_table
@@ -144,4 +145,4 @@ def _save_objects(stem: Path, image: Image, objects: Array, spacing: Spacing, sa
     if "labels" in saved:
         write_picture(Path(f"{stem}.labels"), labelled(objects), spacing)
     if "rois" in saved:
-        write_rois(Path(f"{stem}.rois.zip"), objects)
+        write_rois(Path(f"{stem}.rois.zip"), as_stored(objects, image.origin.orientation))

@@ -9,10 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol
 
-from morphsynth.files import FilePath, digest_of, staged
+from morphsynth.files import FilePath, staged
 from morphsynth.program import Program, file_text
 from morphsynth.reading.folders import stem_of
-from morphsynth.reading.images import Image
+from morphsynth.reading.images import Image, image_digest
 from morphsynth.version import __version__
 from morphsynth.writing.formats.png import write_png
 from morphsynth.writing.formats.tables import Written, write_csv
@@ -131,7 +131,7 @@ def save_answer(
         stems, outcomes = distinct_stems(images), []
         for image, stem in zip(images, stems, strict=True):
             named = zip(program.inputs, [image, *map(inputs.get, list(program.inputs)[1:])], strict=True)
-            digests = {name: digest_of(each.path) for name, each in named if each and each.path}
+            digests = {name: image_digest(each.path) for name, each in named if each and each.path}
             outcomes.append(replace(computed(program, image, inputs, scratch / stem, saved), digests=digests))
         parts = {n: path for n, stem in enumerate(stems) if (path := scratch / (stem + OBJECT_ROWS)).exists()}
         write_summary(scratch, outcomes, parts)

@@ -1,11 +1,14 @@
 """The decorator that makes a kernel, and a hint for the processor's cache."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from pickle import UnpicklingError
 from typing import Any, ParamSpec, TypeVar
 
 import numba
 from llvmlite import ir
 from numba.core import cgutils, event
+from numba.core.caching import FunctionCache
 
 from primitives.compiling.stopwatch import STOPWATCH
 
@@ -20,11 +23,26 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 
     The cache lies beside the source or, where that is read-only, in the user's cache folder.
     """
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(function, cache=True, **options)
-    except RuntimeError:  # no folder can be written to
-        return numba.njit(function, **options)
+    compiled = numba.njit(function, nogil=True, error_model="numpy")
+    with suppress(RuntimeError):  # no folder can be written to
+        compiled._cache = _ForgivingCache(function)  # as numba's own `cache=True` does
+    return compiled
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """A full disk or a damaged entry costs a compilation, and not the result."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:  # unpickling can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(OSError, EOFError, UnpicklingError):
+            super().save_overload(*arguments)
 
 
 @numba.extending.intrinsic  # type: ignore[untyped-decorator]

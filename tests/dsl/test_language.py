@@ -211,3 +211,8 @@ def test_a_new_attribute_breaks_no_program_that_has_an_image_of_its_name(name):
     condition = f"intensity({name}) > 0.1 and intensity(~{name}) > 0.1 and area > 1"
     text = f"input image: mask\n{name} = erosion(image, disk(1))\noutput count(keep(image, {condition}))"
     assert morphsynth.parse(text)(np.pad(np.ones((9, 9), bool), 2)) == 1
+
+
+def test_a_keyword_of_two_words_is_spelt_as_it_is_typed():
+    with pytest.raises(morphsynth.MorphsynthError, match="expected 'from channel' or the end of the line"):
+        morphsynth.parse("input a: grey = channel 1\noutput a")

@@ -43,7 +43,7 @@ def bands_of(plane: Plane) -> Bands:
     altered = (
         reading.invert or reading.nan is not None or (layout.lossy and height * width <= LARGEST_RESTORED)
     )
-    if not flat or altered or layout.turned or not reader.reads_rows:
+    if not flat or altered or layout.orientation != 1 or not reader.reads_rows:
         return held(plane.read())
     if height * width > MOST_TILED_PIXELS:
         raise InputError(f"it has {height}×{width} pixels, over the limit of {MOST_TILED_PIXELS:,} for tiles")

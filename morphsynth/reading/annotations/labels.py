@@ -8,8 +8,9 @@ from morphsynth.files import FilePath
 from morphsynth.reading.annotations.imagej import roi_outlines
 from morphsynth.reading.annotations.outlines import painted
 from morphsynth.reading.annotations.polygons import json_outlines
-from morphsynth.reading.images import decoding, pixels_of, read_with
-from morphsynth.reading.layout import Reading
+from morphsynth.reading.images import decoding, layout_of, read_with
+from morphsynth.reading.layout import NO_ORIGIN, Origin, Reading
+from morphsynth.reading.orientation import as_stored, upright
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
 from primitives.inputs.conversion import is_colour
@@ -17,26 +18,53 @@ from primitives.inputs.conversion import is_colour
 OUTLINE_SUFFIXES = (".roi", ".zip", ".json", ".geojson")
 
 
-def read_annotation(path: FilePath, shape: tuple[int, ...]) -> Array:
+def read_annotation(path: FilePath, shape: tuple[int, ...], origin: Origin = NO_ORIGIN) -> Array:
     """A bool mask if the file marks one thing, and otherwise int32 labels with 0 for the background.
 
     `shape` is that of the image's pixels; a colour axis at its end is ignored. Grey and palette labels keep
     their numbers. Colours are numbered in the order of their RGB values, and outlines in that of the file.
     """
     shape = tuple(shape[:-1] if len(shape) == 3 and shape[-1] in (3, 4) else shape)
-    suffix = Path(path).suffix.lower()
-    if suffix in OUTLINE_SUFFIXES:
+    if Path(path).suffix.lower() in OUTLINE_SUFFIXES:
         with decoding(path):
-            outlines = (
-                roi_outlines(Path(path)) if suffix in (".roi", ".zip") else json_outlines(Path(path), shape)
-            )
-            labels = painted(outlines, shape)
-        return labels != 0 if len(outlines) <= 1 else labels
-    pixels = read_with(path, Reading(volume=len(shape) == 3), indexed=True).pixels
+            return _outlined(Path(path), shape, origin)
+    pixels = read_with(path, _same_planes(path, shape, origin), indexed=True).pixels
     with decoding(path):
         labels = labels_in(pixels)
         require_shape(labels.shape, shape)
     return labels != 0 if ((labels == 0) | (labels == labels.max())).all() else labels
+
+
+def read_classes(path: FilePath, shape: tuple[int, ...], origin: Origin) -> Array:
+    """Each value stays the number of its class, and colours are numbered as labels are."""
+    with decoding(path):
+        if Path(path).suffix.lower() in OUTLINE_SUFFIXES:
+            raise InputError("classes are marked by a label image, with a value for each; export one")
+    pixels = read_with(path, _same_planes(path, shape, origin), indexed=True).pixels
+    with decoding(path):
+        return labels_in(pixels, are_classes=True)
+
+
+def _outlined(path: Path, shape: tuple[int, ...], origin: Origin) -> Array:
+    if path.suffix.lower() in (".roi", ".zip"):
+        outlines, is_upright = roi_outlines(path, origin.sizes), False
+    else:
+        outlines, is_upright = json_outlines(path, shape)
+    orientation = 1 if is_upright else origin.orientation
+    stored = as_stored(np.broadcast_to(0, shape), orientation).shape
+    labels = np.ascontiguousarray(upright(painted(outlines, stored, origin), orientation, len(shape) - 2))
+    return labels != 0 if sum(not each.erases for each in outlines) <= 1 else labels
+
+
+def _same_planes(path: FilePath, shape: tuple[int, ...], origin: Origin) -> Reading:
+    """Of a stack of masks, those that were chosen of the image."""
+    sizes = layout_of(path).sizes
+    chosen = {axis: index + 1 for axis, index in origin.planes.items() if axis != "C"}
+    time = chosen.pop("T") if "T" in sizes and "T" in chosen else None
+    number = (
+        next(iter(chosen.values())) if len(chosen) == 1 and {*sizes} & {*"ZI"} and len(shape) == 2 else None
+    )
+    return Reading(slice=number, time=time, volume=len(shape) == 3)
 
 
 def require_shape(found: tuple[int, ...], shape: tuple[int, ...]) -> None:
@@ -45,14 +73,14 @@ def require_shape(found: tuple[int, ...], shape: tuple[int, ...]) -> None:
         raise InputError(f"it is {sizes[0]} pixels and its image is {sizes[1]}; they must be of one size")
 
 
-def labels_in(pixels: Array) -> Array:
-    """The labels that grey levels or colours stand for."""
+def labels_in(pixels: Array, are_classes: bool = False) -> Array:
+    """The labels that grey levels or colours stand for. Two levels are a mask, unless they `are_classes`."""
     if is_colour(pixels):
-        return _labels_of_colours(pixels)
+        return _labels_of_colours(pixels, are_classes)
     if not np.isfinite(pixels).all():
         raise InputError("it holds NaN or infinite values, which are no labels; save 0 for the background")
     low, high = pixels.min(), pixels.max()
-    if low != 0 and low != high and ((pixels == low) | (pixels == high)).all():
+    if not are_classes and low != 0 and low != high and ((pixels == low) | (pixels == high)).all():
         return (pixels == high).astype(np.int32)
     if low < 0 or (pixels.dtype.kind == "f" and (pixels % 1 != 0).any()):
         raise InputError("it holds fractions or negative numbers, which are no labels; threshold it first")
@@ -61,13 +89,13 @@ def labels_in(pixels: Array) -> Array:
     return pixels.astype(np.int32)
 
 
-def _labels_of_colours(pixels: Array) -> Array:
+def _labels_of_colours(pixels: Array, are_classes: bool) -> Array:
     """The background is what is transparent, or else black, or else the commonest colour at the border."""
     colours = pixels[..., :3]
     opacity = pixels[..., 3] if pixels.shape[-1] == 4 else None
     clear = opacity <= opacity.max() / 2 if opacity is not None and np.ptp(opacity) else None
     if clear is None and (colours == colours[..., :1]).all():
-        return labels_in(colours[..., 0])
+        return labels_in(colours[..., 0], are_classes)
     codes = np.zeros(pixels.shape[:2], np.int64)
     for channel in np.moveaxis(colours, -1, 0):
         levels, ranks = np.unique(channel, return_inverse=True)
@@ -86,9 +114,9 @@ def _labels_of_colours(pixels: Array) -> Array:
     return np.where(clear, 0, np.searchsorted(used, codes) + 1).astype(np.int32)
 
 
-def read_scribbles(path: Path) -> tuple[Array, Array]:
+def read_scribbles(path: Path, shape: tuple[int, ...], origin: Origin) -> tuple[Array, Array]:
     """The masks of what is wanted and of what is not."""
-    pixels = pixels_of(path)
+    pixels = read_with(path, _same_planes(path, shape, origin)).pixels
     if is_colour(pixels) and np.ptp(pixels[..., :3], axis=-1).any():
         red, green, blue = np.moveaxis(pixels[..., :3] / max(pixels[..., :3].max(), 1e-9), -1, 0)
         seen = pixels[..., 3] > pixels[..., 3].max() / 2 if pixels.shape[-1] == 4 else True

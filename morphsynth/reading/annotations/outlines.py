@@ -1,12 +1,13 @@
 """From outlines to pixels. The corner of the image is at (0, 0), and its first pixel's centre at (½, ½)."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
+from morphsynth.reading.layout import Origin
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
 
@@ -22,7 +23,8 @@ class Outline:
     kind: Literal["area", "parts", "line", "points"]
     paths: Sequence[Array]
     width: float = 1
-    slice: int | None = None  # from 0
+    place: Mapping[str, int] = field(default_factory=dict)  # on Z and T, from 0; on all planes if not given
+    erases: bool = False  # it is no object, but ground that is drawn over others
 
 
 def ellipse(left: float, top: float, right: float, bottom: float) -> Array:
@@ -46,36 +48,47 @@ def require_few_bytes(size: int) -> None:
         raise InputError(f"it holds more than the limit of {LARGEST_ANNOTATION >> 20} MB; save a label image")
 
 
-def painted(outlines: Sequence[Outline], shape: tuple[int, ...]) -> Array:
-    """Labels from 1. Where outlines overlap, the later one is on top."""
+def painted(outlines: Sequence[Outline], shape: tuple[int, ...], origin: Origin) -> Array:
+    """Labels from 1, of those that lie on the image's planes. Where outlines overlap, the later is on top."""
     require_few_outlines(len(outlines))
-    labels = np.zeros(shape, np.int32)
+    labels, is_any_due = np.zeros(shape, np.int32), False
     for number, outline in enumerate(outlines, start=1):
         paths = [np.asarray(path, float)[:, :2] for path in outline.paths if len(path)]
         if not all((np.abs(path) < _FARTHEST).all() for path in paths):
             raise InputError(f"outline {number} has coordinates that are no place in an image")
-        plane = labels if labels.ndim == 2 else _slice_of(labels, outline, number)
-        if outline.kind == "area":
-            _fill(plane, paths, number)
-        elif outline.kind == "parts":
-            for path in paths:
-                _fill(plane, [path], number)
-        elif outline.kind == "points":
-            for path in paths:
-                _mark(plane, path, number)
-        else:
-            for path in paths:
-                _stroke(plane, path, outline.width, number)
-    if outlines and not labels.any():
+        for plane in _planes_under(outline, number, labels, origin):
+            is_any_due |= not outline.erases
+            _draw(plane, outline, paths, 0 if outline.erases else number)
+    if is_any_due and not labels.any():
         size = "×".join(map(str, shape))
         raise InputError(f"its outlines cover no pixel of an image of {size}; is it that of another image?")
     return labels
 
 
-def _slice_of(labels: Array, outline: Outline, number: int) -> Array:
-    if outline.slice is None or not 0 <= outline.slice < len(labels):
-        raise InputError(f"outline {number} lies on none of the volume's {len(labels)} slices")
-    return labels[outline.slice]
+def _draw(plane: Array, outline: Outline, paths: list[Array], number: int) -> None:
+    for rings in [paths] if outline.kind == "area" else [[path] for path in paths]:
+        if outline.kind == "points":
+            _mark(plane, rings[0], number)
+        elif outline.kind == "line":
+            _stroke(plane, rings[0], outline.width, number)
+        else:
+            _fill(plane, rings, number)
+
+
+def _planes_under(outline: Outline, number: int, labels: Array, origin: Origin) -> Array:
+    """A place along an axis that the file lacks does not count: it may be a projection, or one slice."""
+    sizes = origin.sizes or ({"Z": len(labels)} if labels.ndim == 3 else {})
+    planes = labels.reshape(-1, *labels.shape[-2:])
+    for axis, index in outline.place.items():
+        if (axis := "I" if axis == "Z" and "I" in sizes else axis) not in sizes:
+            continue
+        if not 0 <= index < sizes[axis]:
+            raise InputError(f"outline {number} lies on none of the stack's {sizes[axis]} slices or times")
+        if axis not in origin.planes:
+            planes = planes[index : index + 1]
+        elif origin.planes[axis] != index:
+            return planes[:0]
+    return planes
 
 
 def _fill(plane: Array, rings: Sequence[Array], number: int) -> None:

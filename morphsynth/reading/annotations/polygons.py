@@ -1,7 +1,7 @@
-"""The JSON of labelme and the GeoJSON of QuPath."""
+"""Outlines in JSON: labelme's shapes, or else GeoJSON."""
 
 import json
-from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +9,12 @@ import numpy as np
 
 from morphsynth.files import decoded_text
 from morphsynth.reading.annotations.outlines import Outline, ellipse, rectangle, require_few_bytes
+from morphsynth.reading.annotations.qupath import geojson_outlines
 from primitives.errors import InputError
 
 
-def json_outlines(path: Path, shape: tuple[int, ...]) -> list[Outline]:
+def json_outlines(path: Path, shape: tuple[int, ...]) -> tuple[list[Outline], bool]:
+    """With whether they were drawn on the upright image, as in labelme, and not on the stored pixels."""
     require_few_bytes(path.stat().st_size)
     try:
         content = json.loads(decoded_text(path.read_bytes()))
@@ -21,13 +23,13 @@ def json_outlines(path: Path, shape: tuple[int, ...]) -> list[Outline]:
             f"it is not valid JSON at line {error.lineno} ({error.msg}); export it again"
         ) from None
     if isinstance(content, dict) and "shapes" in content:
-        return _labelme(content, shape)
+        return _labelme(content, shape), True
     if isinstance(content, dict) and content.get("type") == "FeatureCollection":
         content = content["features"]
     features = content if isinstance(content, list) else [content]
     if not all(isinstance(feature, dict) and "type" in feature for feature in features):
         raise InputError("it is neither labelme's JSON nor GeoJSON; export one of these, or a label image")
-    return list(_geojson(features))
+    return geojson_outlines(features), False
 
 
 def _labelme(content: dict[str, Any], shape: tuple[int, ...]) -> list[Outline]:
@@ -39,10 +41,13 @@ def _labelme(content: dict[str, Any], shape: tuple[int, ...]) -> list[Outline]:
     # The areas of one group are the parts of one object.
     objects: dict[object, Outline] = {}
     for number, drawn in enumerate(content["shapes"]):
-        outline = _labelme_shape(drawn)
+        if drawn.get("label") == "__ignore__":
+            continue
+        outline = replace(_labelme_shape(drawn), erases=drawn.get("label") == "_background_")
         grouped = drawn.get("group_id") is not None and outline.kind == "area"
         key = (drawn.get("label"), drawn["group_id"]) if grouped else number
-        objects[key] = Outline("parts", [*objects[key].paths, *outline.paths]) if key in objects else outline
+        paths = [*objects[key].paths, *outline.paths] if key in objects else []
+        objects[key] = replace(outline, kind="parts", paths=paths) if paths else outline
     return list(objects.values())
 
 
@@ -58,30 +63,3 @@ def _labelme_shape(drawn: dict[str, Any]) -> Outline:
     if kind in ("line", "linestrip", "point", "points"):
         return Outline("line" if kind.startswith("line") else "points", [points])
     raise InputError(f"it holds a shape of the type '{kind}', which is not read; draw it as a polygon")
-
-
-def _geojson(features: list[dict[str, Any]]) -> Iterator[Outline]:
-    def role(feature: dict[str, Any]) -> str:
-        properties = feature.get("properties") or {}
-        return str(properties.get("objectType") or properties.get("object_type"))
-
-    # Beside cells and detections, QuPath's annotations are the regions in which those were sought.
-    detections = [feature for feature in features if role(feature) in ("cell", "detection")]
-    for feature in detections or features:
-        geometry = feature.get("geometry", feature)
-        if geometry is not None:
-            for part in geometry.get("geometries", [geometry]):
-                yield _geometry(part, (geometry.get("plane") or {}).get("z", 0))
-
-
-def _geometry(geometry: dict[str, Any], place: int) -> Outline:
-    kind, coordinates = geometry["type"], geometry["coordinates"]
-    parts = coordinates if kind.startswith("Multi") else [coordinates]
-    match kind.removeprefix("Multi"):
-        case "Polygon":
-            return Outline("area", [np.array(ring, float) for part in parts for ring in part], slice=place)
-        case "LineString":
-            return Outline("line", [np.array(part, float) for part in parts], slice=place)
-        case "Point":
-            return Outline("points", [np.array(parts, float)], slice=place)
-    raise InputError(f"it holds a geometry of the type '{kind}', which GeoJSON does not have")

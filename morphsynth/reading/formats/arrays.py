@@ -27,7 +27,7 @@ def array_part(array: Array, layout: Layout, part: Part) -> Array:
     return np.array(array.reshape(list(layout.sizes.values()))[index])
 
 
-def _layout(path: Path, series: int | None) -> Layout:
+def _layout(path: Path, series: int | str | None) -> Layout:
     require_one_series(series)
     return array_layout(np.load(path, mmap_mode="r", allow_pickle=False))
 

@@ -1,12 +1,13 @@
 """PNG, JPEG, BMP, GIF, PNM and WebP."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from morphsynth.reading.formats.tiff import upright
 from morphsynth.reading.layout import UNKNOWN_FORMAT, Layout, Part, Reader, file_head, require_one_series
+from morphsynth.reading.orientation import upright
 from morphsynth.reading.pixel_sizes import parsed_pixel_size
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
@@ -33,7 +34,7 @@ def opened_picture(path: Path) -> Any:
         Image.MAX_IMAGE_PIXELS = limit
 
 
-def _layout(path: Path, series: int | None) -> Layout:
+def _layout(path: Path, series: int | str | None) -> Layout:
     require_one_series(series)
     with opened_picture(path) as file:
         # The further frames of a phone's JPEG are previews and depth maps.
@@ -41,7 +42,12 @@ def _layout(path: Path, series: int | None) -> Layout:
         sizes = ({"I": frames} if frames > 1 else {}) | {"Y": file.height, "X": file.width}
         if file.mode not in ("1", "L", "F") and not file.mode.startswith("I"):
             sizes["S"] = 3
-        return Layout(sizes, picture_spacing(file), lossy=is_lossy(file, file_head(path)))
+        # A PNG may keep its tag after its pixels, and would be decoded to find it.
+        orientation = (
+            1 if file.format == "PNG" and "exif" not in file.info else file.getexif().get(EXIF_ORIENTATION, 1)
+        )
+        lossy = is_lossy(file, file_head(path))
+        return Layout(sizes, picture_spacing(file), (), netpbm_bits(path, file), lossy, orientation)
 
 
 def is_lossy(file: Any, head: bytes) -> bool:
@@ -55,6 +61,33 @@ def picture_spacing(file: Any) -> dict[str, float]:
     return dict(zip("YX", (parsed_pixel_size(stated) * 2)[-2:], strict=True)) if stated else {}
 
 
+def netpbm_header(path: Path, file: Any) -> tuple[int, int]:
+    """The greatest level of a PGM or a PPM, and where its samples begin; otherwise 0."""
+    if file.format != "PPM":
+        return 0, 0
+    with path.open("rb") as stream:
+        header = re.match(rb"P[2356](?:(?:\s|#[^\r\n]*[\r\n])+(\d+)\b){3}\s", stream.read(2**16))
+    return (int(header[1]), header.end()) if header else (0, 0)
+
+
+def netpbm_bits(path: Path, file: Any) -> int | None:
+    """Those of the greatest level, unless they fill their type."""
+    bits = netpbm_header(path, file)[0].bit_length()
+    return bits if bits % 8 else None
+
+
+def netpbm_samples(path: Path, file: Any) -> Array:
+    """As they are stored. Pillow would stretch them to fill their type, and cut colours to 8 bits."""
+    greatest, start = netpbm_header(path, file)
+    data, dtype = path.read_bytes(), np.dtype(">u2" if greatest > 255 else "u1")
+    shape = (file.height, file.width, *[3] * (file.mode == "RGB"))
+    if data[:2] in (b"P2", b"P3"):
+        samples = np.array(re.sub(rb"#[^\r\n]*", b"", data[start:]).split()[: np.prod(shape)], int)
+    else:
+        samples = np.frombuffer(data, dtype, np.prod(shape), start)
+    return samples.reshape(shape).astype(dtype.newbyteorder("="))
+
+
 def picture_pixels(path: Path, head: bytes, frames: list[int], *, indexed: bool) -> list[Array]:
     """Some frames, as grey levels, RGB or RGBA."""
     with opened_picture(path) as file:
@@ -66,14 +99,14 @@ def picture_pixels(path: Path, head: bytes, frames: list[int], *, indexed: bool)
 
                 pixels = imagecodecs.png_decode(path.read_bytes())
                 pixels = pixels[..., [0, 0, 0, 1]] if pixels.shape[-1] == 2 else pixels
+            elif netpbm_header(path, file)[0]:
+                pixels = netpbm_samples(path, file)
             elif file.mode in ("1", "L", "RGB", "RGBA", "F", *["P"] * indexed) or file.mode.startswith("I"):
                 pixels = np.array(file)
             else:
                 pixels = np.array(file.convert("RGBA" if file.has_transparency_data else "RGB"))
             if pixels.dtype == bool:
                 pixels = pixels.view(np.uint8) != 0  # Pillow's true is the byte 255, which upsets numpy
-            elif file.format == "PPM" and file.mode == "I":
-                pixels = pixels.astype(np.uint16)
             planes.append(upright(pixels, file.getexif().get(EXIF_ORIENTATION, 1), rows=0))
         return planes
 

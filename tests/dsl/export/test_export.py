@@ -1,9 +1,12 @@
 import ast
+import os
+import subprocess
 import sys
 
 import numpy as np
 import pytest
 import skimage
+import tifffile
 
 import morphsynth
 from dsl.export.sources import Sources
@@ -157,3 +160,24 @@ def test_the_exported_script(tmp_path):
 @pytest.mark.parametrize("package", ["morphsynth", "primitives", "cv2"])
 def test_the_isolated_process_cannot_import_our_packages(package):
     assert b"ModuleNotFoundError" in python(f"import {package}").stderr
+
+
+@pytest.mark.parametrize("output", ["image > 120", "label(image > 120)", "opening(image, disk(1))"])
+@pytest.mark.parametrize("slices", [1, 3, 4])
+def test_the_exported_script_saves_slices_and_calibration(output, slices, tmp_path):
+    pixels = np.stack([np.roll(COINS[:60, :80], 5 * n) for n in range(slices)]).squeeze()
+    metadata = {"axes": "ZYX"[-pixels.ndim :], "unit": "um"}
+    tifffile.imwrite(tmp_path / "a.tif", pixels, imagej=True, resolution=(1, 1), metadata=metadata)
+    program = morphsynth.parse(f"input image: grey\noutput {output}")
+    (tmp_path / "pipeline.py").write_text(program.to_python(), encoding="utf-8")
+    assert run_script(tmp_path / "pipeline.py", "a.tif", "-o", "out").stderr == ""
+    saved, wanted = morphsynth.read_image(*(tmp_path / "out").iterdir()), program(pixels)
+    np.testing.assert_array_equal(saved.pixels.astype(wanted.dtype), wanted)
+    assert saved.spacing == (1,) * pixels.ndim
+
+
+def test_export_prints_utf_8_whatever_the_console(tmp_path):
+    (tmp_path / "p.morph").write_text("# 5 µm, 粒子\ninput image: grey\noutput image > 9", encoding="utf-8")
+    line = [sys.executable, "-m", "morphsynth", "export", tmp_path / "p.morph"]
+    printed = subprocess.check_output(line, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert "5 µm, 粒子" in printed.decode("utf-8")

@@ -8,6 +8,7 @@ import sys
 import time
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -231,3 +232,9 @@ def test_a_cluster_that_loses_a_worker(command):
         assert len(stamps()) < 60
         assert run.wait(180) == 0
     assert_complete(60)
+
+
+def test_a_pool_on_windows_has_no_more_processes_than_it_can_wait_for(monkeypatch):
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"))
+    with workers._pool(128) as pool:
+        assert pool._max_workers == 61

@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import primitives
 
 FLOOD = """
@@ -48,3 +50,18 @@ def test_the_catalogue_loads_without_numba():
 def test_the_notice_goes_through_the_documented_logger(tmp_path):
     setup = "import logging; logging.basicConfig(format='%(name)s')"
     assert run(setup + FLOOD, NUMBA_CACHE_DIR=str(tmp_path))[1] == "primitives.compiling\n"
+
+
+@pytest.mark.parametrize("fault", ["damaged", "unwritable"])
+def test_a_bad_cache_costs_only_a_compilation(fault, tmp_path):
+    (tmp_path / "small.py").write_text(
+        "from primitives.compiling.compiler import kernel\n@kernel\ndef next_of(x):\n    return x + 1\n"
+    )
+    code = f"import sys; sys.path.append({str(tmp_path)!r}); import small; print(small.next_of(1))"
+    run(code, NUMBA_CACHE_DIR=str(tmp_path))
+    (index,) = tmp_path.rglob("*.nbi")
+    index.write_bytes(index.read_bytes()[:40])
+    if fault == "unwritable":
+        index.unlink()
+        index.mkdir()
+    assert run(code, NUMBA_CACHE_DIR=str(tmp_path))[0] == "2\n"
