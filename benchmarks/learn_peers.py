@@ -45,7 +45,7 @@ class Peer:
     """A way to a mask, followed for instances by a watershed whose spacing suits the training images."""
 
     def __init__(self, images, truths, instances):
-        self.colour = all(image.ndim == 3 and np.ptp(image[..., :3], axis=-1).any() for image in images)
+        self.colour = self.has_colour(images)
         self.train(images, [truth != 0 for truth in truths])
         self.spacing = None
         if instances:
@@ -53,6 +53,10 @@ class Peer:
             self.spacing = max(
                 SPACINGS, key=lambda k: fmean(score(separated(m, k), t, True) for m, t in pairs)
             )
+
+    @staticmethod
+    def has_colour(images):
+        return all(image.ndim == 3 and np.ptp(image[..., :3], axis=-1).any() for image in images)
 
     def planes(self, image):
         planes = np.atleast_3d(image)[..., :3].astype(np.float32)

@@ -3,11 +3,13 @@
     python benchmarks/learn_tasks.py ../shared/data/tasks --seeds 0 1 2
 
 A task is a folder with `train/` and `test/`, each with `images/` and `masks/`, and an `info.json` whose
-`kind` is `semantic` or `instance`. The scores are computed here, not by the code under test.
+`kind` is `semantic` or `instance`. If it has `images/` and `masks/` alone, 3 and 10 are drawn from them.
+The scores are computed here, not by the code under test.
 """
 
 import argparse
 import json
+import os
 import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -28,6 +30,7 @@ from morphsynth.reading.annotations.labels import read_annotation
 from morphsynth.reading.annotations.pairing import paired
 
 SCRIBBLED = 0.02  # of the pixels
+OUTLINED = 10  # objects, in all the examples together
 
 
 def examples(folder):
@@ -36,6 +39,22 @@ def examples(folder):
     return images, [
         read_annotation(mask, image.shape) for image, (_, mask) in zip(images, pairs, strict=True)
     ]
+
+
+def split(task):
+    """The images and the masks to learn from, and those to test on."""
+    if (task / "train").exists():
+        return examples(task / "train"), examples(task / "test")
+    both = examples(task)
+    order = np.random.default_rng(0).permutation(len(both[0]))
+    return tuple([[each[n] for n in places] for each in both] for places in (order[:3], order[3:13]))
+
+
+def some_outlines(truths, random):
+    """A few objects from each example in turn, with the others unmarked."""
+    shares = np.diff(np.linspace(0, OUTLINED, len(truths) + 1).round()).astype(int)
+    picks = (random.permutation(np.unique(truth)[1:])[:n] for truth, n in zip(truths, shares, strict=True))
+    return [truth * np.isin(truth, picked) for truth, picked in zip(truths, picks, strict=True)]
 
 
 def stroke(shape, start, random):
@@ -83,11 +102,16 @@ def clicks(truth, random):
     return Clicks(wanted, random.choice(np.argwhere(labels == 0), len(wanted)))
 
 
+def on_each(draw):
+    return lambda truths, random: [draw(truth, random) for truth in truths]
+
+
 EVIDENCE = {
-    "masks": lambda truth, random: truth,
-    "scribbles": scribbles,
-    "centres": centre_lines,
-    "clicks": clicks,
+    "masks": lambda truths, random: truths,
+    "scribbles": on_each(scribbles),
+    "centres": on_each(centre_lines),
+    "clicks": on_each(clicks),
+    "outlines": some_outlines,
 }
 
 
@@ -100,74 +124,92 @@ def tested(method, images, truths, instances):
     return fmean(score(*pair, instances) for pair in zip(results, truths, strict=True)), taken
 
 
-def baselines(images, truths, test):
-    return [tested(peer(images, truths, test[-1]), *test) for peer in (Otsu, Forest)]
+def peer_score(name, task):
+    from learn_network import UNet
+
+    (images, truths), test = split(task)
+    peer = {"Otsu": Otsu, "forest": Forest, "U-Net": UNet}[name](images, truths, by_object(task))
+    return tested(peer, *test, by_object(task))
+
+
+def by_object(task):
+    return json.loads((task / "info.json").read_text())["kind"] == "instance"
 
 
 def row(*cells):
-    print(
-        "| " + " | ".join(f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |",
-        flush=True,
-    )
+    texts = (f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells)
+    print("| " + " | ".join(texts) + " |", flush=True)
+
+
+def score_peers(tasks, names):
+    """Each on one core, with the milliseconds that it takes for an image."""
+    os.environ["OMP_NUM_THREADS"], table = "1", []
+    row("task", *(f"{name}{unit}" for name in names for unit in ("", ", ms")))
+    row(*["---"] * (1 + 2 * len(names)))
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        coming = [[pool.submit(peer_score, name, task) for name in names] for task in tasks]
+        for task, results in zip(tasks, coming, strict=True):
+            table.append([figure for each in results for figure in each.result()])
+            row(task.name, *table[-1])
+    row("**mean**", *np.mean(table, axis=0))
+
+
+def one_run(task, seed, options):
+    (images, truths), test = split(task)
+    marks = EVIDENCE[options.evidence](truths, np.random.default_rng(seed))
+    if options.unmarked:
+        images, marks = images + test[0], marks + [None] * len(test[0])
+    limits = {"budget": options.budget, "seed": seed, "evaluations": options.evaluations}
+    start = time.perf_counter()
+    answer = learn(images, marks, partial=options.evidence == "outlines", **limits)
+    seconds, text = time.perf_counter() - start, str(answer.program)
+    if options.programs:
+        options.programs.mkdir(parents=True, exist_ok=True)
+        (options.programs / f"{task.name}-{seed}.morph").write_text(text)
+    length = sum(not line.startswith(("input ", "version ")) for line in text.splitlines() if line)
+    return *tested(answer.program, *test, by_object(task)), answer.score, answer.held_out, length, seconds
+
+
+def score_learning(tasks, options):
+    headings = ["task", "test", "by seed", "training", "held out", "statements", "search s", "run ms"]
+    row(*headings)
+    row(*["---"] * len(headings))
+    tests, lengths, misses = [], [], []
+    for task in tasks:
+        runs = [one_run(task, seed, options) for seed in options.seeds]
+        scores, run_ms, training, held_out, statements, seconds = zip(*runs, strict=True)
+        tests.append(scores)
+        lengths += statements
+        misses += np.abs(np.subtract(held_out, scores)).tolist()
+        cells = [task.name, fmean(scores), ", ".join(f"{each:.3f}" for each in scores), fmean(training)]
+        row(*cells, fmean(held_out), f"{median(statements):g}", f"{max(seconds):.1f}", f"{fmean(run_ms):.1f}")
+    by_seed = ", ".join(f"{each:.3f}" for each in np.mean(tests, axis=0))
+    row("**mean**", np.mean(tests), by_seed, "", "", f"{median(lengths):g}", "", "")
+    print(f"\nThe held-out score misses the test score by {fmean(misses):.3f} on average.")
+    print(f"Peak memory of learning: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.1f} GB")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--tasks", nargs="+", help="default: all; for scribbles, the semantic ones")
+    parser.add_argument("--tasks", nargs="+", help="default: all that suit the evidence")
     parser.add_argument("--seeds", nargs="+", type=int, default=[0, 1, 2])
     parser.add_argument("--budget", type=float, default=60)
     parser.add_argument("--evaluations", type=int, help="a budget in candidates instead of seconds")
     parser.add_argument("--evidence", choices=EVIDENCE, default="masks")
-    parser.add_argument(
-        "--peers", action="store_true", help="also train and time the Otsu and forest baselines"
-    )
+    parser.add_argument("--unmarked", action="store_true", help="also show the test images, without marks")
+    parser.add_argument("--peers", nargs="+", choices=["Otsu", "forest", "U-Net"], help="score these instead")
     parser.add_argument("--programs", type=Path, help="a folder in which to save the programs")
     options = parser.parse_args()
-    headings = ["task", "test", "by seed", "training", "held out", "statements", "search s", "run ms"]
-    headings += ["Otsu", "forest", "forest ms", "times faster"] * options.peers
-    row(*headings)
-    row(*["---"] * len(headings))
-    tests, lengths, peers = [], [], []
-    for task in sorted(path.parent for path in options.folder.glob("*/info.json")):
-        instances = json.loads((task / "info.json").read_text())["kind"] == "instance"
-        suited = not instances or options.evidence in ("masks", "clicks")
-        if task.name not in options.tasks if options.tasks else not suited:
-            continue
-        (images, truths), test = examples(task / "train"), (*examples(task / "test"), instances)
-        runs = []
-        for seed in options.seeds:
-            random = np.random.default_rng(seed)
-            marks = [EVIDENCE[options.evidence](truth, random) for truth in truths]
-            start = time.perf_counter()
-            answer = learn(images, marks, budget=options.budget, seed=seed, evaluations=options.evaluations)
-            seconds = time.perf_counter() - start
-            length = sum(
-                not text.startswith(("input ", "version "))
-                for text in str(answer.program).splitlines()
-                if text
-            )
-            runs.append(
-                (*tested(answer.program, *test), answer.score, answer.held_out or np.nan, length, seconds)
-            )
-            if options.programs:
-                options.programs.mkdir(parents=True, exist_ok=True)
-                (options.programs / f"{task.name}-{seed}.morph").write_text(str(answer.program))
-        scores, run_ms, training, held_out, statements, seconds = zip(*runs, strict=True)
-        tests.append(scores)
-        lengths += statements
-        cells = [task.name, fmean(scores), ", ".join(f"{each:.3f}" for each in scores), fmean(training)]
-        cells += [fmean(held_out), f"{median(statements):g}", f"{max(seconds):.1f}", f"{fmean(run_ms):.1f}"]
-        if options.peers:
-            with ProcessPoolExecutor(1, get_context("spawn")) as apart:  # so its memory is not counted
-                (otsu, _), (forest, forest_ms) = apart.submit(baselines, images, truths, test).result()
-            peers.append((otsu, forest))
-            cells += [otsu, forest, f"{forest_ms:.0f}", f"{forest_ms / fmean(run_ms):.0f}"]
-        row(*cells)
-    by_seed = ", ".join(f"{each:.3f}" for each in np.mean(tests, axis=0))
-    means = [*np.mean(peers, axis=0), "", ""] if peers else []
-    row("**mean**", np.mean(tests), by_seed, "", "", f"{median(lengths):g}", "", "", *means)
-    print(f"\nPeak memory of learning: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.1f} GB")
+    kinds = {"scribbles": [False], "centres": [False], "outlines": [True]}.get(
+        options.evidence, [False, True]
+    )
+    tasks = sorted(path.parent for path in options.folder.glob("*/info.json"))
+    tasks = [t for t in tasks if (t.name in options.tasks if options.tasks else by_object(t) in kinds)]
+    if options.peers:
+        score_peers(tasks, options.peers)
+    else:
+        score_learning(tasks, options)
 
 
 if __name__ == "__main__":

@@ -1,37 +1,35 @@
 """Learning a program from examples, and what comes back."""
 
-import os
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from numbers import Integral
-from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from morphsynth.answer import Answer, check_search_options, indented
-from morphsynth.evidence import Marks, checked_marks
-from morphsynth.files import FilePath
-from morphsynth.program import Program, found_program
-from morphsynth.reading.annotations.pairing import paired
-from morphsynth.reading.annotations.tables import read_counts
-from morphsynth.reading.folders import files_in
-from morphsynth.reading.images import Image, ImageLike, image_of
-from morphsynth.reading.readers import IMAGE_SUFFIXES
+from morphsynth.evidence import Marks
+from morphsynth.examples import all_channels, example_of, inputs_of, pair_up
+from morphsynth.program import Program, found_program, main_image
+from morphsynth.reading.channels import opened
+from morphsynth.reading.images import ImageLike
 from primitives.catalogue.kinds import Array
-from primitives.errors import InputError
+from primitives.errors import InputError, listed
 from primitives.inputs.calibration import resampled
+from primitives.inputs.conversion import extent
+from synth.language.question import read_question
 from synth.learning.budget import Budget
-from synth.learning.evidence.examples import Clicked, Example, plane_shape
-from synth.learning.evidence.marks import Instances
+from synth.learning.evidence.examples import Classes, Clicked, Example
+from synth.learning.evidence.marks import Instances, Pixels
 from synth.learning.learner import learn_from
 from synth.learning.lesson import Lesson, Stop
 from synth.learning.scoring.leaderboard import Finalist
-from synth.terms import MAIN_INPUT
+from synth.rules.base import standard_rules
 
+Reply = TypeVar("Reply", bound=Answer)
 POOR_SCORE = 0.6
 WIDE_GAP = 0.2  # between two scores that should be alike
 MOST_CANDIDATES = 5
@@ -64,34 +62,49 @@ class Learned(Answer):
 
     measure: str = ""
     scores: tuple[float, ...] = ()
-    held_out: float | None = None  # the score of shorter searches on the examples that they did not see
+    held_out: float | None = None  # the score to expect on new images
+    doubts: dict[str, float] = field(default_factory=dict)  # of the unmarked images, the most doubtful first
     trade_off: list[Choice] = field(default_factory=list, repr=False)  # the shortest first
     in_words: str | None = None  # the words that tell the marked objects from the other particles
     stopped: str = ""
+
+    @property
+    def mark_next(self) -> str | None:
+        """The image without marks from which most is to be learnt."""
+        return next(iter(self.doubts), None)
+
+    def findings(self) -> list[tuple[str, str]]:
+        """The scores and the advice, each with its label."""
+        rows = [("score", f"{self.score:.3f} on the examples ({self.measure})")]
+        if self.held_out is not None:
+            rows.append(("held out", f"{self.held_out:.3f}, the score to expect on images like these"))
+        if self.in_words is not None:
+            rows.append(("in words", f'"{self.in_words}"'))
+        if self.mark_next is not None:
+            rows.append(("mark next", f"{self.mark_next}, where the program is most in doubt"))
+        return rows
 
     def account(self) -> str:
         """What was assumed, the program, and its scores."""
         before = [("read as", self.reading)] if self.reading else []
         before += [("assumed", text) for text in self.assumptions]
         before += [("warning", text) for text in self.warnings]
-        after = [("score", f"{self.score:.3f} on the examples ({self.measure})")]
-        if self.held_out is not None:
-            after.append(("held out", f"{self.held_out:.3f} for shorter searches, on what they did not see"))
+        after = self.findings()
         if shorter := [f"{choice.statements}: {choice.score:.3f}" for choice in self.trade_off]:
             after.append(("by length", ", ".join(shorter) + " (statements: score)"))
-        if self.in_words is not None:
-            after.append(("in words", f'"{self.in_words}"'))
         first, last = ("\n".join(f"{label:9} {text}" for label, text in rows) for rows in (before, after))
         return "\n\n".join(filter(None, (first, indented(str(self.program)), last)))
 
 
 def learn(
     images: Sequence[ImageLike] | ImageLike,
-    masks: Sequence[Marks] | Marks,
+    masks: Sequence[Marks | None] | Marks,
     question: str | None = None,
     budget: float = 60,
     seed: int = 0,
     *,
+    classes: bool = False,
+    partial: bool = False,
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | Callable[[], bool] | None = None,
     evaluations: int | None = None,
@@ -99,7 +112,9 @@ def learn(
     """Find a program that gives, on each image, what is marked on it.
 
     `images` and `masks` are two lists, or two folders whose files are paired by name. A label image,
-    `Scribbles`, `Clicks` or a count may stand for a mask. A `question` fixes the shape of the program.
+    `Scribbles`, `Clicks` or a count may stand for a mask, and None for an image that has no marks. With
+    `classes`, each value of a label image is a class and not an object. With `partial`, its 0 means unknown.
+    A `question` fixes the shape of the program.
     `budget` is in seconds. With `evaluations`, it is that many candidates instead, and then the same
     `seed` gives the same program. `stop`, like Ctrl-C, ends the search and keeps the best so far.
     """
@@ -111,12 +126,19 @@ def learn(
     stopping = stop.is_set if isinstance(stop, threading.Event) else stop or bool
     spending = Budget(float(budget), stopping, evaluations)
     images, masks = pair_up(images, masks)
-    pictures = [image_of(image) for image in images]
-    examples = [_example(images, masks, place, picture) for place, picture in enumerate(pictures)]
+    if classes and question is not None:
+        raise InputError("a question picks objects, and classes are learnt without one; leave it out")
+    sources = list(map(opened, images))
+    names = getattr(sources[0], "names", ())
+    asked = None if question is None else read_question(question, standard_rules(), [], names)
+    channels = all_channels(sources[0]) if asked is None else asked.channels
+    scenes = [inputs_of(source, channels) for source in sources]
+    examples = [example_of(each, masks, n, classes=classes, partial=partial) for n, each in enumerate(scenes)]
+    marked = [place for place, marks in enumerate(masks) if marks is not None]
 
     @lru_cache(maxsize=2 * MOST_CANDIDATES)  # progress names the same few programs again and again
     def choice(finalist: Finalist) -> Choice:
-        program = found_program(finalist.script, [{MAIN_INPUT: picture} for picture in pictures])
+        program = found_program(finalist.script, [scenes[place] for place in marked], channels)
         return Choice(program, finalist.score, finalist.statements)
 
     told, when = None, 0.0
@@ -130,64 +152,24 @@ def learn(
             best, *_ = leading = [choice(finalist) for finalist in lesson.finalists[:MOST_CANDIDATES]]
             on_progress(Progress(best.score, best.program, spending.elapsed, min(spending.used, 1), leading))
 
-    answer = _learned(
-        learn_from(examples, question, spending, abs(int(seed)), report), examples, spending, choice
-    )
-    asked: dict[str, Any] = {"question": question or "", "images": pictures}
-    return replace(answer, alternatives=[replace(other, **asked) for other in answer.alternatives], **asked)
+    def with_images(answer: Reply) -> Reply:
+        pictures = [main_image(answer.program, sources[place]) for place in marked]
+        return replace(answer, question=question or "", images=pictures)
 
-
-def pair_up(images: Any, masks: Any) -> tuple[list[ImageLike], list[Marks]]:
-    """Two lists of one length, from lists, folders, or one image and its marks."""
-    if isinstance(images, str | os.PathLike) and isinstance(masks, str | os.PathLike):
-        if (counts := read_counts(masks)) is not None:
-            return _counted(Path(images), counts, masks)
-        pairs = paired(images, masks)
-        return [image for image, _ in pairs], [marks for _, marks in pairs]
-    if not isinstance(images, list | tuple):
-        return [images], [masks[0] if isinstance(masks, list | tuple) and len(masks) == 1 else masks]
-    if not images:
-        raise InputError("the list of images is empty")
-    if not isinstance(masks, list | tuple):
-        masks = list(masks) if isinstance(masks, np.ndarray) and masks.ndim == 1 else [masks]
-    if len(images) > len(masks):
-        raise InputError(f"{_name(images, len(masks), 'image')} has no mask; give one for each image")
-    if len(images) < len(masks):
-        raise InputError(f"{_name(masks, len(images), 'mask')} has no image; give one mask for each image")
-    return list(images), list(masks)
-
-
-def _counted(images: Path, counts: dict[str, int], table: FilePath) -> tuple[list[ImageLike], list[Marks]]:
-    files = files_in(images, IMAGE_SUFFIXES) if images.is_dir() else [images]
-    by_name = {Path(name).name: number for name, number in counts.items()}
-    numbers: list[Marks] = []
-    for file in files:
-        if (number := by_name.get(file.name, by_name.get(file.stem))) is None:
-            raise InputError(f"{file} has no count in {table}; add a row for it")
-        numbers.append(number)
-    if not files:
-        raise InputError(f"there is no image in {images}; name the folder that holds the files")
-    return list(files), numbers
-
-
-def _name(items: Sequence[object], place: int, noun: str) -> str:
-    return str(items[place]) if isinstance(items[place], str | os.PathLike) else f"{noun} {place + 1}"
-
-
-def _example(images: list[ImageLike], masks: list[Marks], place: int, image: Image) -> Example:
-    name, marks_name = image.name or _name(images, place, "image"), _name(masks, place, "mask")
-    marks = checked_marks(masks[place], plane_shape(image.pixels, name), marks_name)
-    return Example(name, image.pixels, marks, marks_name, image.spacing)
+    lesson = learn_from(examples, asked, spending, abs(int(seed)), report)
+    answer = _learned(lesson, examples, spending, choice)
+    return with_images(replace(answer, alternatives=[with_images(each) for each in answer.alternatives]))
 
 
 def _own_grid(value: Any, image: Array) -> Any:
     is_picture = isinstance(value, np.ndarray) and value.ndim > 1
-    return resampled(value, image.shape[:2]).copy() if is_picture else value
+    return resampled(value, extent(image)).copy() if is_picture else value
 
 
 def _learned(
-    lesson: Lesson, examples: list[Example], spending: Budget, choice: Callable[[Finalist], Choice]
+    lesson: Lesson, given: list[Example], spending: Budget, choice: Callable[[Finalist], Choice]
 ) -> Learned:
+    examples = [example for example in given if example.marks is not None]
     question, images = lesson.question, [example.image for example in examples]
 
     def answer(finalist: Finalist) -> Learned:
@@ -198,7 +180,7 @@ def _learned(
             reading=str(question.term) if question else "",
             score=finalist.score,
             confidence=finalist.score,
-            assumptions=(*(question.assumptions if question else ()), *_assumptions(examples)),
+            assumptions=(*(question.assumptions if question else ()), *_assumptions(given)),
             warnings=(),
             values=values,
             measure=lesson.measure,
@@ -216,7 +198,7 @@ def _learned(
         f"    {score:.3f}  {example.name}" for score, example in zip(best.scores, examples, strict=True)
     ]
     lines += [
-        f"    {trial.score:.3f}  {trial.name}, held out from a search that scored {trial.seen:.3f}"
+        f"    {trial.score:.3f}  {trial.name}, held out while the others scored {trial.seen:.3f}"
         for trial in lesson.held_out
     ]
     return replace(
@@ -224,6 +206,7 @@ def _learned(
         warnings=(*(question.doubts if question else ()), *_warnings(best, held_out, examples, lesson)),
         alternatives=list(others),
         held_out=held_out,
+        doubts=dict(sorted(lesson.doubts.items(), key=lambda item: -item[1])),
         confidence=best.score if held_out is None else held_out,
         trade_off=trade_off,
         in_words=lesson.description,
@@ -236,10 +219,18 @@ def _assumptions(examples: list[Example]) -> list[str]:
     notes = []
     if any(isinstance(example.marks, Clicked) for example in examples):
         notes.append("an object without a click may be wanted or not")
-    labelled = [example for example in examples if isinstance(example.marks, Instances)]
-    if labelled:
-        notes.append(f"{labelled[0].marks_name} has several values, so each is one object")
-    return notes
+    for example in examples:
+        marks = example.marks
+        if isinstance(marks, Instances) and not marks.pixels.complete:
+            notes.append("an object without an outline may be wanted or not")
+        elif isinstance(marks, Instances) and not any("several values" in note for note in notes):
+            notes.append(f"{example.marks_name} has several values, each taken for an object; see --classes")
+        if isinstance(marks, Pixels | Instances | Classes) and len(extent(example.image)) == 3:
+            notes.append("a slice with no mark is taken as not yet drawn, and not as empty")
+    if unmarked := [example.name for example in examples if example.marks is None]:
+        shown = listed([*unmarked[:3], *[f"{len(unmarked) - 3} more"] * (len(unmarked) > 3)], "and")
+        notes.append(f"without marks, and used only to steady the program: {shown}")
+    return list(dict.fromkeys(notes))
 
 
 def _warnings(best: Learned, held_out: float | None, examples: list[Example], lesson: Lesson) -> list[str]:

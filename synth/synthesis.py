@@ -28,7 +28,7 @@ from synth.search.universe import Universe
 from synth.terms import MAIN_INPUT, Term
 
 CLOSE_SCORE = 0.96
-SAME_ANSWER = 0.1  # two counts within this share of each other are no matter for doubt
+SAME_ANSWER = 0.05  # two answers within this share of each other are no matter for doubt
 
 
 @dataclass(frozen=True)

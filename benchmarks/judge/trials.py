@@ -88,18 +88,16 @@ class Gathering(Finder):
 
     truth: np.ndarray
 
-    def _search_of(self, universe, zoom, form):
-        image, field_ = (self.universe.values(how.result.node)[0] for how in self.seen)
-        self.judge.truth = np.ascontiguousarray(
-            sampled(labelled(self.truth) * field_, zoom)[
-                window(binned(image, zoom), sampled(field_, zoom), form)
-            ]
-        )
+    def _search_of(self, universe, zoom):
+        image, field_ = self.seen
+        box = window(binned(image, zoom), sampled(field_, zoom), self.form)
+        self.judge.truth = np.ascontiguousarray(sampled(labelled(self.truth) * field_, zoom)[box])
         self.judge.objects = count(self.judge.truth)
-        return super()._search_of(universe, zoom, form)
+        return super()._search_of(universe, zoom)
 
     def _proposals(self, goal, specimen, field_):
-        self.seen = [self.solve(step)[0] for step in (specimen, field_)]
+        self.seen = [self.universe.values(step.node)[0] for step in (specimen, field_)]
+        self.form = self._view_for(goal)
         super()._proposals(goal, specimen, field_)
         return []
 

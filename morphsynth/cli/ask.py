@@ -14,6 +14,7 @@ from morphsynth.cli.flags import (
     search_options,
     with_option,
 )
+from morphsynth.cli.terminal import images_named
 from primitives.errors import InputError
 
 
@@ -57,7 +58,6 @@ def run(
     from morphsynth.files import write_text
     from morphsynth.program import shared_spacing
     from morphsynth.reading.channels import channel_of
-    from morphsynth.reading.folders import image_files
     from morphsynth.reading.images import image_of
     from morphsynth.reading.layout import Reading
     from morphsynth.reading.planes import planes_in, read_companion, read_together
@@ -72,13 +72,12 @@ def run(
         raise InputError(
             'give the images and then the question, in quotes: morphsynth ask IMAGE "count the particles"'
         )
-    others, planes = named_files(pairs), planes_in(image_files(names, folder), Reading(**flags))
+    others, planes = named_files(pairs), planes_in(images_named(names, folder), Reading(**flags))
     if others and len({plane.reading for plane in planes}) > 1:
         raise InputError("with --with, ask about one --slice, and then run the program with --slice each")
     sources = read_together(planes)
     inputs = {
-        name: read_companion(f, planes[0].reading, channel_of(sources[0], 1).pixels.shape)
-        for name, f in others.items()
+        name: read_companion(f, planes[0].reading, channel_of(sources[0], 1)) for name, f in others.items()
     }
     answer = ask(sources, question, inputs=inputs, budget=budget, seed=seed, rules=rules, pick=pick)
     images = list(map(image_of, answer.images))

@@ -1,6 +1,7 @@
 """`morphsynth export`."""
 
 import os
+import sys
 from argparse import ArgumentParser
 from pathlib import Path
 
@@ -43,7 +44,7 @@ def run(
     else:
         source = program.to_python(bare=bare)
     if output is None:
-        print(source, end="")
+        sys.stdout.buffer.write(source.encode())  # Python and notebooks are UTF-8, whatever the console is
     else:
         write_text(output, source, protected=[path, *files])
         print(f"wrote {output}")

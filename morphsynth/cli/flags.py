@@ -91,6 +91,10 @@ def _page(text: str) -> Path:
     return Path(text)
 
 
+def _series(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
 def rules_option(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--rules", action="append", default=[], metavar="FILE", help="further words and rules"
@@ -113,7 +117,7 @@ def reading_options(parser: ArgumentParser) -> None:
     add("--channel", metavar="N", help="a channel by its number, from 1, or by its name")
     add("--slice", metavar="N", help="a slice of a stack, from 1, or 'each' for one after another")
     add("--time", metavar="N", help="a time point, from 1, or 'each'")
-    add("--series", type=int, metavar="N", help="one of several separate images in a file, from 1")
+    add("--series", type=_series, metavar="N", help="one of several separate images in a file, or 'each'")
     add("--volume", nargs=0, help="take a stack as one volume")
     add("--pixel-size", metavar="SIZE", help="as in 0.5um, or 2x0.5x0.5um for depth, height and width")
     add("--bits", type=int, metavar="N", help="the depth of data that do not fill their type, such as 12")

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from morphsynth.cli.flags import output_options, reading_options, search_options
-from morphsynth.cli.terminal import learning_bar
+from morphsynth.cli.terminal import images_named, learning_bar
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -13,6 +13,9 @@ def declare(parser: ArgumentParser) -> None:
     add("images", metavar="IMAGES", help="an image, or a folder of them")
     add("masks", metavar="MASKS", help="its mask, labels, scribbles, clicks or count, or a folder of those")
     add("--question", metavar="TEXT", help="fixes the shape of the program")
+    add("--classes", action="store_true", help="each value of a label image is a class, and not an object")
+    add("--partial", action="store_true", help="only some objects are outlined, so 0 means unknown")
+    add("--unmarked", action="append", default=[], metavar="IMAGES", help="further images, without marks")
     search_options(parser, 60, "chooses the pixels that are sampled")
     add("--evaluations", type=int, metavar="N", help="a budget in candidates instead, which repeats exactly")
     output_options(parser)
@@ -26,35 +29,53 @@ def run(
     masks: str,
     question: str | None,
     budget: float,
+    unmarked: list[str],
     evaluations: int | None,
     seed: int,
     folder: Path | None,
     report: Path | None,
     flags: dict[str, Any],
     *,
+    classes: bool,
+    partial: bool,
     as_json: bool,
     explain: bool,
 ) -> None:
+    from morphsynth.examples import pair_up
     from morphsynth.files import write_text
-    from morphsynth.learning import learn, pair_up
-    from morphsynth.reading.images import read_with
+    from morphsynth.learning import learn
+    from morphsynth.reading.channels import opened_file
+    from morphsynth.reading.images import image_of
     from morphsynth.reading.layout import Reading
     from morphsynth.writing.json_replies import learned_json
     from morphsynth.writing.result_folder import save_answer
 
     files, marks = pair_up(images, masks)
     names = [str(each) for each in files]
-    pictures = [read_with(name, Reading(**flags)) for name in names]
-    protected = [*names, masks, *map(str, marks)]
+    known = {Path(name).resolve() for name in names}
+    names += [name for name in images_named(unmarked, folder) if Path(name).resolve() not in known]
+    drawn = [str(each) for each in marks if each is not None]
+    protected = [*names, masks, *drawn]
     with learning_bar() as show:
-        answer = learn(pictures, marks, question, budget, seed, on_progress=show, evaluations=evaluations)
+        answer = learn(
+            [opened_file(name, Reading(**flags)) for name in names],
+            [*marks, *[None] * (len(names) - len(marks))],
+            question,
+            budget,
+            seed,
+            classes=classes,
+            partial=partial,
+            on_progress=show,
+            evaluations=evaluations,
+        )
+    pictures = list(map(image_of, answer.images))
     # The program is shown first, so that a folder that cannot be written does not lose it.
     if as_json:
         print(learned_json(answer, pictures, explain=explain))
     else:
         print(answer.explain() if explain else answer.account())
     if folder is not None:
-        settings = {"annotations": list(map(str, marks)), "question": question, "flags": flags}
+        settings = {"annotations": drawn, "question": question, "flags": flags}
         save_answer(folder, answer.program, pictures, {}, protected, settings=settings)
     if report is not None:
         from morphsynth.report.pages import answer_report

@@ -15,7 +15,7 @@ from morphsynth.cli.flags import (
     saving_options,
     with_option,
 )
-from morphsynth.cli.terminal import with_progress
+from morphsynth.cli.terminal import images_named, with_progress
 from primitives.errors import InputError
 
 if TYPE_CHECKING:
@@ -63,7 +63,6 @@ def run(
     from morphsynth.batches.batch import Batch
     from morphsynth.files import read_text
     from morphsynth.program import Program, channels_read
-    from morphsynth.reading.folders import image_files
     from morphsynth.reading.layout import Reading
     from morphsynth.reading.planes import planes_in
     from morphsynth.writing.json_replies import run_json
@@ -75,7 +74,7 @@ def run(
         raise InputError("the program names its own channels; leave out --channel")
     if next(iter(program.inputs)) in others:
         raise InputError("the program's first input is the image itself; --with is for the others")
-    planes = planes_in(image_files(images, folder), Reading(**flags))
+    planes = planes_in(images_named(images, folder), Reading(**flags))
     batch = Batch(program, text, path, planes, others, folder, saved, tile, jobs, scheduler)
     coming = with_progress(batch.outcomes({"with": others, "flags": flags}), len(planes))
     outcomes = list(_told(coming, as_json=as_json, alone=len(planes) == 1))
@@ -132,8 +131,6 @@ def _write_report(page: Path, batch: "Batch", outcomes: list["Outcome"]) -> None
     # The page shows one set of further inputs.
     alike = not files or (files == batch.companions and len({plane.reading for plane in good}) == 1)
     images = [main_image(batch.program, plane.open()) for plane in good[: _REPORTED if alike else 1]]
-    inputs = {
-        name: read_companion(file, first.reading, images[0].pixels.shape) for name, file in files.items()
-    }
+    inputs = {name: read_companion(file, first.reading, images[0]) for name, file in files.items()}
     protected = [str(batch.program_path), *(plane.path for plane in batch.planes), *files.values()]
     write_text(page, program_report(batch.program, images, inputs), protected)

@@ -10,6 +10,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from morphsynth.cli.flags import named_files, reading_options, rules_option, with_option
+from morphsynth.cli.terminal import images_named
 from primitives.errors import InputError
 
 
@@ -27,14 +28,13 @@ def run(
 ) -> None:
     if not (find_spec("fastapi") and find_spec("uvicorn")):
         raise InputError("the studio needs two more packages; run: pip install fastapi uvicorn")
-    from morphsynth.reading.folders import image_files
     from morphsynth.reading.layout import Reading
     from morphsynth.studio.gallery import Gallery
     from morphsynth.studio.server import serving
     from morphsynth.studio.workspace import Workspace
 
     gallery = Gallery(Reading(**flags), named_files(pairs))
-    for path in image_files(images):
+    for path in images_named(images):
         gallery.add(path)
     # So that uploaded files are removed however the studio is told to end.
     for name in {"SIGTERM", "SIGHUP"} & set(dir(signal)):

@@ -6,6 +6,7 @@ import textwrap
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
@@ -57,3 +58,13 @@ def wrapped(text: str, indent: str) -> str:
     return textwrap.fill(
         text, width, initial_indent=indent, subsequent_indent=indent * 3, break_on_hyphens=False
     )
+
+
+def images_named(arguments: list[str], results: Path | None = None) -> list[str]:
+    """The images that the arguments stand for. What a folder or a glob leaves out is named."""
+    from morphsynth.reading.folders import image_files
+
+    images, left_out = image_files(arguments, results)
+    if left_out:
+        print(f"note: left out as no images, by their names: {', '.join(left_out)}", file=sys.stderr)
+    return images

@@ -52,13 +52,7 @@ def notebook_view(shown: Answer | Program) -> str:
 def notes_of(answer: Answer) -> list[tuple[str, str]]:
     notes = [("warning", text) for text in answer.warnings]
     if isinstance(answer, Learned):
-        notes.append(("score", f"{answer.score:.3f} on the examples ({answer.measure}, at best 1)"))
-        if answer.held_out is not None:
-            notes.append(
-                ("held out", f"{answer.held_out:.3f} for shorter searches, on what they did not see")
-            )
-        if answer.in_words:
-            notes.append(("in words", answer.in_words))
+        notes += answer.findings()
     elif answer.confidence < 1:
         notes.append(("confidence", f"{answer.confidence:.2f}, {CONFIDENCE_MEANS}"))
     notes += [("I read", answer.paraphrase)] * bool(getattr(answer, "paraphrase", ""))

@@ -93,10 +93,8 @@ class Gallery:
     def read(self, entry: Entry) -> tuple[Image, dict[str, Image]]:
         """An image, and those of `--with` that go with it."""
         files = companion_files(self._companions, entry.plane.path)
-        inputs = {
-            name: read_companion(file, entry.plane.reading, entry.shape) for name, file in files.items()
-        }
-        return entry.plane.read(), inputs
+        image = entry.plane.read()
+        return image, {name: read_companion(file, entry.plane.reading, image) for name, file in files.items()}
 
     def _opened(self, entry: Entry) -> tuple[Image, dict[str, Image], Cache]:
         return *self.read(entry), LockedCache(_CACHE_BYTES)
@@ -118,6 +116,8 @@ def inputs_of(program: Program, inputs: Mapping[str, Image]) -> dict[str, Image]
 
 
 def _planes(path: str, reading: Reading) -> list[Plane]:
+    if reading.series == EACH:
+        raise InputError("the studio takes one --series at a time; give its number")
     sizes = layout_of(path, reading.series).sizes
     if not reading.volume:
         reading = reading._replace(

@@ -86,22 +86,24 @@ def things_held(planes: Array, centre: Array, radii: Array) -> Array:
     count = np.sum(np.bincount(label(things).ravel())[1:] >= 4)
     if max(grain, swell, tilt / 2) > 2 * SAME_TONE or count < FEWEST_THINGS:
         return np.zeros_like(things)
-    clear = np.quantile(apart[things], 0.9) > 8 * grain  # the mottle of a nucleus is not
+    ground = inside & ~dilation(things, square(5))  # on a crowded plate, the things would count as grain
+    grain = np.median(apart[ground]) if ground.any() else grain
+    clear = np.quantile(apart[things], 0.9) > 7 * grain  # the mottle of a nucleus is not
     return things & (apart >= np.median(apart[things])) & clear
 
 
-def things_astride(planes: Array, inside: Array, things: Array) -> Array:
-    """The compact spots, of the tone of the things in a field, that its outline cuts or grazes."""
+def things_on_the_rim(planes: Array, inside: Array, things: Array) -> Array:
+    """The compact spots, of the tone of the things in a field, that graze its outline or lie beyond it."""
     tone, ground = (np.median(planes[:, part], axis=1) for part in (things, inside))
     unlike = tone_apart(planes, tone) / np.abs(tone - ground).max()
-    spots = overlapping(label(opening(unlike < 0.5, square(2))), unlike < 0.2)  # a rim may be half as strong
-    spots = overlapping(spots, dilation(inside, square(5)) & ~erosion(inside, square(5)))
+    spots = overlapping(label(opening(unlike < 0.5, square(2))), unlike < 0.3)  # a rim may be half as strong
+    spots = overlapping(spots, ~erosion(inside, square(5)))
     compact = length(spots) ** 2 < np.minimum(3 * area(spots), 0.02 * inside.sum())
     return dilation(np.r_[False, compact][numbered(spots)], square(3))
 
 
 def field_outline(planes: Array) -> tuple[Array, Array, Array] | None:
-    """The centre of a dish, a well or an aperture, its radii within the rim, and the things on that line."""
+    """The centre of a dish, a well or an aperture, its radii within the rim, and the things on the rim."""
     shape = planes.shape[1:]
     smooth = np.array([gaussian(plane, 0.8) for plane in planes])
     for find in (contrasting_outline, edged_outline, circular_outline):
@@ -128,7 +130,7 @@ def field_outline(planes: Array) -> tuple[Array, Array, Array] | None:
             things = things_held(planes, centre, radii - depths)
             if things.any():
                 reach = within_outline(centre, radii, shape)
-                return centre, radii - depths, things_astride(planes, inside, things) & reach
+                return centre, radii - depths, things_on_the_rim(planes, inside, things) & reach
     return None
 
 
@@ -151,7 +153,7 @@ def surround(x: Photograph) -> Mask:
     found[box] = False
     planes, step = preview(x[box], 300)
     if len(planes) and (outline := field_outline(planes)) is not None:
-        centre, radii, astride = outline
+        centre, radii, on_the_rim = outline
         field = within_outline((centre + 0.5) * step - 0.5, radii * step, found[box].shape)
-        found[box] = ~(field | full_size(astride, step, x[box]))
+        found[box] = ~(field | full_size(on_the_rim, step, x[box]))
     return found

@@ -1,15 +1,17 @@
 """Matching a shape that is never met exactly: a pattern with faults, or a line in noise."""
 
 from functools import lru_cache
+from typing import Annotated
 
 import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, TwoForms, operator
-from primitives.catalogue.kinds import Array, Grey, Length, Mask, Pattern, Share
+from primitives.catalogue.kinds import Array, Grey, Length, Mask, Pattern, Range, Share
 from primitives.compiling.payoff import worth_a_kernel
 from primitives.elementary.elements import fitted, segment
 from primitives.filters.directional import lattice_directions
+from primitives.filters.smoothing import gaussian
 from primitives.pixels.algebra import floating
 
 
@@ -100,3 +102,25 @@ def segment_offsets(length: float, axes: int) -> list[Array]:
 
 
 _remembered_offsets = lru_cache(maxsize=32)(segment_offsets)
+
+
+@operator(
+    "brings out bright lines of a width, in any direction",
+    built_from=("gaussian",),
+    criteria=(Criterion.SHAPE, Criterion.CONTRAST),
+)
+def ridge_height(x: Grey, sigma: Annotated[float, Range(0.5, 500)]) -> Grey:
+    """How far the blurred image stands over its flanks, across the direction in which it bends down most.
+
+    It is the lesser eigenvalue of the Hessian, times minus the square of `sigma`.
+    A volume goes slice by slice.
+
+    >>> ridge_height(np.array([[0, 0, 9, 0, 0]], np.uint8), 0.5).round(1)
+    array([[0. , 0. , 3.1, 0. , 0. ]], dtype=float32)
+    """
+    smooth = np.pad(gaussian(x, sigma), [(0, 0)] * (x.ndim - 2) + [(1, 1)] * 2, "edge")
+    down = np.diff(smooth[..., 1:-1], 2, axis=-2)
+    across = np.diff(smooth[..., 1:-1, :], 2, axis=-1)
+    twist = smooth[..., 2:, :] - smooth[..., :-2, :]
+    twist = (twist[..., 2:] - twist[..., :-2]) / 2
+    return (np.sqrt((down - across) ** 2 + twist**2) - down - across) * (sigma**2 / 2)

@@ -103,15 +103,20 @@ def node_diameters(nodes: Array, parents: Array, order: Array) -> Array:
     return diameters
 
 
-def node_elongations(nodes: Array, parents: Array, order: Array) -> Array:
-    """The ratio of the longest to the shortest axis of inertia of each node's piece."""
+def node_moments(nodes: Array, parents: Array, order: Array) -> Array:
+    """The covariance matrix of the places in each node's piece."""
     areas, places = node_sums(nodes, parents, order), np.indices(nodes.shape, float)
     centres = [node_sums(nodes, parents, order, place) / areas for place in places]
     moments = np.zeros((len(parents), nodes.ndim, nodes.ndim))
     for i, j in zip(*np.tril_indices(nodes.ndim), strict=True):
         products = node_sums(nodes, parents, order, places[i] * places[j]) / areas
-        moments[:, i, j] = products - centres[i] * centres[j] + (i == j) / 12
-    spreads = np.linalg.eigvalsh(moments)
+        moments[:, i, j] = moments[:, j, i] = products - centres[i] * centres[j] + (i == j) / 12
+    return moments
+
+
+def node_elongations(nodes: Array, parents: Array, order: Array) -> Array:
+    """The ratio of the longest to the shortest axis of inertia of each node's piece."""
+    spreads = np.linalg.eigvalsh(node_moments(nodes, parents, order))
     return np.sqrt(spreads[:, -1] / spreads[:, 0]).round(6)
 
 

@@ -180,7 +180,7 @@ def fill_holes(x: Picture) -> Picture:
 def _fill_holes(x: Array) -> Array | None:
     if x.dtype != bool:
         return None
-    if x.ndim != 2:
+    if x.ndim != 2 or max(x.shape) > 2**15 - 3:  # OpenCV floods with coordinates of 16 bits
         gaps = side_labels(np.pad(~x, 1, constant_values=True))
         return gaps[(slice(1, -1),) * x.ndim] != gaps.flat[0]
     import cv2

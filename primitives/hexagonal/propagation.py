@@ -28,7 +28,8 @@ def metric_graph(piece: Array, metric: str) -> "scipy.sparse.csr_array":
             links.append((np.sqrt(3), passing[piece.take(passing + one + other)], one + other))
     lengths = np.concatenate([np.full(len(starts), length) for length, starts, _ in links])
     pairs = np.concatenate([[starts, starts + step] for _, starts, step in links], axis=1)
-    return scipy.sparse.csr_array((lengths, tuple(np.searchsorted(places, pairs))), (len(places),) * 2)
+    ends = np.searchsorted(places, pairs).astype(np.int32)
+    return scipy.sparse.csr_array((lengths, tuple(ends)), (len(places),) * 2)
 
 
 def far_corners(codes: Array, places: Array, metric: str) -> Array:

@@ -1,15 +1,19 @@
 """One set of objects against another."""
 
+from typing import Annotated
+
 import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, operator
-from primitives.catalogue.kinds import Labels, Measures, Region, Table
+from primitives.catalogue.kinds import Labels, Mask, Measures, Range, Region, Table
 from primitives.elementary.dilations import dilation
 from primitives.geodesy.distances import distance_to
 from primitives.geodesy.labelling import all_neighbours, labelled, numbered
 from primitives.geodesy.zones import influence_zones
 from primitives.objects.attributes import peak
+
+Class = Annotated[int, Range(0, 2**31 - 1)]
 
 
 @operator(
@@ -55,6 +59,26 @@ def combined(x: Region, other: Region) -> Labels:
     """
     first, second = labelled(x), numbered(labelled(other) * (x == 0))
     return np.where(second != 0, second + first.max(), first)
+
+
+@operator("starts a map of classes, with one class and the rest")
+def as_class(x: Mask, number: Class, rest: Class = 0) -> Labels:
+    """The label `number` on the mask, and `rest` elsewhere.
+
+    >>> as_class(np.array([[1, 0]], bool), 3, 1)
+    array([[3, 1]], dtype=int32)
+    """
+    return np.where(x, number, rest).astype(np.int32)
+
+
+@operator("lays one more class over a map of classes", built_from=("as_class",))
+def with_class(x: Labels, mask: Mask, number: Class) -> Labels:
+    """The label `number` on the mask, and those of `x` elsewhere.
+
+    >>> with_class(np.array([[3, 1]], np.int32), np.array([[0, 1]], bool), 2)
+    array([[3, 2]], dtype=int32)
+    """
+    return np.where(mask, number, x).astype(np.int32)
 
 
 @operator(

@@ -115,6 +115,16 @@ def negated(x: Grey) -> Grey:
     return -floating(x)
 
 
+@operator("turns ratios of grey levels into differences")
+def log_scale(x: Grey) -> Grey:
+    """The natural logarithm, from a hundredth of the greatest level up; 0 if no level is over 0.
+
+    >>> log_scale(np.array([[0, 1, 10, 100]], np.uint8)).round(1)
+    array([[0. , 0. , 2.3, 4.6]], dtype=float32)
+    """
+    return np.log(np.maximum(floating(x), float(x.max()) / 100 if x.max() > 0 else 1))
+
+
 @operator("rounds grey levels to even steps", laws=(Law.INCREASING,))
 def rounded(x: Grey, step: Annotated[float, Range(1e-6)] = 1) -> Grey:
     """The nearest multiple of `step`. The `plateaus` of the result are the level lines of a function.

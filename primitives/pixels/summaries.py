@@ -23,14 +23,14 @@ def area_fraction(x: Region) -> float:
 
 
 @operator("the mean grey level of a region", criteria=(Criterion.CONTRAST,))
-def mean_level(image: AnyImage, region: Region) -> float:
-    """The mean of the image over all the objects together; NaN if there is none."""
+def mean_level(image: AnyImage, region: Region, otherwise: float | None = None) -> float:
+    """The mean of the image over all the objects together. If there is none, it is `otherwise`, or NaN."""
     values = image[region.astype(bool, copy=False)]
-    return float(values.mean(dtype=float)) if values.size else np.nan
+    return float(values.mean(dtype=float)) if values.size else np.nan if otherwise is None else otherwise
 
 
 @mean_level.fast
-def _mean_level(image: Array, region: Array) -> float | None:
+def _mean_level(image: Array, region: Array, otherwise: float | None = None) -> float | None:
     if image.ndim != 2 or image.dtype not in KERNEL_TYPES or not region.any():
         return None
     import cv2

@@ -138,6 +138,6 @@ def generalised_distance(x: Mask, across: Grey, down: Grey, *, within: Mask | No
         starts = places[land.take(places + step)]
         links.append(((times[starts] + times[starts + step]) / 2, starts, starts + step))
     costs, starts, ends = map(np.concatenate, zip(*links, strict=True))
-    graph = scipy.sparse.csr_array((costs, (starts, ends)), shape=(land.size, land.size))
+    graph = scipy.sparse.csr_array((costs, np.array([starts, ends], np.int32)), shape=(land.size,) * 2)
     least = scipy.sparse.csgraph.dijkstra(graph, directed=False, indices=sources, min_only=True)
     return finite_or_zero(least.reshape(land.shape)[1:-1, 1:-1])

@@ -197,7 +197,9 @@ def loop_cuts(x: Array, places: Array) -> Array:
     sides = grounds.ravel()[places[:, None] + ring_steps(x.shape[1])[::2]]
     pairs = np.array([np.where(sides, sides, count).min(axis=1), sides.max(axis=1)])
     pairs, first = np.unique(pairs, axis=1, return_index=True)
-    walls = scipy.sparse.csr_array((places[first], tuple(pairs)), shape=(count + 1, count + 1))
+    walls = scipy.sparse.csr_array(
+        (places[first], tuple(pairs.astype(np.int32))), shape=(count + 1, count + 1)
+    )
     return scipy.sparse.csgraph.minimum_spanning_tree(walls).data.astype(int)
 
 

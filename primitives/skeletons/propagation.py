@@ -53,7 +53,7 @@ def path_graph(pieces: Array) -> "scipy.sparse.csr_array":
         ends, left, right = (flat[places + move] == flat[places] for move in (step, near, far))
         starts = np.flatnonzero(ends & (left | right))
         links.append([np.full(len(starts), cost), starts, np.searchsorted(places, places[starts] + step)])
-    costs, starts, ends = np.concatenate(links, axis=1)
+    costs, starts, ends = np.concatenate(links, axis=1).astype(np.int32)  # scipy before 1.17 takes no wider
     return scipy.sparse.csr_array((costs.astype(float), (starts, ends)), shape=(len(places), len(places)))
 
 

@@ -43,6 +43,8 @@ def prior_of(question: Term, traits: frozenset[str], groups: Mapping[str, str], 
     uses = list(_uses(question))
     if uses and all(use.head == "area_fraction" for use in uses):
         traits = frozenset({"regions", *(trait for trait in traits if trait not in ("blobs", "network"))})
+    if any(use.head == "count" for use in uses):
+        traits |= {"several"}
     if any(use.head in ("small", "medium", "large") for use in uses):
         traits = traits - {"alike"} | {"mixed"}
     if any(isinstance(part, Term) and part.head in ("holes", "loops") for part in subterms(question)):

@@ -45,6 +45,12 @@ class Budget:
         excused = max(0.0, seconds_compiling() - self._compiled - self.seconds / 2)
         return (self.elapsed - excused) / self.seconds
 
+    def portion(self, share: float) -> "Budget":
+        """That share of what is left, as a budget of its own."""
+        left = share * max(1 - self.used, 0.01)
+        evaluations = self.evaluations and max(int(left * self.evaluations), 1)
+        return Budget(left * self.seconds, lambda: self.interrupted or self._stop(), evaluations)
+
     def check(self) -> None:
         self.interrupted = self.interrupted or bool(self._stop())
         if self._limit is not None and (self.interrupted or self.used >= self._limit):

@@ -12,6 +12,7 @@ from primitives.objects.attributes import area
 from synth.probes.groups import plainest_between
 from synth.probes.strokes import usual_width
 
+LARGEST_SPECK = 0.33  # of the usual object's area
 LEAST_GAIN = 0.01  # in the expected score, for a selection to be worth its statement
 LEAST_AREA = 3
 
@@ -39,7 +40,11 @@ def speck_floor(areas: Measures, chances: Measures) -> float:
     """In the gap under the least object that is kept, or well under it if there is no speck."""
     if not areas.size:
         return LEAST_AREA
-    low, high, _ = _best_cut(areas, chances)
+    # A piece near the usual size may be a poor object, but it is no speck.
+    usual = np.exp(np.average(np.log(areas), weights=chances * areas**0.5 + 1e-9))
+    low, high, _ = _best_cut(
+        areas, np.where(areas > LARGEST_SPECK * usual, np.maximum(chances, 0.5), chances)
+    )
     middle = math.sqrt(low * high) if low < high else math.sqrt(LEAST_AREA * high)
     return max(
         min(

@@ -151,8 +151,11 @@ class Attempt:
                     )
                     return
             case model.Shows(trait, degree) if degree and self.search.prior.bears_on(trait):
-                share = float(np.clip(np.nan_to_num(self._value(degree, state, Kind.NUMBER)), 0, 1))
-                state = replace(state, shown={**state.shown, trait: share})
+                # Only the degree of a trait that the words suggest counts, and some are slow to measure.
+                share = self._value(degree, state, Kind.NUMBER) if trait in self.search.prior.traits else 0
+                state = replace(
+                    state, shown={**state.shown, trait: float(np.clip(np.nan_to_num(share), 0, 1))}
+                )
             case model.Remark(is_doubt, text, test) if test is None or self._value(test, state, Kind.TRUTH):
                 state = replace(state, notes=(*state.notes, Note(self._worded(text, state), is_doubt)))
         yield from self._resume(index + 1, state)

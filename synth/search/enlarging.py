@@ -1,7 +1,8 @@
 """From a program that was found on a reduced copy to the same program for the image itself."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 from dsl import syntax
 from dsl.calls import matched
@@ -37,37 +38,47 @@ class Enlarger:
         if step.node.key not in self.made and step.expression is not None:
             operands = {name: self._enlarged(operand) for name, operand in step.operands.items()}
             whole = {name for name, operand in operands.items() if operand is None}
-            expression = self._scaled(_without(step.expression, whole), 0, selects=_selects(step.expression))
+            scaled = partial(self._scaled, selects=_selects(step.expression))
+            expression = with_numbers(_without(step.expression, whole), scaled)
             bindings = {name: operand for name, operand in operands.items() if operand is not None}
             only = bindings.get(expression.name) if isinstance(expression, Name) else None
             self.made[step.node.key] = only or make_step(step.name, expression, bindings, step.comment)
         return self.made[step.node.key]
 
-    def _scaled(self, part: Expression, power: int, *, selects: bool, odd: bool = False) -> Expression:
-        if isinstance(part, syntax.Number):
-            value = part.value * self._zoom**power
-            value = min(value, 2 * LARGEST_RADIUS - 1) if power == 1 else value
-            value = int(value) | 1 if odd else float(f"{value:.3g}")
-            kind = type(part) if selects or not isinstance(part, Measured) else Proposed
-            return kind(int(value) if value == int(value) else value)
-        if isinstance(part, Call):
-            function = standard_functions()[part.name]
+    def _scaled(self, number: syntax.Number, power: int, *, odd: bool, selects: bool) -> Expression:
+        value = number.value * self._zoom ** (self._axes if power == 2 else power)
+        value = min(value, 2 * LARGEST_RADIUS - 1) if power == 1 else value
+        value = int(value) | 1 if odd else float(f"{value:.3g}")
+        kind = type(number) if selects or not isinstance(number, Measured) else Proposed
+        return kind(int(value) if value == int(value) else value)
+
+
+def with_numbers(
+    part: Expression, change: Callable[..., Expression], power: int = 0, odd: bool = False
+) -> Expression:
+    """`change` gets each number, its power (1 for a length, 2 for an area), and whether it is `odd`."""
+    if isinstance(part, syntax.Number):
+        return change(part, power, odd=odd)
+    if isinstance(part, Call):
+        function = standard_functions()[part.name]
+        if isinstance(function, Recipe) or not function.is_attribute:
             parameters = (
                 function.parameters if isinstance(function, Recipe) else function.signature.parameters
             )
-            if isinstance(function, Recipe) or not function.is_attribute:
-                names = {id(argument): parameter.name for parameter, argument in matched(part, parameters)}
-                return map_parts(part, lambda each: self._argument(each, names[id(each)], selects=selects))
-        if isinstance(part, Binary) and part.symbol in COMPARISONS:
-            measure = part.left.name if isinstance(part.left, Name | Call) else ""
-            power = self._axes if measure in AREAS else int(measure in LENGTHS)
-            left = self._scaled(part.left, 0, selects=selects)
-            return replace(part, left=left, right=self._scaled(part.right, power, selects=selects))
-        return map_parts(part, lambda each: self._scaled(each, 0, selects=selects))
+            names = {id(argument): parameter.name for parameter, argument in matched(part, parameters)}
 
-    def _argument(self, argument: Expression, name: str, *, selects: bool) -> Expression:
-        power = self._axes if name == "pixels" else int(name in LENGTH_PARAMETERS)
-        return self._scaled(argument, power, selects=selects, odd=name == "side")
+            def changed(argument: Expression) -> Expression:
+                name = names[id(argument)]
+                return with_numbers(
+                    argument, change, 2 if name == "pixels" else name in LENGTH_PARAMETERS, name == "side"
+                )
+
+            return map_parts(part, changed)
+    if isinstance(part, Binary) and part.symbol in COMPARISONS:
+        measure = part.left.name if isinstance(part.left, Name | Call) else ""
+        right = with_numbers(part.right, change, 2 if measure in AREAS else measure in LENGTHS)
+        return replace(part, left=with_numbers(part.left, change), right=right)
+    return map_parts(part, lambda each: with_numbers(each, change))
 
 
 def _selects(expression: Expression) -> bool:

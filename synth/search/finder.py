@@ -50,7 +50,7 @@ class Finder(RuleSearch):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.findings: dict[Term, list[Derivation]] = {}
-        self.views: dict[tuple[bytes, int, bool], RuleSearch] = {}
+        self.views: dict[tuple[bytes, int, Form], RuleSearch] = {}
 
     @property
     def evaluations(self) -> int:
@@ -116,12 +116,11 @@ class Finder(RuleSearch):
     def _proposals(self, goal: Term, specimen: Step, field: Step) -> list[_Proposal]:
         """The best first. A closer view is taken only where the last one shows the objects poorly."""
         images, fields = self.universe.values(specimen.node), self.universe.values(field.node)
-        thin = bool({"lines", "marks"} & set(goal.arguments)) or "ridges" in self.prior.traits
-        form = Form.LINES if thin else Form.OBJECTS
+        form = self._view_for(goal)
         seen = Term(goal.head, (Picture(MAIN_INPUT), *goal.arguments[1:]))
         proposals: list[_Proposal] = []
         for zoom in zooms(max((each.shape for each in fields), key=math.prod), form):
-            if (key := (specimen.node.key, zoom, thin)) not in self.views:
+            if (key := (specimen.node.key, zoom, form)) not in self.views:
                 copies = view(images, fields, specimen.node.kind, zoom, form, self._cache)
                 self.views[key] = self._search_of(copies, zoom)
             search = self.views[key]
@@ -133,6 +132,10 @@ class Finder(RuleSearch):
             if worse or self.budget.spent or (found and _is_seen_well(found[0])):
                 break
         return proposals
+
+    def _view_for(self, goal: Term) -> Form:
+        thin = bool({"lines", "marks"} & set(goal.arguments)) or "ridges" in self.prior.traits
+        return Form.LINES if thin else Form.OBJECTS
 
     def _cache(self, size: int) -> Cache:
         """For one reduced copy."""

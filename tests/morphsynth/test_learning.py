@@ -11,7 +11,7 @@ import morphsynth
 from morphsynth import MorphsynthError
 from morphsynth.evidence import Clicks, Scribbles
 from morphsynth.learning import learn
-from morphsynth.reading.annotations.tables import read_counts
+from morphsynth.reading.annotations.counts import read_counts
 
 from scenes import Scene, bar, disk, washer
 
@@ -76,10 +76,10 @@ def test_a_seed_and_a_number_of_evaluations_fix_the_program(from_masks):
 
 
 @pytest.mark.slow
-def test_the_held_out_score_comes_from_searches_that_did_not_see_the_example():
+def test_the_held_out_score_falls_where_one_example_says_nothing_of_another():
     # Each example marks another group, so nothing learnt from one can suit the other.
     answer = learn(MASKS[:2], [SCENES[0]["discs"], SCENES[1]["rods"]], evaluations=2000)
-    assert answer.held_out < 0.1 < answer.score
+    assert answer.held_out < answer.score - 0.5
     assert "examples held out scored only" in answer.warnings[0]
 
 
@@ -239,7 +239,8 @@ EMPTY = np.zeros_like(MASKS[0])
         (PHOTOGRAPHS[:1], [Clicks([3, 4])], r"\(row, column\) pairs"),
         (PHOTOGRAPHS[:1], [-1], "a count is a whole number"),
         (PHOTOGRAPHS[:1] * 2, [MASKS[0], ~MASKS[0]], "mask 1 and mask 2 contradict"),
-        ([np.zeros((9, 9, 9))], [np.ones((9, 9, 9), bool)], "image 1 is a volume"),
+        ([np.zeros((9, 9, 9)), MASKS[0]], [None, MASKS[0]], "image 1 is a volume and image 2 is flat"),
+        (PHOTOGRAPHS[:2], [None, None], "no image has marks"),
         ([], [], "empty"),
     ],
 )
@@ -314,8 +315,8 @@ def test_tables_as_spreadsheets_write_them(tmp_path):
     table.write_text("sep=;\r\nimage;count\r\na.png;24,0\r\n")
     assert read_counts(table) == {"a.png": 24}
     table.write_text("image,count\na.png,1.000\n")
-    with pytest.raises(MorphsynthError, match="entry 1 needs"):
+    with pytest.raises(MorphsynthError, match="could be 1 or 1000"):
         read_counts(table)
     table.write_text("x,y,wanted\n5,6,1.0\n7,8\n")
-    with pytest.raises(MorphsynthError, match="click 2 must have 1 or 0"):
+    with pytest.raises(MorphsynthError, match="line 3: under 'wanted' it must have 1 or 0"):
         learn([MASKS[0]], [table])

@@ -4,6 +4,7 @@ The `COMMON` moves extend every promising candidate. The `RARE` ones are tried o
 """
 
 from dataclasses import replace
+from functools import cache
 from typing import Any, get_args
 
 from dsl.parser import parse_expression
@@ -26,7 +27,7 @@ def move(gives: Kind, name: str | None, text: str, *parameters: Parameter, **tra
 
 
 def radius(*starts: float, widths: tuple[float, ...] = (), name: str = "r") -> Parameter:
-    return Parameter(name, starts, widths, power=1, grain=1, low=1, high=150)
+    return Parameter(name, starts, widths, power=1, grain=1, low=1, high=40)
 
 
 def side(*starts: float, widths: tuple[float, ...] = (), high: float = 601) -> Parameter:
@@ -49,8 +50,8 @@ def word(*words: str) -> Parameter:
     return Parameter("w", words, words=words)
 
 
-def source(kind: Kind) -> Candidate:
-    return Move(MAIN_INPUT, parse_expression(MAIN_INPUT), kind, weight=0)()
+def source(kind: Kind, name: str = MAIN_INPUT) -> Candidate:
+    return Move(name, parse_expression(name), kind, weight=0)()
 
 
 def _ranked(*moves: Move) -> list[Move]:
@@ -86,20 +87,36 @@ COLOUR_DISTANCE = move(
 
 COLOUR_MIX = move(GREY, "mixed", "colour_mix(x, r, g, b)", *map(Parameter, "rgb"), weight=1.5)
 
-# From two grey images to one.
-_WEIGHT = Parameter("k", low=0)
-SUM = move(GREY, "mixed", "x + k * y", _WEIGHT, weight=1.5, comment="weighs two cues")
-DIFFERENCE = move(GREY, "mixed", "x - k * y", _WEIGHT, weight=1.5, comment="weighs one cue against another")
+# From several grey images to one.
+_SUM = "weighs the cues, as a regression on the marks found"
+
+
+@cache
+def weighted_sum(signs: str) -> Move:
+    """The first grey image, and one more for each sign."""
+    names = tuple(f"x{number}" for number in range(len(signs) + 1))
+    terms = "".join(f" {sign} k{name} * {name}" for sign, name in zip(signs, names[1:], strict=True))
+    weights = (Parameter(f"k{name}", low=0) for name in names[1:])
+    traits = {"operands": names, "weight": 0.7 + 0.6 * len(signs), "comment": _SUM}
+    return move(GREY, "mixed", names[0] + terms, *weights, **traits)
+
+
+def terms_of(grey: Candidate) -> tuple[Candidate, ...]:
+    return grey.operands if grey.move.comment == _SUM else (grey,)
+
+
 RATIO = move(GREY, "ratio", "x / y", comment="a ratio, which the strength of the light does not change")
 NEGATED = move(GREY, None, "-x", weight=0)
 
 BLUR = move(GREY, "smooth", "gaussian(x, s)", sigma(0.8, 2, widths=(0.35,)))
-_WIDE = radius(widths=(1.7, 4))
+_WIDE = replace(radius(widths=(1.7, 4)), high=16)  # a wider disk is slow, and a square does as well
 LEVELLING = [
     move(GREY, "flat", "white_top_hat(x, disk(r))", _WIDE, tone=1, levels=True),
     move(GREY, "flat", "black_top_hat(x, disk(r))", _WIDE, tone=-1, levels=True),
+    move(GREY, "flat", "white_top_hat(x, square(n))", side(widths=(7,)), tone=1, levels=True),
+    move(GREY, "flat", "black_top_hat(x, square(n))", side(widths=(7,)), tone=-1, levels=True),
     move(
-        GREY, "flat", "x / closing(x, disk(r))", radius(widths=(3,)), tone=-1, levels=True,
+        GREY, "flat", "x / closing(x, square(n))", side(widths=(6,)), tone=-1, levels=True,
         comment="dark details, as a share of the light around them",
     ),
     move(GREY, "flat", "x - gaussian(x, s)", sigma(widths=(3,)), levels=True, comment="levels the light"),
@@ -126,10 +143,15 @@ NORMALISATIONS = [
 _GENEROSITY = Parameter("t", (1,), low=0.001, high=1000)
 THRESHOLD = move(MASK, "found", "x > t", _GENEROSITY, aim="objects")
 MARKER_THRESHOLD = move(MASK, "cores", "x > t", _GENEROSITY, aim="cores", comment="one marker in each object")
+# Li's level is left out: on a levelled image it leaps from one image to the next.
 AUTOMATIC_THRESHOLDS = [
-    move(MASK, "found", "threshold(x, w)", word("otsu", "li", "triangle"), weight=0.5),
-    move(MASK, "found", "~threshold(x, w)", word("otsu", "li"), weight=0.5, comment="keeps what is dark"),
+    move(MASK, "found", "threshold(x, w)", word("otsu", "triangle"), weight=0.5),
+    move(MASK, "found", "~threshold(x, w)", word("otsu"), weight=0.5, comment="keeps what is dark"),
 ]
+OVALS = move(
+    MASK, "found", "ovals(x, k, a)", share(0.2, 0.4), pixels(widths=(0.6,)), weight=2,
+    comment="each object at its own level",
+)  # fmt: skip
 PEAKS = [move(MASK, "peaks", "regional_maxima(x)"), move(MASK, "basins", "regional_minima(x)")]
 HYSTERESIS = move(
     MASK, "sure", "reconstruct(y, under=x)", weight=0.1, comment="keeps the pieces that are marked"
@@ -140,10 +162,12 @@ FILL = move(MASK, "solid", "fill_holes(x)", weight=0.5)
 SAFEGUARD = replace(FILL, weight=-0.5)
 TO_MASK = move(MASK, "objects", "to_mask(x)", weight=0)
 SNAP = move(
-    MASK, "snapped",
-    "to_mask(overlapping(watershed(gradient(y, disk(1)), erosion(x, disk(r)) | ~dilation(x, disk(r))), "
-    "erosion(x, disk(r))))",
-    radius(2, widths=(0.3,)), weight=3, comment="moves the outlines to the nearest edges",
+    MASK, "snapped", "up_to_edges(erosion(x, disk(r)), ~dilation(x, disk(r)), y)", radius(2, widths=(0.3,)),
+    weight=2, comment="moves the outlines to the nearest edges",
+)  # fmt: skip
+SIDES = move(
+    MASK, "found", "bright_sides(x, s, k, a)", sigma(widths=(0.2,)), share(1, 1.5, high=10),
+    pixels(widths=(0.25, 0.45)), weight=2, comment="what lies on the bright side of edges",
 )  # fmt: skip
 
 # From a mask to grey.
@@ -157,9 +181,17 @@ FLOOD_DEPTH = move(
     LABELS, "objects", "watershed(-y, h_maxima(y, h), within=x)",
     Parameter("h", (0.5,), (0.12,), power=1, low=0.05), comment=_CUTS_APART,
 )  # fmt: skip
-FLOOD_NECKS = move(
-    LABELS, "objects", "watershed(-y, regional_maxima(reconstruct(k * y, under=y)), within=x)",
-    share(0.8, 0.93), comment="cuts the objects apart at their necks",
+AT_NECKS = move(
+    LABELS, "objects", "cut_at_necks(x, k, s)", share(0.8, 0.95), sigma(widths=(0.12,)), weight=1.5,
+    comment="cuts the objects apart at their necks",
+)  # fmt: skip
+AT_SADDLES = move(
+    LABELS, "objects", "cut_at_saddles(x, y, s)", Parameter("s", (), (2,), power=1, low=6, high=400),
+    weight=1.5, comment="cuts the objects apart where they narrow and fade",
+)  # fmt: skip
+AT_VALLEYS = move(
+    LABELS, "objects", "cut_at_valleys(x, y, s, k)", sigma(widths=(0.25,)), share(0.04), weight=1.5,
+    comment="gives each dome an object of its own",
 )  # fmt: skip
 FLOOD_PEAKS = move(
     LABELS, "objects", "watershed(-y, x & (y >= dilation(y, disk(r))), within=x)",
@@ -167,10 +199,28 @@ FLOOD_PEAKS = move(
 )  # fmt: skip
 FLOOD_MARKERS = move(LABELS, "objects", "watershed(-y, z, within=x)", comment=_CUTS_APART)
 GROW = move(LABELS, "grown", "grow(x, r)", radius(1, widths=(0.4,)))
-WEIGHTED_DEPTH = move(GREY, "relief", "x * y", comment="high where an object is both deep and strong")
+# Networks. `y` is high on the walls, and a watershed closes their gaps.
+BASINS = move(
+    LABELS, "cells", "basins_over(x, k)", share(0.05, 0.12, 0.25), comment="the cells between the walls"
+)
+FLOOD_ALL = move(
+    LABELS, "cells", "watershed(y, x)", comment="grows the cells up to the crests of their walls"
+)
+CLOSED_WALLS = move(
+    MASK, "walls", "x | dilation(watershed_lines(y, opening(~x, disk(n))), disk(r))",
+    radius(widths=(1.5, 3), name="n"), radius(widths=(0.5,)), weight=2,
+    comment="closes the gaps in the walls",
+)  # fmt: skip
+TRUE_WALLS = move(
+    MASK, "walls", "dilation(watershed_lines(y, area_opening(opening(~x, disk(n)), a)), disk(r))",
+    radius(widths=(1.5,), name="n"), pixels(widths=(6,)), radius(widths=(0.8,)), weight=2,
+    comment="keeps only the walls between cells, and closes their gaps",
+)  # fmt: skip
 COUNT = move(Kind.NUMBER, None, "count(x)", weight=0)
 
 _SMALL = radius(1, 3, widths=(0.6,))
+_LINE = side(15, high=41)
+_ON_LINES: dict[str, Any] = {"weight": 1.5, "comment": "how much each pixel lies on a bright line"}
 COMMON = {
     GREY: _ranked(
         BLUR,
@@ -183,6 +233,11 @@ COMMON = {
         move(GREY, "edges", "gradient(x, disk(r))", radius(1), levels=True),
         move(GREY, "lines", "linear_mean(x, n)", side(7, 15, high=41), tone=1),
         move(GREY, "lines", "-linear_mean(-x, n)", side(11, high=41), tone=-1, comment="smooths dark lines"),
+        move(GREY, "ridges", "ridge_height(x, s)", sigma(1, 2), tone=1, levels=True),
+        move(
+            GREY, "ridges", "ridge_height(-x, s)", sigma(1, 2), tone=-1, levels=True,
+            comment="brings out dark lines",
+        ),
         move(GREY, "lines", "linear_opening(x, n)", side(11, high=31), tone=1),
         move(GREY, "lines", "linear_closing(x, n)", side(11, high=31), tone=-1),
         move(GREY, "large", "area_opening(x, a)", pixels(widths=(4,)), tone=1),
@@ -192,11 +247,11 @@ COMMON = {
             comment="takes away part of the surroundings",
         ),
         move(
-            GREY, "relative", "x - k * dilation(x, disk(r))", share(0.3), radius(widths=(1.5,)), tone=1,
+            GREY, "relative", "x - k * dilation(x, square(n))", share(0.3), side(widths=(3,)), tone=1,
             comment="measures each pixel against the peak beside it",
         ),
         move(
-            GREY, "relative", "x - k * erosion(x, disk(r))", share(0.3), radius(widths=(1.5,)), tone=-1,
+            GREY, "relative", "x - k * erosion(x, square(n))", share(0.3), side(widths=(3,)), tone=-1,
             comment="measures each pixel against the trough beside it",
         ),
     ),
@@ -228,17 +283,17 @@ COMMON = {
 RARE = {
     GREY: _ranked(
         TEXTURE,
+        move(GREY, "lines", "line_strength(x, r, n)", replace(radius(6), high=16), _LINE, **_ON_LINES),
+        move(GREY, "lines", "faint_line_strength(x, s, n)", replace(sigma(5), high=8), _LINE, **_ON_LINES),
         *_by_other_elements(GREY),
-        move(GREY, "flat", "white_top_hat(x, square(n))", side(widths=(3, 14)), levels=True),
-        move(GREY, "flat", "black_top_hat(x, square(n))", side(widths=(3, 14)), levels=True),
         move(GREY, "flat", "x / gaussian(x, s)", sigma(widths=(4,)), levels=True, comment="levels the light"),
         move(GREY, "flat", "fill_holes(x) - x", levels=True, comment="the depth of the closed basins"),
         move(
-            GREY, "flat", "x - opening_by_reconstruction(x, disk(r))", _WIDE, levels=True,
+            GREY, "flat", "x - opening_by_reconstruction(x, disk(r))", radius(widths=(1.7,)), levels=True,
             comment="keeps the bright pieces in which the element fits nowhere",
         ),
         move(
-            GREY, "flat", "closing_by_reconstruction(x, disk(r)) - x", _WIDE, levels=True,
+            GREY, "flat", "closing_by_reconstruction(x, disk(r)) - x", radius(widths=(1.7,)), levels=True,
             comment="finds the dark pieces in which the element fits nowhere",
         ),
         move(GREY, "smooth", "median(x, square(3))"),

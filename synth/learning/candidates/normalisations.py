@@ -38,6 +38,14 @@ def _about_the_median(rows: Array) -> tuple[Array, Array]:
     return middle, rows - middle[:, None].astype(float)
 
 
-BY_PHASES = Normalisation(_phases, lambda _, level, sign: sign * (level - 0.5) < hyper.BEYOND_A_PHASE)
-BY_SPREAD = Normalisation(_spread, lambda presence, *_: presence.owed < hyper.MOST_SPREAD_OWED)
-BY_EXTREMES = Normalisation(_extremes, lambda presence, *_: presence.share > hyper.LEAST_COVER)
+def _between_the_phases(presence: Presence, level: float, sign: int) -> bool:
+    return not presence.is_a_tail and sign * (level - 0.5) < hyper.BEYOND_A_PHASE
+
+
+BY_PHASES = Normalisation(_phases, _between_the_phases)
+BY_SPREAD = Normalisation(
+    _spread, lambda presence, *_: presence.is_a_tail or presence.owed < hyper.MOST_SPREAD_OWED
+)
+BY_EXTREMES = Normalisation(
+    _extremes, lambda presence, *_: not presence.is_a_tail and presence.share > hyper.LEAST_COVER
+)

@@ -1,4 +1,4 @@
-"""Likely outlines for clicks, which draw none: they tell the search where to start."""
+"""What clicks and lone outlines leave unsaid, guessed: it tells the search where to start."""
 
 import numpy as np
 from scipy import ndimage as ndi
@@ -6,7 +6,7 @@ from scipy import ndimage as ndi
 from primitives.catalogue.kinds import Array
 from primitives.elementary.dilations import dilation, erosion
 from primitives.filters.smoothing import gaussian
-from primitives.geodesy.distances import distance_to
+from primitives.geodesy.distances import distance, distance_to
 from primitives.geodesy.labelling import label
 from synth.learning import hyperparameters as hyper
 from synth.learning.evidence.marks import AROUND, Pixels
@@ -38,6 +38,13 @@ def around_clicks(image: Array, wanted: Array, unwanted: Array) -> Pixels:
                 away = distance_to(region)
                 band[window] |= (away > 1.5) & (away < 3 + 0.3 * np.sqrt(region.sum()))
     return Pixels(good, (bad | band) & ~good)
+
+
+def ground_around(objects: Array) -> Array:
+    """A band round some objects, in their own slices. It is background but for a touching neighbour."""
+    if objects.ndim == 3:
+        return np.array([ground_around(plane) if plane.any() else plane for plane in objects])
+    return ~objects & (distance_to(objects) < 3 + 0.6 * np.percentile(distance(objects)[objects], 90))
 
 
 def _object_at(image: Array, click: Array, others: Array) -> tuple[tuple[slice, ...], Array]:

@@ -1,6 +1,6 @@
 """From what the user gives to the scenes on which programs are judged."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +9,14 @@ from dsl.interpreter import CONVERSIONS
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import InputError, listed
 from primitives.geodesy.labelling import numbered
-from primitives.inputs.calibration import Spacing, checked_spacing, on_even_grid, resampled
-from primitives.inputs.conversion import checked_pixels, is_colour
+from primitives.inputs.calibration import Spacing, checked_spacing, on_even_grid
+from primitives.inputs.conversion import extent
 from synth.learning.budget import Budget
 from synth.learning.evidence.click_outlines import around_clicks
-from synth.learning.evidence.marks import Count, Evidence, Instances, Pixels, Points
+from synth.learning.evidence.marks import Count, Evidence, Instances, Pixels, Points, on_grid
 from synth.learning.evidence.scenes import Scene
 from synth.search.universe import apparent_kind, common_kind
+from synth.terms import MAIN_INPUT
 
 
 @dataclass(frozen=True)
@@ -27,53 +28,72 @@ class Clicked:
 
 
 @dataclass(frozen=True)
+class Classes:
+    """The number of each pixel's class, where that is `known`."""
+
+    numbers: Array
+    known: Array
+
+
+@dataclass(frozen=True)
 class Example:
     name: str
-    image: Array
-    marks: Pixels | Instances | Clicked | int
-    marks_name: str
+    inputs: Mapping[str, Array]  # the image, or each of its channels
+    marks: Pixels | Instances | Clicked | Classes | int | None
+    marks_name: str = ""
     spacing: Spacing = None
 
-
-def plane_shape(image: Array, name: str) -> tuple[int, ...]:
-    try:
-        pixels = checked_pixels(image)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    if pixels.ndim == 3 and not is_colour(pixels):
-        raise InputError(f"{name} is a volume, and learn takes flat images; give it a few slices")
-    return pixels.shape[:2]
+    @property
+    def image(self) -> Array:
+        return self.inputs[MAIN_INPUT]
 
 
-def scenes_of(examples: Sequence[Example], budget: Budget, seed: int) -> tuple[list[Scene], Kind]:
-    """The scenes, and the type of input that suits every image."""
-    _require_something_to_learn(examples)
-    kind = common_kind({apparent_kind(example.image) for example in examples})
+def scenes_of(
+    examples: Sequence[Example], budget: Budget, seed: int
+) -> tuple[list[Scene], list[Scene], Kind]:
+    """The scenes with marks and those without, and the type of input that suits every image."""
+    marked = [example for example in examples if example.marks is not None]
+    _require_something_to_learn(marked)
+    _require_alike(examples)
+    kinds = {apparent_kind(example.image) for example in marked}
+    kind = common_kind(kinds) if len(marked[0].inputs) == 1 else Kind.GREY
     separate = any(isinstance(example.marks, Instances) for example in examples)
-    scenes = []
-    for example in examples:
-        spacing = checked_spacing(example.spacing, 2)
-        image = np.ascontiguousarray(on_even_grid(CONVERSIONS[kind](example.image), spacing))
-        evidence = _evidence(example, image, separate=separate)
-        scenes.append(Scene(example.name, image, evidence, budget, seed, min(spacing) if spacing else None))
-    return scenes, kind
+
+    def scene(example: Example) -> Scene:
+        spacing = checked_spacing(example.spacing, len(extent(example.image)))
+        try:
+            inputs = {
+                name: np.ascontiguousarray(on_even_grid(CONVERSIONS[kind](image), spacing))
+                for name, image in example.inputs.items()
+            }
+        except InputError as error:
+            raise InputError(f"{example.name}: {error}") from None
+        evidence = _evidence(example, inputs[MAIN_INPUT], separate=separate)
+        return Scene(example.name, inputs, evidence, budget, seed, min(spacing) if spacing else None)
+
+    return [*map(scene, marked)], [scene(each) for each in examples if each.marks is None], kind
 
 
 def _evidence(example: Example, image: Array, *, separate: bool) -> Evidence:
-    """The marks on the grid of squares on which programs run."""
-    shape = image.shape[:2]
+    """The marks on the grid of squares or cubes on which programs run."""
+    shape = extent(image)
     match marks := example.marks:
         case Clicked():
-            stretch = np.divide(shape, example.image.shape[:2])
-            wanted, unwanted = (((at + 0.5) * stretch).astype(int) for at in (marks.wanted, marks.unwanted))
+            drawn_on = example.image.shape[:2]
+            wanted, unwanted = (on_grid(at, drawn_on, shape) for at in (marks.wanted, marks.unwanted))
             return Points(around_clicks(image, wanted, unwanted), wanted, unwanted)
-        case int():
-            return Count(Pixels(*np.zeros((2, *shape), bool)), marks)
-        case Instances():
-            return Instances(resampled(marks.labels, shape))
         case Pixels() if separate and marks.complete:  # a label image with one object looks like a mask
-            return Instances(numbered(resampled(marks.wanted, shape)))
-    return marks.resized(shape)
+            return Instances(numbered(marks.wanted), marks.unwanted).resized(shape)
+        case Pixels() | Instances():
+            return marks.resized(shape)
+    blank = Pixels(*np.zeros((2, *shape), bool))
+    return Count(blank, marks) if isinstance(marks, int) else blank
+
+
+def _require_alike(examples: Sequence[Example]) -> None:
+    volumes = {len(extent(example.image)) == 3: example.name for example in examples}
+    if len(volumes) > 1:
+        raise InputError(f"{volumes[True]} is a volume and {volumes[False]} is flat; learn from one kind")
 
 
 def _require_something_to_learn(examples: Sequence[Example]) -> None:
@@ -84,8 +104,10 @@ def _require_something_to_learn(examples: Sequence[Example]) -> None:
                 wanted, unwanted = wanted + len(marks.wanted), 1
             case int():
                 wanted, unwanted = wanted + marks, 1
-            case _:
+            case Pixels() | Instances():
                 wanted, unwanted = wanted + marks.pixels.totals[0], unwanted + marks.pixels.totals[1]
+    if not examples:
+        raise InputError("no image has marks; mark at least one")
     names = listed([example.marks_name for example in examples], "and")
     if not wanted:
         raise InputError(f"nothing is marked as wanted in {names}; mark at least one object")
@@ -93,7 +115,8 @@ def _require_something_to_learn(examples: Sequence[Example]) -> None:
         raise InputError(f"nothing is marked as background in {names}; mark or leave some")
     for place, example in enumerate(examples):
         for other in examples[:place]:
-            if np.array_equal(example.image, other.image) and _contradict(example.marks, other.marks):
+            is_same = all(map(np.array_equal, example.inputs.values(), other.inputs.values()))
+            if is_same and _contradict(example.marks, other.marks):
                 raise InputError(
                     f"{other.name} and {example.name} are the same picture, but {other.marks_name} and "
                     f"{example.marks_name} contradict each other; keep one of them"

@@ -19,8 +19,13 @@ from primitives.geodesy.labelling import numbered
 from primitives.inputs.calibration import resampled
 from synth.learning import hyperparameters as hyper
 
-Window = tuple[slice, slice]
+Window = tuple[slice, ...]
 AROUND = np.ones((3, 3), bool)
+
+
+def on_grid(clicks: Array, old: tuple[int, ...], new: tuple[int, ...]) -> Array:
+    """The same places on a grid of another shape."""
+    return ((clicks + 0.5) * np.divide(new, old)).astype(int)
 
 
 class Evidence(ABC):
@@ -36,6 +41,11 @@ class Evidence(ABC):
         """How much its fit counts beside that on another example."""
         return 1
 
+    @property
+    def openness(self) -> float:
+        """The share of the fit that the marks leave to the judge."""
+        return 0
+
     @abstractmethod
     def tally(self, labels: Array) -> Array:
         """A column of numbers for each object."""
@@ -50,9 +60,17 @@ class Evidence(ABC):
     def score(self, found: Array) -> float:
         return self.fit(found)
 
+    def outlook(self, found: Array) -> float:
+        """The score that a full drawing would give, as far as the marks tell."""
+        return self.score(found)
+
     @abstractmethod
     def cropped(self, window: Window) -> "Evidence":
         """The evidence in a part of the image, whose slices may skip pixels."""
+
+    @abstractmethod
+    def resized(self, shape: tuple[int, ...]) -> "Evidence":
+        """The evidence on another grid over the same field."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +90,23 @@ class Pixels(Evidence):
     def totals(self) -> tuple[int, int]:
         return int(np.count_nonzero(self.wanted)), int(np.count_nonzero(self.unwanted))
 
-    @property
+    @cached_property
+    def slices(self) -> Array:
+        """Those of a volume that have any mark."""
+        return np.flatnonzero((self.wanted | self.unwanted).any(axis=(-2, -1)))
+
+    def flat(self, x: Array) -> Array:
+        """The marked slices of a volume, one under another."""
+        return x if x.ndim == 2 else x[self.slices].reshape(-1, x.shape[-1])
+
+    @cached_property
     def complete(self) -> bool:
-        return sum(self.totals) == self.wanted.size
+        """Whether every pixel is marked; in a volume, every pixel of the slices that have a mark."""
+        return sum(self.totals) == self.flat(self.wanted).size > 0
+
+    @property
+    def openness(self) -> float:
+        return 0 if self.complete else hyper.OPEN_SCRIBBLES
 
     @property
     def share(self) -> float:
@@ -89,12 +121,16 @@ class Pixels(Evidence):
         return self._dice(sums[0], sums[1], self.unwanted_weight)
 
     def fit(self, found: Array) -> float:
-        return float(self._dice(*self._met(found), self.unwanted_weight))
+        return float(self._dice(*self.met(found), self.unwanted_weight))
 
     def score(self, found: Array) -> float:
-        return float(self._dice(*self._met(found), 1))
+        return float(self._dice(*self.met(found), 1))
 
-    def _met(self, found: Array) -> tuple[int, int]:
+    def outlook(self, found: Array) -> float:
+        return self.fit(found)
+
+    def met(self, found: Array) -> tuple[int, int]:
+        """How many wanted pixels a result holds, and how many unwanted."""
         inside = found.astype(bool, copy=False)
         return int(np.count_nonzero(inside & self.wanted)), int(np.count_nonzero(inside & self.unwanted))
 
@@ -118,7 +154,7 @@ class Pixels(Evidence):
         """
         if self.complete or not all(self.totals):
             return self
-        hit, false = np.divide(self._met(found), self.totals)
+        hit, false = np.divide(self.met(found), self.totals)
         kept = np.count_nonzero(found) / found.size
         share = np.clip(max(kept - false, 0.4 * kept) / max(hit - false, 0.5), 1e-4, 0.99)
         weight = (1 - share) / share * self.totals[0] / self.totals[1]
@@ -127,76 +163,113 @@ class Pixels(Evidence):
     @cached_property
     def half_width(self) -> float | None:
         """About half the width of the objects, where their outlines are drawn."""
-        rim = dilation(self.wanted, AROUND) & ~self.wanted
-        if not rim.any() or self.unwanted[rim].mean() < 0.7:
+        wanted, unwanted = self.flat(self.wanted), self.flat(self.unwanted)
+        if not wanted.any():
             return None
-        return float(np.percentile(distance(self.wanted)[self.wanted], 90))
+        rim = dilation(wanted, AROUND) & ~wanted
+        if not rim.any() or unwanted[rim].mean() < 0.7:
+            return None
+        return float(np.percentile(distance(wanted)[wanted], 90))
 
 
 @dataclass(frozen=True, eq=False)
 class Instances(Evidence):
-    """A label image. An object is found if a result overlaps it by more than half of their union."""
+    """A label image. An object is found if a result overlaps it by more than half of their union.
+
+    Where the `ground` leaves pixels unknown, a result that meets no marked object may be right or not.
+    In a volume, objects are compared by what the marked slices show of them.
+    """
 
     labels: Array
+    ground: Array
     measure = "AP50"
 
     @cached_property
     def pixels(self) -> Pixels:
-        return Pixels(self.labels != 0, self.labels == 0)
+        """Cells with no ground between them have their walls where they meet."""
+        inside, ground = self.labels != 0, self.ground
+        if np.count_nonzero(ground) < hyper.SCARCE_GROUND * np.count_nonzero(inside):
+            heights = self.labels.astype(np.float32)
+            ground = ground | inside & (dilation(heights, AROUND) != erosion(heights, AROUND))
+        return Pixels(inside & ~ground, ground)
 
     @property
     def say(self) -> float:
         """Or a lucky cut through a few objects would outweigh a crowd."""
         return len(self._areas) + 1
 
+    @property
+    def openness(self) -> float:
+        return 0 if self.pixels.complete else hyper.OPEN_OUTLINES / (hyper.OPEN_OUTLINES + len(self._areas))
+
     @cached_property
     def cores(self) -> Pixels:
         """What a marker should cover, and where it must not be: outside, and where two objects meet."""
-        heights = self.labels.astype(np.float32)
-        inner = self.pixels.wanted & (dilation(heights, AROUND) == erosion(heights, AROUND))
+        marks, heights = self.pixels, self._true.astype(np.float32)
+        inner = (self._true != 0) & (dilation(heights, AROUND) == erosion(heights, AROUND))
         depth = distance(inner)
         deepest = np.zeros(len(self._areas) + 1, depth.dtype)
-        np.maximum.at(deepest, self.labels[inner], depth[inner])
-        relative = depth / np.maximum(deepest, 1)[self.labels]
-        return Pixels(relative > 0.5, relative < 0.2, unwanted_weight=3)
+        np.maximum.at(deepest, self._true[inner], depth[inner])
+        relative = np.zeros(self.labels.shape, np.float32)
+        relative[marks.slices if relative.ndim == 3 else ...] = (
+            depth / np.maximum(deepest, 1)[self._true]
+        ).reshape(-1, *relative.shape[-2:])
+        return Pixels(relative > 0.5, (relative < 0.2) & (marks.wanted | marks.unwanted), unwanted_weight=3)
+
+    def _sections(self, labels: Array) -> Array:
+        """What the marked slices show. An object gets a further number in each further run of them."""
+        if labels.ndim == 2:
+            return labels
+        runs = np.cumsum(np.diff(self.pixels.slices, prepend=self.pixels.slices[:1]) > 1)
+        seen = labels[self.pixels.slices]
+        return (seen + (seen != 0) * runs[:, None, None] * labels.max()).reshape(-1, labels.shape[-1])
+
+    @cached_property
+    def _true(self) -> Array:
+        sections = self._sections(self.labels)
+        return numbered(sections) if sections.size else sections
+
+    @cached_property
+    def _inside(self) -> Array:
+        return np.flatnonzero(self._true)
 
     @cached_property
     def _owners(self) -> Array:
-        return self.labels[self.pixels.wanted].astype(np.int64) - 1
+        return self._true.ravel()[self._inside].astype(np.int64) - 1
 
     @cached_property
     def _areas(self) -> Array:
         return np.bincount(self._owners)
 
-    def _overlaps(self, labels: Array) -> Array:
-        """Each found object's greatest intersection over union with a true one."""
-        areas, true = np.bincount(labels[labels != 0], minlength=1), max(len(self._areas), 1)
-        pairs, shared = np.unique(
-            labels[self.pixels.wanted] * np.int64(true) + self._owners, return_counts=True
-        )
+    def _overlaps(self, labels: Array) -> tuple[Array, Array]:
+        """For each found object that counts: its index, and its greatest overlap with a true one."""
+        sections = self._sections(labels).ravel()
+        areas, true = np.bincount(sections[sections != 0], minlength=1), max(len(self._areas), 1)
+        pairs, shared = np.unique(sections[self._inside] * np.int64(true) + self._owners, return_counts=True)
         found, owner = np.divmod(pairs, true)
         best = np.zeros(len(areas))
         np.maximum.at(best, found, shared / np.maximum(areas[found] + self._areas[owner] - shared, 1))
-        return best[1:]
+        counted = np.flatnonzero((areas > 0) & (self.pixels.complete or best > hyper.GRAZING))
+        return (counted - 1) % max(labels.max(), 1), best[counted]
 
     def tally(self, labels: Array) -> Array:
-        overlaps = self._overlaps(labels)
+        objects, overlaps = self._overlaps(labels)
         credit = np.clip((overlaps - 0.35) / 0.35, 0, 1) * (0.7 + 0.3 * overlaps)
-        return np.array([credit, np.ones_like(credit)])
+        return np.array([np.bincount(objects, each, labels.max()) for each in (credit, None)])
 
     def fit_of(self, sums: Array) -> Any:
         true = len(self._areas)
         return sums[0] / (true + sums[1] - sums[0]) if true else 1 / (1 + sums[1])
 
     def score(self, found: Array) -> float:
-        overlaps = self._overlaps(numbered(found))
+        _, overlaps = self._overlaps(numbered(found))
         return float(self.fit_of(np.array([np.count_nonzero(overlaps > 0.5), len(overlaps)])))
 
     def cropped(self, window: Window) -> "Instances":
-        return Instances(numbered(self.labels[window].copy()))
+        return Instances(self.labels[window].copy(), self.ground[window].copy())
 
     def resized(self, shape: tuple[int, ...]) -> "Instances":
-        return Instances(numbered(resampled(self.labels, shape)))
+        return Instances(resampled(self.labels, shape), resampled(self.ground, shape))
 
 
 @dataclass(frozen=True, eq=False)
@@ -241,6 +314,10 @@ class Points(Evidence):
         moved = ((clicks - corner + step // 2) // step for clicks in (self.wanted, self.unwanted))
         return Points(outlines, *(at[((at >= 0) & (at < outlines.wanted.shape)).all(axis=1)] for at in moved))
 
+    def resized(self, shape: tuple[int, ...]) -> "Points":
+        moved = (on_grid(at, self.outlines.wanted.shape, shape) for at in (self.wanted, self.unwanted))
+        return Points(self.outlines.resized(shape), *moved)
+
 
 @dataclass(frozen=True, eq=False)
 class Count(Evidence):
@@ -263,3 +340,6 @@ class Count(Evidence):
     def cropped(self, window: Window) -> "Count":
         """A count holds only for the whole image, so the window may do no more than skip pixels."""
         return Count(self.unmarked.cropped(window), self.number)
+
+    def resized(self, shape: tuple[int, ...]) -> "Count":
+        return Count(self.unmarked.resized(shape), self.number)

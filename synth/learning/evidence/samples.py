@@ -59,9 +59,13 @@ class Presence:
 
     def __init__(self, readings: Sequence[Sampled]) -> None:
         self.share = max(reading.marks.share for reading in readings)
-        owed = []
+        owed, scatters = [], []
         for reading in readings:
             middle = reading.anywhere[len(reading.anywhere) // 2]
             if len(reading.wanted) and (spread := float(np.abs(reading.anywhere - middle).mean())):
-                owed.append(reading.marks.share * float(np.abs(reading.wanted[::8] - middle).mean()) / spread)
+                heights = np.abs(reading.wanted[::8] - middle)
+                owed.append(reading.marks.share * float(heights.mean()) / spread)
+                scatters.append(float(heights.std()) / (float(heights.mean()) or 1))
         self.owed = sum(owed) / max(len(owed), 1)
+        # Cracks and vessels come in every strength. They are a tail of the histogram, and no second phase.
+        self.is_a_tail = self.share < hyper.LARGEST_TAIL and sum(scatters) > hyper.GRADED * len(scatters)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import expit
 
 from primitives.catalogue.kinds import Array, Kind
 from synth.learning import hyperparameters as hyper
@@ -61,13 +62,14 @@ def _foremost(cues: list[Candidate], gains: Array) -> list[int]:
 
 
 def mixtures(greys: GreyBeam, first: Scored) -> Iterator[Candidate]:
-    """Weighted sums with other grey images. Each weight is one Newton step of a logistic regression."""
+    """Weighted sums with one more grey image. A Newton step screens them, and a regression sets the best."""
     assert first.rating is not None
     cues, extra = _second_cues(greys, first.candidate)
     wanted, weights, scenes = _cue_marks(greys)
     rise = first.rating.sign * (greys.cue(first.candidate) - np.array(first.rating.levels)[scenes])
     mistaken = (rise >= 0) != wanted
-    if not cues or not mistaken.any():
+    terms = moves.terms_of(first.candidate)
+    if not cues or not mistaken.any() or len(terms) >= hyper.MOST_TERMS:
         return
     softness = np.average(np.abs(rise[mistaken]), weights=weights[mistaken]) or np.abs(rise).mean() or 1
     logit = np.clip(rise / softness, -30, 30)
@@ -92,11 +94,33 @@ def mixtures(greys: GreyBeam, first: Scored) -> Iterator[Candidate]:
         pulls[1:] - shared * pulls[0], own, out=np.zeros_like(own), where=own > 1e-4 * squares[1:]
     )
     for index in _foremost(cues, slopes**2 * own * hyper.BRANCH_DISCOUNT**extra):
-        kept = max(1 + pulls[0] / squares[0] - shared[index] * slopes[index], 0.2)
-        weight = first.rating.sign * slopes[index] * softness / kept
-        for factor in (0.7, 1.6):
-            move = moves.SUM if weight > 0 else moves.DIFFERENCE
-            yield move(first.candidate, cues[index], float(f"{abs(weight) * factor:.2g}"))
+        if cues[index] not in terms and (
+            made := _regressed(greys, [*terms, cues[index]], by_scene=len(np.unique(groups)) > 1)
+        ):
+            yield made
+
+
+def _regressed(greys: GreyBeam, terms: list[Candidate], *, by_scene: bool) -> Candidate | None:
+    """Their sum, weighted by a logistic regression. `by_scene` lets each scene have a level of its own."""
+    wanted, weights, scenes = _cue_marks(greys)
+    table = np.array([greys.cues[term] if term in greys.cues else greys.cue(term) for term in terms], float)
+    if not (spreads := table.std(axis=1)).all() or not np.isfinite(spreads).all():
+        return None
+    offsets = scenes == np.unique(scenes)[:, None] if by_scene else np.ones((1, len(scenes)))
+    rows = np.vstack([(table - table.mean(axis=1, keepdims=True)) / spreads[:, None], offsets])
+    slopes, ridge = np.zeros(len(rows)), hyper.SHRINKAGE * np.eye(len(rows))
+    for _ in range(hyper.NEWTON_STEPS):
+        chances = expit(slopes @ rows)
+        curvature = (rows * (weights * (chances * (1 - chances) + 1e-4))) @ rows.T
+        slopes += np.linalg.solve(curvature + ridge, rows @ (weights * (wanted - chances)) - ridge @ slopes)
+    first = int(np.abs(slopes[: len(terms)]).argmax())
+    factors = (slopes[: len(terms)] / spreads / (slopes[first] / spreads[first])).tolist()
+    others = [
+        (term, factor) for n, (term, factor) in enumerate(zip(terms, factors, strict=True)) if n != first
+    ]
+    return moves.weighted_sum("".join("+-"[factor < 0] for _, factor in others))(
+        terms[first], *(term for term, _ in others), *(float(f"{abs(factor):.2g}") for _, factor in others)
+    )
 
 
 def gates(greys: GreyBeam, mask: Candidate) -> Iterator[Candidate]:

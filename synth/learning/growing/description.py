@@ -1,6 +1,6 @@
 """From a drawing to a question: the fewest words that tell the marked particles from the others."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations
@@ -14,6 +14,7 @@ from synth.language.question import read_question
 from synth.learning import hyperparameters as hyper
 from synth.learning.candidates.candidate import Candidate
 from synth.learning.evidence.marks import Count, Evidence, Points
+from synth.learning.evidence.scenes import Scene
 from synth.learning.growing.seeds import SceneFinder, candidate_of
 from synth.learning.scoring.training import TrainingSet
 from synth.rules.base import standard_rules
@@ -66,17 +67,19 @@ def described(rules: SceneFinder, training: TrainingSet, image: Candidate) -> tu
         if (step := _answer(rules, noun)) is None:
             continue
         particles = [numbered(found) for found in rules.universe.values(step.node)]
-        votes = [_votes(scene.evidence, each) for scene, each in zip(training.scenes, particles, strict=True)]
-        marked = np.concatenate([vote for vote, _ in votes])
-        if (
-            min(overlap for _, overlap in votes) >= hyper.LEAST_OVERLAP
-            and (marked > 0).any()
-            and (marked < 0).any()
-        ):
+        if (marked := marked_among(training.scenes, particles)) is not None:
             for text, step in _telling(rules, noun, _qualities(image.kind), particles, marked):
-                return text, candidate_of(step, image)
+                return text, candidate_of(step)
             return None
     return None
+
+
+def marked_among(scenes: Sequence[Scene], particles: Sequence[Array]) -> Array | None:
+    """The votes of the particles, if the marks pick out some of them and not others."""
+    votes = [_votes(scene.evidence, numbered(each)) for scene, each in zip(scenes, particles, strict=False)]
+    marked = np.concatenate([vote for vote, _ in votes])
+    explained = min(overlap for _, overlap in votes) >= hyper.LEAST_OVERLAP
+    return marked if explained and (marked > 0).any() and (marked < 0).any() else None
 
 
 def wordings(kind: Kind) -> list[str]:

@@ -31,6 +31,12 @@ def removals(candidate: Candidate) -> Iterator[Candidate]:
         for operand in part.operands:
             if operand.kind is part.kind:
                 yield candidate.replaced({part: operand})
+        if len(terms := moves.terms_of(part)) > 2:
+            signs = "".join(sign for sign in part.move.text if sign in "+-")
+            for n in range(len(signs)):
+                fewer = moves.weighted_sum(signs[:n] + signs[n + 1 :])
+                others = (*terms[: n + 1], *terms[n + 2 :], *part.settings[:n], *part.settings[n + 1 :])
+                yield candidate.replaced({part: fewer(*others)})
         if part.kind is Kind.LABELS and part.operands and part.operands[0].kind is Kind.MASK:
             yield candidate.replaced({part: moves.LABEL(part.operands[0])})
 
@@ -71,6 +77,13 @@ def rescalings(candidate: Candidate) -> Iterator[Candidate]:
             yield from (
                 candidate.replaced({part: moves.THRESHOLD(x, 1)}) for x in (raw, moves.NORMALISE_PHASES(raw))
             )
+
+
+def on_other_planes(candidate: Candidate, planes: Sequence[Candidate]) -> Iterator[Candidate]:
+    """The same steps on another plane of the image, either way up."""
+    for old in [part for part in candidate.parts if part in planes][-1:]:
+        for new in (plane for plane in planes if plane != old):
+            yield from (candidate.replaced({old: x}) for x in (new, moves.NEGATED(new)))
 
 
 def turned(candidate: Candidate, turns: Iterable[Turn]) -> Candidate:

@@ -32,7 +32,7 @@ def pattern_matches(beam: ResultBeam, mask: Candidate) -> Iterator[Candidate]:
     pieces = [label(each.wanted) for each in marks]
     boxes = [ndi.find_objects(labels) for labels in pieces]
     sides = np.array([[side.stop - side.start for side in box] for own in boxes for box in own])
-    if beam.training.zoom > 1 or len(sides) < hyper.FEWEST_COPIES:
+    if beam.training.zoom > 1 or masks[0].ndim == 3 or len(sides) < hyper.FEWEST_COPIES:
         return
     reach = np.median(sides, axis=0).astype(int) // 2 + 2
     if 2 * reach.max() + 1 > hyper.WIDEST_PATTERN:

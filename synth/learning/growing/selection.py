@@ -83,7 +83,7 @@ def selections(beam: ResultBeam, objects: Candidate, greys: Sequence[Candidate])
         room = np.pad((distinct[gaps] - distinct[gaps - 1]) / np.ptp(distinct), 1)
         gains = fits - fits[0, -1] + 1e-4 * (room[:, None] + room)
         attribute = measuring.move.text
-        unit = training.zoom ** (OF_SHAPE | OF_TONE)[attribute]
+        unit = training.scale((OF_SHAPE | OF_TONE)[attribute])
 
         def level(bound: int) -> float:
             low, high = (unit * distinct[gaps[bound - 1] - 1 : gaps[bound - 1] + 1]).tolist()

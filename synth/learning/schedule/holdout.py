@@ -1,69 +1,75 @@
-"""Short searches that each leave examples out. They measure what carries over, and seed the rest."""
+"""How well a program will do on new images: each example is held out while the others choose and set one.
 
-from math import ceil
+The programs to choose from were found with every example in view, which flatters. So the example that is
+held out is also tried in an altered copy.
+"""
+
 from statistics import fmean
 
+import numpy as np
+
+from primitives.inputs.calibration import resampled
 from synth.learning import hyperparameters as hyper
 from synth.learning.candidates.candidate import Candidate
-from synth.learning.evidence.scenes import Scene, can_teach, object_widths, reduced
+from synth.learning.evidence.augmentation import UNFORESEEN, augmented
+from synth.learning.evidence.marks import Count
+from synth.learning.evidence.scenes import Scene, can_teach
 from synth.learning.lesson import Trial
 from synth.learning.schedule.race import Race
+from synth.learning.scoring.beams import charged
 from synth.learning.scoring.training import TrainingSet
 
-
-def hold_out(race: Race, small: TrainingSet) -> list[Candidate]:
-    folds, carried = folds_of(race, small), []
-    last = min(race.budget.used, hyper.PILOTS[-1]) + hyper.HOLDOUT_SHARE
-    for done, (training, seen, unseen) in enumerate(folds):
-        start = race.budget.used
-        end = start + max(last - start, 0) / (len(folds) - done)
-        search = race.search(training, object_widths(seen))
-        with race.budget.until(end):
-            search.begin()
-            search.run(end, (0.1, 0.9), race.announce)
-        carried += search.leaders(hyper.CARRIED // 2)
-        with race.budget.until(hyper.DONE - 2 * race.board.cost):
-            for best in search.finalists()[:1]:
-                put_to_trial(race, best, seen, unseen)
-                race.board.submit([best])
-    return carried
+Fold = tuple[TrainingSet, list[Scene]]
 
 
-def folds_of(race: Race, small: TrainingSet) -> list[tuple[TrainingSet, list[Scene], list[Scene]]]:
-    """For each fold: where to search, the whole scenes behind those, and the scenes held out."""
-    pairs = [(scene, scene.origin) for scene in small.given]
-    zoom = small.zoom
-    if len(pairs) == 1:
-        pairs, zoom = [], 1
-        for half in race.whole.scenes[0].halves():
-            [part], _ = reduced([half], race.first_pixels, may_shrink=False)
-            pairs.append((part, half))
-    folds = []
-    for fold in range(min(hyper.FOLDS, len(pairs), ceil(race.budget.seconds / hyper.FOLD_SECONDS))):
-        kept = [pair for place, pair in enumerate(pairs) if place % hyper.FOLDS != fold]
-        if kept and (can_teach([part for part, _ in kept]) or not can_teach(race.whole.scenes)):
-            training = TrainingSet([part for part, _ in kept], small.workers, zoom)
-            unseen = [whole for _, whole in pairs[fold :: hyper.FOLDS]]
-            folds.append((training, [whole for _, whole in kept], unseen))
-    return folds
+def hold_out(race: Race, end: float) -> None:
+    """The leading program is always tried. Those that the other examples favour join it if there is time."""
+    folds = _folds(race) or [(race.whole, [_enlarged(race.whole.scenes[0])])]
+    rounds: list[list[Candidate | None]] = [[race.board.ranked[0].candidate] * len(folds)]
+    for beam in race.beams if len(race.whole.scenes) > 1 else ():
+        rounds.append([beam.favourite([scene.origin for scene in seen.given]) for seen, _ in folds])
+    chosen: dict[TrainingSet, tuple[float, list[Trial]]] = {}
+    for place, candidates in enumerate(rounds):
+        with race.budget.until(end if place else None):
+            tasks = [
+                (candidate, *fold) for candidate, fold in zip(candidates, folds, strict=True) if candidate
+            ]
+            for training, loss, trials in race.whole.each(lambda task: _tried(*task), tasks):
+                if training not in chosen or loss < chosen[training][0]:
+                    chosen[training] = loss, trials
+    race.lesson.held_out = [trial for _, trials in chosen.values() for trial in trials]
 
 
-def put_to_trial(race: Race, candidate: Candidate, seen: list[Scene], unseen: list[Scene]) -> None:
-    def scores(candidate: Candidate) -> list[float]:
-        node = TrainingSet(seen, race.whole.workers).objects_node(candidate)
-        assert node is not None
-        return [scene.evidence.score(scene.evaluate(node)) for scene in (*seen, *unseen)]
+def _folds(race: Race) -> list[Fold]:
+    scenes = race.whole.scenes if len(race.whole.scenes) > 1 else race.whole.scenes[0].halves()
+    may_alter = race.on_photographs and race.lesson.question is None  # a question may state sizes
 
-    for found in race.whole.each(scores, [candidate]):
-        for scene, score in zip(unseen, found[len(seen) :], strict=True):
-            race.lesson.held_out.append(Trial(scene.name, score, fmean(found[: len(seen)])))
+    def fold(number: int) -> Fold | None:
+        seen = [scene for place, scene in enumerate(scenes) if place % hyper.FOLDS != number]
+        if not (can_teach(seen) or isinstance(seen[0].evidence, Count)):
+            return None
+        unseen, change = scenes[number :: hyper.FOLDS], [UNFORESEEN[number]] * may_alter
+        copies = [copy for scene in unseen for copy in augmented([scene], race.first_pixels, change)]
+        return TrainingSet(seen, race.whole.workers), unseen + copies
+
+    return list(race.whole.each(fold, range(min(hyper.FOLDS, len(scenes)))))
 
 
-def caution_for(race: Race) -> float:
-    """Where the examples held out scored as well as those seen, a longer program can be trusted."""
-    trials = race.lesson.held_out
-    if len(trials) < 2 or race.separating:  # a few dozen objects are fitted by luck too easily
-        return 1
-    error = max(1 - fmean(trial.seen for trial in trials), 1e-3)
-    gap = fmean(trial.seen - trial.score for trial in trials) / error
-    return max(min(hyper.GAP_CAUTION * gap, hyper.MENDABLE / error, 1), hyper.LEAST_CAUTION)
+def _enlarged(scene: Scene) -> Scene:
+    """For a lone example that cannot be cut in two, such as a count."""
+    shape = tuple(np.ceil(np.multiply(scene.shape, hyper.LEAST_RESIZING)).astype(int).tolist())
+    copy = scene.like(
+        {k: resampled(x, shape) for k, x in scene.inputs.items()}, scene.evidence.resized(shape)
+    )
+    copy.name = f"an enlarged copy of {scene.name}"
+    return copy
+
+
+def _tried(
+    candidate: Candidate, training: TrainingSet, unseen: list[Scene]
+) -> tuple[TrainingSet, float, list[Trial]]:
+    node = training.objects_node(candidate)
+    assert node is not None
+    seen = fmean(scene.evidence.outlook(scene.evaluate(node)) for scene in training.given)
+    trials = [Trial(scene.name, scene.evidence.outlook(scene.evaluate(node)), seen) for scene in unseen]
+    return training, charged(candidate, seen), trials

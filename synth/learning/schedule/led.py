@@ -4,35 +4,25 @@ from synth.learning import hyperparameters as hyper
 from synth.learning.evidence.scenes import can_teach
 from synth.learning.growing.seeds import PARTICLES
 from synth.learning.lesson import Stop
-from synth.learning.schedule.holdout import folds_of, put_to_trial
 from synth.learning.schedule.race import Race
 from synth.learning.scoring.leaderboard import Leaderboard
-from synth.learning.scoring.training import TrainingSet
 from synth.learning.searches.by_question import QuestionSearch
 from synth.terms import Term, subterms
 
 
 def follow_question(race: Race, term: Term | None) -> None:
-    search = QuestionSearch(race.whole, race.image, term, hyper.HOLDOUT_SHARE)
+    search = QuestionSearch(race.whole, race.image, term, hyper.LED_DERIVED)
     search.derive()
     search.require_a_program()
     race.board.submit(search.finalists()[:1])
     _tune(race, search, hyper.LED_TUNING)
-    for _, seen, unseen in folds_of(race, race.whole):
-        with race.budget.until(hyper.LED_FOLDS):
-            training = TrainingSet(seen, race.whole.workers)
-            fold = QuestionSearch(training, race.image, term, hyper.HOLDOUT_SHARE)
-            fold.derive()
-            with race.budget.until(min(race.budget.used + hyper.LED_FOLD_TUNING, hyper.LED_FOLDS_TUNED)):
-                fold.tune()
-            for best in fold.finalists()[:1]:
-                put_to_trial(race, best, seen, unseen)
     if PARTICLES in subterms(term) and can_teach(race.whole.scenes) and not search.perfect:
-        particles = Leaderboard(race.whole, race.image, race.board.output, lambda: None)
-        race.run(race.training_set(), [], particles, hyper.LED_RACE)
+        particles = Leaderboard(race.whole, race.board.output, lambda: None)
+        race.run(race.search(race.training_set()), [], particles, hyper.LED_RACE)
         with race.budget.until(hyper.LED_DERIVING):
             search.derive_from([finalist.candidate for finalist in particles.ranked[:3]])
-    _tune(race, search, hyper.DONE - 2 * race.board.cost)
+    race.beams = [search.results]  # the others hold particles, and not answers
+    _tune(race, search, race.done - 2 * race.board.cost)
 
 
 def _tune(race: Race, search: QuestionSearch, end: float) -> None:

@@ -1,27 +1,39 @@
 """Scribbles do not say how common or how wide the objects are. A short pilot search does."""
 
+from contextlib import suppress
+
+from dsl.source import ScriptError
+from primitives.catalogue.kinds import Array
 from synth.learning import hyperparameters as hyper
 from synth.learning.evidence.marks import Pixels
+from synth.learning.evidence.scenes import Scene
+from synth.learning.schedule.free import take_proposals
 from synth.learning.schedule.race import Race
 from synth.learning.scoring.training import TrainingSet
 
 
-def after_a_pilot(race: Race, end: float) -> Race:
+def after_a_pilot(race: Race) -> Race:
     """A new race, on marks that are weighted by what the pilot found."""
-    search = race.started(race.training_set())
-    with race.budget.until(end):
-        search.adopt(race.carried)
+    search, training = race.started(race.training_set()), race.whole
+    with race.budget.until(hyper.PILOT):
         search.begin()
-        search.run(end, (0.2, 0.5), race.announce)
+    if race.on_photographs:
+        take_proposals(race, search)
     with race.budget.until(hyper.DONE):
         race.board.submit(search.finalists()[:1])
-    best, scenes, widths = race.board.ranked[0], [], []
-    for scene, found in zip(race.whole.scenes, best.values, strict=True):
-        marks = scene.evidence
-        scenes.append(scene.with_evidence(marks.balanced(found)) if isinstance(marks, Pixels) else scene)
-        widths.append(Pixels(found != 0, found == 0).half_width)
-    better = Race(TrainingSet(scenes, race.whole.workers), race.image, race.lesson, race.on_change)
-    better.widths = sorted(filter(None, widths))[len(widths) // 2 :][:1] or race.widths
+    best, widths = race.board.ranked[0].candidate, []
+    with race.budget.until(hyper.DONE), suppress(ScriptError):
+        for _ in range(2):  # the second time, its level is set by the weights of the first
+            pairs = list(zip(training.scenes, training.objects(best), strict=True))
+            training = TrainingSet([_balanced(*pair) for pair in pairs], training.workers)
+            widths = sorted(filter(None, (Pixels(found != 0, found == 0).half_width for _, found in pairs)))
+    better = Race(training, race.unmarked, race.image, race.lesson, race.on_change, race.framing)
+    better.widths = widths[len(widths) // 2 :][:1] or race.widths
     better.carried = search.leaders(hyper.CARRIED)
-    better.board.submit([best.candidate])
+    better.board.submit([best])
     return better
+
+
+def _balanced(scene: Scene, found: Array) -> Scene:
+    marks = scene.evidence
+    return scene.with_evidence(marks.balanced(found)) if isinstance(marks, Pixels) else scene

@@ -6,10 +6,12 @@ from functools import partial
 from primitives.catalogue.kinds import Kind
 from synth.learning import hyperparameters as hyper
 from synth.learning.candidates.candidate import Candidate
-from synth.learning.evidence.augmentation import augmented
+from synth.learning.evidence.augmentation import augmented, look_alikes
+from synth.learning.evidence.framing import Framing
 from synth.learning.evidence.marks import Count, Pixels
-from synth.learning.evidence.scenes import object_widths, reduced
+from synth.learning.evidence.scenes import Scene, object_widths, reduced
 from synth.learning.lesson import Lesson, Stop
+from synth.learning.scoring.beams import ResultBeam
 from synth.learning.scoring.leaderboard import Leaderboard
 from synth.learning.scoring.training import TrainingSet
 from synth.learning.searches.beam_search import BeamSearch
@@ -17,8 +19,15 @@ from synth.learning.searches.beam_search import BeamSearch
 
 class Race:
     def __init__(
-        self, whole: TrainingSet, image: Candidate, lesson: Lesson, on_change: Callable[[Lesson], None]
+        self,
+        whole: TrainingSet,
+        unmarked: Sequence[Scene],
+        image: Candidate,
+        lesson: Lesson,
+        on_change: Callable[[Lesson], None],
+        framing: Framing | None = None,
     ):
+        self.unmarked, self.framing = unmarked, framing
         self.whole, self.image, self.lesson, self.budget = whole, image, lesson, whole.budget
         evidence = [scene.evidence for scene in whole.scenes]
         self.separating = not all(isinstance(each, Pixels) for each in evidence)
@@ -27,14 +36,16 @@ class Race:
         self.first_pixels = min(
             max(hyper.PIXELS_A_SECOND * self.budget.seconds, hyper.FEWEST_PIXELS), hyper.MOST_PIXELS
         )
+        self.done = hyper.DONE - hyper.TRYING - hyper.TRYING_UNMARKED * bool(unmarked)  # where searching ends
         self.carried: list[Candidate] = []  # from searches that came before
+        self.beams: list[ResultBeam] = []  # of every search so far
         self.on_change = on_change
         lesson.measure = " and ".join(dict.fromkeys(each.measure for each in evidence))
         output = Kind.LABELS if self.separating else Kind.MASK
         if lesson.question is None and all(isinstance(each, Count) for each in evidence):
             output = Kind.NUMBER
         self.on_photographs = image.kind in (Kind.GREY, Kind.COLOUR)
-        self.board = Leaderboard(self._augmented(whole), image, output, self.announce)
+        self.board = Leaderboard(self._augmented(whole), output, self.announce, framing)
         self._submitted = 0.0
 
     def announce(self) -> None:
@@ -52,13 +63,14 @@ class Race:
         if self.lesson.question is not None or not self.on_photographs:
             return training
         pixels = min(hyper.AUGMENTED * sum(scene.size for scene in training.scenes), hyper.MOST_AUGMENTED)
-        return TrainingSet(
-            training.scenes, training.workers, training.zoom, augmented(training.scenes, pixels)
-        )
+        alike = look_alikes(training.scenes, self.unmarked, pixels)
+        copies = augmented(training.scenes, pixels)
+        return TrainingSet(training.scenes, training.workers, training.zoom, alike, copies)
 
-    def search(self, training: TrainingSet, widths: Sequence[float] | None = None) -> BeamSearch:
-        widths = widths or self.widths
-        return BeamSearch(training, self.image, widths, self.board.caution, separating=self.separating)
+    def search(self, training: TrainingSet) -> BeamSearch:
+        search = BeamSearch(training, self.image, self.widths, separating=self.separating)
+        self.beams.append(search.results)
+        return search
 
     def started(self, training: TrainingSet) -> BeamSearch:
         """A search whose first program is on the leaderboard: whatever the budget, there is an answer."""
@@ -68,21 +80,20 @@ class Race:
             self.board.submit(search.finalists()[:1])
         return search
 
-    def run(self, first: TrainingSet, seeds: list[Candidate], board: Leaderboard, done: float) -> None:
-        """From the `first` training set on, until a share `done` of the budget is spent."""
-        search, carried, start = self.search(first), self.carried, self.budget.used
+    def run(self, search: BeamSearch, seeds: list[Candidate], board: Leaderboard, done: float) -> None:
+        """From that search on, until a share `done` of the budget is spent."""
+        carried, start = self.carried, self.budget.used
         for stage, (times, share) in enumerate(hyper.STAGES):
             if board.perfect or self.budget.interrupted:
                 return
             if stage:
                 carried, search = search.leaders(hyper.CARRIED), self.search(self.training_set(times))
             last = search.training is self.board.training or share == 1
-            end = start + (done - 3 * board.cost - start) * (1 if last else share)
+            end = start + (done - 2 * board.cost - start) * (1 if last else share)
             with self.budget.until(end - hyper.TRIMMING * last):
                 search.adopt(carried)
                 search.begin(thoroughly=not stage, finishing=share == 1)
-                if search.training.zoom == 1:
-                    search.consider(seeds)
+                search.consider(seeds)
                 ages = (0.6 if stage else 0.2, 1 if last else 0.4 + 0.6 * share)
                 if search.run(end, ages, partial(self._keep_up, search, board)) and last:
                     self.lesson.stop = Stop.EXHAUSTED

@@ -1,7 +1,7 @@
 """Scored candidates of one type. Those with equal outputs merge, and the choice among them stays diverse."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from heapq import nsmallest
 from zlib import crc32
@@ -11,8 +11,8 @@ import numpy as np
 from primitives.catalogue.kinds import Array, Kind
 from synth.learning import hyperparameters as hyper
 from synth.learning.candidates.candidate import Candidate
-from synth.learning.evidence.augmentation import combined
 from synth.learning.evidence.marks import Evidence
+from synth.learning.evidence.scenes import Scene
 from synth.learning.scoring.thresholds import Rating, ratings
 from synth.learning.scoring.training import TrainingSet
 
@@ -25,16 +25,23 @@ class Scored:
     outputs: Hashable  # the same for equal outputs
     rating: Rating | None = None  # for a grey image
     cue: Array | None = None  # and its values at the first pixels of the samples
+    fits: Sequence[float] = ()  # for a result, one on each scene
 
 
-def loss(fit: float, weight: float, caution: float) -> float:
-    error, steps = 1 - fit, caution * weight + max(weight - hyper.LONG, 0) * (1 + caution) / 2
-    return (error + hyper.LEAST_ERROR + min(error, hyper.UNSEEN_ERROR)) * (1 + hyper.STEP_PRICE) ** steps
+def loss(fit: float, weight: float, *, by_object: bool = False) -> float:
+    """No program mends most of a large error in pixels. A few dozen objects, though, are fitted by luck."""
+    error, steps = 1 - fit, weight + max(weight - hyper.LONG, 0)
+    at_stake = hyper.LEAST_ERROR + min(error, hyper.UNSEEN_ERROR)
+    mendable = (
+        error if by_object else min(error, hyper.MENDABLE + hyper.LEAST_CAUTION * (error - hyper.MENDABLE))
+    )
+    return error + at_stake + (mendable + at_stake) * ((1 + hyper.STEP_PRICE) ** steps - 1)
 
 
-def charged(candidate: Candidate, fit: float, caution: float) -> float:
+def charged(candidate: Candidate, fit: float) -> float:
     fixed = any(part.move.aim and not part.operands[0].move.normalisation for part in candidate.parts)
-    return loss(fit, candidate.weight + hyper.FIXED_LEVEL_WEIGHT * fixed, caution)
+    weight = candidate.weight + hyper.FIXED_LEVEL_WEIGHT * fixed
+    return loss(fit, weight, by_object=candidate.kind is not Kind.MASK)
 
 
 def family(candidate: Candidate) -> Hashable:
@@ -44,9 +51,8 @@ def family(candidate: Candidate) -> Hashable:
 
 
 class Beam:
-    def __init__(self, training: TrainingSet, caution: float) -> None:
-        """`caution` is the share of the usual price that a step costs."""
-        self.training, self.caution = training, caution
+    def __init__(self, training: TrainingSet) -> None:
+        self.training = training
         self.scored: dict[Candidate, Scored | None] = {}
         self.distinct: dict[Hashable, Scored] = {}
         self.best: Scored | None = None
@@ -118,8 +124,8 @@ class Beam:
 class GreyBeam(Beam):
     """Grey images, each judged by its best cut."""
 
-    def __init__(self, training: TrainingSet, aim: str, caution: float) -> None:
-        super().__init__(training, caution)
+    def __init__(self, training: TrainingSet, aim: str) -> None:
+        super().__init__(training)
         self.aim = aim
         self.cues: dict[Candidate, Array] = {}
         samples = [scene.samples[aim] for scene in training.scenes]
@@ -134,7 +140,7 @@ class GreyBeam(Beam):
 
         def cost(rating: Rating) -> float:
             scaling = rating.scale.weight if rating.scale else hyper.FIXED_LEVEL_WEIGHT
-            return loss(rating.fit, candidate.weight + scaling, self.caution)
+            return loss(rating.fit, candidate.weight + scaling)
 
         best = min(ratings(readings), key=cost)
         outputs = tuple(crc32(reading.anywhere.data) for reading in readings)
@@ -158,8 +164,8 @@ class GreyBeam(Beam):
 class ResultBeam(Beam):
     """Masks or label images, each judged by the evidence of every scene."""
 
-    def __init__(self, training: TrainingSet, evidence: Sequence[Evidence] = (), caution: float = 1) -> None:
-        super().__init__(training, caution)
+    def __init__(self, training: TrainingSet, evidence: Sequence[Evidence] = ()) -> None:
+        super().__init__(training)
         self.evidence = evidence or [scene.evidence for scene in training.scenes]
 
     @property
@@ -168,8 +174,17 @@ class ResultBeam(Beam):
 
     def judge(self, candidate: Candidate) -> Scored:
         values = self.training.objects(candidate)
-        fit = combined(self.evidence, values, len(self.training.given))
+        fit, fits = self.training.fits(self.evidence, values)
         outputs = tuple(
             crc32((np.packbits(v) if v.dtype == bool else np.ascontiguousarray(v)).data) for v in values
         )
-        return Scored(candidate, fit, charged(candidate, fit, self.caution), outputs)
+        return Scored(candidate, fit, charged(candidate, fit), outputs, fits=fits)
+
+    def favourite(self, seen: Collection[Scene]) -> Candidate | None:
+        """The best, if there were only these examples and their copies."""
+        pairs = zip(self.training.scenes, self.evidence, strict=True)
+        says = np.array([marks.say * (scene.origin in seen) for scene, marks in pairs])
+        if not says.any() or not self.distinct:
+            return None
+        fits = {each.candidate: says @ each.fits / says.sum() for each in self.distinct.values()}
+        return min(fits, key=lambda candidate: charged(candidate, fits[candidate]))

@@ -1,24 +1,27 @@
 """The programs that have run on the whole examples: the best of each length, with its results."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
-from dsl import syntax
+from dsl import core, syntax
 from primitives.catalogue.kinds import Kind
 from synth.learning import hyperparameters as hyper
 from synth.learning.candidates import moves
 from synth.learning.candidates.candidate import Candidate
-from synth.learning.evidence.augmentation import combined
+from synth.learning.evidence.framing import Framing
+from synth.learning.evidence.scenes import Scene
 from synth.learning.scoring.beams import charged
 from synth.learning.scoring.training import TrainingSet
 from synth.search.assembly import assemble
+from synth.search.steps import Step
 
 
 @dataclass(frozen=True, eq=False)
 class Finalist:
     candidate: Candidate
+    step: Step
     script: syntax.Script
     fit: float
     scores: tuple[float, ...]  # one for each example, as are the values
@@ -29,19 +32,31 @@ class Finalist:
         return fmean(self.scores)
 
     @property
+    def objects(self) -> core.Node:
+        node = core.objects_of(self.step.node)
+        assert node is not None
+        return node
+
+    @property
     def statements(self) -> int:
         """Assignments and the output."""
         return sum(not isinstance(statement, syntax.Input) for statement in self.script.statements)
 
 
 class Leaderboard:
-    def __init__(self, training: TrainingSet, image: Candidate, output: Kind, on_change: Callable[[], None]):
-        self.training, self.image, self.output = training, image, output
+    def __init__(
+        self,
+        training: TrainingSet,
+        output: Kind,
+        on_change: Callable[[], None],
+        framing: Framing | None = None,
+    ):
+        self.training, self.output, self.framing = training, output, framing
         self.on_change = on_change
-        self.caution = 1.0  # the share of the usual price that a step costs
         self.cost = 0.0  # the share of the budget that one program takes to run
         self._by_length: dict[int, Finalist] = {}
         self._seen: set[Candidate] = set()
+        self._doubts: Mapping[Finalist, float] = {}
 
     @property
     def ranked(self) -> list[Finalist]:
@@ -57,6 +72,7 @@ class Leaderboard:
             if candidate in self._seen:
                 continue
             before = budget.used
+            self.training.prepare(candidate)
             for finalist in self.training.each(self._run, [candidate]):
                 held = self._by_length.get(finalist.statements)
                 if held is None or self._loss(finalist) < self._loss(held):
@@ -65,8 +81,14 @@ class Leaderboard:
             self._seen.add(candidate)
             self.cost = max(0.7 * self.cost, budget.used - before)
 
+    def doubt(self, doubts: Mapping[Finalist, float]) -> None:
+        """From now on these programs lose some of their fit, and the others are out of the running."""
+        self._doubts = doubts
+        self.on_change()
+
     def _loss(self, finalist: Finalist) -> float:
-        return charged(finalist.candidate, finalist.fit, self.caution)
+        doubt = self._doubts.get(finalist, 1) if self._doubts else 0
+        return charged(finalist.candidate, finalist.fit * (1 - hyper.DOUBT_WEIGHT * doubt))
 
     def _run(self, candidate: Candidate) -> Finalist:
         whole = candidate
@@ -77,8 +99,17 @@ class Leaderboard:
         elif self.output is Kind.MASK and candidate.kind is Kind.LABELS:
             whole = moves.TO_MASK(candidate)
         given, objects = self.training.given, self.training.objects(whole)
-        fit = combined([scene.evidence for scene in self.training.scenes], objects, len(given))
+        fit, _ = self.training.fits([scene.evidence for scene in self.training.scenes], objects)
+        step = self.training.step(whole)
+        if self.framing is not None:
+            step, given = self.framing.around(step), [scene.origin for scene in given]
+            objects = [scene.evaluate(step.node) for scene in given]
         scores = tuple(scene.evidence.score(found) for scene, found in zip(given, objects, strict=False))
-        script = assemble(self.training.step(whole), [self.training.step(self.image)])
-        values = [scene.evaluate.results(self.training.step(whole).node)[0] for scene in given]
-        return Finalist(candidate, script, fit, scores, values)
+        values = [scene.evaluate.results(step.node)[0] for scene in given]
+        return Finalist(candidate, step, script_of(step, given[0]), fit, scores, values)
+
+
+def script_of(step: Step, scene: Scene) -> syntax.Script:
+    """It declares only the channels that it reads."""
+    read = {node.name: node for node in core.in_order(step.node) if isinstance(node, core.Given)}
+    return assemble(step, [Step(name, read[name]) for name in scene.inputs if name in read])

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import permutations
+from itertools import combinations
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from synth.learning.candidates.candidate import Candidate
 from synth.learning.evidence.marks import Instances
 from synth.learning.growing.branches import gates, mixtures
 from synth.learning.growing.colours import fitted_planes
-from synth.learning.growing.edits import Sizes, removals, rescalings, revisions, tuned
+from synth.learning.growing.edits import Sizes, on_other_planes, removals, rescalings, revisions, tuned
 from synth.learning.growing.patterns import pattern_matches
 from synth.learning.growing.selection import selections
 from synth.learning.scoring.beams import Beam, GreyBeam, ResultBeam, Scored
@@ -40,22 +40,20 @@ class BeamSearch:
         training: TrainingSet,
         image: Candidate,
         widths: Sequence[float],
-        caution: float,
         *,
         separating: bool,
     ) -> None:
         self.training, self.image = training, image
         self.sizes = Sizes(widths, training.zoom)
         evidence = [scene.evidence for scene in training.scenes]
-        self.greys = GreyBeam(training, "objects", caution)
-        self.masks = ResultBeam(
-            training, [each.pixels for each in evidence] if separating else evidence, caution
-        )
-        self.results = ResultBeam(training, evidence, caution) if separating else self.masks
+        self.greys = GreyBeam(training, "objects")
+        self.masks = ResultBeam(training, [each.pixels for each in evidence] if separating else evidence)
+        self.results = ResultBeam(training, evidence) if separating else self.masks
         labelled = any(isinstance(each, Instances) for each in evidence)
-        self.cores = GreyBeam(training, "cores", caution) if labelled else None
+        self.cores = GreyBeam(training, "cores") if labelled else None
+        self.crowded = all(each.pixels.share > hyper.CROWDED for each in evidence)
         self.planes: list[Candidate] = []
-        self._natural: list[Candidate] = []  # masks of all the objects, of which the marked may be a few
+        self.natural: list[Candidate] = []  # masks of all the objects, of which the marked may be a few
         self._edits: Counter[Hashable] = Counter()
         self._activities = [
             Activity(partial(self._extend_grey, self.greys), *hyper.ACTIVITIES["extend a grey"]),
@@ -98,7 +96,7 @@ class BeamSearch:
 
     def consider(self, seeds: Sequence[Candidate]) -> None:
         """Take in the rule base's objects, of which the marked ones may be a few."""
-        self._natural += seeds
+        self.natural += seeds
         self.adopt(seeds)
 
     def begin(self, *, thoroughly: bool = True, finishing: bool = False) -> None:
@@ -112,15 +110,15 @@ class BeamSearch:
             return
         if self.image.kind in (Kind.MASK, Kind.LABELS):
             mask = self.image if self.image.kind is Kind.MASK else moves.TO_MASK(self.image)
-            self._natural[:0] = [mask, moves.COMPLEMENT(mask)]
-            self.adopt([self.image, *self._natural])
+            self.natural[:0] = [mask, moves.COMPLEMENT(mask)]
+            self.adopt([self.image, *self.natural])
             self._conclude()
-            for each in self._natural[:2] if thoroughly else ():
+            for each in self.natural[:2] if thoroughly else ():
                 self._try_patterns(each)
             self.greys.add(self.sizes.tries(moves.RELIEFS, mask))
             return
         self.planes = self._planes(thoroughly)
-        self._natural += [
+        self.natural += [
             made
             for made in self.sizes.tries(moves.AUTOMATIC_THRESHOLDS, self.planes[0])
             if "otsu" in made.settings
@@ -135,21 +133,39 @@ class BeamSearch:
             ]
             self.greys.add(made for x in smooth for made in self.sizes.tries(moves.LEVELLING, x))
             self.greys.add(self.sizes.tries([moves.TEXTURE], self.planes[0]))
+            for plane in self.best_planes()[:1] if min(self.sizes.widths) > hyper.LEAST_HALF_WIDTH else ():
+                even = moves.BLUR(plane, max(0.4 * self.training.zoom, 1.2))
+                self.masks.add(
+                    made for x in (even, moves.NEGATED(even)) for made in self.sizes.tries([moves.SIDES], x)
+                )
 
     def _planes(self, thoroughly: bool) -> list[Candidate]:
+        """The plain ones first, and then those that are fitted to the marks."""
         if self.image.kind is Kind.GREY:
-            self.greys.add([self.image])
-            return [self.image]
-        plain = [moves.LUMINANCE(self.image), *self.sizes.tries([moves.CHANNEL], self.image)]
-        self.greys.add(plain)
-        if not thoroughly:
-            return plain
-        ratios = [moves.RATIO(*pair) for pair in permutations(plain[1:], 2) if pair[0].key < pair[1].key]
-        fitted = list(
-            fitted_planes(self.training.scenes, self.image, self.sizes.widths[0] / self.training.zoom)
-        )
-        others = self.greys.add([*self.sizes.tries(moves.PLANES, self.image), *ratios, *fitted])
-        return list(dict.fromkeys([*plain, *(scored.candidate for scored in others[:2]), *fitted]))
+            channels = [moves.source(Kind.GREY, name) for name in self.training.scenes[0].inputs]
+            plain = [scored.candidate for scored in self.greys.add(channels)[: hyper.MOST_PLANES]]
+            ratios, fitted, others = combinations(plain, 2), [], []
+        else:
+            plain = [moves.LUMINANCE(self.image), *self.sizes.tries([moves.CHANNEL], self.image)]
+            self.greys.add(plain)
+            ratios, others = combinations(plain[1:], 2), list(self.sizes.tries(moves.PLANES, self.image))
+            width = self.sizes.widths[0] / self.training.zoom
+            fitted = list(fitted_planes(self.training.scenes, self.image, width)) if thoroughly else []
+        if not thoroughly or len(plain) < 2:
+            return plain or [self.image]
+        best = self.greys.add([*others, *(moves.RATIO(*pair) for pair in ratios), *fitted])[:2]
+        for _ in range(hyper.MOST_TERMS - 1):
+            if (mixed := self.greys.best) is None or not self.greys.mark("mix", mixed.candidate):
+                break
+            self.greys.add(mixtures(self.greys, mixed))
+        best += filter(None, [self.greys.best])
+        return list(dict.fromkeys([*plain, *(scored.candidate for scored in best), *fitted]))
+
+    def best_planes(self) -> list[Candidate]:
+        """Those from which the best grey images are made."""
+        ranked = sorted(self.greys.distinct.values(), key=lambda scored: scored.loss)
+        last = (next((p for p in s.candidate.parts[::-1] if p in self.planes), None) for s in ranked)
+        return list(dict.fromkeys(filter(None, last)))
 
     def run(
         self, end: float, maturity: tuple[float, float], on_turn: Callable[[], None] = lambda: None
@@ -215,6 +231,9 @@ class BeamSearch:
         ]
         assert scored.rating is not None
         cuts += self.sizes.tries([moves.AUTOMATIC_THRESHOLDS[scored.rating.sign < 0]], scored.candidate)
+        if self.cores is not None and scored is self.greys.best:
+            upright = scored.candidate if scored.rating.sign > 0 else moves.NEGATED(scored.candidate)
+            cuts += self.sizes.tries([moves.OVALS], upright)
         if scored.fit < 0.5:
             cuts += self.sizes.tries(moves.PEAKS, scored.candidate)
         self.masks.add(cuts)
@@ -225,7 +244,7 @@ class BeamSearch:
         return True
 
     def _extend_mask(self) -> bool:
-        natural = self._natural.pop(0) if self._natural else None
+        natural = self.natural.pop(0) if self.natural else None
         scored = next(iter(self.masks.add([natural])), None) if natural else self.masks.pick("extend")
         if scored is None or scored.candidate.weight >= hyper.HEAVIEST:
             return natural is not None or scored is not None
@@ -239,6 +258,8 @@ class BeamSearch:
         self.masks.add(gates(self.greys, mask))
         if self.planes and scored is self.masks.best:
             self.masks.add(self.sizes.tries([moves.SNAP], mask, self._tones(mask)[0]))
+            if self.results is self.masks and (upright := self._upright(mask)) is not None:
+                self.masks.add(self.sizes.tries([moves.CLOSED_WALLS, moves.TRUE_WALLS], mask, upright))
         return True
 
     def _try_patterns(self, mask: Candidate) -> None:
@@ -288,14 +309,22 @@ class BeamSearch:
         depth = moves.DISTANCE(mask)
         blur = max(round(min(self.sizes.widths) / 6, 1), self.training.zoom)
         smooth = moves.BLUR(depth, blur)
-        yield from self.sizes.tries([moves.FLOOD_DEPTH, moves.FLOOD_NECKS], mask, depth)
+        yield from self.sizes.tries([moves.AT_NECKS], mask)
+        yield from self.sizes.tries([moves.FLOOD_DEPTH], mask, depth)
         yield from self.sizes.tries([moves.FLOOD_PEAKS, moves.FLOOD_DEPTH], mask, smooth)
-        if (relief := _relief_of(mask)) is not None:
-            bright = self.training.cut(relief, "objects").sign > 0
-            upright = moves.BLUR(relief if bright else moves.NEGATED(relief), 2 * blur)
-            yield from self.sizes.tries([moves.FLOOD_PEAKS], mask, upright)
-            if bright:
-                yield from self.sizes.tries([moves.FLOOD_NECKS], mask, moves.WEIGHTED_DEPTH(smooth, upright))
+        if (upright := self._upright(mask)) is not None:
+            yield from self.sizes.tries([moves.AT_SADDLES, moves.AT_VALLEYS], mask, upright)
+            yield from self.sizes.tries([moves.FLOOD_PEAKS], mask, moves.BLUR(upright, 2 * blur))
+            if self.crowded:
+                walls = moves.NEGATED(upright) if upright.move is not moves.NEGATED else upright.operands[0]
+                yield moves.FLOOD_ALL(mask, walls)
+                yield from self.sizes.tries([moves.BASINS], walls)
+
+    def _upright(self, mask: Candidate) -> Candidate | None:
+        """The grey image that a mask was cut from, with the objects bright."""
+        if (relief := _relief_of(mask)) is None:
+            return None
+        return relief if self.training.cut(relief, "objects").sign > 0 else moves.NEGATED(relief)
 
     def _seek_markers(self) -> bool:
         """Markers have a search of their own, for what is high in the middle of each object."""
@@ -333,7 +362,8 @@ class BeamSearch:
         ):
             if beam.mark(f"tune by {ratio}", best.candidate):
                 if ratio == hyper.COARSE:
-                    best = beam.add([best.candidate, *rescalings(best.candidate)])[0]
+                    others = [*rescalings(best.candidate), *on_other_planes(best.candidate, self.planes)]
+                    best = beam.add([best.candidate, *others])[0]
                 result = tuned(beam, best, ratio)
                 for done in (hyper.COARSE, hyper.FINE, hyper.FINEST):
                     if done >= ratio:
@@ -380,12 +410,8 @@ def _unscaled(relief: Candidate) -> Candidate:
 
 def _relief_of(candidate: Candidate) -> Candidate | None:
     """The grey image that the program's first mask is cut from."""
-    cuts = (
-        part
-        for part in candidate.parts
-        if part.move is moves.THRESHOLD or part.move in moves.AUTOMATIC_THRESHOLDS
-    )
-    return next((cut.operands[0] for cut in cuts), None)
+    cuts = (part for part in candidate.parts if part.kind is Kind.MASK and part.operands)
+    return next((cut.operands[0] for cut in cuts if cut.operands[0].kind is Kind.GREY), None)
 
 
 def _mask_of(labels: Candidate) -> Candidate | None:

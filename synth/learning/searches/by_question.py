@@ -76,7 +76,7 @@ class QuestionSearch:
     def _add(self, rules: SceneFinder, goal: Hashable, known: dict[bytes, Candidate]) -> None:
         found = rules.solve(goal)
         found = found[:1] if self._open and goal != PARTICLES else [*found, *rules.tried.get(goal, ())]
-        candidates = [candidate_of(how.result, self.image, known) for how in found[: hyper.MOST_DERIVED]]
+        candidates = [candidate_of(how.result, known) for how in found[: hyper.MOST_DERIVED]]
         if candidates and (
             candidates[0].kind not in OUTPUTS or self.training.objects_node(candidates[0]) is None
         ):
@@ -91,7 +91,7 @@ class QuestionSearch:
         while self._wordings and not self.perfect:
             self._add(self._rules, term_of(self._wordings.pop(0)), {})
         for how in self._rules.solve(PARTICLES)[:1] if self._open and not self.perfect else ():
-            self.results.add(selections(self.results, candidate_of(how.result, self.image), []))
+            self.results.add(selections(self.results, candidate_of(how.result), []))
         for best in self.results.leaders(hyper.LED_TUNED):
             start = None
             while best is not start and not self.perfect:

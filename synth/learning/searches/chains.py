@@ -75,7 +75,6 @@ class Chains:
     def __init__(self, training: TrainingSet, start: Candidate) -> None:
         """The training set has one scene, and `start` is its mask or its grey image."""
         self.training, self.start = training, start
-        self.seen = [scene.origin for scene in training.scenes]
         self.marks = training.scenes[0].evidence.pixels
         self.exact = False  # whether a chain has fitted
         self._tried: set[Chain] = set()
@@ -97,7 +96,6 @@ class Chains:
             here, there = (each._value(Chain(best.greys, "", ())) for each in (self, other))
             best = best._replace(cut=min(float((there <= _level(here, best.cut)).mean()), 0.9999))
         other._first.insert(0, best)
-        other.seen = list(dict.fromkeys([*self.seen, *other.seen]))
         return other
 
     def leaders(self) -> list[Candidate]:

@@ -69,6 +69,13 @@ def test_a_volume_is_treated_alike_by_both_forms_or_refused(name):
         assert_forms_agree(OPERATORS[name], arguments(OPERATORS[name], seed, shape)[0])
 
 
+@pytest.mark.parametrize("name", ["fill_holes", "label", "distance", "opening", "median", "gaussian"])
+@pytest.mark.parametrize("shape", [(4, 70_000), (70_000, 4)])
+def test_sides_past_the_16_bits_in_which_opencv_may_count(name, shape):
+    for seed in range(3):
+        assert_forms_agree(OPERATORS[name], arguments(OPERATORS[name], seed, shape)[0])
+
+
 @pytest.mark.parametrize("name", taking(Kind.ELEMENT))
 def test_an_element_with_heights_is_treated_alike_by_both_forms_or_refused(name):
     for seed in range(4):

@@ -104,6 +104,13 @@ def test_a_dish_loses_its_rim_and_keeps_its_colonies(kind, radius, shift, rims):
     assert found[colonies].mean() < 0.02
 
 
+def test_a_colony_on_the_rim_stays_in_the_field():
+    image, _, _ = drawn.dish("clear on light", rims=2)
+    on_the_rim = drawn.spots([(210, 260 + 187), (210 - 187, 260)], [4, 4])
+    image[on_the_rim] = np.multiply(drawn.DISHES["clear on light"][3], 0.92)
+    assert not surround(image)[on_the_rim].any()
+
+
 @pytest.mark.parametrize("ground", [(225, 225, 215), (25, 25, 30)])
 @pytest.mark.parametrize(("tone", "turn"), [((230, 200, 80), 0), ((130, 130, 135), 4), ((240, 240, 240), -8)])
 def test_a_ruler(ground, tone, turn):

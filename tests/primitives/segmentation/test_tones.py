@@ -9,6 +9,7 @@ import skimage
 from primitives.catalogue.declaration import plain_forms
 from primitives.objects.attributes import hue_share
 from primitives.pixels.colour import Hue, colour_distance, colour_excess, stain
+from primitives.segmentation.ovals import ovals
 from primitives.segmentation.thresholds import level, local_threshold, normalise
 
 from arguments import assert_same
@@ -107,3 +108,11 @@ def test_olive_is_greenish_and_a_pale_tan_yellowish():
     patches = np.arange(1, 6, dtype=np.int32)[None]
     assert hue_share(patches, paints, "greenish").tolist() == [1, 1, 0, 0, 0]
     assert hue_share(patches, paints, "yellowish").tolist() == [0, 0, 1, 1, 0]
+
+
+def test_ovals_take_each_object_at_its_own_level():
+    rows, columns = np.indices((60, 120))
+    disks = [np.hypot(rows - 30, columns - column) < 11 for column in (25, 49, 95)]
+    bridge = (abs(rows - 30) < 4) & (abs(columns - 37) < 6)  # as high as the faint disk
+    image = np.select([disks[0], disks[1], disks[2] | bridge], [220, 200, 90], 10).astype(np.uint8)
+    np.testing.assert_array_equal(ovals(image, 0.2, 12), np.any(disks, axis=0))

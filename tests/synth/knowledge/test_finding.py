@@ -24,6 +24,7 @@ from primitives.geodesy.labelling import count
 from synth.judging.agreement import dice, matched_share
 
 BAR = block(385, 390, 6, 100)
+LOBES = ((0, -35), (22, 0), (0, 35))
 
 
 def places(rows=4, columns=6, seed=0, top=60, bottom=330):
@@ -230,3 +231,26 @@ def test_among_many_objects_a_trough_in_the_sizes_is_enough(number, warned):
     grid = np.reshape(np.meshgrid(np.arange(20, 340, 32), np.arange(20, 500, 32)), (2, -1)).T
     warnings = ask(spots(grid[:number], radii), "count the large objects").warnings
     assert any("no two clear groups" in text for text in warnings) == warned
+
+
+def test_faint_objects_among_bright_ones_on_a_mottled_ground():
+    centres = places()
+    heights = np.geomspace(35, 170, len(centres))
+    scene = sum(height * spots([centre], [15]) for centre, height in zip(centres, heights, strict=True))
+    answer = ask(photographed(50 + 12 * grain(25) + scene), "the particles")
+    assert matched_share(answer.value, scene > 0) == 1
+
+
+def test_a_faint_texture_is_not_outweighed_by_a_few_strong_edges():
+    bare = abs(COLUMNS - 250) < 80
+    glints = spots([(60, 60), (200, 110), (330, 420), (120, 460)], [9] * 4)
+    image = photographed(110 + 9 * grain(2) * ~bare + 140 * glints)
+    assert ask(image, "wound area").value == pytest.approx(bare.sum(), rel=0.05)
+    assert ask(image, "confluency in percent").value == pytest.approx(100 * (~bare).mean(), abs=2)
+
+
+def test_the_lobes_of_a_white_cell_are_one():
+    lobes = [(row + dy, column + dx) for row, column in ((110, 130), (290, 380)) for dy, dx in LOBES]
+    scene = np.where(spots([(300, 110), (100, 400)], [40, 40])[..., None], (200, 130, 120), (220, 225, 215))
+    scene[spots(lobes, [24] * len(lobes))] = (70, 30, 190)
+    assert ask(photographed(scene), "count the white blood cells").value == 2

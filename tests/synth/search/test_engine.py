@@ -6,6 +6,7 @@ import pytest
 from dsl.printer import show_script
 from dsl.source import ScriptError
 from synth.errors import NoProgramError
+from synth.language.question import read_question
 from synth.rules.base import standard_rules
 from synth.search.engine import Stop
 from synth.synthesis import synthesise
@@ -168,3 +169,9 @@ rule top_hat for words(x):
     base = standard_rules().extended([(text, "mine.rules")])
     for question in ("count the wordy particles", "count the staves", "count(words(particles))"):
         assert synthesise(question, [{"image": SCENE.mask}], ["scene"], base, 10).candidates[0].values == [2]
+
+
+def test_an_entry_may_end_with_a_comment():
+    rules = 'word noun "stub" means small(particles())  # as the trade says\n'
+    base = standard_rules().extended([(rules, "mine")])
+    assert str(read_question("count the stubs", base, []).term) == "count(small(particles))"

@@ -1,0 +1,84 @@
+"""From the images and marks that a user hands to `learn`, to the examples that the search takes."""
+
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from morphsynth.evidence import Marks, checked_marks
+from morphsynth.files import FilePath
+from morphsynth.reading.annotations.counts import counts_for, read_counts
+from morphsynth.reading.annotations.pairing import partly_paired
+from morphsynth.reading.channels import channel_of
+from morphsynth.reading.folders import images_in, is_collection
+from morphsynth.reading.images import Channels, Image, ImageLike, image_of
+from primitives.errors import InputError
+from primitives.inputs.conversion import checked_pixels
+from synth.learning.evidence.examples import Example
+from synth.terms import MAIN_INPUT, input_name
+
+
+def pair_up(images: Any, masks: Any) -> tuple[list[ImageLike], list[Marks | None]]:
+    """Two lists of one length, from lists, folders, or one image and its marks. The unmarked come last."""
+    if isinstance(images, str | os.PathLike) and isinstance(masks, str | os.PathLike):
+        if (counts := read_counts(masks)) is not None:
+            return _counted(Path(images), counts, masks)
+        pairs, bare = partly_paired(images, masks)
+        return [*(image for image, _ in pairs), *bare], [*(marks for _, marks in pairs), *[None] * len(bare)]
+    if not isinstance(images, list | tuple):
+        return [images], [masks[0] if isinstance(masks, list | tuple) and len(masks) == 1 else masks]
+    if not images:
+        raise InputError("the list of images is empty")
+    if not isinstance(masks, list | tuple):
+        masks = list(masks) if isinstance(masks, np.ndarray) and masks.ndim == 1 else [masks]
+    if len(images) > len(masks):
+        raise InputError(
+            f"{_name(images, len(masks), 'image')} has no mask; give one for each image, or None"
+        )
+    if len(images) < len(masks):
+        raise InputError(f"{_name(masks, len(images), 'mask')} has no image; give one mask for each image")
+    return list(images), list(masks)
+
+
+def _counted(
+    images: Path, counts: dict[str, int], table: FilePath
+) -> tuple[list[ImageLike], list[Marks | None]]:
+    files = images_in(images) if is_collection(images) else [images]
+    if not files:
+        raise InputError(f"there is no image in {images}; name the folder that holds the files")
+    return list(files), list(counts_for(files, counts, table))
+
+
+def _name(items: Sequence[object], place: int, noun: str) -> str:
+    return str(items[place]) if isinstance(items[place], str | os.PathLike) else f"{noun} {place + 1}"
+
+
+def all_channels(source: Image | Channels) -> dict[str, int | str]:
+    """An input for each channel. It goes by its name if no other has that, or else by its number."""
+    names, inputs = getattr(source, "names", ()), dict[str, int | str]()
+    uses = Counter(map(str.casefold, names))
+    for number, name in enumerate(names, 1):
+        which = name if name and uses[name.casefold()] == 1 else number
+        inputs[input_name(which, inputs) if inputs else MAIN_INPUT] = which
+    return inputs
+
+
+def inputs_of(source: Image | Channels, channels: Mapping[str, int | str]) -> dict[str, Image]:
+    return {name: channel_of(source, n) for name, n in channels.items()} or {MAIN_INPUT: image_of(source)}
+
+
+def example_of(
+    inputs: Mapping[str, Image], masks: Sequence[Marks | None], place: int, **meaning: bool
+) -> Example:
+    image, marks_name = inputs[MAIN_INPUT], _name(masks, place, "mask")
+    name, pixels = image.name or f"image {place + 1}", {key: each.pixels for key, each in inputs.items()}
+    try:
+        if len({checked_pixels(each).shape for each in pixels.values()}) > 1:
+            raise InputError("its channels differ in size")
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    marks = None if (given := masks[place]) is None else checked_marks(given, image, marks_name, **meaning)
+    return Example(name, pixels, marks, marks_name, image.spacing)
