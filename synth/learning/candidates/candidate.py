@@ -72,6 +72,8 @@ class Move:
     levels: bool = False  # whether it takes the background away
     aim: str = ""  # for a cut, the marks to which its level is fitted
     normalisation: Normalisation | None = None
+    cuts: int | None = None  # the place of the operand that it cuts at a level
+    signs: str = ""  # for a weighted sum, those of its terms after the first
 
     @cached_property
     def text(self) -> str:

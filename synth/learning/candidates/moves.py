@@ -87,22 +87,21 @@ COLOUR_DISTANCE = move(
 
 COLOUR_MIX = move(GREY, "mixed", "colour_mix(x, r, g, b)", *map(Parameter, "rgb"), weight=1.5)
 
+
 # From several grey images to one.
-_SUM = "weighs the cues, as a regression on the marks found"
-
-
 @cache
 def weighted_sum(signs: str) -> Move:
     """The first grey image, and one more for each sign."""
     names = tuple(f"x{number}" for number in range(len(signs) + 1))
     terms = "".join(f" {sign} k{name} * {name}" for sign, name in zip(signs, names[1:], strict=True))
     weights = (Parameter(f"k{name}", low=0) for name in names[1:])
-    traits = {"operands": names, "weight": 0.7 + 0.6 * len(signs), "comment": _SUM}
-    return move(GREY, "mixed", names[0] + terms, *weights, **traits)
+    traits = {"operands": names, "weight": 0.7 + 0.6 * len(signs), "signs": signs}
+    comment = "weighs the cues, as a regression on the marks found"
+    return move(GREY, "mixed", names[0] + terms, *weights, comment=comment, **traits)
 
 
 def terms_of(grey: Candidate) -> tuple[Candidate, ...]:
-    return grey.operands if grey.move.comment == _SUM else (grey,)
+    return grey.operands if grey.move.signs else (grey,)
 
 
 RATIO = move(GREY, "ratio", "x / y", comment="a ratio, which the strength of the light does not change")
@@ -141,8 +140,10 @@ NORMALISATIONS = [
 # From grey to mask. A cut's parameter is not its level, which is fitted anew whenever the grey image changes,
 # but the odds of a pixel being kept, over those at the level that fits best.
 _GENEROSITY = Parameter("t", (1,), low=0.001, high=1000)
-THRESHOLD = move(MASK, "found", "x > t", _GENEROSITY, aim="objects")
-MARKER_THRESHOLD = move(MASK, "cores", "x > t", _GENEROSITY, aim="cores", comment="one marker in each object")
+THRESHOLD = move(MASK, "found", "x > t", _GENEROSITY, aim="objects", cuts=0)
+MARKER_THRESHOLD = move(
+    MASK, "cores", "x > t", _GENEROSITY, aim="cores", cuts=0, comment="one marker in each object"
+)
 # Li's level is left out: on a levelled image it leaps from one image to the next.
 AUTOMATIC_THRESHOLDS = [
     move(MASK, "found", "threshold(x, w)", word("otsu", "triangle"), weight=0.5),

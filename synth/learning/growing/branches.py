@@ -19,6 +19,7 @@ _GATES = {
         f"x {joint} (y {'>' if sign > 0 else '<'} t)",
         Parameter("t"),
         weight=2,
+        cuts=1,
         comment=comment,
     )
     for joint, name, comment in (

@@ -32,7 +32,7 @@ def removals(candidate: Candidate) -> Iterator[Candidate]:
             if operand.kind is part.kind:
                 yield candidate.replaced({part: operand})
         if len(terms := moves.terms_of(part)) > 2:
-            signs = "".join(sign for sign in part.move.text if sign in "+-")
+            signs = part.move.signs
             for n in range(len(signs)):
                 fewer = moves.weighted_sum(signs[:n] + signs[n + 1 :])
                 others = (*terms[: n + 1], *terms[n + 2 :], *part.settings[:n], *part.settings[n + 1 :])

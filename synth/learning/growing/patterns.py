@@ -127,23 +127,24 @@ def _lures(faults: Array, unwanted: Array, wanted: Array, shape: Array) -> Array
 def _telling(copies: Array, rivals: Array, budget: Budget) -> tuple[Array, float]:
     """The cells that tell the copies from their rivals, added or dropped one at a time, and a tolerance."""
     chances = copies.mean(axis=0)
-    wrong = (np.concatenate([copies, rivals]) != (chances > 0.5)).reshape(-1, chances.size).astype(np.float32)
-    sides = np.repeat(np.float32([1, -1]), [len(copies), len(rivals)])[:, None]  # type: ignore[arg-type]
+    wrong = (np.concatenate([copies, rivals]) != (chances > 0.5)).reshape(-1, chances.size).astype(float)
+    sides = np.repeat([1, -1], [len(copies), len(rivals)])
     chosen = np.zeros(chances.size, bool)
-    faults, allowed, least = np.zeros((len(wrong), 1), np.float32), 0.5, np.inf
+    faults, allowed, least = np.zeros(len(wrong)), 0.5, np.inf
     for _ in range(min(2 * chances.size, 150)):
         budget.check()
-        trials = faults + wrong * np.where(chosen, -1, 1).astype(np.float32)
         limits = [limit for limit in (allowed - 0.25, allowed, allowed + 0.25, allowed + 0.5) if limit > 0]
-        # A soft count of mistakes, which goes on falling as the margin widens.
-        risks = np.array(
-            [np.log1p(np.exp(np.minimum(0.8 * sides * (trials - k), 30))).sum(axis=0) for k in limits]
+        # A soft count of mistakes, which goes on falling as the margin widens. A cell moves it by one fault.
+        now, more, fewer = (
+            np.logaddexp(0, 0.8 * sides * (faults + change - np.c_[limits])) for change in (0, 1, -1)
         )
+        risks = now.sum(axis=1)[:, None] + np.where(chosen, (fewer - now) @ wrong, (more - now) @ wrong)
         limit, cell = np.unravel_index(risks.argmin(), risks.shape)
         if risks[limit, cell] > 0.9995 * least:
             break
+        faults += wrong[:, cell] * (-1 if chosen[cell] else 1)
         chosen[cell] ^= True
-        faults, allowed, least = trials[:, [cell]], limits[limit], risks[limit, cell]
+        allowed, least = limits[limit], risks[limit, cell]
     return _template(chances, chosen.reshape(chances.shape)), min(
         round(allowed / max(chosen.sum(), 1), 3), 0.5
     )

@@ -267,7 +267,8 @@ class BeamSearch:
         scored = self.masks.scored[mask]
         a_few = scored is not None and scored.fit < hyper.NEARLY_ALL and self._holds_the_marked(mask)
         if a_few and self.masks.mark("patterns", mask):
-            self.masks.add(pattern_matches(self.masks, mask))
+            for match in pattern_matches(self.masks, mask):  # one by one, so that a deadline loses none
+                self.masks.add([match])
 
     def _holds_the_marked(self, mask: Candidate) -> bool:
         pairs = [
