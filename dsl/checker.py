@@ -19,6 +19,7 @@ from primitives.catalogue.kinds import PICTURES, Kind
 from primitives.catalogue.ranks import catalogue
 from primitives.catalogue.signature import Parameter
 from primitives.errors import did_you_mean
+from primitives.keeping import kept
 
 MOST_CALLS = 10_000  # once every def is expanded
 MOST_PARTS = 50_000  # calls, symbols, names and numbers, likewise
@@ -221,12 +222,16 @@ def with_definition(
     return {**functions, definition.name: Recipe(definition, functions)}
 
 
+@kept
+def _standard_library() -> Script:
+    return parse_script(files("dsl").joinpath("standard.morph").read_text("utf-8"), "standard.morph")
+
+
 @cache
 def standard_functions() -> Mapping[str, Function]:
     """The catalogue, and the standard library that is written in the language itself."""
     functions: dict[str, Function] = dict(catalogue())
-    text = files("dsl").joinpath("standard.morph").read_text("utf-8")
-    for definition in parse_script(text, "standard.morph").statements:
+    for definition in _standard_library().statements:
         assert isinstance(definition, Definition)
         functions[definition.name] = Recipe(definition, dict(functions), standard=True)
     return functions

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cache
 
 from lark import Lark, Token, v_args
 
@@ -24,6 +23,7 @@ from dsl.syntax import (
 )
 from primitives.catalogue.kinds import PICTURES, Kind
 from primitives.errors import did_you_mean, listed
+from primitives.keeping import kept
 
 _SPELLINGS = {"gray": "grey", "color": "colour"}
 _GRIDS = ("square", "hexagonal")
@@ -63,7 +63,7 @@ def is_name(text: str) -> bool:
     return text.isidentifier() and text not in ("input", "output", "def", "return", "not")
 
 
-@cache
+@kept
 def _grammar() -> Lark:
     return grammar_with_expressions("dsl", "script.lark")
 

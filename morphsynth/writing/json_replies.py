@@ -1,13 +1,15 @@
 """What `--json` prints."""
 
 import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from morphsynth.answer import Answer
-from morphsynth.learning import Learned
 from morphsynth.program import Program, file_text
 from morphsynth.reading.images import Image
 from morphsynth.writing.outcomes import Outcome, number_or_none, outcome_of
+
+if TYPE_CHECKING:
+    from morphsynth.answer import Answer
+    from morphsynth.learning import Learned
 
 
 def _fields(outcome: Outcome) -> dict[str, Any]:
@@ -21,7 +23,7 @@ def run_json(program: Program, outcomes: list[Outcome]) -> str:
     return json.dumps(fields, allow_nan=False)
 
 
-def answer_json(answer: Answer, outcomes: list[Outcome], *, explain: bool) -> str:
+def answer_json(answer: "Answer", outcomes: list[Outcome], *, explain: bool) -> str:
     fields = _fields(outcomes[0]) | {
         "program": file_text(answer.program),
         "paraphrase": answer.paraphrase,
@@ -46,7 +48,7 @@ def answer_json(answer: Answer, outcomes: list[Outcome], *, explain: bool) -> st
     return json.dumps(fields | {"explanation": answer.explain()} if explain else fields, allow_nan=False)
 
 
-def learned_json(answer: Learned, images: list[Image], *, explain: bool) -> str:
+def learned_json(answer: "Learned", images: list[Image], *, explain: bool) -> str:
     results = [
         _fields(outcome_of(image.name, answer.program, value, image.spacing))
         for image, value in zip(images, answer.values, strict=True)

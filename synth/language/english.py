@@ -10,6 +10,7 @@ from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput
 
+from primitives.keeping import kept
 from synth.errors import QuestionError
 from synth.language.complaints import Objection, not_understood, require_plausible_nouns
 from synth.language.lattice import Lattice, terminal
@@ -33,7 +34,7 @@ _OWN_WORD = -3  # the cost of a user's word, which must beat a longer built-in p
 _READINGS_KEPT = 8  # for each stretch of words
 
 
-@cache
+@kept
 def _grammar() -> Lark:
     rules = files("synth.language").joinpath("english.lark").read_text("utf-8")
     roles = sorted(set(re.findall(r"\b[A-Z][A-Z_]+\b", re.sub(r"//.*", "", rules))))

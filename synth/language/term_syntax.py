@@ -1,13 +1,13 @@
 """Reading a question written as a term, such as `count(round(particles))`."""
 
 from collections.abc import Hashable, Mapping
-from functools import cache
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
 from dsl.reading import canonical_unit
 from dsl.source import Source
 from primitives.errors import did_you_mean
+from primitives.keeping import kept
 from synth.errors import QuestionError
 from synth.rules.model import Effect
 from synth.rules.validation import term_fault
@@ -24,7 +24,7 @@ NUMBER: /-?[0-9]*\.?[0-9]+(e[+-]?[0-9]{1,2})?/
 """
 
 
-@cache
+@kept
 def _grammar() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", maybe_placeholders=False)
 

@@ -11,6 +11,7 @@ from dsl.checker import Function, Recipe, standard_functions
 from dsl.source import error_at
 from dsl.syntax import Call, Expression, walk
 from primitives.catalogue.ranks import catalogue, declared_in
+from primitives.keeping import kept
 from synth.rules.extension import free_names, renamed
 from synth.rules.model import Effect, Entry, Rule, Traits, Word
 from synth.rules.parser import parse_rules
@@ -114,8 +115,10 @@ def _operators_in(expressions: Iterable[Expression]) -> Iterator[str]:
             yield from _operators_in(line.value for line in recipe.definition.body)
 
 
-@cache
+@kept
 def standard_rules() -> RuleBase:
     paths = sorted(files("synth").joinpath("knowledge").iterdir(), key=lambda path: path.name)
     texts = ((path.read_text("utf-8"), path.name) for path in paths if path.name.endswith(".rules"))
-    return RuleBase(entry for text in texts for entry in parse_rules(*text))
+    base = RuleBase(entry for text in texts for entry in parse_rules(*text))
+    _ = base.lexicon, base.ranked  # so that they are kept too
+    return base

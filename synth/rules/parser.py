@@ -1,7 +1,6 @@
 """From the text of a rule file to its effects, words and rules."""
 
 from collections.abc import Hashable
-from functools import cache
 from typing import Any, TypeVar
 
 from lark import Lark, Token, v_args
@@ -13,6 +12,7 @@ from dsl.syntax import Expression
 from primitives.catalogue.declaration import Criterion
 from primitives.catalogue.kinds import Kind
 from primitives.errors import did_you_mean, listed
+from primitives.keeping import kept
 from synth.judging.agreement import Form
 from synth.rules import model
 from synth.rules.model import Clause, Effect, Entry, Rule, Traits, Word
@@ -26,7 +26,7 @@ def parse_rules(text: str, origin: str) -> list[Entry]:
     return entries
 
 
-@cache
+@kept
 def _grammar() -> Lark:
     return grammar_with_expressions("synth.rules", "rules.lark")
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from importlib.resources import files
 
+from primitives.keeping import kept
 from synth.rules.vocabulary.lexicon import Forms, Lexicon, forms_of, spelt_out
 from synth.rules.vocabulary.spelling import (
     Written,
@@ -87,7 +88,7 @@ def folded(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
 
 
-@cache
+@kept
 def glossaries() -> dict[str, Glossary]:
     paths = sorted(files("synth").joinpath("knowledge", "glossaries").iterdir(), key=lambda path: path.name)
     named = ((path.name.removesuffix(".txt"), path) for path in paths if path.name.endswith(".txt"))
