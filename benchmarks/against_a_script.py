@@ -101,7 +101,7 @@ def main():
         (program := folder / "same.morph").write_text(SAME_STEPS)
         ours, theirs = middle([(COMMAND, "run", program, small), (sys.executable, "-c", SCRIPT, small)], 5)
         print(
-            f"\n`run` of the script's steps at 640×480 takes {ours[0]:.2f} s, and the script {theirs[0]:.2f} s."
+            f"\n`run` of the same steps at 640×480 takes {ours[0]:.2f} s, and the script {theirs[0]:.2f} s."
         )
         if options.first_run:
             first_run(small, folder)

@@ -12,12 +12,12 @@ import numpy as np
 
 from dsl.parser import is_name
 from morphsynth.files import FilePath, read_text
+from morphsynth.in_words import described
 from morphsynth.jupyter import Shown
 from morphsynth.program import Program, found_program, shared_spacing
 from morphsynth.reading.channels import channel_of, opened
 from morphsynth.reading.images import Channels, Image, ImageLike, image_of, pixels_of
 from primitives.errors import InputError
-from primitives.geodesy.labelling import count
 from synth.language.question import read_question
 from synth.rules.base import RuleBase, standard_rules
 from synth.synthesis import Solution, synthesise
@@ -83,27 +83,6 @@ def indented(text: str) -> str:
     """A program for display, which needs no version of the format."""
     lines = re.sub(r"\Aversion \d+\n+", "", text).splitlines()
     return "\n".join(line and f"    {line}" for line in lines)
-
-
-def figure(value: float) -> str:
-    """A number for the eye: to four digits or to the unit, whichever is finer."""
-    return f"{value:.0f}" if 1000 <= abs(value) < 1e15 else f"{value + 0.0:.4g}"
-
-
-def described(value: Any) -> str:
-    """A value in a few words."""
-    if isinstance(value, dict):
-        return f"a table of {len(next(iter(value.values())))} rows: {', '.join(value)}"
-    if isinstance(value, float):
-        return "undefined, as there is no object" if math.isnan(value) else figure(value)
-    if not isinstance(value, np.ndarray):
-        return str(value)
-    if value.ndim == 1:
-        return f"a number for each of {len(value)} objects"
-    if value.dtype.kind not in "bi":
-        return f"an image of shape {value.shape}"
-    objects = count(value)
-    return f"a {'mask' if value.dtype == bool else 'label image'} of {objects} object{'s' * (objects != 1)}"
 
 
 def ask(

@@ -1,8 +1,11 @@
+import os
 import sys
 
 import pytest
 
 from morphsynth.cli import main
+
+os.environ["MORPHSYNTH_COMPILE"] = "now"  # so that small images test the kernels too
 
 
 @pytest.fixture

@@ -71,6 +71,7 @@ def _pool(workers: int) -> Iterator[Executor]:
 
 def _start_worker() -> None:
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    os.environ.setdefault("MORPHSYNTH_COMPILE", "now")  # no core is free to do it in the background
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # at Ctrl-C, end at once and without a traceback
     threading.Thread(target=_end_with_parent, daemon=True).start()
 

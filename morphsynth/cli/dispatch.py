@@ -1,6 +1,8 @@
 """From the arguments to a command, and from its end to the exit status."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -48,6 +50,10 @@ def _dispatch(arguments: list[str]) -> int:
 
 
 def main() -> None:
+    # Imports and rules make a million objects that live to the end. Looking for cycles among them, as they
+    # come and again at the exit, would take a fifth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

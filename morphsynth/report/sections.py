@@ -8,7 +8,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from dsl import core
-from morphsynth.answer import Answer, figure
+from morphsynth.answer import Answer
+from morphsynth.in_words import figure
 from morphsynth.program import objects_node
 from morphsynth.report.charts import histogram_chart, line_chart
 from morphsynth.report.markup import Content, highlighted, tag

@@ -10,7 +10,7 @@ import numpy as np
 from dsl import core, syntax
 from dsl.interpreter import Cache
 from dsl.printer import show_expression, show_script
-from morphsynth.answer import described, figure
+from morphsynth.in_words import described, figure
 from morphsynth.program import Program, evaluator_for, objects_node
 from morphsynth.reading.images import Image
 from morphsynth.writing.outcomes import outcome_of

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from morphsynth.answer import Answer, described
+from morphsynth.answer import Answer
+from morphsynth.in_words import described
 from morphsynth.program import value_and_objects
 from morphsynth.reading.images import pixels_of
 from morphsynth.writing.overlay import overlay

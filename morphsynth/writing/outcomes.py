@@ -11,7 +11,7 @@ import numpy as np
 from dsl import core
 from dsl.interpreter import Evaluator
 from dsl.units import length_powers
-from morphsynth.answer import described, figure
+from morphsynth.in_words import described, figure
 from morphsynth.program import Program, evaluator_for, objects_node
 from morphsynth.reading.images import Image
 from morphsynth.reading.orientation import as_stored

@@ -27,6 +27,7 @@ CHAPTERS = (
 class Catalogue(Mapping[str, Operator[..., Any]]):
     def __init__(self, operators: Iterable[Operator[..., Any]]) -> None:
         self._operators: dict[str, Operator[..., Any]] = {}
+        self._heights: dict[str, int] = {}
         for operator in operators:
             if self._operators.setdefault(operator.name, operator) is not operator:
                 raise ValueError(f"two operators are named {operator.name}")
@@ -51,15 +52,10 @@ class Catalogue(Mapping[str, Operator[..., Any]]):
             graph.add_edges_from((self[part].name, name) for part in operator.facts.built_from)
         return graph
 
-    @cached_property
-    def _heights(self) -> dict[str, int]:
-        import networkx as nx
-
-        storeys = nx.topological_generations(self.graph)
-        return {name: height for height, storey in enumerate(storeys) for name in storey}
-
     def complexity(self, name: str) -> int:
         """Height in the pyramid. Dilation, the elements and the operators on single pixels are at 0."""
+        if name not in self._heights:  # not from the graph: importing networkx would delay every question
+            self._heights[name] = 1 + max(map(self.complexity, self[name].facts.built_from), default=-1)
         return self._heights[name]
 
     def selectivity(self, name: str) -> int:

@@ -9,8 +9,9 @@ import numba
 from llvmlite import ir
 from numba.core import cgutils, event
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
-from primitives.compiling.stopwatch import STOPWATCH
+from primitives.compiling.stopwatch import MAY_WAIT, STOPWATCH, NotCompiled
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -32,13 +33,18 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """A full disk or a damaged entry costs a compilation, and not the result."""
 
-    def load_overload(self, *arguments: Any) -> Any:
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # Numba's own method first imports all that compiling needs, which takes as long as importing numba.
+        rtsys.initialize(context)
         try:
-            return super().load_overload(*arguments)
+            loaded = self._load_overload(signature, context)
         except Exception:  # unpickling can raise anything
+            loaded = None
             with suppress(OSError):
                 self.flush()
-            return None
+        if loaded is None and MAY_WAIT.get():
+            raise NotCompiled
+        return loaded
 
     def save_overload(self, *arguments: Any) -> None:
         with suppress(OSError, EOFError, UnpicklingError):

@@ -1,27 +1,78 @@
-"""When a compiled loop is worth the time that numba takes to load."""
+"""When a compiled loop is worth the time that numba takes to load, or to compile it.
 
+Another form stands in until the time that it has lost would have paid for the kernel. Meanwhile the kernel
+is compiled in the background, for later calls and later runs.
+"""
+
+import os
 import sys
+from collections import defaultdict
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
+from importlib import import_module
 from typing import ParamSpec, TypeVar
 
 import numpy as np
 
 from primitives.catalogue.declaration import TwoForms
-from primitives.catalogue.kinds import Array
+from primitives.compiling.background import WHEN_VARIABLE, compile_later
+from primitives.compiling.stopwatch import MAY_WAIT, STOPWATCH, NotCompiled
+from primitives.errors import InputError
 
 P = ParamSpec("P")
 R = TypeVar("R")
-WORTH_COMPILING = 2**13  # pixels; Python gets through fewer in less time than numba takes to load
-WORTH_A_KERNEL = 2**19  # pixels; up to this, what OpenCV can do is not worth the import of numba
+LOADING_SECONDS, COMPILING_SECONDS = 0.5, 2.0
+LARGEST_HANDED_OVER = 2**21  # pixels that another process may be given
+_COMPILER = "primitives.compiling.compiler"
+_lost: defaultdict[object, float] = defaultdict(float)  # seconds, for each function that has had a stand-in
 
 
-def worth_a_kernel(x: Array) -> bool:
-    """Whether the image is large, or numba has been imported anyway."""
-    return x.size > WORTH_A_KERNEL or "primitives.compiling.compiler" in sys.modules
+def load_numba() -> None:
+    """For a caller who knows that much work is coming."""
+    if _when() != "never":
+        import_module(_COMPILER)
 
 
-def compiled_when_large(plain: Callable[P, R]) -> TwoForms[P, R]:
+def _when() -> str:
+    when = os.environ.get(WHEN_VARIABLE, "")
+    if when not in ("", "now", "never"):
+        raise InputError(f"{WHEN_VARIABLE} is '{when}'; set it to 'now' or 'never', or leave it unset")
+    return when
+
+
+def compiled(
+    nanoseconds: float, steps: Callable[..., float] = lambda x, *_, **__: np.size(x)
+) -> Callable[[Callable[P, R]], Callable[P, R | None]]:
+    """Mark a function that calls kernels, and changes no argument. It gives None where they do not pay yet.
+
+    Its stand-in loses so many nanoseconds a step; the steps are the pixels of the first argument.
+    """
+
+    def marked(function: Callable[P, R]) -> Callable[P, R | None]:
+        @wraps(function)
+        def if_it_pays(*args: P.args, **kwargs: P.kwargs) -> R | None:
+            if when := _when():
+                return function(*args, **kwargs) if when == "now" else None
+            seconds = 1e-9 * nanoseconds * steps(*args, **kwargs)
+            if _COMPILER in sys.modules or sum(_lost.copy().values()) + seconds > LOADING_SECONDS:
+                is_urgent = _lost[function] + seconds > COMPILING_SECONDS
+                token = MAY_WAIT.set(not is_urgent and np.size(args[0]) <= LARGEST_HANDED_OVER)
+                try:
+                    return function(*args, **kwargs)
+                except NotCompiled:
+                    compile_later(if_it_pays, args, kwargs)
+                    STOPWATCH.seconds += seconds
+                finally:
+                    MAY_WAIT.reset(token)
+            _lost[function] += seconds
+            return None
+
+        return if_it_pays
+
+    return marked
+
+
+def compiled_as_it_is(plain: Callable[P, R]) -> TwoForms[P, R]:
     """For an algorithm that is its own definition: the fast form is the same loops, compiled.
 
     The first argument is the image. The function calls no other of ours, and does not return None.
@@ -29,13 +80,13 @@ def compiled_when_large(plain: Callable[P, R]) -> TwoForms[P, R]:
     forms = TwoForms(plain)
 
     @cache
-    def compiled() -> Callable[P, R]:
-        from primitives.compiling.compiler import kernel
+    def loops() -> Callable[P, R]:
+        return import_module(_COMPILER).kernel(plain)
 
-        return kernel(plain)
+    def fast_form(*args: P.args, **kwargs: P.kwargs) -> R:
+        return loops()(*args, **kwargs)
 
-    @forms.fast
-    def on_a_large_image(*args: P.args, **kwargs: P.kwargs) -> R | None:
-        return compiled()(*args, **kwargs) if np.asarray(args[0]).size >= WORTH_COMPILING else None
-
+    # Under this name another process finds it.
+    fast_form.__module__, fast_form.__qualname__ = plain.__module__, f"{plain.__name__}.fast_form"
+    forms.fast(compiled(nanoseconds=20_000)(fast_form))
     return forms

@@ -1,9 +1,15 @@
-"""The time that goes into compiling kernels, which budgets leave out."""
+"""The time that kernels cost while they are not yet compiled, which budgets leave out."""
 
 import logging
 import time
+from contextvars import ContextVar
 
 _log = logging.getLogger("primitives.compiling")  # the name that the manual gives
+MAY_WAIT = ContextVar("may_wait", default=False)  # whether the caller has a stand-in for the kernel
+
+
+class NotCompiled(Exception):
+    """A kernel is not in the cache, and its caller can wait for it."""
 
 
 class Stopwatch:
@@ -12,19 +18,24 @@ class Stopwatch:
     def __init__(self) -> None:
         self.seconds = 0.0
         self._depth = 0
-        self._started: float | None = None
+        self._started = 0.0
+        self._told = False
 
-    def start(self) -> None:
-        if self._started is None:
+    def tell(self) -> None:
+        if not self._told:
             # A warning is the lowest level that reaches standard error where logging is not set up.
             _log.warning("compiling fast operators on their first use; later runs load them from a cache")
+        self._told = True
+
+    def start(self) -> None:
+        self.tell()
         if self._depth == 0:
             self._started = time.perf_counter()
         self._depth += 1
 
     def stop(self) -> None:
         self._depth -= 1
-        if self._depth == 0 and self._started is not None:
+        if self._depth == 0:
             self.seconds += time.perf_counter() - self._started
 
 
@@ -32,5 +43,5 @@ STOPWATCH = Stopwatch()
 
 
 def seconds_compiling() -> float:
-    """How long this process has spent compiling kernels. Loading one from the cache does not count."""
+    """What this process has spent on compiling kernels, and about what their stand-ins lost meanwhile."""
     return STOPWATCH.seconds

@@ -8,6 +8,7 @@ import numpy as np
 
 from primitives.catalogue.declaration import TwoForms, operator
 from primitives.catalogue.kinds import Array, Element, Radius, Size
+from primitives.compiling.payoff import compiled
 from primitives.elementary.elements import drawn_rows, fitted, offsets_up_to
 from primitives.errors import InputError
 from primitives.kernels.framing import row_strides
@@ -92,6 +93,7 @@ def highest_sums(x: Array, heights: Array) -> Array:
 
 
 @highest_sums.fast
+@compiled(nanoseconds=0.8, steps=lambda x, heights: x.size * heights.size)
 def _highest_sums(x: Array, heights: Array) -> Array:
     from primitives.kernels.non_flat import raise_all
 

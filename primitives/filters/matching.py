@@ -8,7 +8,7 @@ from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, TwoForms, operator
 from primitives.catalogue.kinds import Array, Grey, Length, Mask, Pattern, Range, Share
-from primitives.compiling.payoff import worth_a_kernel
+from primitives.compiling.payoff import compiled
 from primitives.elementary.elements import fitted, segment
 from primitives.filters.directional import lattice_directions
 from primitives.filters.smoothing import gaussian
@@ -81,9 +81,10 @@ def linear_mean(x: Grey, length: Length) -> Grey:
 
 
 @linear_mean.fast
+@compiled(nanoseconds=5, steps=lambda x, length: x.size * length)
 def _linear_mean(x: Array, length: float) -> Array | None:
     values, margin = floating(x), int(length) // 2 + 1
-    if x.ndim != 2 or values.dtype != np.float32 or not worth_a_kernel(x):
+    if x.ndim != 2 or values.dtype != np.float32:
         return None
     from primitives.kernels.line_means import raise_to_mean
 

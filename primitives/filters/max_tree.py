@@ -11,6 +11,7 @@ import skimage
 
 from primitives.catalogue.declaration import CLOSING_LAWS, OPENING_LAWS, Criterion, Law, TwoForms, operator
 from primitives.catalogue.kinds import Array, Grey, Image, Size
+from primitives.compiling.payoff import compiled
 from primitives.geodesy.labelling import label, looked_up
 from primitives.kernels.framing import Frame, darkest_first, ranked
 from primitives.pixels.algebra import invert
@@ -35,6 +36,7 @@ def component_tree(x: Array) -> tuple[Array, Array, Array, Array]:
 
 
 @component_tree.fast
+@compiled(nanoseconds=6000)
 def _component_tree(x: Array) -> tuple[Array, Array, Array, Array] | None:
     frame = Frame(x.shape)
     if frame.too_large:
@@ -60,6 +62,7 @@ def gathered(values: Array, parents: Array, order: Array, greatest: bool = False
 
 
 @gathered.fast
+@compiled(nanoseconds=500)
 def _gathered(values: Array, parents: Array, order: Array, greatest: bool = False) -> Array:
     from primitives.kernels.max_tree import gather
 
@@ -78,6 +81,7 @@ def surviving(kept: Array, parents: Array, order: Array) -> Array:
 
 
 @surviving.fast
+@compiled(nanoseconds=50)
 def _surviving(kept: Array, parents: Array, order: Array) -> Array:
     from primitives.kernels.max_tree import survivors
 
@@ -172,6 +176,7 @@ def area_opening(x: Image, pixels: Size) -> Image:
 
 
 @area_opening.fast
+@compiled(nanoseconds=6000, steps=lambda x, pixels: x.size * (x.dtype != bool))
 def _area_opening(x: Array, pixels: float) -> Array | None:
     frame = Frame(x.shape)
     if x.dtype == bool or frame.too_large:

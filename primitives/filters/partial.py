@@ -13,6 +13,7 @@ from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import CLOSING_LAWS, OPENING_LAWS, Criterion, Law, TwoForms, operator
 from primitives.catalogue.kinds import Array, Element, Image, Mask, Share, Side, Size
+from primitives.compiling.payoff import compiled
 from primitives.elementary.dilations import dilation, erosion, value_range
 from primitives.elementary.elements import fitted, square
 from primitives.elementary.openings import excess
@@ -20,8 +21,6 @@ from primitives.errors import InputError
 from primitives.geodesy.distances import distance
 from primitives.kernels.framing import as_bytes, row_strides
 from primitives.pixels.algebra import floating, invert
-
-_MUCH_SORTING = 2**22  # for fewer values, the plain form takes less time than importing numba
 
 
 def excused(weight: Array, tolerance: float) -> Array:
@@ -75,8 +74,11 @@ def weighted_rank(x: Array, weights: Array, tolerance: float) -> Array:
 def _weighted_rank(x: Array, weights: Array, tolerance: float) -> Array | None:
     if x.dtype == bool:
         return _rank_of_mask(x, weights, tolerance)
-    if x.size * np.count_nonzero(weights) < _MUCH_SORTING:
-        return None
+    return _rank_by_histogram(x, weights, tolerance)
+
+
+@compiled(nanoseconds=60, steps=lambda x, weights, _: x.size * np.count_nonzero(weights))
+def _rank_by_histogram(x: Array, weights: Array, tolerance: float) -> Array:
     if x.dtype == np.uint8:
         framed = np.pad(x.astype(np.int32), [(side // 2,) * 2 for side in weights.shape], constant_values=256)
         return _sliding_rank(framed, 256, weights, tolerance).clip(max=255).astype(np.uint8)

@@ -7,12 +7,12 @@ from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, operator
 from primitives.catalogue.kinds import AnyImage, Array, Element, Grey, Image, Range
-from primitives.compiling.payoff import worth_a_kernel
+from primitives.compiling.payoff import compiled
 from primitives.elementary.elements import fitted
 from primitives.filters.partial import weighted_rank
 from primitives.pixels.algebra import floating
 
-_MUCH_WORK = 2**24  # pixels times the element's; for less, scipy takes less time than importing numba
+_MUCH_WORK = 2**24  # pixels times the element's; for less, scipy is quick enough
 
 
 @operator("blurs, evening out noise", criteria=(Criterion.SIZE,))
@@ -31,11 +31,10 @@ def _gaussian(x: Array, sigma: float) -> Array | None:
     # Each pass is summed in double precision and then rounded, as in scipy: a flat area stays flat.
     values, weights = floating(x), cv2.getGaussianKernel(2 * reach + 1, sigma, cv2.CV_64F).ravel()
     if values.dtype == np.float32:
-        compiled = worth_a_kernel(x)
-        if sigma > (12 if compiled else 2) and (blurred := _by_cosines(values, weights)) is not None:
+        if sigma > 12 and (blurred := _by_cosines(values, weights)) is not None:
             return blurred
-        if compiled:
-            return _by_kernel(values, weights[reach:])
+        if (blurred := _by_kernel(values, weights[reach:])) is not None:
+            return blurred
     for across, down in ((np.ones(1), weights), (weights, np.ones(1))):
         exact = cv2.sepFilter2D(values.astype(float), -1, across, down, borderType=cv2.BORDER_REFLECT)
         values = exact.astype(values.dtype)
@@ -63,6 +62,7 @@ def _by_cosines(values: Array, weights: Array) -> Array | None:
     return values if np.abs(values).min() >= smallest else None
 
 
+@compiled(nanoseconds=2, steps=lambda values, outward: values.size * len(outward))
 def _by_kernel(values: Array, outward: Array) -> Array:
     from primitives.kernels.gaussian import blur
 

@@ -6,7 +6,7 @@ from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
 from primitives.catalogue.kinds import Array, Grey, Mask, Region
-from primitives.compiling.payoff import worth_a_kernel
+from primitives.compiling.payoff import compiled
 from primitives.elementary.dilations import erosion
 from primitives.errors import InputError
 from primitives.geodesy.labelling import all_neighbours
@@ -34,13 +34,27 @@ def distance(x: Mask) -> Grey:
 def _distance(x: Array) -> Array | None:
     if x.all():
         return None
-    if x.ndim == 2 and not worth_a_kernel(x) and np.hypot(*x.shape) < _OPENCV_DIAGONAL:
-        import cv2
+    if x.ndim != 2 or np.hypot(*x.shape) >= _OPENCV_DIAGONAL:
+        return _rather_than_scipy(x)
+    if (found := _rather_than_opencv(x)) is not None:
+        return found
+    import cv2
 
-        near = cv2.distanceTransform(as_bytes(x), cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
-        return np.sqrt(np.rint(np.square(near, out=near), out=near), out=near)
-    if np.linalg.norm(x.shape) >= _KERNEL_DIAGONAL:
-        return None
+    near = cv2.distanceTransform(as_bytes(x), cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
+    return np.sqrt(np.rint(np.square(near, out=near), out=near), out=near)
+
+
+@compiled(nanoseconds=20)
+def _rather_than_opencv(x: Array) -> Array:
+    return _by_kernel(x)
+
+
+@compiled(nanoseconds=180)
+def _rather_than_scipy(x: Array) -> Array | None:
+    return _by_kernel(x) if np.linalg.norm(x.shape) < _KERNEL_DIAGONAL else None
+
+
+def _by_kernel(x: Array) -> Array:
     squares = _squares_and_labels(x, None)[0]
     roots = squares.view(np.float32)
     for row, root in zip(squares, roots, strict=True):
@@ -56,6 +70,7 @@ def nearest_labels(labels: Array) -> Array:
 
 
 @nearest_labels.fast
+@compiled(nanoseconds=100)
 def _nearest_labels(labels: Array) -> Array | None:
     if np.linalg.norm(labels.shape) >= _KERNEL_DIAGONAL:
         return None
@@ -101,6 +116,7 @@ def path_costs(sources: Array, cost: Array) -> Array:
 
 
 @path_costs.fast
+@compiled(nanoseconds=1500)
 def _path_costs(sources: Array, cost: Array) -> Array:
     from primitives.kernels.paths import COST, TOTAL, settle
 
@@ -125,6 +141,7 @@ def path_lengths(sources: Array, within: Array) -> Array:
 
 
 @path_lengths.fast
+@compiled(nanoseconds=1100)
 def _path_lengths(sources: Array, within: Array) -> Array | None:
     frame, sources = Frame(within.shape), sources & within
     if frame.too_large:

@@ -10,14 +10,14 @@ import numpy as np
 
 from primitives.catalogue.declaration import Criterion, Law, operator
 from primitives.catalogue.kinds import Array, Image
-from primitives.compiling.payoff import compiled_when_large
+from primitives.compiling.payoff import compiled_as_it_is
 from primitives.elementary.dilations import dilation
 from primitives.geodesy.extrema import regional_maxima
 from primitives.geodesy.labelling import all_neighbours
 from primitives.kernels.framing import neighbour_steps, row_strides
 
 
-@compiled_when_large
+@compiled_as_it_is
 def raising_pass(marker: Array, source: Array, under: Array, offsets: Array, step: int) -> bool:
     """Raise each pixel to its neighbours in `source`, going forward or back, and say if any rose."""
     margin, changed = np.abs(offsets).max(), False
@@ -38,7 +38,7 @@ def scanned_both_ways(marker: Array, under: Array, offsets: Array) -> bool:
     return raising_pass(marker, marker, under, offsets[offsets > 0], -1) or forward
 
 
-@compiled_when_large
+@compiled_as_it_is
 def drained_queue(marker: Array, under: Array, offsets: Array, seeds: Array) -> Array:
     """Let the seeds raise their neighbours, and those theirs, first come first served."""
     size = len(marker)
@@ -61,7 +61,7 @@ def drained_queue(marker: Array, under: Array, offsets: Array, seeds: Array) -> 
     return marker
 
 
-@compiled_when_large
+@compiled_as_it_is
 def merged_from_the_top(marker: Array, under: Array, offsets: Array, order: Array) -> Array:
     """Union-find over the pixels in `order`, highest ceiling first. A root holds its piece's best marker.
 

@@ -8,6 +8,7 @@ from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import CLOSING_LAWS, Criterion, Law, TwoForms, operator
 from primitives.catalogue.kinds import Array, Count, Image, Labels, Mask, Objects, Picture, Region
+from primitives.compiling.payoff import compiled
 from primitives.elementary.dilations import dilation, value_range
 from primitives.geodesy.labelling import all_neighbours, looked_up, numbered, side_labels
 from primitives.kernels.framing import KERNEL_TYPES, Frame, as_bytes
@@ -80,6 +81,7 @@ def rebuilt(seed: Array, under: Array, connectivity: int) -> Array:
 
 
 @rebuilt.fast
+@compiled(nanoseconds=700)
 def _rebuilt(seed: Array, under: Array, connectivity: int) -> Array | None:
     frame = Frame(seed.shape)
     if seed.dtype not in KERNEL_TYPES or frame.too_large:

@@ -7,7 +7,7 @@ comes and where it goes. The work of one dilation is the length of the front, wh
 import numpy as np
 
 from primitives.catalogue.kinds import Array
-from primitives.compiling.payoff import compiled_when_large
+from primitives.compiling.payoff import compiled_as_it_is
 from primitives.hexagonal.lattice import six_steps
 from primitives.skeletons.contours import contours_of
 
@@ -15,7 +15,7 @@ WALL = -1
 POINT_CHAIN = (0, 4)  # in from the west and out to the south-west: round all six neighbours of a point
 
 
-@compiled_when_large
+@compiled_as_it_is
 def dilated_chains(
     cells: Array, ages: Array, steps: Array, front: tuple[Array, Array], seeds: Array, rounds: int
 ) -> Array:

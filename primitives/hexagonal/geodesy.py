@@ -11,7 +11,6 @@ from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import CLOSING_LAWS, Law, TwoForms, operator
 from primitives.catalogue.kinds import Array, Count, Grey, Image, Labels, Mask, Region
-from primitives.compiling.payoff import WORTH_COMPILING
 from primitives.elementary.dilations import erosion
 from primitives.errors import InputError
 from primitives.geodesy.reconstruction import border, negatives, overlapping
@@ -19,6 +18,8 @@ from primitives.hexagonal.chains import pieces_by_loops, waves_by_loops
 from primitives.hexagonal.lattice import UNIT_HEXAGON, sheared, six_steps, unsheared
 from primitives.hexagonal.transformations import hex_dilation, hex_erosion
 from primitives.pixels.algebra import invert
+
+_WORTH_LOOPS = 2**15  # pixels; for fewer, the loops would not be compiled
 
 Method = Literal["pixels", "loops"] | None
 
@@ -106,7 +107,7 @@ def hex_reconstruct(marker: Image, under: Image, *, method: Method = None) -> Im
 
 @hex_reconstruct.fast
 def _hex_reconstruct(marker: Array, under: Array, *, method: str | None = None) -> Array | None:
-    if method is not None or under.dtype != bool or under.size < WORTH_COMPILING:
+    if method is not None or under.dtype != bool or under.size < _WORTH_LOOPS:
         return None
     return hex_reconstruct.plain(marker, under, method="loops")
 

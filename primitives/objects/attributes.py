@@ -8,14 +8,13 @@ from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
 from primitives.catalogue.kinds import AnyImage, Array, Colour, Measures, Region
+from primitives.compiling.payoff import compiled
 from primitives.errors import InputError
 from primitives.geodesy.distances import distance
 from primitives.geodesy.labelling import each_object, numbered
 from primitives.geodesy.reconstruction import fill_holes
-from primitives.objects.run_lengths import runs_of
+from primitives.objects.run_lengths import Runs, runs_of
 from primitives.pixels.colour import Hue, hue_fit, white_level
-
-MANY_OBJECTS = 200  # for fewer, a loop over the objects takes less time than importing numba
 
 
 def require_plane(x: Array, what: str) -> None:
@@ -102,8 +101,11 @@ def deepest(x: Array) -> tuple[Array, Array]:
 @deepest.fast
 def _deepest(x: Array) -> tuple[Array, Array] | None:
     runs = runs_of(x)
-    if runs is None or runs.objects < MANY_OBJECTS:
-        return None
+    return None if runs is None else _deepest_by_kernel(x, runs)
+
+
+@compiled(nanoseconds=300_000, steps=lambda x, runs: runs.objects)
+def _deepest_by_kernel(x: Array, runs: Runs) -> tuple[Array, Array]:
     from primitives.kernels.objects import column_depths, deepest_pixels
 
     depths = column_depths(np.ascontiguousarray(x))

@@ -1,16 +1,15 @@
 """Attributes that look at what lies around each object. Distances run between the centres of pixels."""
 
-import math
-
 import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, operator
 from primitives.catalogue.kinds import AnyImage, Array, Measures, Region, Size
+from primitives.compiling.payoff import compiled
 from primitives.elementary.dilations import dilation
 from primitives.geodesy.distances import distance
 from primitives.geodesy.labelling import numbered
-from primitives.objects.attributes import MANY_OBJECTS, intensity
+from primitives.objects.attributes import intensity
 from primitives.objects.run_lengths import Runs, runs_of
 
 SURROUND = 3
@@ -49,21 +48,23 @@ def clearance(x: Region) -> Measures:
     return gaps
 
 
+def _plain_steps(x: Array, *_: float, **__: float) -> float:
+    """The plain forms may need a distance function of much of the image for each object."""
+    runs = runs_of(x)
+    return runs.objects * (x.size + 30_000) if runs else 0
+
+
 @clearance.fast
+@compiled(nanoseconds=10, steps=_plain_steps)
 def _clearance(x: Array) -> Array | None:
     runs = runs_of(x)
-    if runs is None or _few(runs):
+    if runs is None or runs.objects < 2:
         return None
     gaps, reach = np.full(runs.objects, np.inf), 8
     while (lonely := np.isinf(gaps)).any():
         gaps[lonely] = _survey(runs, lonely, reach**2, 0)[0][lonely]
         reach *= 2
     return np.sqrt(gaps)
-
-
-def _few(runs: Runs) -> bool:
-    # The plain forms may need a distance function of the whole image for each object.
-    return runs.objects < 2 or (runs.objects < MANY_OBJECTS and runs.objects * math.prod(runs.shape) < 2**24)
 
 
 def _survey(runs: Runs, wanted: Array, reach: int, enough: int) -> tuple[Array, Array]:
@@ -93,9 +94,10 @@ def neighbours(x: Region, distance: Size) -> Measures:
 
 
 @neighbours.fast
+@compiled(nanoseconds=10, steps=_plain_steps)
 def _neighbours(x: Array, distance: float) -> Array | None:
     runs = runs_of(x)
-    if runs is None or _few(runs):
+    if runs is None or runs.objects < 2:
         return None
     square = round(min(distance, sum(x.shape)) ** 2)
     square -= bool(np.sqrt(square) > distance)

@@ -4,6 +4,7 @@ import numpy as np
 
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
 from primitives.catalogue.kinds import Array, Grey, Mask, Share, Size
+from primitives.compiling.payoff import compiled
 from primitives.filters.max_tree import component_tree, node_moments, node_sums, surviving
 from primitives.geodesy.labelling import looked_up
 
@@ -40,6 +41,7 @@ def best_below(merits: Array, parents: Array, order: Array) -> Array:
 
 
 @best_below.fast
+@compiled(nanoseconds=600)
 def _best_below(merits: Array, parents: Array, order: Array) -> Array:
     from primitives.kernels.max_tree import gather_best
 

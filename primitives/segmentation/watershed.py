@@ -8,6 +8,7 @@ from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
 from primitives.catalogue.kinds import Array, Grey, Labels, Mask, Region
+from primitives.compiling.payoff import compiled
 from primitives.elementary.dilations import dilation, erosion
 from primitives.geodesy.labelling import labelled
 from primitives.geodesy.zones import dividing_lines
@@ -28,6 +29,7 @@ def flooded(relief: Array, labels: Array, within: Array, connectivity: int) -> A
 
 
 @flooded.fast
+@compiled(nanoseconds=700)
 def _flooded(relief: Array, labels: Array, within: Array, connectivity: int) -> Array | None:
     frame = Frame(relief.shape)
     if frame.too_large:

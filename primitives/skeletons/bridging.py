@@ -1,8 +1,8 @@
 """Straight links between objects that are apart."""
 
 import numpy as np
+import scipy
 from scipy import ndimage as ndi
-from scipy.spatial import KDTree
 
 from primitives.catalogue.declaration import Criterion, Law, operator
 from primitives.catalogue.kinds import Array, Mask, Region, Size
@@ -104,7 +104,7 @@ def facing_ends(x: Array, reach: float) -> list[tuple[float, Array, Array, float
     """Pairs of ends that point at each other, the closest first: their gap, two points and a half-width."""
     require_plane(x, "bridging")
     tips, inners, ways, halves = line_ends(x)
-    pairs = KDTree(tips).query_pairs(reach, output_type="ndarray")
+    pairs = scipy.spatial.KDTree(tips).query_pairs(reach, output_type="ndarray")
     first, second = pairs.T
     across = inners[second] - inners[first]
     across /= np.maximum(np.linalg.norm(across, axis=1, keepdims=True), 1e-9)

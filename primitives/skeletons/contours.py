@@ -12,7 +12,7 @@ import scipy
 
 from primitives.catalogue.declaration import Criterion, operator
 from primitives.catalogue.kinds import Array, Grey, Mask, Range, Region
-from primitives.compiling.payoff import compiled_when_large
+from primitives.compiling.payoff import compiled_as_it_is
 from primitives.elementary.dilations import erosion
 from primitives.geodesy.labelling import all_neighbours
 from primitives.objects.attributes import require_plane
@@ -22,7 +22,7 @@ from primitives.skeletons.homotopic import ring_steps
 Span = Annotated[int, Range(1, 1000)]
 
 
-@compiled_when_large
+@compiled_as_it_is
 def followed_contours(cells: Array, steps: Array, starts: Array) -> tuple[Array, Array]:
     """The codes of all loops, end to end, and a row for each loop: its origin and its number of codes.
 

@@ -12,6 +12,7 @@ from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, TwoForms, operator
 from primitives.catalogue.kinds import Array, Mask, Region
+from primitives.compiling.payoff import compiled
 from primitives.elementary.elements import disk
 from primitives.elementary.hit_or_miss import golay
 from primitives.geodesy.distances import distance
@@ -21,7 +22,6 @@ from primitives.objects.attributes import require_plane
 
 RIDGE_REACH = 4
 STEEPEST_RIDGE = 0.33  # the slope into a corner of 39 degrees; into a right angle it is 0.71
-MANY_PIXELS = 2**16  # for fewer, the plain forms take less time than importing numba
 
 
 def parted(x: Array) -> Array:
@@ -72,8 +72,9 @@ def peeled(x: Array, places: Array, turns: Array, tables: Array) -> Array:
 
 
 @peeled.fast
+@compiled(nanoseconds=3000, steps=lambda x, places, *_: len(places))
 def _peeled(x: Array, places: Array, turns: Array, tables: Array) -> Array | None:
-    if len(places) < MANY_PIXELS or x.size > 2**31:
+    if not len(places) or x.size > 2**31:
         return None
     result = x.copy()
     _peel(result, places, turns, tables)
@@ -156,10 +157,11 @@ def skeleton(x: Region) -> Mask:
 
 
 @skeleton.fast
+@compiled(nanoseconds=1000, steps=np.count_nonzero)
 def _skeleton(x: Array) -> Array | None:
     area = np.count_nonzero(x)
     # Squared depths must be whole numbers in single precision.
-    if x.ndim != 2 or not MANY_PIXELS <= area < 2**25 or x.size > 2**30:
+    if x.ndim != 2 or not 0 < area < 2**25 or x.size > 2**30:
         return None
     from primitives.kernels.thinning import depths, off_ridges
 

@@ -12,12 +12,13 @@ import skimage
 
 from primitives.catalogue.declaration import Criterion, Law, TwoForms, operator
 from primitives.catalogue.kinds import Array, Grey, Mask, Measures, Region
+from primitives.compiling.payoff import compiled
 from primitives.geodesy.distances import distance
 from primitives.geodesy.labelling import label, numbered
 from primitives.geodesy.reconstruction import reconstruct
 from primitives.objects.attributes import deepest, first_of_greatest, greatest_by_object
 from primitives.skeletons.branches import among, forward_offsets
-from primitives.skeletons.homotopic import MANY_PIXELS, parted
+from primitives.skeletons.homotopic import parted
 
 PIXEL_COST = 12  # steps cost whole numbers, so that equal paths tie exactly
 TIPS_FOR_LENGTH = 3
@@ -76,9 +77,10 @@ def costs_from_tips(pieces: Array, tips: int) -> Array:
 
 
 @costs_from_tips.fast
+@compiled(nanoseconds=2000, steps=lambda pieces, tips: np.count_nonzero(pieces) * tips)
 def _costs_from_tips(pieces: Array, tips: int) -> Array | None:
     places = np.flatnonzero(pieces != 0)
-    if len(places) * tips < 2 * MANY_PIXELS:
+    if not len(places):
         return None
     from primitives.kernels import propagation as kernels
 

@@ -11,6 +11,7 @@ from dsl.core import in_order
 from dsl.interpreter import Cache
 from dsl.source import ScriptError
 from primitives.catalogue.kinds import Array
+from primitives.compiling.payoff import load_numba
 from primitives.geodesy.labelling import labelled, numbered
 from synth.judging.agreement import Form, agreement
 from synth.judging.judge import CONFIDENCE
@@ -87,6 +88,7 @@ class Finder(RuleSearch):
         grounds = [*self.solve(field_goal)[:1], *self.solve(term("specimen", picture, field_goal))[:1]]
         if len(grounds) < 2:
             return []
+        load_numba()
         field, specimen = (how.result for how in grounds)
         proposals = [each for each in self._proposals(goal, specimen, field) if each.verdict.score > NOTHING]
         pixels = sum(math.prod(scene.shape) for scene in self.universe.scenes)

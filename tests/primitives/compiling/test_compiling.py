@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 import primitives
+from primitives.compiling.payoff import load_numba
+from primitives.errors import InputError
 
 FLOOD = """
 import numpy as np
@@ -65,3 +67,42 @@ def test_a_bad_cache_costs_only_a_compilation(fault, tmp_path):
         index.unlink()
         index.mkdir()
     assert run(code, NUMBA_CACHE_DIR=str(tmp_path))[0] == "2\n"
+
+
+READY = "from primitives.compiling.payoff import load_numba; load_numba()"
+HELPED = """
+from primitives.compiling import background
+print([helper.wait() for helper in background._helpers])
+"""
+
+
+def test_a_small_image_is_not_worth_loading_numba_until_the_lost_time_adds_up():
+    code = f"""{FLOOD}
+import sys
+print("numba" in sys.modules)
+for _ in range(10):
+    watershed(np.zeros((300, 300), np.uint8), np.eye(300, dtype=bool))
+print("numba" in sys.modules)
+"""
+    run(FLOOD)  # so that nothing is left to compile in the background
+    assert run(code, MORPHSYNTH_COMPILE="")[0].split() == ["False", "False", "True"]
+
+
+def test_a_first_run_goes_on_with_the_plain_form_while_a_helper_compiles(tmp_path):
+    variables = {"NUMBA_CACHE_DIR": str(tmp_path), "MORPHSYNTH_COMPILE": ""}
+    loaded = "from primitives.kernels.flooding import flood; print(len(flood.signatures))"
+    output, errors = run(READY + FLOOD + HELPED + loaded, **variables)
+    assert output.splitlines()[1:] == ["[0]", "0"]
+    assert errors.count("compiling") == 1
+    assert run(READY + FLOOD + HELPED + loaded, **variables) == ("False\n[]\n1\n", "")
+
+
+def test_compiling_can_be_turned_off():
+    code = f"{READY}{FLOOD}import sys; print('numba' in sys.modules)"
+    assert run(code, MORPHSYNTH_COMPILE="never")[0] == "False\nFalse\n"
+
+
+def test_an_unknown_setting_is_refused(monkeypatch):
+    monkeypatch.setenv("MORPHSYNTH_COMPILE", "later")
+    with pytest.raises(InputError, match="'now' or 'never'"):
+        load_numba()

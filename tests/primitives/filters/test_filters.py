@@ -117,10 +117,10 @@ def test_the_regularised_gradient_is_thin_and_drops_a_texture():
     assert gradients.thick_gradient(scene, 1)[20, 70] == 30
 
 
-@pytest.mark.parametrize("large", [False, True])
+@pytest.mark.parametrize("when", ["now", "never"])
 @pytest.mark.parametrize("sigma", [0.3, 1.7, 5, 12, 90])
-def test_every_way_to_blur_gives_scipys_pixels(sigma, large, monkeypatch):
-    monkeypatch.setattr(smoothing, "worth_a_kernel", lambda x: large)
+def test_every_way_to_blur_gives_scipys_pixels(sigma, when, monkeypatch):
+    monkeypatch.setenv("MORPHSYNTH_COMPILE", when)
     dot = np.zeros((50, 131), bool)
     dot[3, 3] = True
     signed = image(Kind.GREY, (33, 20), np.random.default_rng(2), np.float32) - 70

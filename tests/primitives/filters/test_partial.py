@@ -235,8 +235,7 @@ def test_72_to_74_polymorphism():
 
 
 @pytest.mark.parametrize("dtype", [bool, np.uint8, np.uint16, np.float32, np.float64])
-def test_the_fast_forms_for_large_images_equal_the_plain_form(dtype, monkeypatch):
-    monkeypatch.setattr(partial, "_MUCH_SORTING", 0)
+def test_the_fast_forms_for_large_images_equal_the_plain_form(dtype):
     random = np.random.default_rng(0)
     elements = [disk(2), disk(10), square(4), square(5), np.array([[True, False, False]])]
     for shape in [(70, 37), (1, 1), (6, 1), (7, 8, 9)]:

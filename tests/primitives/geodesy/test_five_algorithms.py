@@ -5,7 +5,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from primitives.compiling.payoff import WORTH_COMPILING
 from primitives.geodesy.five_algorithms import reconstruct_by
 from primitives.geodesy.reconstruction import reconstruct
 
@@ -32,5 +31,4 @@ def test_the_five_algorithms_give_the_same_pixels(pair):
 def test_compiled_they_equal_scikit_image(method):
     under = np.asfortranarray(skimage.data.coins()[:100, :130])
     marker = np.minimum(under, np.flip(under) // 2 + 30)
-    assert under.size > WORTH_COMPILING
     assert (reconstruct_by(marker, under, method) == skimage.morphology.reconstruction(marker, under)).all()

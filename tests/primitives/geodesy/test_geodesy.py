@@ -12,7 +12,6 @@ from primitives.errors import InputError
 from primitives.filters.connected import leveling, opening_by_reconstruction, plateaus
 from primitives.filters.max_tree import area_opening, attribute_filter, diameter_opening
 from primitives.filters.smoothing import gaussian
-from primitives.geodesy import distances
 from primitives.geodesy.distances import distance, geodesic_distance, weighted_distance
 from primitives.geodesy.extrema import (
     h_maxima,
@@ -175,8 +174,9 @@ def test_each_attribute_keeps_its_own_shapes(by, at_least, kept):
 
 @pytest.mark.parametrize("shape", [(70, 90), (3, 9000), (9000, 3), (2, 40_000), (12, 15, 11)])
 @pytest.mark.parametrize("background", [1, 200])
-def test_the_distance_is_exact_at_any_size(shape, background, monkeypatch):
-    monkeypatch.setattr(distances, "worth_a_kernel", lambda x: True)
+@pytest.mark.parametrize("when", ["now", "never"])
+def test_the_distance_is_exact_at_any_size(shape, background, when, monkeypatch):
+    monkeypatch.setenv("MORPHSYNTH_COMPILE", when)
     x = np.ones(shape, bool)
     x.flat[np.random.default_rng(3).choice(x.size, background)] = False
     np.testing.assert_array_equal(distance(x), ndi.distance_transform_edt(x).astype(np.float32))

@@ -8,7 +8,6 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from primitives.catalogue.declaration import Law, plain_forms
 from primitives.catalogue.kinds import Kind
 from primitives.catalogue.ranks import declared_in
-from primitives.compiling.payoff import WORTH_COMPILING
 from primitives.geodesy.iterators import until_stable
 from primitives.geodesy.labelling import label
 from primitives.hexagonal.elements import (
@@ -214,7 +213,6 @@ def test_a_zone_goes_to_the_nearest_label_and_a_tie_to_the_lowest(method):
 def test_compiled_loops_equal_the_pixel_algorithms_on_larger_images():
     for seed in SEEDS:
         x, other = masks(seed, 2, (110, 120))
-        assert x.size > WORTH_COMPILING
         seeds = other & (np.random.default_rng(seed).random(x.shape) < [0.005, 1][seed % 2])
         for run in (
             lambda method, x=x: hex_label(x, method=method),

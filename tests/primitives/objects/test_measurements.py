@@ -10,7 +10,7 @@ from primitives.catalogue.declaration import plain_forms
 from primitives.elementary.elements import disk, line, round_element, square
 from primitives.errors import InputError
 from primitives.geodesy.labelling import label, numbered
-from primitives.objects import attributes, surroundings
+from primitives.objects import attributes
 from primitives.objects.attributes import (
     diameter,
     euler_number,
@@ -34,9 +34,7 @@ breadth convexity rectangularity convex_hull centroids inscribed_disks clearance
 
 
 @pytest.mark.parametrize("name", MEASURED_BY_RUNS.split())
-def test_fast_forms_on_nested_touching_and_broken_labels(name, monkeypatch):
-    for module in (attributes, surroundings):
-        monkeypatch.setattr(module, "MANY_OBJECTS", 0)
+def test_fast_forms_on_nested_touching_and_broken_labels(name):
     cases = [patchwork(0), patchwork(1, labels=3).T, 10**6 * patchwork(2), blobs(0, sigma=0, share=0.3)]
     cases += [blobs(1, sigma=1, share=0.6), blobs(2, sigma=5), blobs(3, (1, 40)), np.ones((5, 1), bool)]
     for x, reach in zip(cases, [1, 1.5, 2**0.5, 3, 0, 1e300, 7, 1], strict=True):

@@ -15,7 +15,6 @@ from primitives.geodesy.iterators import until_stable
 from primitives.geodesy.labelling import count
 from primitives.geodesy.reconstruction import fill_holes
 from primitives.objects.attributes import euler_number
-from primitives.skeletons import homotopic
 from primitives.skeletons import propagation as paths
 from primitives.skeletons.balls import ball_skeleton, quench, union_of_balls, unit_ball
 from primitives.skeletons.branches import branch_points, end_points, prune, total_length
@@ -221,9 +220,7 @@ def test_a_volume_loses_no_piece_to_its_skeleton(x):
 
 
 @pytest.mark.parametrize("operator", [skeleton, thinning_centres, without_loops, propagation, longest_path])
-def test_the_kernels_for_large_images_equal_the_plain_forms(operator, monkeypatch):
-    for module in (homotopic, paths):
-        monkeypatch.setattr(module, "MANY_PIXELS", 1)
+def test_the_kernels_for_large_images_equal_the_plain_forms(operator):
     cases = [*MASKS, MASKS[3].T, np.ones((1, 9), bool), np.ones((20, 31), bool)]
     for x in cases + [patchwork(0), patchwork(1, (8, 9, 10))] * (operator is propagation):
         fast = operator(x)

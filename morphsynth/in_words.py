@@ -1,0 +1,29 @@
+"""Values as people read them."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from primitives.geodesy.labelling import count
+
+
+def figure(value: float) -> str:
+    """A number for the eye: to four digits or to the unit, whichever is finer."""
+    return f"{value:.0f}" if 1000 <= abs(value) < 1e15 else f"{value + 0.0:.4g}"
+
+
+def described(value: Any) -> str:
+    """A value in a few words."""
+    if isinstance(value, dict):
+        return f"a table of {len(next(iter(value.values())))} rows: {', '.join(value)}"
+    if isinstance(value, float):
+        return "undefined, as there is no object" if math.isnan(value) else figure(value)
+    if not isinstance(value, np.ndarray):
+        return str(value)
+    if value.ndim == 1:
+        return f"a number for each of {len(value)} objects"
+    if value.dtype.kind not in "bi":
+        return f"an image of shape {value.shape}"
+    objects = count(value)
+    return f"a {'mask' if value.dtype == bool else 'label image'} of {objects} object{'s' * (objects != 1)}"
