@@ -73,9 +73,22 @@ def numbered(x: Array) -> Array:
 @numbered.fast
 def _numbered(x: Array) -> Array | None:
     # Measuring a mask's objects and then choosing among them asks for the same labels several times.
-    if x.dtype != bool or x.size > _LARGEST_REMEMBERED:
+    if x.dtype != bool:
+        return _renumbered(x)
+    if x.size > _LARGEST_REMEMBERED:
         return None
     return _remembered_labels(np.packbits(x).tobytes(), x.shape).copy()
+
+
+def _renumbered(x: Array) -> Array | None:
+    """Every label begins a run of pixels, and the runs are few."""
+    row = x.ravel()
+    met = np.append(row[np.flatnonzero(row[1:] != row[:-1])], row[-1])
+    if met.max() > x.size:
+        return None
+    present = np.bincount(met) > 0
+    present[0] = False
+    return x if present[1:].all() else looked_up(np.cumsum(present, dtype=np.int32), x)
 
 
 @lru_cache(maxsize=8)

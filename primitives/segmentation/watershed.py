@@ -10,7 +10,7 @@ from primitives.catalogue.declaration import Criterion, TwoForms, operator
 from primitives.catalogue.kinds import Array, Grey, Labels, Mask, Region
 from primitives.compiling.payoff import compiled
 from primitives.elementary.dilations import dilation, erosion
-from primitives.geodesy.labelling import labelled
+from primitives.geodesy.labelling import labelled, looked_up, numbered
 from primitives.geodesy.zones import dividing_lines
 from primitives.kernels.framing import Frame, ranked
 
@@ -36,10 +36,15 @@ def _flooded(relief: Array, labels: Array, within: Array, connectivity: int) -> 
         return None
     from primitives.kernels.flooding import flood
 
-    (ranks, levels), offsets = ranked(relief), frame.offsets(connectivity)
+    around, offsets = ndi.generate_binary_structure(relief.ndim, connectivity), frame.offsets(connectivity)
+    if relief.dtype.kind == "f" and 2 * np.count_nonzero(within) < within.size:  # sort only what is met
+        met, ranks = np.flatnonzero(dilation(within, around)), np.zeros(relief.shape, np.int32)
+        ranks.ravel()[met], levels = ranked(relief.ravel()[met]) if met.size else (0, met)
+    else:
+        ranks, levels = ranked(relief)
     cells = frame.around(ranks, len(levels), np.int32)
     marked = within & labels.astype(bool)
-    shore = marked & dilation(within & ~marked, ndi.generate_binary_structure(relief.ndim, connectivity))
+    shore = marked & dilation(within & ~marked, around)
     seeds = np.flatnonzero(frame.around(shore, False))
     seed_levels = reduce(np.minimum, (cells[seeds + offset] for offset in offsets), cells[seeds])
     np.invert(cells, out=cells)
@@ -70,6 +75,26 @@ def watershed(relief: Grey, markers: Region, *, within: Mask | None = None) -> L
     if np.count_nonzero(labels) < np.count_nonzero(land):
         return flooded(relief, labels, land, relief.ndim)
     return labels
+
+
+@watershed.fast
+def _watershed(relief: Array, markers: Array, *, within: Array | None = None) -> Array | None:
+    """A piece with markers of one label is all that label's. Only the box of the others is flooded."""
+    if within is None or relief.ndim != 2:
+        return None
+    pieces, labels = numbered(within), labelled(markers)
+    marked = np.flatnonzero(np.logical_and(within, markers))
+    homes, numbers = pieces.ravel()[marked], labels.ravel()[marked]
+    owners, contested = np.zeros(pieces.max() + 1, np.int32), np.zeros(pieces.max() + 1, bool)
+    owners[homes] = numbers
+    contested[homes[owners[homes] != numbers]] = True
+    result = looked_up(owners, pieces)
+    if contested.any():
+        land = looked_up(contested, pieces)
+        spans = (np.flatnonzero(land.any(axis=axis)) for axis in (1, 0))
+        box = tuple(slice(max(span[0] - 1, 0), span[-1] + 2) for span in spans)
+        np.copyto(result[box], watershed.plain(relief[box], labels[box], within=land[box]), where=land[box])
+    return result
 
 
 @operator("draws the crests that part the markers", built_from=("watershed",), criteria=_CRITERIA)

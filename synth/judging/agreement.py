@@ -6,7 +6,6 @@ import numpy as np
 
 from primitives.catalogue.kinds import Array
 from primitives.geodesy.labelling import numbered
-from primitives.objects.run_lengths import group_starts
 
 
 class Form(StrEnum):
@@ -26,12 +25,13 @@ def dice(one: Array, other: Array) -> float:
 def best_overlaps(one: Array, other: Array) -> Array:
     """For each object of the first, the greatest intersection over union with an object of the second."""
     first, second = numbered(one).ravel(), numbered(other).ravel()
-    own, theirs = np.bincount(first), np.bincount(second)
-    both = np.flatnonzero((first != 0) & (second != 0))
-    codes = first[both].astype(np.int64) * len(theirs) + second[both]
-    starts = group_starts(codes)  # along a row a pair comes in runs, which are fewer to sort
-    pairs, which = np.unique(codes[starts], return_inverse=True)
-    shared = np.bincount(which, np.diff(starts, append=len(codes)))
+    # Along a row a pair of labels comes in runs, which are far fewer than the pixels.
+    starts = np.flatnonzero(np.append(True, (first[1:] != first[:-1]) | (second[1:] != second[:-1])))
+    first, second, lengths = first[starts], second[starts], np.diff(starts, append=len(first))
+    own, theirs = np.bincount(first, lengths), np.bincount(second, lengths)
+    both = (first != 0) & (second != 0)
+    pairs, which = np.unique(first[both].astype(np.int64) * len(theirs) + second[both], return_inverse=True)
+    shared = np.bincount(which, lengths[both])
     mine, yours = np.divmod(pairs, len(theirs))
     best = np.zeros(len(own))
     np.maximum.at(best, mine, shared / (own[mine] + theirs[yours] - shared))

@@ -31,6 +31,7 @@ LEAST_STANDING = 0.6  # a settled goal hands on no candidate that scores under t
 CONTENT = 0.93  # once the judge gives a candidate this much, its goal looks no further
 LEAST_RIVALS = 4  # but it sees this many first: the judge ranks better than it measures
 FAR_BEHIND = 0.55  # a judged candidate under this share of the best goes no further
+FAINT_PROMISE = 0.8  # nor does one under this share, if it was judged only by what a quick try made of it
 TIE = 0.95
 
 
@@ -43,6 +44,11 @@ def _tier(rule: Rule) -> tuple[int, int]:
     """Each fallback is a tier of its own, in the order in which they are written."""
     place = rule.position.line if rule.position else 1
     return (place, 0) if rule.fallback else (0, -rule.specificity)
+
+
+def _least_share(candidate: Derivation) -> float:
+    is_promise = candidate.own_verdict and candidate.own_verdict.step.node.key != candidate.result.node.key
+    return FAINT_PROMISE if is_promise else FAR_BEHIND
 
 
 def _ties(candidate: Derivation, best: Derivation) -> bool:
@@ -169,7 +175,7 @@ class RuleSearch:
             undecided = (candidate.merit[0], candidate.evidence) == (first.merit[0], first.evidence)
             if len(distinct) >= (WIDEST_BEAM if undecided and candidate.verdict is None else beam):
                 break
-            if candidate.verdict is not None and candidate.score < FAR_BEHIND * first.score:
+            if candidate.verdict is not None and candidate.score < _least_share(candidate) * first.score:
                 continue
             is_twin = len(distinct) == 1 and _ties(candidate, first)
             if is_twin or not any(self._repeats(candidate, other) for other in distinct.values()):
