@@ -23,27 +23,34 @@ _REMEDIES = {
 }
 
 
+def _usage(call: Call, parameters: tuple[Parameter, ...]) -> str:
+    return f"{call.name}({', '.join(map(str, parameters))})"
+
+
 def matched(call: Call, parameters: tuple[Parameter, ...]) -> list[tuple[Parameter, Expression]]:
     """Each parameter that the call gives, with its argument, in the order of the parameters."""
     names = [parameter.name for parameter in parameters]
-    usage = f"{call.name}({', '.join(map(str, parameters))})"
     positional = [parameter.name for parameter in parameters if not parameter.keyword_only]
     if len(call.arguments) > len(positional):
         by_name = [f"{name}=..." for name in names if name not in positional]
         hint = f"; give the others by name ({listed(by_name)})" if by_name else ""
-        raise error_at(call.arguments[len(positional)].position, f"too many arguments for {usage}{hint}")
+        raise error_at(
+            call.arguments[len(positional)].position,
+            f"too many arguments for {_usage(call, parameters)}{hint}",
+        )
     given = dict(zip(positional, call.arguments, strict=False))
     for key, value in call.keywords:
         if key.name not in names:
             raise error_at(
-                key.position, f"{usage} has no parameter '{key.name}'{did_you_mean(key.name, names)}"
+                key.position,
+                f"{_usage(call, parameters)} has no parameter '{key.name}'{did_you_mean(key.name, names)}",
             )
         if key.name in given:
             raise error_at(key.position, f"'{key.name}' is given twice")
         given[key.name] = value
     for parameter in parameters:
         if parameter.name not in given and parameter.required:
-            raise error_at(call.position, f"{usage} lacks its argument '{parameter.name}'")
+            raise error_at(call.position, f"{_usage(call, parameters)} lacks its argument '{parameter.name}'")
     return [(parameter, given[parameter.name]) for parameter in parameters if parameter.name in given]
 
 

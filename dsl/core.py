@@ -6,6 +6,7 @@ equal keys.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from hashlib import blake2b
 from typing import Any
 
@@ -76,7 +77,7 @@ class Apply(Node):
     def name(self) -> str:
         return name_of(self.function)
 
-    @property
+    @cached_property
     def operands(self) -> list[Node]:
         return [node.work for node in (*self.arguments, *self.keywords.values())]
 
@@ -162,8 +163,9 @@ def apply(
     position: Position | None = None,
 ) -> Apply:
     keywords = keywords or {}
-    by_name = sorted((name, node.key) for name, node in keywords.items())
-    key = _digest(name_of(function), [node.key for node in arguments], by_name)
+    by_name = [f"{name}=".encode() + keywords[name].key for name in sorted(keywords)]
+    call = [f"{name_of(function)}/{len(arguments)}(".encode(), *(node.key for node in arguments), *by_name]
+    key = blake2b(b"".join(call), digest_size=16).digest()
     fixed = all(node.fixed for node in (*arguments, *keywords.values()))
     from_unit = kind is Kind.NUMBER and any(node is SPACING or node.physical for node in arguments)
     return Apply(kind, key, fixed, function, arguments, keywords, position, from_unit, subject=subject)

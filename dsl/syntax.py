@@ -145,8 +145,8 @@ def map_parts(expression: Expression, change: Callable[[Expression], Expression]
     match expression:
         case Unary(operand=operand):
             return replace(expression, operand=change(operand))
-        case Binary(left=left, right=right):
-            return replace(expression, left=change(left), right=change(right))
+        case Binary(left, symbol, right):
+            return Binary(change(left), symbol, change(right), position=expression.position)
         case Call():
             return _map_arguments(expression, change)
         case Elementary(call=call, within=within, times=times):
@@ -159,18 +159,20 @@ def map_parts(expression: Expression, change: Callable[[Expression], Expression]
 
 def _map_arguments(call: Call, change: Callable[[Expression], Expression]) -> Call:
     keywords = tuple((name, change(value)) for name, value in call.keywords)
-    return replace(call, arguments=tuple(map(change, call.arguments)), keywords=keywords)
+    return Call(call.name, tuple(map(change, call.arguments)), keywords, position=call.position)
 
 
 def parts(expression: Expression) -> list[Expression]:
-    found: list[Expression] = []
-
-    def collect(part: Expression) -> Expression:
-        found.append(part)
-        return part
-
-    map_parts(expression, collect)
-    return found
+    match expression:
+        case Unary(operand=operand):
+            return [operand]
+        case Binary(left=left, right=right):
+            return [left, right]
+        case Call(arguments=arguments, keywords=keywords):
+            return [*arguments, *(value for _, value in keywords)]
+        case Elementary(call=call, within=within, times=times):
+            return [*parts(call), *filter(None, (within, times))]
+    return []
 
 
 def walk(expression: Expression) -> Iterator[Expression]:

@@ -4,7 +4,6 @@ A box is a row of four numbers: top, bottom, left, right, the ends excluded as i
 """
 
 import numpy as np
-import scipy
 from scipy import ndimage as ndi
 
 from primitives.catalogue.kinds import Array
@@ -14,6 +13,7 @@ from primitives.elementary.openings import opening
 from primitives.filters.smoothing import median
 from primitives.geodesy.labelling import label, looked_up
 from primitives.geodesy.reconstruction import overlapping
+from primitives.objects.run_lengths import linked_groups
 from primitives.pixels.colour import luminance
 
 THICKEST_STROKE = 0.05  # of the image's side: a bold letter or a stout bar
@@ -136,8 +136,8 @@ def text_lines(strokes: Array) -> tuple[Array, Array, Array]:
     lower, taller = np.minimum.outer(heights, heights), np.maximum.outer(heights, heights)
     down, across = box_gaps(strokes, strokes)
     joined = (-down > 0.6 * lower) & (across < taller) & (taller < 2.5 * lower)
-    count, line = scipy.sparse.csgraph.connected_components(joined)
-    members = line == np.arange(count)[:, None]
+    firsts, line = np.unique(linked_groups(len(strokes), *np.nonzero(joined)), return_inverse=True)
+    members = line == np.arange(len(firsts))[:, None]
     level = np.abs(np.subtract.outer(strokes[:, 1], strokes[:, 1])) <= np.maximum(0.06 * taller, 1)
     abreast = (level & (line == line[:, None])).sum(axis=1)
     boxes = np.array([box_around(strokes[own]) for own in members], int).reshape(-1, 4)

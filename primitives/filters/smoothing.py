@@ -31,7 +31,7 @@ def _gaussian(x: Array, sigma: float) -> Array | None:
     # Each pass is summed in double precision and then rounded, as in scipy: a flat area stays flat.
     values, weights = floating(x), cv2.getGaussianKernel(2 * reach + 1, sigma, cv2.CV_64F).ravel()
     if values.dtype == np.float32:
-        if sigma > 12 and (blurred := _by_cosines(values, weights)) is not None:
+        if sigma > (12 if x.size > 2**17 else 30) and (blurred := _by_cosines(values, weights)) is not None:
             return blurred
         if (blurred := _by_kernel(values, weights[reach:])) is not None:
             return blurred

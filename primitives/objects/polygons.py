@@ -10,13 +10,15 @@ from primitives.objects.run_lengths import Runs, group_starts, spans
 
 def _convex_chain(owner: Array, row: Array, column: Array) -> Array:
     """Which points, one in each row of each object, are corners on the left of its hull."""
-    kept = np.arange(len(row))
+    points = np.stack([row, column, owner, np.arange(len(row))])
     while True:
-        down, across, same = np.diff(row[kept]), np.diff(column[kept]), np.diff(owner[kept]) == 0
-        hollow = same[:-1] & same[1:] & (across[:-1] * down[1:] >= across[1:] * down[:-1])
-        if not hollow.any():
-            return kept
-        kept = kept[np.flatnonzero(np.concatenate([[True], ~hollow, [True]]))]
+        down, across, next_object = points[:3, 1:] - points[:3, :-1]
+        corners = np.ones(points.shape[1], bool)
+        corners[1:-1] = across[:-1] * down[1:] < across[1:] * down[:-1]
+        corners[1:-1] |= (next_object[:-1] | next_object[1:]) != 0
+        if corners.all():
+            return points[3]
+        points = points.take(corners.nonzero()[0], axis=1)
 
 
 class Polygons:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-import scipy
 
 from primitives.catalogue.kinds import Array
 from primitives.geodesy.labelling import label
@@ -18,8 +17,27 @@ def spans(starts: Array, counts: Array) -> Array:
 
 
 def group_starts(keys: Array) -> Array:
-    """Where each stretch of equal keys begins. No key is negative."""
-    return np.flatnonzero(np.diff(keys, prepend=-1))
+    """Where each stretch of equal keys begins."""
+    begins = np.ones(len(keys), bool)
+    np.not_equal(keys[1:], keys[:-1], out=begins[1:])
+    return begins.nonzero()[0]
+
+
+def linked_groups(members: int, one: Array, other: Array) -> Array:
+    """For each member, the first of those that a chain of links joins it to.
+
+    For a search's many small graphs this is far quicker than scipy's, which is also slow to import.
+
+    >>> linked_groups(4, np.array([3, 2]), np.array([2, 0]))
+    array([0, 1, 0, 0])
+    """
+    leaders = np.arange(members)
+    while (apart := leaders[one] != leaders[other]).any():
+        one, other = leaders[one[apart]], leaders[other[apart]]
+        np.minimum.at(leaders, np.maximum(one, other), np.minimum(one, other))
+        while ((further := leaders[leaders]) != leaders).any():
+            leaders = further
+    return leaders
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,9 +128,7 @@ class Runs:
         start, stop = self.line * pitch + self.start, self.line * pitch + self.stop
         first = np.searchsorted(stop, start + pitch, "right")
         below = np.searchsorted(start, stop + pitch) - first
-        links = np.ones(below.sum()), spans(first, below), np.append(0, np.cumsum(below))
-        graph = scipy.sparse.csr_array(links, shape=(len(start), len(start)))
-        return scipy.sparse.csgraph.connected_components(graph, directed=False)[1]
+        return linked_groups(len(start), np.repeat(np.arange(len(start)), below), spans(first, below))
 
 
 def runs_of(x: Array) -> Runs | None:

@@ -36,6 +36,8 @@ class Verdict:
 
 def pooled(verdicts: Sequence[Verdict]) -> Verdict:
     """Over several images: the mean score and measures, and the chances of all the objects."""
+    if len(verdicts) == 1:
+        return verdicts[0]
     weighed = [each.measures for each in verdicts if each.measures]
     means = {name: fmean(each[name] for each in weighed) for name in next(iter(weighed), ())}
     chances = np.concatenate([each.chances for each in verdicts])

@@ -156,6 +156,10 @@ class Rule(Located):
         return frozenset(part.name for whole in expressions for part in walk(whole) if isinstance(part, Name))
 
     @cached_property
+    def last_judgement(self) -> Judgement | None:
+        return next((clause for clause in reversed(self.clauses) if isinstance(clause, Judgement)), None)
+
+    @cached_property
     def specificity(self) -> int:
         """How much of a goal the pattern spells out: its effects, its words and its repeated names."""
         return sum(1 for _ in subterms(self.pattern)) - len(slots(self.pattern))

@@ -29,6 +29,13 @@ from synth.terms import MAIN_INPUT, Picture, Size, Slot, Term, replaced, title_o
 MOST_ADJUSTMENTS = 4
 SWEEP_RATIO = 1.25
 MOST_SWEEP_STEPS = 14
+FAR_BEHIND = 0.55  # a judged candidate under this share of the best goes no further
+FAINT_PROMISE = 0.83  # nor does one under this share, if the judge saw only what a quick try made of it
+
+
+def least_share(rule: Rule | None) -> float:
+    judgement = rule and rule.last_judgement
+    return FAINT_PROMISE if rule and judgement and judgement.result != rule.result else FAR_BEHIND
 
 
 @dataclass(frozen=True)
@@ -55,7 +62,7 @@ class _State:
     origins: Mapping[str, tuple[int, "_State", tuple[float, ...]]] = field(default_factory=dict)
 
     def bind(self, name: str, value: Binding) -> "_State":
-        return replace(self, bindings={**self.bindings, name: value})
+        return _State(**vars(self) | {"bindings": {**self.bindings, name: value}})  # `replace` is slow
 
 
 class Solver(Protocol):
@@ -141,6 +148,10 @@ class Attempt:
                 state = replace(state, score=state.score * float(np.clip(score, 0, 1)))
             case model.Judgement():
                 state = self._judged(clause, state)
+                least = least_share(self.rule) * self.search.to_beat(self.goal)
+                if clause is self.rule.last_judgement and state.verdict and state.verdict.score < least:
+                    self._fail("was far behind another, to the judge")
+                    return
             case model.Given(trait) if trait not in self.search.prior.traits:
                 return
             case model.Shows(trait, None):

@@ -16,7 +16,7 @@ from synth.judging.judge import Judge, Verdict, standard_judge
 from synth.judging.prior import Prior
 from synth.rules.base import RuleBase
 from synth.rules.model import WIDEST_BEAM, Rule
-from synth.search.attempt import Attempt, Setback
+from synth.search.attempt import Attempt, Setback, least_share
 from synth.search.derivation import Derivation
 from synth.search.dictated import applied
 from synth.search.likeness import look_alike
@@ -30,8 +30,6 @@ MOST_GOALS = 2000
 LEAST_STANDING = 0.6  # a settled goal hands on no candidate that scores under this share of the best
 CONTENT = 0.93  # once the judge gives a candidate this much, its goal looks no further
 LEAST_RIVALS = 4  # but it sees this many first: the judge ranks better than it measures
-FAR_BEHIND = 0.55  # a judged candidate under this share of the best goes no further
-FAINT_PROMISE = 0.8  # nor does one under this share, if it was judged only by what a quick try made of it
 TIE = 0.95
 
 
@@ -44,11 +42,6 @@ def _tier(rule: Rule) -> tuple[int, int]:
     """Each fallback is a tier of its own, in the order in which they are written."""
     place = rule.position.line if rule.position else 1
     return (place, 0) if rule.fallback else (0, -rule.specificity)
-
-
-def _least_share(candidate: Derivation) -> float:
-    is_promise = candidate.own_verdict and candidate.own_verdict.step.node.key != candidate.result.node.key
-    return FAINT_PROMISE if is_promise else FAR_BEHIND
 
 
 def _ties(candidate: Derivation, best: Derivation) -> bool:
@@ -175,7 +168,7 @@ class RuleSearch:
             undecided = (candidate.merit[0], candidate.evidence) == (first.merit[0], first.evidence)
             if len(distinct) >= (WIDEST_BEAM if undecided and candidate.verdict is None else beam):
                 break
-            if candidate.verdict is not None and candidate.score < _least_share(candidate) * first.score:
+            if candidate.verdict is not None and candidate.score < least_share(candidate.rule) * first.score:
                 continue
             is_twin = len(distinct) == 1 and _ties(candidate, first)
             if is_twin or not any(self._repeats(candidate, other) for other in distinct.values()):

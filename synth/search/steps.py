@@ -51,7 +51,7 @@ def make_step(
         key: value for key in used if not isinstance(value := bindings[key], Step)
     }
     scope = Scope(rule_functions(), {key: step.node for key, step in operands.items()})
-    expression = _simplified(substitute(expression, literals), scope)
+    expression = _simplified(substitute(expression, literals) if literals else expression, scope)
     return Step(name, scope.check(expression), expression, operands, comment)
 
 

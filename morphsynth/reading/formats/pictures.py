@@ -25,6 +25,7 @@ def opened_picture(path: Path) -> Any:
     """The file with only its header read."""
     from PIL import Image, UnidentifiedImageError
 
+    Image.preinit()  # or Pillow would import the readers of all its formats
     limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None  # ours is higher, and is checked next
     try:
         return Image.open(path, formats=PICTURE_FORMATS)
