@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"  # read when numpy is imported
+os.environ["MORPHSYNTH_COMPILE"] = "now"
 
 import cv2
 import diplib as dip

@@ -8,7 +8,7 @@ own conventions, so its pixels may differ. The status is 1 if a row takes over 1
 
 import os
 
-os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MORPHSYNTH_COMPILE="now")
 
 import sys
 import time

@@ -16,6 +16,7 @@ from operator import le, mul
 import numpy as np
 
 from primitives.catalogue.kinds import Array
+from primitives.cores import in_bands
 from primitives.elementary.elements import chords_of
 from primitives.kernels.framing import KERNEL_TYPES, as_bytes, row_strides
 
@@ -122,23 +123,27 @@ def _trimmed(element: Array, shape: tuple[int, ...]) -> tuple[Array, list[int]]:
 
 
 def _by_tiles(extreme: np.ufunc, x: Array, element: Array, origin: list[int], outside: float) -> Array:
-    tile = _tile_shape(x, element)
-    padded = np.empty(np.add(tile, element.shape) - 1, x.dtype)
-    partial, result = np.empty((tile[0], *padded.shape[1:]), x.dtype), np.empty(x.shape, x.dtype)
-    strides = row_strides(padded.shape)
-    plan = _plan(np.packbits(element).tobytes(), element.shape, tuple(strides.tolist()))
-    passes = plan.passes(padded.ravel(), partial.ravel()[: np.subtract(tile, 1) @ strides + 1])
-    for corner in product(*map(range, [0] * x.ndim, x.shape, tile)):
-        starts = [at - reach for at, reach in zip(corner, origin, strict=True)]
-        source = x[tuple(slice(max(at, 0), at + side) for at, side in zip(starts, padded.shape, strict=True))]
-        if source.shape != padded.shape:
-            padded.fill(outside)
-        _window(padded, [max(-at, 0) for at in starts], source.shape)[...] = source
-        partial.fill(outside)
-        for first, second, out in passes:
-            extreme(first, second, out=out)
-        target = _window(result, corner, tile)
-        target[...] = partial[tuple(map(slice, target.shape))]
+    tile, result = _tile_shape(x, element), np.empty(x.shape, x.dtype)
+    corners = list(product(*map(range, [0] * x.ndim, x.shape, tile)))
+
+    def work(band: slice) -> None:
+        padded = np.empty(np.add(tile, element.shape) - 1, x.dtype)
+        partial, strides = np.empty((tile[0], *padded.shape[1:]), x.dtype), row_strides(padded.shape)
+        plan = _plan(np.packbits(element).tobytes(), element.shape, tuple(strides.tolist()))
+        passes = plan.passes(padded.ravel(), partial.ravel()[: np.subtract(tile, 1) @ strides + 1])
+        for corner in corners[band]:
+            starts = np.subtract(corner, origin)
+            source = x[tuple(map(slice, np.maximum(starts, 0), starts + padded.shape))]
+            if source.shape != padded.shape:
+                padded.fill(outside)
+            _window(padded, np.maximum(-starts, 0).tolist(), source.shape)[...] = source
+            partial.fill(outside)
+            for first, second, out in passes:
+                extreme(first, second, out=out)
+            target = _window(result, corner, tile)
+            target[...] = partial[tuple(map(slice, target.shape))]
+
+    in_bands(work, len(corners), x.size)
     return result
 
 

@@ -9,9 +9,13 @@ import numpy as np
 from primitives.catalogue.declaration import TwoForms, operator
 from primitives.catalogue.kinds import Array, Element, Radius, Size
 from primitives.compiling.payoff import compiled
+from primitives.cores import in_bands
+from primitives.elementary.block_tree import block_tree
 from primitives.elementary.elements import drawn_rows, fitted, offsets_up_to
 from primitives.errors import InputError
 from primitives.kernels.framing import row_strides
+
+_FEW_POINTS = 5000  # in an element; to try them all is quicker than to bound them
 
 
 def reach_shares(radius: float, axes: int) -> Array:
@@ -95,12 +99,24 @@ def highest_sums(x: Array, heights: Array) -> Array:
 @highest_sums.fast
 @compiled(nanoseconds=0.8, steps=lambda x, heights: x.size * heights.size)
 def _highest_sums(x: Array, heights: Array) -> Array:
-    from primitives.kernels.non_flat import raise_all
+    from primitives.kernels.non_flat import RUN, raise_all, raise_by_blocks
 
     padded = np.pad(x, [(side // 2, side // 2) for side in heights.shape], constant_values=-np.inf)
     strides, points = row_strides(padded.shape), np.argwhere(np.isfinite(heights))
-    points = np.resize(points, (len(points) + -len(points) % 4, x.ndim))
     result = np.full((len(x), *padded.shape[1:]), -np.inf, x.dtype)
-    used = result.ravel()[: np.subtract(x.shape, 1) @ strides + 1]
-    raise_all(used, padded.ravel(), points @ strides, heights[tuple(points.T)])
+    if len(points) <= _FEW_POINTS:
+        points = np.resize(points, (len(points) + -len(points) % 4, x.ndim))
+        used, row = result.ravel()[: np.subtract(x.shape, 1) @ strides + 1], padded.ravel()
+        offsets, rises = points @ strides, heights[tuple(points.T)]
+        in_bands(lambda band: raise_all(used[band], row[band.start :], offsets, rises), len(used), x.size)
+    else:
+        maxima, *tree = block_tree(padded, heights, RUN)
+        lines = result.reshape(-1, padded.shape[-1])[:, : x.shape[-1]]
+        wanted = np.argwhere(np.ones(x.shape[:-1])) @ strides[:-1] // padded.shape[-1]
+
+        def work(band: slice) -> None:
+            for line in wanted[band]:
+                raise_by_blocks(lines[line], maxima[line * padded.shape[-1] :], *tree)
+
+        in_bands(work, len(wanted), 8 * x.size)
     return np.ascontiguousarray(result[tuple(map(slice, x.shape))])

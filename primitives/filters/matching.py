@@ -9,6 +9,7 @@ from scipy import ndimage as ndi
 from primitives.catalogue.declaration import Criterion, Law, TwoForms, operator
 from primitives.catalogue.kinds import Array, Grey, Length, Mask, Pattern, Range, Share
 from primitives.compiling.payoff import compiled
+from primitives.cores import in_bands
 from primitives.elementary.elements import fitted, segment
 from primitives.filters.directional import lattice_directions
 from primitives.filters.smoothing import gaussian
@@ -90,8 +91,12 @@ def _linear_mean(x: Array, length: float) -> Array | None:
 
     framed = np.ascontiguousarray(np.pad(values, margin, "symmetric"))
     best = np.full(x.shape, -np.inf, np.float32)
-    for offsets in _remembered_offsets(length, 2):
-        raise_to_mean(framed, np.ascontiguousarray(offsets + margin), best)
+
+    def work(band: slice) -> None:
+        for offsets in _remembered_offsets(length, 2):
+            raise_to_mean(framed[band.start :], np.ascontiguousarray(offsets + margin), best[band])
+
+    in_bands(work, len(x), x.size)
     return best
 
 

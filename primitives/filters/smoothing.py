@@ -8,6 +8,7 @@ from scipy import ndimage as ndi
 from primitives.catalogue.declaration import Criterion, Law, operator
 from primitives.catalogue.kinds import AnyImage, Array, Element, Grey, Image, Range
 from primitives.compiling.payoff import compiled
+from primitives.cores import in_bands, in_blocks
 from primitives.elementary.elements import fitted
 from primitives.filters.partial import weighted_rank
 from primitives.pixels.algebra import floating
@@ -47,19 +48,30 @@ def _by_cosines(values: Array, weights: Array) -> Array | None:
     Its error follows the greatest level, so it gives up where a result is too small to be exact.
     """
     import cv2
-    from scipy import fft
 
     smallest = 1e-6 * np.abs(values).max()
     if not np.isfinite(smallest):
         return None
     for _ in range(2):
-        rows = cv2.transpose(values).astype(float)
-        side = rows.shape[1]
-        wrapped = np.bincount((np.arange(len(weights)) - len(weights) // 2) % (2 * side), weights, 2 * side)
-        spectra = fft.dct(rows, overwrite_x=True)
-        spectra *= fft.rfft(wrapped).real[:side]
-        values = fft.idct(spectra, overwrite_x=True).astype(np.float32)
+        values = _rows_by_cosines(cv2.transpose(values), weights)
     return values if np.abs(values).min() >= smallest else None
+
+
+def _rows_by_cosines(rows: Array, weights: Array) -> Array:
+    """In place."""
+    from scipy import fft
+
+    side = rows.shape[1]
+    wrapped = np.bincount((np.arange(len(weights)) - len(weights) // 2) % (2 * side), weights, 2 * side)
+    gains = fft.rfft(wrapped).real[:side]
+
+    def blur(block: slice) -> None:
+        spectra = fft.dct(rows[block].astype(float), overwrite_x=True)
+        spectra *= gains
+        rows[block] = fft.idct(spectra, overwrite_x=True)
+
+    in_blocks(blur, len(rows), rows.size)
+    return rows
 
 
 @compiled(nanoseconds=2, steps=lambda values, outward: values.size * len(outward))
@@ -69,7 +81,12 @@ def _by_kernel(values: Array, outward: Array) -> Array:
     outward = np.pad(outward, (0, (1 - len(outward)) % 4))
     rows, columns = (np.pad(np.arange(side), len(outward) - 1, "symmetric") for side in values.shape)
     result = np.empty(values.shape, np.float32)
-    blur(np.require(values, requirements=["C", "W"]), outward, rows, columns, result)
+    values = np.require(values, requirements=["C", "W"])
+    in_bands(
+        lambda band: blur(values, outward, rows[band.start :], columns, result[band]),
+        len(values),
+        values.size,
+    )
     return result
 
 

@@ -7,6 +7,7 @@ from scipy import ndimage as ndi
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
 from primitives.catalogue.kinds import Array, Grey, Mask, Region
 from primitives.compiling.payoff import compiled
+from primitives.cores import in_bands, in_blocks
 from primitives.elementary.dilations import erosion
 from primitives.errors import InputError
 from primitives.geodesy.labelling import all_neighbours
@@ -57,8 +58,7 @@ def _rather_than_scipy(x: Array) -> Array | None:
 def _by_kernel(x: Array) -> Array:
     squares = _squares_and_labels(x, None)[0]
     roots = squares.view(np.float32)
-    for row, root in zip(squares, roots, strict=True):
-        root[...] = np.sqrt(row)
+    in_blocks(lambda block: np.copyto(roots[block], np.sqrt(squares[block])), len(x), x.size)
     return roots
 
 
@@ -84,8 +84,14 @@ def _squares_and_labels(away: Array, labels: Array | None) -> tuple[Array, Array
     squares, rows = np.empty(away.shape, np.int32), len(away)
     spread = None if labels is None else labels.reshape(rows, -1)
     along_columns(np.require(away, bool, ["C", "W"]).reshape(rows, -1), squares.reshape(rows, -1), spread)
-    for axis in range(1, away.ndim):
-        along_rows(_in_slabs(squares, axis), None if labels is None else _in_slabs(labels, axis))
+
+    def work(band: slice) -> None:
+        for axis in range(1, away.ndim):
+            along_rows(
+                _in_slabs(squares[band], axis), None if labels is None else _in_slabs(labels[band], axis)
+            )
+
+    in_bands(work, rows, away.size)
     return squares, labels
 
 

@@ -8,7 +8,8 @@ from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
 from primitives.catalogue.kinds import Array, Labels, Mask, Region
-from primitives.kernels.framing import BLOCK, as_bytes
+from primitives.cores import in_blocks
+from primitives.kernels.framing import as_bytes
 
 _LARGEST_REMEMBERED = 2**21  # pixels
 
@@ -107,8 +108,7 @@ def looked_up(table: Array, indices: Array) -> Array:
 def _looked_up(table: Array, indices: Array) -> Array:
     # Numpy widens the indices to 64 bits first, which is quick only block by block.
     row, found = indices.ravel(), np.empty(indices.size, table.dtype)
-    for start in range(0, len(row), BLOCK):
-        table.take(row[start : start + BLOCK], out=found[start : start + BLOCK], mode="wrap")
+    in_blocks(lambda block: table.take(row[block], out=found[block], mode="wrap"), len(row), len(row))
     return found.reshape(indices.shape)
 
 

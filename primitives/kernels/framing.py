@@ -11,9 +11,9 @@ from numpy.typing import DTypeLike
 from scipy import ndimage as ndi
 
 from primitives.catalogue.kinds import Array
+from primitives.cores import BLOCK
 
 KERNEL_TYPES = (np.uint8, np.uint16, np.float32, np.float64)
-BLOCK = 2**15  # pixels that stay in the processor's cache
 
 
 class Frame:

@@ -15,7 +15,7 @@ def blur(x: Array, weights: Array, rows: Array, columns: Array, result: Array) -
     reach, width, pixels = len(weights) - 1, x.shape[1], x.ravel()
     line, sums = np.empty(width + 2 * reach), np.empty(width)
     shifts, inside = np.arange(2 * reach + 1), line[reach : reach + width]
-    for row in range(len(x)):
+    for row in range(len(result)):
         _weigh(pixels, rows[row : row + 2 * reach + 1] * width, weights, sums)
         for column in range(width):
             inside[column] = np.float32(sums[column])

@@ -48,6 +48,8 @@ def area(x: Region) -> Measures:
 
 @area.fast
 def _area(x: Array) -> Array | None:
+    if not x.any():
+        return np.zeros(0)
     runs = runs_of(x)
     return None if runs is None else runs.total(runs.size)
 

@@ -1,14 +1,16 @@
 """Flat objects as runs of pixels along the rows, from which fast forms measure them all at once."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from primitives.catalogue.kinds import Array
-from primitives.geodesy.labelling import label
+from primitives.geodesy.labelling import count, label
 
-_LARGEST_REMEMBERED = 2**22  # pixels
+_LARGEST_REMEMBERED = 2**26  # pixels
+_LONG_RUN = 100  # pixels of the image for each run; over it, to link the runs is quicker than to label
 
 
 def spans(starts: Array, counts: Array) -> Array:
@@ -69,6 +71,13 @@ class Runs:
         bounds = (self.row * self.shape[1] + [self.start, self.stop]).ravel(order="F")
         return reduction.reduceat(image.ravel(), bounds[bounds < image.size], dtype=dtype)[::2]
 
+    def painted(self, values: Array) -> Array:
+        """An image with a value for each run, and 0 elsewhere. The runs must be in the order of the image."""
+        bounds = (self.row * self.shape[1] + [self.start, self.stop]).ravel(order="F")
+        levels = np.zeros(len(bounds) + 1, values.dtype)
+        levels[1::2] = values
+        return levels.repeat(np.diff(bounds, prepend=0, append=math.prod(self.shape))).reshape(self.shape)
+
     @cached_property
     def size(self) -> Array:
         return self.stop - self.start
@@ -118,16 +127,16 @@ class Runs:
             beside = np.searchsorted(extents.line, line).clip(max=len(extents.line) - 1)
             leaks |= extents.line[beside] != line
             leaks |= (gaps.start < extents.start[beside]) | (gaps.stop > extents.stop[beside])
-        pieces = gaps.side_pieces()
+        pieces = gaps.pieces()
         closed = np.bincount(pieces, leaks)[pieces] == 0
         return gaps.chosen(closed), np.rint(gaps.total(closed / np.bincount(pieces)[pieces]))
 
-    def side_pieces(self) -> Array:
-        """A number shared by the runs that hold together through sides. They must be sorted by object."""
-        pitch = self.shape[1] + 1
+    def pieces(self, *, by_corners: bool = False) -> Array:
+        """For each run, the first that it holds together with. They must be sorted by object."""
+        pitch = self.shape[1] + 2
         start, stop = self.line * pitch + self.start, self.line * pitch + self.stop
-        first = np.searchsorted(stop, start + pitch, "right")
-        below = np.searchsorted(start, stop + pitch) - first
+        first = np.searchsorted(stop, start + pitch - by_corners, "right")
+        below = np.searchsorted(start, stop + pitch + by_corners) - first
         return linked_groups(len(start), np.repeat(np.arange(len(start)), below), spans(first, below))
 
 
@@ -157,10 +166,20 @@ def _found_runs(x: Array) -> Runs | None:
     if not inside.size:
         return None
     first, after = bounds[inside], bounds[inside + 1]
-    labels = (label(x).ravel() if x.dtype == bool else flat)[first]
+    row = first // width
+    runs = Runs(np.zeros_like(row), row, first - row * width, after - row * width, 1, x.shape)
+    if x.dtype != bool:
+        labels = flat[first]
+    else:
+        labels = runs.pieces(by_corners=True) if _LONG_RUN * len(row) < x.size else label(x).ravel()[first]
     if labels.max() > x.size:
         owner = np.unique(labels, return_inverse=True)[1]
     else:
         owner = np.cumsum(np.bincount(labels) > 0)[labels] - 1
-    row = first // width
-    return Runs(owner, row, first - row * width, after - row * width, int(owner.max()) + 1, x.shape)
+    return replace(runs, owner=owner, objects=int(owner.max()) + 1)
+
+
+@count.fast
+def _count(x: Array) -> int | None:
+    runs = runs_of(x) if x.dtype == bool else None
+    return runs.objects if runs else None

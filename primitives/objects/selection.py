@@ -3,8 +3,9 @@
 import numpy as np
 
 from primitives.catalogue.declaration import Law, operator
-from primitives.catalogue.kinds import Condition, Count, Measures, Objects
+from primitives.catalogue.kinds import Array, Condition, Count, Measures, Objects
 from primitives.geodesy.labelling import looked_up, numbered
+from primitives.objects.run_lengths import runs_of
 
 
 @operator("keeps the objects that meet a condition", built_from=("label",), laws=(Law.ANTI_EXTENSIVE,))
@@ -13,6 +14,13 @@ def keep(x: Objects, condition: Condition) -> Objects:
     if condition.all():
         return x.copy()
     return x * looked_up(np.append(False, condition), numbered(x))
+
+
+@keep.fast
+def _keep(x: Array, condition: Array) -> Array | None:
+    if x.dtype != bool or condition.all() or (runs := runs_of(x)) is None:
+        return None
+    return runs.painted(condition[runs.owner])
 
 
 @operator("removes the objects that meet a condition", built_from=("label",), laws=(Law.ANTI_EXTENSIVE,))

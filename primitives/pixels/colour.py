@@ -1,5 +1,6 @@
 """From a colour image to a grey one."""
 
+from collections.abc import Callable
 from typing import Annotated, Literal
 
 import numpy as np
@@ -7,6 +8,7 @@ import skimage
 
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
 from primitives.catalogue.kinds import Array, Colour, Grey, Range
+from primitives.cores import in_blocks
 from primitives.pixels.algebra import floating
 
 Byte = Annotated[float, Range(0, 255)]
@@ -14,6 +16,9 @@ Hue = Literal[
     "red", "green", "blue", "yellow", "cyan", "magenta", "orange", "purple", "pink", "brown",
     "greenish", "yellowish",
 ]  # fmt: skip
+
+# The optical densities of haematoxylin, eosin and DAB in red, green and blue (Ruifrok and Johnston, 2001).
+STAIN_COLOURS = ((0.65, 0.70, 0.29), (0.07, 0.99, 0.11), (0.27, 0.57, 0.78))
 
 # The arcs of the colour wheel that go by each name, in degrees. Where names share an arc, traits of the
 # pixel, as shares of white, must be over (+1) or under (-1) their limits.
@@ -42,6 +47,18 @@ def luminance(x: Colour) -> Grey:
     """The channels weighted as in ITU-R BT.709, on the image's own scale."""
     values = floating(x)
     return 0.2125 * values[..., 0] + 0.7154 * values[..., 1] + 0.0721 * values[..., 2]
+
+
+@luminance.fast
+def _luminance(x: Array) -> Array:
+    return _block_by_block(luminance.plain, x)
+
+
+def _block_by_block(mix: Callable[[Array], Array], x: Array) -> Array:
+    """A whole photograph in floating point would take far more time and memory."""
+    mixed = np.empty(x.shape[:-1], mix(x[:1]).dtype)
+    in_blocks(lambda block: np.copyto(mixed[block], mix(x[block])), len(x), x.size)
+    return mixed
 
 
 @operator("one channel of a colour image", criteria=(Criterion.COLOUR,))
@@ -118,7 +135,7 @@ def _optical_density(x: Array) -> Array | None:
 )
 def stain(x: Colour, name: Literal["haematoxylin", "eosin", "dab"]) -> Grey:
     """Ruifrok and Johnston's colour deconvolution, in optical density: 0 for clear glass, never less."""
-    unmixing = skimage.color.hed_from_rgb[:, ("haematoxylin", "eosin", "dab").index(name)]
+    unmixing = np.linalg.inv(STAIN_COLOURS)[:, ("haematoxylin", "eosin", "dab").index(name)]
     return np.maximum(optical_density(x) @ unmixing.astype(np.float32), 0)
 
 
@@ -132,3 +149,8 @@ def colour_mix(x: Colour, red: float, green: float, blue: float) -> Grey:
     array([[190.]], dtype=float32)
     """
     return red * floating(x[..., 0]) + green * floating(x[..., 1]) + blue * floating(x[..., 2])
+
+
+@colour_mix.fast
+def _colour_mix(x: Array, red: float, green: float, blue: float) -> Array:
+    return _block_by_block(lambda block: colour_mix.plain(block, red, green, blue), x)

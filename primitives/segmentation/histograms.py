@@ -6,8 +6,8 @@ Each takes counts whose first and last are not 0, and gives the step that scikit
 import numpy as np
 
 from primitives.catalogue.kinds import Array
+from primitives.cores import in_blocks
 
-_BLOCK = 2**16  # pixels that stay in the processor's cache
 _MOST_COUNTED = 2**24  # OpenCV counts in single precision
 
 
@@ -22,8 +22,9 @@ def byte_counts(x: Array) -> Array:
 
 def in_steps(x: Array, low: float, step: float) -> Array:
     flat, steps = x.ravel(), np.empty(x.size, np.uint8)
-    for start in range(0, x.size, _BLOCK):
-        steps[start : start + _BLOCK] = np.rint((flat[start : start + _BLOCK] - low) / step)
+    in_blocks(
+        lambda block: np.copyto(steps[block], np.rint((flat[block] - low) / step), "unsafe"), x.size, x.size
+    )
     return steps
 
 

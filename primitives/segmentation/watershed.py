@@ -1,5 +1,6 @@
 """The watershed."""
 
+import math
 from functools import reduce
 
 import numpy as np
@@ -9,10 +10,12 @@ from scipy import ndimage as ndi
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
 from primitives.catalogue.kinds import Array, Grey, Labels, Mask, Region
 from primitives.compiling.payoff import compiled
+from primitives.cores import LEAST_BAND, in_bands
 from primitives.elementary.dilations import dilation, erosion
-from primitives.geodesy.labelling import labelled, looked_up, numbered
+from primitives.geodesy.labelling import labelled
 from primitives.geodesy.zones import dividing_lines
 from primitives.kernels.framing import Frame, ranked
+from primitives.objects.run_lengths import Runs, group_starts, runs_of, spans
 
 _CRITERIA = (Criterion.CONTRAST, Criterion.TOPOLOGY, Criterion.POSITION)
 
@@ -49,7 +52,7 @@ def _flooded(relief: Array, labels: Array, within: Array, connectivity: int) -> 
     seed_levels = reduce(np.minimum, (cells[seeds + offset] for offset in offsets), cells[seeds])
     np.invert(cells, out=cells)
     np.copyto(frame.inside(cells), labels, where=marked)
-    np.putmask(cells, frame.around(~within, True), 0)
+    cells *= frame.around(within, False)
     flood(cells, offsets, seeds, seed_levels, len(levels), np.empty(relief.size, np.int32))
     return frame.packed(np.maximum(cells, 0, out=cells))
 
@@ -79,22 +82,45 @@ def watershed(relief: Grey, markers: Region, *, within: Mask | None = None) -> L
 
 @watershed.fast
 def _watershed(relief: Array, markers: Array, *, within: Array | None = None) -> Array | None:
-    """A piece with markers of one label is all that label's. Only the box of the others is flooded."""
-    if within is None or relief.ndim != 2:
+    """A piece with markers of one label is all that label's. The others are flooded group by group."""
+    if within is None or (runs := runs_of(within)) is None:
         return None
-    pieces, labels = numbered(within), labelled(markers)
-    marked = np.flatnonzero(np.logical_and(within, markers))
-    homes, numbers = pieces.ravel()[marked], labels.ravel()[marked]
-    owners, contested = np.zeros(pieces.max() + 1, np.int32), np.zeros(pieces.max() + 1, bool)
+    labels, spots = labelled(markers), runs_of(np.logical_and(within, markers))
+    if spots is None:
+        return np.zeros(relief.shape, np.int32)
+    marked = spans(spots.row * relief.shape[1] + spots.start, spots.size)
+    homes = runs.owner[np.searchsorted(runs.row * relief.shape[1] + runs.start, marked, "right") - 1]
+    owners, numbers = np.zeros(runs.objects, np.int32), labels.ravel()[marked]
     owners[homes] = numbers
-    contested[homes[owners[homes] != numbers]] = True
-    result = looked_up(owners, pieces)
-    if contested.any():
-        land = looked_up(contested, pieces)
-        spans = (np.flatnonzero(land.any(axis=axis)) for axis in (1, 0))
-        box = tuple(slice(max(span[0] - 1, 0), span[-1] + 2) for span in spans)
-        np.copyto(result[box], watershed.plain(relief[box], labels[box], within=land[box]), where=land[box])
+    result, groups = (
+        runs.painted(owners[runs.owner]),
+        _groups(runs, np.unique(homes[owners[homes] != numbers])),
+    )
+
+    def work(band: slice) -> None:
+        for (top, bottom, left, right), pieces in groups[band]:
+            own, box = runs.chosen(np.isin(runs.owner, pieces)), np.s_[top:bottom, left:right]
+            own = Runs(own.owner, own.row - top, own.start - left, own.stop - left, 1, result[box].shape)
+            land = own.painted(np.ones(len(own.row), bool))
+            np.copyto(result[box], watershed.plain(relief[box], labels[box], within=land), where=land)
+
+    in_bands(work, len(groups), relief.size)
     return result
+
+
+def _groups(runs: Runs, pieces: Array) -> list[tuple[Array, Array]]:
+    """The pieces, in bands of rows whose floods stay in the processor's cache; each with its box."""
+    if not pieces.size:
+        return []
+    boxes = np.maximum(runs.boxes[pieces] + (-1, 2, -1, 2), 0)  # a marker starts at its lowest neighbour
+    for pixels in (LEAST_BAND, math.prod(runs.shape)):
+        firsts = group_starts(boxes[:, 0] * runs.shape[1] // pixels)
+        around = np.where(
+            (1, 0, 1, 0), np.minimum.reduceat(boxes, firsts), np.maximum.reduceat(boxes, firsts)
+        )
+        if np.diff(around[:, :2]).sum() <= 3 * runs.shape[0]:  # tall pieces make the boxes overlap
+            break
+    return list(zip(around, np.split(pieces, firsts[1:]), strict=True))
 
 
 @operator("draws the crests that part the markers", built_from=("watershed",), criteria=_CRITERIA)

@@ -31,12 +31,9 @@ class Measures:
         self._runs, self.areas = runs, runs.moments[0]
         self._starts = runs.row * sight.shape[1] + runs.start
         self._stops = self._starts + runs.size
-        stretches = np.diff(
-            np.stack([self._starts, self._stops], 1).ravel(), prepend=0, append=sight.field.size
-        )
-        owners = np.zeros(len(stretches), np.int16 if runs.objects < 2**15 else np.int32)
-        owners[1::2] = runs.owner + 1
-        self._labels = np.repeat(owners, stretches)
+        self._labels = runs.painted(
+            (runs.owner + 1).astype(np.int16 if runs.objects < 2**15 else np.int32)
+        ).ravel()
         self._rim, self._across, self._beyond = self._outlines()
         self._rim_owners = self._labels[self._rim].astype(np.intp) - 1
         self._is_cut = self._labels[self._across] != 0

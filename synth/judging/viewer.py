@@ -47,12 +47,13 @@ def binned(image: Array, zoom: int) -> Array:
     """The means of blocks of pixels. Bytes stay bytes, since colours are read on their scale."""
     if zoom == 1:
         return image
-    total = floating(image)
+    total = image
     for axis, side in enumerate(extent(image)):
         lines = np.moveaxis(total, axis, 0)[: side - side % zoom]
-        total = np.moveaxis(
-            sum((lines[start::zoom] for start in range(1, zoom)), lines[::zoom]) / zoom, 0, axis
-        )
+        sums = floating(lines[::zoom]) + lines[1::zoom]
+        for start in range(2, zoom):
+            sums += lines[start::zoom]
+        total = np.moveaxis(sums / zoom, 0, axis)
     return np.ascontiguousarray(
         np.rint(total).astype(np.uint8) if is_colour(image) and image.dtype == np.uint8 else total
     )

@@ -14,6 +14,7 @@ from primitives.pixels.algebra import floating
 from primitives.segmentation.hierarchy import arc_steps
 
 _MAD_TO_SIGMA = 1.4826
+_BLANK_BAND = 2**20  # pixels
 _BLANK_REACH = 0.95  # six deviations of what the two blurs leave of white noise
 
 
@@ -114,7 +115,12 @@ def colourfulness(x: Colour) -> float:
 @operator("whether the image holds only light and noise")
 def is_blank(x: Photograph) -> bool:
     """In every channel, the blurred image keeps as close to its wider blur as its noise would let it."""
-    for plane in np.moveaxis(x, -1, 0) if is_colour(x) else [x]:
+    planes = np.moveaxis(x, -1, 0) if is_colour(x) else [x]
+    # Band by band, so that a large photograph is soon seen not to be. The bands overlap by their margins.
+    rows = max(_BLANK_BAND // planes[0][0].size, 64)
+    starts = range(0, max(len(x) - rows, 0) + 1, rows - 16)
+    bands = [slice(start, None if start == starts[-1] else start + rows) for start in starts]
+    for plane in (each[band] for band in bands for each in planes):
         fine = gaussian(np.ascontiguousarray(plane), 1.5)
         details = np.abs(fine - gaussian(fine, 4))
         margin = min(8, min(plane.shape) // 4)  # a slope bends where it is mirrored
