@@ -34,6 +34,7 @@ UNKNOWN_WIDTHS = (3, 10)  # where no outline is drawn, sizes start both small an
 
 # The loss: the error, times a price for each step.
 STEP_PRICE = 0.018  # a step must take away this share of the error that is left
+SLOW_WEIGHT = 0.15  # in steps, for a program that takes twice as long
 LEAST_ERROR = 0.002  # added to the error, so that a step must earn something even beside a close fit
 UNSEEN_ERROR = 0.05  # and so is this, unless the fit is closer: new images bring errors that no step mends
 LONG, HEAVIEST = 8, 13  # programs must stay readable: beyond these weights steps cost double, and then stop

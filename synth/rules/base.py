@@ -99,20 +99,20 @@ class RuleBase:
 
     def _rank(self, rule: Rule) -> tuple[bool, int, int]:
         operators = catalogue()
-        used = list(_operators_in(rule.program_text))
+        used = list(operators_in(rule.program_text))
         named = set(self.effects[rule.pattern.head].criteria)
         selective = any(named.intersection(operators[name].facts.criteria) for name in used)
         complexity = max(map(operators.complexity, used), default=-1)  # a rule with no operator costs nothing
         return not selective, complexity, -max(map(operators.selectivity, used), default=0)
 
 
-def _operators_in(expressions: Iterable[Expression]) -> Iterator[str]:
+def operators_in(expressions: Iterable[Expression]) -> Iterator[str]:
     """A recipe of the standard library costs what its operators do."""
     for call in (part for expression in expressions for part in walk(expression) if isinstance(part, Call)):
         if call.name in catalogue():
             yield call.name
         elif isinstance(recipe := standard_functions().get(call.name), Recipe):
-            yield from _operators_in(line.value for line in recipe.definition.body)
+            yield from operators_in(line.value for line in recipe.definition.body)
 
 
 @kept

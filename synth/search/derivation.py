@@ -8,10 +8,11 @@ from math import prod
 from dsl.core import Apply, in_order
 from primitives.catalogue.ranks import catalogue
 from synth.judging.agreement import Form
+from synth.judging.times import slowness
 from synth.rules.model import Rule
 from synth.search.steps import Step
 
-PRICE = 0.001  # of the score, for each operator and for each storey of the pyramid beneath it
+PRICE = 0.001  # of the score, for each operator and each storey beneath it; twice that for twice the time
 LATE_OPTION = 0.01  # a rule lists its options in order of preference
 BESIDE_THE_JUDGE = 0.3  # the power at which those two prices count once the judge has spoken
 
@@ -79,17 +80,22 @@ class Derivation:
         return prod(how.own_score for how in self.choices.values())
 
     @cached_property
-    def complexity(self) -> int:
-        operators = catalogue()
-        names = [
+    def _operators(self) -> list[str]:
+        return [
             node.name for node in in_order(self.result.node) if isinstance(node, Apply) and not node.fixed
         ]
-        return sum(1 + (operators.complexity(name) if name in operators else 0) for name in names)
+
+    @cached_property
+    def complexity(self) -> int:
+        known = catalogue()
+        return sum(1 + (known.complexity(name) if name in known else 0) for name in self._operators)
 
     @cached_property
     def score(self) -> float:
         lateness = sum(how.lateness for how in self.choices.values())
-        price = (1 - PRICE) ** self.complexity * (1 - LATE_OPTION) ** lateness
+        price = (1 - PRICE) ** (self.complexity + 2 * slowness(self._operators)) * (
+            1 - LATE_OPTION
+        ) ** lateness
         if self.verdict is not None:
             price = self.verdict.score * price**BESIDE_THE_JUDGE
         return self.evidence * self.likelihood * price

@@ -12,8 +12,10 @@ from dsl.syntax import Expression
 from primitives.catalogue.declaration import Law
 from primitives.catalogue.kinds import LARGEST_RADIUS, Kind
 from primitives.catalogue.ranks import catalogue
+from synth.judging.times import slowness
 from synth.learning.candidates.normalisations import Normalisation
 from synth.learning.evidence.samples import Presence
+from synth.rules.base import operators_in
 
 Setting = float | str
 OPERANDS = ("x", "y", "z")
@@ -86,6 +88,11 @@ class Move:
         return [name for name in calls if name in catalogue()]
 
     @cached_property
+    def all_operators(self) -> list[str]:
+        """With those of the recipes that it calls."""
+        return list(operators_in([self.expression]))
+
+    @cached_property
     def rank(self) -> int:
         """The height in the pyramid of its most complex operator."""
         return max(map(catalogue().complexity, self.operators), default=0)
@@ -145,6 +152,10 @@ class Candidate:
     @cached_property
     def weight(self) -> float:
         return sum(part.move.weight for part in self.parts)
+
+    @cached_property
+    def slowness(self) -> float:
+        return slowness(name for part in self.parts for name in part.move.all_operators)
 
     @cached_property
     def statements(self) -> int:

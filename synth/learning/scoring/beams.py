@@ -41,7 +41,7 @@ def loss(fit: float, weight: float, *, by_object: bool = False) -> float:
 def charged(candidate: Candidate, fit: float) -> float:
     cut = (part.operands[part.move.cuts] for part in candidate.parts if part.move.cuts is not None)
     fixed = any(not grey.move.normalisation for grey in cut)
-    weight = candidate.weight + hyper.FIXED_LEVEL_WEIGHT * fixed
+    weight = candidate.weight + hyper.FIXED_LEVEL_WEIGHT * fixed + hyper.SLOW_WEIGHT * candidate.slowness
     return loss(fit, weight, by_object=candidate.kind is not Kind.MASK)
 
 
