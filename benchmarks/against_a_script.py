@@ -71,7 +71,7 @@ def middle(commands, repeats):
 def first_run(image, folder):
     asking = (COMMAND, "ask", image, QUESTION)
     empty = {"NUMBA_CACHE_DIR": str(folder / "kernels"), "MORPHSYNTH_CACHE": str(folder / "cache")}
-    first, later = timed(*asking, **empty)[0], middle([asking], 3)[0][0]
+    later, first = middle([asking], 3)[0][0], timed(*asking, **empty)[0]
     print(
         f"\nWith empty caches `ask` takes {first:.1f} s, {first / later:.1f} times the {later:.1f} s later."
     )
@@ -83,7 +83,7 @@ def main():
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--first-run", action="store_true", help="also with the caches empty")
     options = parser.parse_args()
-    with TemporaryDirectory() as name:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as name:  # a helper may still be compiling
         folder = Path(name)
         small = photograph(SIZES[0.3], folder / "small.jpg")
         print("| pixels | `ask`, s | the script, s | ratio | coins | `ask`, MB | the script, MB |")

@@ -1,5 +1,6 @@
 """What is slow to parse and the same in every process, kept on disk between runs."""
 
+import copyreg
 import os
 import pickle
 import sys
@@ -69,7 +70,12 @@ def _version_of(package: str) -> str:
 
 def _store(path: Path, value: object) -> None:
     """A reader that meets a half-written entry finds its digest wrong."""
-    _Pickler(buffer := BytesIO(), pickle.HIGHEST_PROTOCOL).dump(value)
+    pickler = pickle.Pickler(buffer := BytesIO(), pickle.HIGHEST_PROTOCOL)
+    pickler.dispatch_table = copyreg.dispatch_table | {
+        ModuleType: _module_by_name,
+        lark.Lark: _parser_in_parts,
+    }
+    pickler.dump(value)
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     for other in path.parent.glob(f"{path.name.rpartition('-')[0]}-*.pickle"):
         if other.stat().st_mtime < time.time() - STALE_SECONDS:
@@ -77,13 +83,14 @@ def _store(path: Path, value: object) -> None:
     path.write_bytes(_digest(buffer.getvalue()) + buffer.getvalue())
 
 
-class _Pickler(pickle.Pickler):
-    """It takes lark's parsers too, which hold the module `re`. An LALR parser has a format of its own."""
+def _module_by_name(module: ModuleType) -> Any:
+    """Lark's parsers hold the module `re`."""
+    return import_module, (module.__name__,)
 
-    def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, ModuleType):
-            return import_module, (value.__name__,)
-        if isinstance(value, lark.Lark) and value.options.parser == "lalr":
-            value.save(saved := BytesIO())
-            return lark.Lark.load, (BytesIO(saved.getvalue()),)
-        return NotImplemented
+
+def _parser_in_parts(parser: lark.Lark) -> Any:
+    """An LALR parser has a format of its own."""
+    if parser.options.parser != "lalr":
+        return parser.__reduce_ex__(pickle.HIGHEST_PROTOCOL)
+    parser.save(saved := BytesIO())
+    return lark.Lark.load, (BytesIO(saved.getvalue()),)

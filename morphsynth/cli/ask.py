@@ -14,7 +14,7 @@ from morphsynth.cli.flags import (
     search_options,
     with_option,
 )
-from morphsynth.cli.terminal import images_named
+from morphsynth.cli.terminal import images_named, no_collecting
 from primitives.errors import InputError
 
 
@@ -39,6 +39,7 @@ def declare(parser: ArgumentParser) -> None:
     add("--explain", action="store_true", help="show the rules tried, and the runners-up")
 
 
+@no_collecting()
 def run(
     arguments: list[str],
     pairs: list[str],

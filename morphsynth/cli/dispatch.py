@@ -50,10 +50,7 @@ def _dispatch(arguments: list[str]) -> int:
 
 
 def main() -> None:
-    # Imports and rules make a million objects that live to the end. Looking for cycles among them, as they
-    # come and again at the exit, would take a fifth of a short run.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
+    atexit.register(gc.freeze)  # or Python would look through every object once more before it ends
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

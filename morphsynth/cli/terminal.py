@@ -1,5 +1,6 @@
 """Progress on standard error, and text that fits the terminal."""
 
+import gc
 import shutil
 import sys
 import textwrap
@@ -68,3 +69,13 @@ def images_named(arguments: list[str], results: Path | None = None) -> list[str]
     if left_out:
         print(f"note: left out as no images, by their names: {', '.join(left_out)}", file=sys.stderr)
     return images
+
+
+@contextmanager
+def no_collecting() -> Iterator[None]:
+    """Imports and rules make objects that live to the end. To look for cycles among them wastes a tenth."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()

@@ -13,6 +13,7 @@ from primitives.elementary.elements import fitted
 from primitives.filters.partial import weighted_rank
 from primitives.pixels.algebra import floating
 
+_WORTH_COSINES = 2**26  # pixels times the reach; for less, the sums are quicker than importing the transform
 _MUCH_WORK = 2**24  # pixels times the element's; for less, scipy is quick enough
 
 
@@ -32,7 +33,11 @@ def _gaussian(x: Array, sigma: float) -> Array | None:
     # Each pass is summed in double precision and then rounded, as in scipy: a flat area stays flat.
     values, weights = floating(x), cv2.getGaussianKernel(2 * reach + 1, sigma, cv2.CV_64F).ravel()
     if values.dtype == np.float32:
-        if sigma > (12 if x.size > 2**17 else 30) and (blurred := _by_cosines(values, weights)) is not None:
+        if (
+            sigma > 12
+            and x.size * reach > _WORTH_COSINES
+            and (blurred := _by_cosines(values, weights)) is not None
+        ):
             return blurred
         if (blurred := _by_kernel(values, weights[reach:])) is not None:
             return blurred

@@ -1,5 +1,7 @@
 """Objects that each need a grey level of their own, picked from the max-tree."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
@@ -8,6 +10,7 @@ from primitives.compiling.payoff import compiled
 from primitives.filters.max_tree import component_tree, node_moments, node_sums, surviving
 from primitives.geodesy.labelling import looked_up
 
+_LARGEST_REMEMBERED = 2**20  # pixels
 OVAL_LEVELS = 200
 OVAL_POWER = 8  # a pair that touches fills its ellipse to about 0.9, and so keeps under half of its merit
 
@@ -48,6 +51,30 @@ def _best_below(merits: Array, parents: Array, order: Array) -> Array:
     return gather_best(merits, parents, order)
 
 
+@TwoForms
+def oval_tree(steps: Array) -> tuple[Array, ...]:
+    """The max-tree, and each node's area, the mean slope of its outline, and the share of its ellipse."""
+    nodes, parents, _, order = component_tree(steps)
+    areas, sides, drops = (
+        node_sums(nodes, parents, order, each) for each in (None, outflow(steps, True), outflow(steps))
+    )
+    unit_ball = 4 * np.pi if steps.ndim == 2 else 4 / 3 * np.pi * 5**1.5  # an ellipse, from its moments
+    spread = np.sqrt(np.linalg.det(node_moments(nodes, parents, order)))
+    filling = np.minimum(areas / (unit_ball * spread), 1)
+    return nodes, parents, order, areas, drops / np.maximum(sides, 1), filling
+
+
+@oval_tree.fast
+def _oval_tree(steps: Array) -> tuple[Array, ...] | None:
+    return _remembered_tree(steps.tobytes(), steps.shape) if steps.size <= _LARGEST_REMEMBERED else None
+
+
+# A search tries several values of `steepness` on one image.
+@lru_cache(maxsize=2)
+def _remembered_tree(levels: bytes, shape: tuple[int, ...]) -> tuple[Array, ...]:
+    return oval_tree.plain(np.frombuffer(levels, np.uint8).reshape(shape).copy())
+
+
 @operator(
     "finds compact bright objects, each at the grey level that outlines it best",
     built_from=("attribute_filter",),
@@ -65,16 +92,8 @@ def ovals(x: Grey, steepness: Share, pixels: Size) -> Mask:
     """
     low, span = float(x.min()), float(x.max()) - float(x.min())
     steps = np.rint((x.astype(float) - low) * (OVAL_LEVELS / (span or 1))).astype(np.uint8)
-    nodes, parents, _, order = component_tree(steps)
-    areas, sides, drops = (
-        node_sums(nodes, parents, order, each) for each in (None, outflow(steps, True), outflow(steps))
-    )
-    unit_ball = 4 * np.pi if x.ndim == 2 else 4 / 3 * np.pi * 5**1.5  # an ellipse, from its moments
-    spread = np.sqrt(np.linalg.det(node_moments(nodes, parents, order)))
-    filling = np.minimum(areas / (unit_ball * spread), 1)
-    merits = (
-        (drops / np.maximum(sides, 1) - steepness * usual_step(steps)) * areas**0.75 * filling**OVAL_POWER
-    )
+    nodes, parents, order, areas, slopes, filling = oval_tree(steps)
+    merits = (slopes - steepness * usual_step(steps)) * areas**0.75 * filling**OVAL_POWER
     merits = np.where((areas >= pixels) & (areas <= x.size / 2), merits, 0).round(6)
     taken = merits > best_below(merits, parents, order).round(6)
     return looked_up(taken[surviving(taken, parents, order)], nodes)

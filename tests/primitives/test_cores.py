@@ -11,6 +11,7 @@ from primitives.catalogue.declaration import plain_forms
 from primitives.elementary import non_flat
 from primitives.elementary.dilations import dilation
 from primitives.elementary.elements import disk
+from primitives.filters import smoothing
 from primitives.filters.matching import linear_mean
 from primitives.filters.smoothing import gaussian
 from primitives.geodesy.distances import distance, nearest_labels
@@ -46,6 +47,7 @@ WORKS = {
 def three_cores(monkeypatch):
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
     monkeypatch.setattr(cores, "cores", lambda: 3)
+    monkeypatch.setattr(smoothing, "_WORTH_COSINES", 0)
     for module in (cores, flooding):
         monkeypatch.setattr(module, "LEAST_BAND", 5000)
 

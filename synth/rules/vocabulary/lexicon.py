@@ -78,7 +78,7 @@ class Lexicon:
 
 
 def forms_of(text: str) -> Forms:
-    return tuple(form for word in text.split() for form in _forms_of_word(word))
+    return sum(map(_forms_of_word, text.split()), ())
 
 
 @cache

@@ -121,6 +121,7 @@ def test_the_regularised_gradient_is_thin_and_drops_a_texture():
 @pytest.mark.parametrize("sigma", [0.3, 1.7, 5, 12, 90])
 def test_every_way_to_blur_gives_scipys_pixels(sigma, when, monkeypatch):
     monkeypatch.setenv("MORPHSYNTH_COMPILE", when)
+    monkeypatch.setattr(smoothing, "_WORTH_COSINES", 10**6)
     dot = np.zeros((50, 131), bool)
     dot[3, 3] = True
     signed = image(Kind.GREY, (33, 20), np.random.default_rng(2), np.float32) - 70
