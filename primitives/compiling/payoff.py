@@ -56,7 +56,7 @@ def compiled(
             seconds = 1e-9 * nanoseconds * steps(*args, **kwargs)
             if _COMPILER in sys.modules or sum(_lost.copy().values()) + seconds > LOADING_SECONDS:
                 is_urgent = _lost[function] + seconds > COMPILING_SECONDS
-                token = MAY_WAIT.set(not is_urgent and np.size(args[0]) <= LARGEST_HANDED_OVER)
+                token = MAY_WAIT.set(not is_urgent and getattr(args[0], "size", 1) <= LARGEST_HANDED_OVER)
                 try:
                     return function(*args, **kwargs)
                 except NotCompiled:

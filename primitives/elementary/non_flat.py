@@ -110,13 +110,13 @@ def _highest_sums(x: Array, heights: Array) -> Array:
         offsets, rises = points @ strides, heights[tuple(points.T)]
         in_bands(lambda band: raise_all(used[band], row[band.start :], offsets, rises), len(used), x.size)
     else:
-        maxima, *tree = block_tree(padded, heights, RUN)
+        maxima, places, bounds, roots = block_tree(padded, heights, RUN)
         lines = result.reshape(-1, padded.shape[-1])[:, : x.shape[-1]]
         wanted = np.argwhere(np.ones(x.shape[:-1])) @ strides[:-1] // padded.shape[-1]
 
         def work(band: slice) -> None:
             for line in wanted[band]:
-                raise_by_blocks(lines[line], maxima[line * padded.shape[-1] :], *tree)
+                raise_by_blocks(lines[line], maxima[line * padded.shape[-1] :], places, bounds, roots)
 
         in_bands(work, len(wanted), 8 * x.size)
     return np.ascontiguousarray(result[tuple(map(slice, x.shape))])

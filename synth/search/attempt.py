@@ -62,7 +62,8 @@ class _State:
     origins: Mapping[str, tuple[int, "_State", tuple[float, ...]]] = field(default_factory=dict)
 
     def bind(self, name: str, value: Binding) -> "_State":
-        return _State(**vars(self) | {"bindings": {**self.bindings, name: value}})  # `replace` is slow
+        fields: dict[str, Any] = dict(vars(self), bindings={**self.bindings, name: value})
+        return _State(**fields)  # `replace` is slow
 
 
 class Solver(Protocol):
