@@ -30,12 +30,14 @@ MOST_ADJUSTMENTS = 4
 SWEEP_RATIO = 1.25
 MOST_SWEEP_STEPS = 14
 FAR_BEHIND = 0.55  # a judged candidate under this share of the best goes no further
-FAINT_PROMISE = 0.83  # nor does one under this share, if the judge saw only what a quick try made of it
+FAINT_PROMISE = 0.83  # up to this share, if the judge saw only what a quick try made of it
 
 
-def least_share(rule: Rule | None) -> float:
+def least_score(rule: Rule | None, best: float) -> float:
+    """A quick try is held to more, the surer the judge is of the best one."""
     judgement = rule and rule.last_judgement
-    return FAINT_PROMISE if rule and judgement and judgement.result != rule.result else FAR_BEHIND
+    is_try = rule and judgement and judgement.result != rule.result
+    return best * (min(max(best * best, FAR_BEHIND), FAINT_PROMISE) if is_try else FAR_BEHIND)
 
 
 @dataclass(frozen=True)
@@ -149,7 +151,7 @@ class Attempt:
                 state = replace(state, score=state.score * float(np.clip(score, 0, 1)))
             case model.Judgement():
                 state = self._judged(clause, state)
-                least = least_share(self.rule) * self.search.to_beat(self.goal)
+                least = least_score(self.rule, self.search.to_beat(self.goal))
                 if clause is self.rule.last_judgement and state.verdict and state.verdict.score < least:
                     self._fail("was far behind another, to the judge")
                     return

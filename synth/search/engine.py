@@ -16,7 +16,7 @@ from synth.judging.judge import Judge, Verdict, standard_judge
 from synth.judging.prior import Prior
 from synth.rules.base import RuleBase
 from synth.rules.model import WIDEST_BEAM, Rule
-from synth.search.attempt import Attempt, Setback, least_share
+from synth.search.attempt import Attempt, Setback, least_score
 from synth.search.derivation import Derivation
 from synth.search.dictated import applied
 from synth.search.likeness import look_alike
@@ -168,7 +168,7 @@ class RuleSearch:
             undecided = (candidate.merit[0], candidate.evidence) == (first.merit[0], first.evidence)
             if len(distinct) >= (WIDEST_BEAM if undecided and candidate.verdict is None else beam):
                 break
-            if candidate.verdict is not None and candidate.score < least_share(candidate.rule) * first.score:
+            if candidate.verdict is not None and candidate.score < least_score(candidate.rule, first.score):
                 continue
             is_twin = len(distinct) == 1 and _ties(candidate, first)
             if is_twin or not any(self._repeats(candidate, other) for other in distinct.values()):
