@@ -1,6 +1,6 @@
 """Whole commands, each in a new process, beside a scikit-image script that counts the same coins.
 
-    python benchmarks/against_a_script.py [--megapixels 0.3 3 12 50] [--first-run]
+    python benchmarks/against_a_script.py [--megapixels 0.3 3 12 50] [--first-run] [--cores]
 
 The photograph is scikit-image's coins, tinted, enlarged, given a sensor's noise and saved as a JPEG.
 """
@@ -77,18 +77,28 @@ def first_run(image, folder):
     )
 
 
+def one_core_and_all(program, image):
+    for arguments in (("ask", image, QUESTION), ("run", program, image)):
+        runs = [
+            [timed(COMMAND, *arguments, OMP_NUM_THREADS=limit)[0] for limit in ("1", "")] for _ in range(3)
+        ]
+        one, every = np.median(runs, axis=0)
+        print(f"`{arguments[0]}`: {one:.1f} s on one core, {every:.1f} s on all, {one / every:.2f} times.")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--megapixels", nargs="+", type=float, choices=SIZES, default=[0.3, 12])
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--first-run", action="store_true", help="also with the caches empty")
+    parser.add_argument("--cores", action="store_true", help="also on one core, at the largest size")
     options = parser.parse_args()
     with TemporaryDirectory(ignore_cleanup_errors=True) as name:  # a helper may still be compiling
         folder = Path(name)
         small = photograph(SIZES[0.3], folder / "small.jpg")
         print("| pixels | `ask`, s | the script, s | ratio | coins | `ask`, MB | the script, MB |")
         print("|---|" + "--:|" * 6)
-        for size in map(SIZES.get, options.megapixels):
+        for size in map(SIZES.get, sorted(options.megapixels)):  # a child inherits the peak of memory
             image = photograph(size, folder / "coins.jpg")
             asking = (COMMAND, "ask", image, QUESTION, "--json")
             timed(*asking)
@@ -105,6 +115,8 @@ def main():
         )
         if options.first_run:
             first_run(small, folder)
+        if options.cores:
+            one_core_and_all(program, image)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@
 The status is 1 if, over the three images, an operator's default takes over 1.3 times its faster method.
 """
 
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -53,6 +54,7 @@ def jobs(x: Array) -> dict[str, Callable[..., object]]:
 
 
 def main() -> int:
+    os.environ["MORPHSYNTH_COMPILE"] = "now"
     work = {name: jobs(x) for name, x in images().items()}
     print(f"Milliseconds on {SIDE}×{SIDE} points, by pixels / by loops.\n")
     print(

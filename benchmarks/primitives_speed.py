@@ -116,6 +116,12 @@ def element_races(grey: np.ndarray, real: np.ndarray) -> Iterator[Race]:
         lambda: skimage.restoration.rolling_ball(real, radius=10),
         diplib=lambda: dip.Erosion(real, dip.SE(dip.Image(cap))),
     )
+    large = dome(50, 50)
+    yield Race(
+        "erosion, dome 50",
+        lambda: erosion(real, large),
+        diplib=lambda: dip.Erosion(real, dip.SE(dip.Image(large))),
+    )
     yield Race(
         "dilation, paraboloid 50",
         lambda: dilation(real, bowl),

@@ -6,6 +6,7 @@ As there, the image has 512×512 pixels and is paired with itself turned by a qu
 photograph, 4-connected, on another machine and not optimised, so only the ratios compare.
 """
 
+import os
 import time
 from collections.abc import Callable
 from functools import partial
@@ -32,6 +33,7 @@ def milliseconds(call: Callable[[], Array], wanted: Array) -> float:
 
 
 def main() -> None:
+    os.environ["MORPHSYNTH_COMPILE"] = "now"
     marker = skimage.data.camera()
     under = np.maximum(marker, np.rot90(marker, -1))
     wanted = skimage.morphology.reconstruction(marker, under)

@@ -51,10 +51,10 @@ def luminance(x: Colour) -> Grey:
 
 @luminance.fast
 def _luminance(x: Array) -> Array:
-    return _block_by_block(luminance.plain, x)
+    return block_by_block(luminance.plain, x)
 
 
-def _block_by_block(mix: Callable[[Array], Array], x: Array) -> Array:
+def block_by_block(mix: Callable[[Array], Array], x: Array) -> Array:
     """A whole photograph in floating point would take far more time and memory."""
     mixed = np.empty(x.shape[:-1], mix(x[:1]).dtype)
     in_blocks(lambda block: np.copyto(mixed[block], mix(x[block])), len(x), x.size)
@@ -153,4 +153,4 @@ def colour_mix(x: Colour, red: float, green: float, blue: float) -> Grey:
 
 @colour_mix.fast
 def _colour_mix(x: Array, red: float, green: float, blue: float) -> Array:
-    return _block_by_block(lambda block: colour_mix.plain(block, red, green, blue), x)
+    return block_by_block(lambda block: colour_mix.plain(block, red, green, blue), x)

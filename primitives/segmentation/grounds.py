@@ -1,11 +1,14 @@
 """Telling objects from their ground, where one level for the whole histogram does not."""
 
+from functools import partial
+
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import Colour, Grey, Mask, Measures, Region
+from primitives.catalogue.kinds import Array, Colour, Grey, Mask, Measures, Region
 from primitives.objects.attributes import area, intensity
 from primitives.pixels.algebra import floating
+from primitives.pixels.colour import block_by_block
 from primitives.segmentation.thresholds import level
 
 COLOUR_STEPS = 8  # along each channel, in the histogram that gives the commonest colour
@@ -56,12 +59,26 @@ def off_colour(x: Colour, shade: float = 1) -> Grey:
     >>> off_colour(np.array([[[0, 0, 90], [0, 0, 90], [30, 30, 120]]], np.uint8), 0).round(3)
     array([[0., 0., 0.]], dtype=float32)
     """
-    values = floating(x)
-    sample = values[:: 1 + len(x) // 128, :: 1 + x.shape[1] // 128].reshape(-1, 3)
+    return _colour_distance(x, _commonest_colour(x), shade)
+
+
+@off_colour.fast
+def _off_colour(x: Array, shade: float = 1) -> Array:
+    return block_by_block(partial(_colour_distance, colour=_commonest_colour(x), shade=shade), x)
+
+
+def _commonest_colour(x: Array) -> Array:
+    """The median of the fullest cell in a coarse histogram of some of the pixels."""
+    sample = floating(x[:: 1 + len(x) // 128, :: 1 + x.shape[1] // 128]).reshape(-1, 3)
     steps = ((sample - sample.min()) * ((COLOUR_STEPS - 0.01) / (float(np.ptp(sample)) or 1))).astype(int)
     cells = steps @ COLOUR_STEPS ** np.arange(3)
-    ground = np.median(sample[cells == np.bincount(cells).argmax()], axis=0)
-    red, green, blue = (values[..., index] - ground[index] for index in range(3))
+    return np.median(sample[cells == np.bincount(cells).argmax()], axis=0)
+
+
+def _colour_distance(x: Array, colour: Array, shade: float) -> Array:
+    """From each pixel to one colour, with the part along the grey axis counted `shade` times."""
+    values = floating(x)
+    red, green, blue = (values[..., index] - colour[index] for index in range(3))
     grey = (red + green + blue) / 3
     return np.sqrt((red - grey) ** 2 + (green - grey) ** 2 + (blue - grey) ** 2 + 3 * (shade * grey) ** 2)
 

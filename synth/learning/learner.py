@@ -5,6 +5,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from math import inf
 
 from primitives.catalogue.kinds import Kind
+from primitives.compiling.payoff import load_numba
 from primitives.cores import cores
 from synth.errors import NoProgramError
 from synth.language.question import Question
@@ -32,6 +33,7 @@ def learn_from(
     seed: int,
     on_change: Callable[[Lesson], None],
 ) -> Lesson:
+    load_numba()
     with ThreadPoolExecutor(min(cores(), hyper.MOST_WORKERS)) as workers:
 
         def race_on(some: Sequence[Example], spending: Budget, told: Callable[[Lesson], None]) -> Race:

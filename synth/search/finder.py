@@ -1,6 +1,7 @@
 """Finding the objects: rules propose on reduced copies, the judge ranks, and the leaders run at full size."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import repeat
 from statistics import fmean
@@ -93,23 +94,25 @@ class Finder(RuleSearch):
         proposals = [each for each in self._proposals(goal, specimen, field) if each.verdict.score > NOTHING]
         pixels = sum(math.prod(scene.shape) for scene in self.universe.scenes)
         viewers = list(map(Viewer, *(self.universe.values(step.node) for step in (specimen, field))))
-        leaders: list[Derivation] = []
-        for proposal in proposals[: int(np.clip(LEADING_PIXELS / pixels, 2, MOST_CHOICES + 1))]:
-            if leaders and (self.budget.spent or proposal.how.score < HOPELESS * proposals[0].how.score):
+        del proposals[int(np.clip(LEADING_PIXELS / pixels, 2, MOST_CHOICES + 1)) :]
+        proposals = [each for each in proposals if each.how.score >= HOPELESS * proposals[0].how.score]
+        zoom = min((proposal.zoom for proposal in proposals), default=1)
+        leaders: dict[Derivation, list[Array]] = {}
+        for proposal in proposals:
+            if leaders and self.budget.spent:
                 break
-            try:
-                leaders.append(self._at_full_size(goal, proposal, tuple(grounds), viewers))
-            except ScriptError:  # an element that has grown past its limit
-                continue
-        zoom = min((proposal.zoom for proposal in proposals[: len(leaders)]), default=1)
-        return self._distinct(leaders, zoom)
+            with suppress(ScriptError):  # an element that has grown past its limit
+                how = self._at_full_size(goal, proposal, tuple(grounds), viewers)
+                # Reduced at once: the cache may not hold two results of a large image.
+                values = self.universe.values(how.result.node)
+                leaders[how] = [numbered(sampled(labelled(x), zoom)) for x in values]
+        return self._distinct(leaders)
 
-    def _distinct(self, leaders: list[Derivation], zoom: int) -> list[Derivation]:
-        """The best first, each with its confidence. They are compared on reduced copies."""
+    def _distinct(self, leaders: dict[Derivation, list[Array]]) -> list[Derivation]:
+        """The best first, each with its confidence. They are compared on their reduced copies."""
         copies: dict[Derivation, list[Array]] = {}
         for how in sorted(leaders, key=lambda leader: -leader.own_score):
-            judged = how.findings[-1].judged
-            own = [numbered(sampled(labelled(x), zoom)) for x in self.universe.values(judged.step.node)]
+            judged, own = how.findings[-1].judged, leaders[how]
             alike = (all(map(look_alike, own, other, repeat(judged.form))) for other in copies.values())
             if len(copies) < MOST_CHOICES and not any(alike):
                 copies[how] = own

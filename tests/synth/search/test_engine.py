@@ -5,7 +5,9 @@ import pytest
 
 from dsl.printer import show_script
 from dsl.source import ScriptError
+from primitives.catalogue.ranks import catalogue
 from synth.errors import NoProgramError
+from synth.judging import times
 from synth.language.question import read_question
 from synth.rules.base import standard_rules
 from synth.search.engine import Stop
@@ -175,3 +177,27 @@ def test_an_entry_may_end_with_a_comment():
     rules = 'word noun "stub" means small(particles())  # as the trade says\n'
     base = standard_rules().extended([(rules, "mine")])
     assert str(read_question("count the stubs", base, []).term) == "count(small(particles))"
+
+
+@pytest.mark.parametrize("names", [("quick", "slow"), ("slow", "quick")])
+def test_of_two_programs_that_score_alike_the_faster_wins(names, monkeypatch):
+    rules = """
+effect slim(x) about size: "for a test"
+
+rule by_erosion for slim(x):
+    "One way."
+    return erosion(x, disk(1))
+
+rule by_dilation for slim(x):
+    "Another, as complex."
+    return dilation(x, disk(1))
+"""
+    operators = dict(zip(names, ("erosion", "dilation"), strict=True))
+    monkeypatch.setattr(times, "operator_times", lambda: {operators["quick"]: 5, operators["slow"]: 500})
+    first, second = (show_script(each.script) for each in search(rules).candidates)
+    assert operators["quick"] in first
+    assert operators["slow"] in second
+
+
+def test_the_table_of_times_names_only_operators():
+    assert [name for name in times.operator_times() if name not in catalogue()] == []
