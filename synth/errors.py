@@ -9,3 +9,11 @@ class QuestionError(MorphsynthError):
 
 class NoProgramError(MorphsynthError):
     """A question that is understood, but that no rule answers on this image."""
+
+
+class Cancelled(MorphsynthError):
+    """A search that the user has stopped before it had an answer."""
+
+
+class UnsaidChannel(QuestionError):
+    """A question that does not say which of several channels it is about."""

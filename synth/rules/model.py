@@ -160,6 +160,11 @@ class Rule(Located):
         return next((clause for clause in reversed(self.clauses) if isinstance(clause, Judgement)), None)
 
     @cached_property
+    def judges_a_try(self) -> bool:
+        """Whether the judge sees not the rule's result, but what a quick try makes of it."""
+        return self.last_judgement is not None and self.last_judgement.result != self.result
+
+    @cached_property
     def specificity(self) -> int:
         """How much of a goal the pattern spells out: its effects, its words and its repeated names."""
         return sum(1 for _ in subterms(self.pattern)) - len(slots(self.pattern))

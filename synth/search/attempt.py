@@ -33,11 +33,9 @@ FAR_BEHIND = 0.55  # a judged candidate under this share of the best goes no fur
 FAINT_PROMISE = 0.83  # up to this share, if the judge saw only what a quick try made of it
 
 
-def least_score(rule: Rule | None, best: float) -> float:
-    """A quick try is held to more, the surer the judge is of the best one."""
-    judgement = rule and rule.last_judgement
-    is_try = rule and judgement and judgement.result != rule.result
-    return best * (min(max(best * best, FAR_BEHIND), FAINT_PROMISE) if is_try else FAR_BEHIND)
+def least_score(best: float, *, hasty: bool) -> float:
+    """In haste, a quick try is held to more, the surer the judge is of the best one."""
+    return best * (min(max(best * best, FAR_BEHIND), FAINT_PROMISE) if hasty else FAR_BEHIND)
 
 
 @dataclass(frozen=True)
@@ -79,6 +77,8 @@ class Solver(Protocol):
     def verdict(self, node: core.Node, form: Form) -> Verdict: ...
 
     def to_beat(self, goal: Term) -> float: ...
+
+    def hurries(self, rule: Rule | None) -> bool: ...
 
 
 class Attempt:
@@ -151,7 +151,7 @@ class Attempt:
                 state = replace(state, score=state.score * float(np.clip(score, 0, 1)))
             case model.Judgement():
                 state = self._judged(clause, state)
-                least = least_score(self.rule, self.search.to_beat(self.goal))
+                least = least_score(self.search.to_beat(self.goal), hasty=self.search.hurries(self.rule))
                 if clause is self.rule.last_judgement and state.verdict and state.verdict.score < least:
                     self._fail("was far behind another, to the judge")
                     return

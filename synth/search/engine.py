@@ -2,7 +2,7 @@
 
 import random
 import time
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import groupby
@@ -10,7 +10,7 @@ from itertools import groupby
 from dsl.core import Node
 from primitives.catalogue.kinds import Kind
 from primitives.compiling.stopwatch import seconds_compiling
-from synth.errors import QuestionError
+from synth.errors import Cancelled, QuestionError
 from synth.judging.agreement import Form
 from synth.judging.judge import Judge, Verdict, standard_judge
 from synth.judging.prior import Prior
@@ -50,11 +50,20 @@ def _ties(candidate: Derivation, best: Derivation) -> bool:
     return is_mask and candidate.score >= TIE * best.score
 
 
+def _is_first_cut(candidate: Derivation) -> bool:
+    is_a_try = candidate.rule is not None and candidate.rule.judges_a_try
+    return is_a_try and candidate.verdict is not None and candidate.verdict.form is Form.OBJECTS
+
+
 class Deadline:
     """Seconds for the search. Compiling kernels is left out, or a first run would search less."""
 
-    def __init__(self, seconds: float) -> None:
-        self._end = self._now() + seconds
+    def __init__(self, seconds: float, stop: Callable[[], bool] = bool) -> None:
+        self._end, self._stop = self._now() + seconds, stop
+
+    def portion(self, share: float) -> "Deadline":
+        """That share of what is left."""
+        return Deadline(share * (self._end - self._now()), self._stop)
 
     @staticmethod
     def _now() -> float:
@@ -62,6 +71,9 @@ class Deadline:
 
     @property
     def spent(self) -> bool:
+        """If the user has cancelled, this raises instead."""
+        if self._stop():
+            raise Cancelled("the search was cancelled")
         return self._now() > self._end
 
 
@@ -75,6 +87,7 @@ class RuleSearch:
     prior: Prior
     shuffle: random.Random | None = None
     judge: Judge = field(default_factory=standard_judge)
+    thorough: bool = False  # there is time, so a quick try rules out little
 
     def __post_init__(self) -> None:
         self.stop = Stop.EXHAUSTED
@@ -119,6 +132,9 @@ class RuleSearch:
         """The best score that the judge has given for a goal so far."""
         return self._records.get(goal, 0.0)
 
+    def hurries(self, rule: Rule | None) -> bool:
+        return rule is not None and rule.judges_a_try and not self.thorough
+
     def _met(self, goal: Term) -> list[Derivation]:
         return self._best(goal, self._by_rules(goal))
 
@@ -155,7 +171,7 @@ class RuleSearch:
     def _has_enough(self, goal: Term) -> bool:
         if self.to_beat(goal) >= CONTENT and len(self.tried[goal]) >= LEAST_RIVALS:
             return True
-        if self.tried[goal] and self.budget.spent:
+        if self.budget.spent and self.tried[goal]:
             self.stop = Stop.BUDGET
             return True
         return False
@@ -166,9 +182,12 @@ class RuleSearch:
         for candidate in sorted(candidates, key=lambda candidate: candidate.merit, reverse=True):
             first = next(iter(distinct.values()), candidate)
             undecided = (candidate.merit[0], candidate.evidence) == (first.merit[0], first.evidence)
-            if len(distinct) >= (WIDEST_BEAM if undecided and candidate.verdict is None else beam):
+            is_open = undecided if candidate.verdict is None else self.thorough and _is_first_cut(candidate)
+            if len(distinct) >= (WIDEST_BEAM if is_open else beam):
                 break
-            if candidate.verdict is not None and candidate.score < least_score(candidate.rule, first.score):
+            if candidate.verdict and candidate.score < least_score(
+                first.score, hasty=self.hurries(candidate.rule)
+            ):
                 continue
             is_twin = len(distinct) == 1 and _ties(candidate, first)
             if is_twin or not any(self._repeats(candidate, other) for other in distinct.values()):

@@ -54,7 +54,7 @@ def proposals(training: TrainingSet, plane: Candidate, deadline: Deadline) -> It
     universe = _MarkedUniverse.of(evaluators, [scene.name for scene in scenes], kinds)
     assert isinstance(universe, _MarkedUniverse)
     universe.marked = scenes
-    search = RuleSearch(base, universe, deadline, Prior(groups=base.traits))
+    search = RuleSearch(base, universe, deadline, Prior(groups=base.traits), thorough=True)
     field = term("field_of", Picture(MAIN_INPUT))
     search.solved[field] = [Derivation(field, universe.inputs[FIELD])]
     inputs = {step.node.key: step if name == MAIN_INPUT else None for name, step in universe.inputs.items()}
