@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-all test-oldest lint
+.PHONY: demo test test-all test-oldest test-napari lint
 
 demo: $(VENV)/.runtime
 	$(BIN)/morphsynth ask sample:coins "count the round coins that do not touch the border" -o results/demo
@@ -20,6 +20,12 @@ test-oldest:
 		| sed 's/>=/==/' | sort -u > $(VENV)-oldest/floors.txt
 	$(VENV)-oldest/bin/python -m pip install --quiet --disable-pip-version-check -c $(VENV)-oldest/floors.txt -e ".[dev]"
 	NUMBA_CACHE_DIR=$(abspath $(VENV)-oldest/kernels) $(VENV)-oldest/bin/python -m pytest -q -n auto --dist worksteal -m "not slow"
+
+# In a real viewer. Debian's packages: xvfb xauth libgl1 libegl1 libgl1-mesa-dri and those that Qt's xcb plugin needs.
+test-napari:
+	$(PYTHON) -m venv $(VENV)-napari
+	$(VENV)-napari/bin/python -m pip install --quiet --disable-pip-version-check -e ".[napari]" PyQt6 pytest pytest-qt
+	xvfb-run -a -s "-screen 0 1600x1000x24" $(VENV)-napari/bin/python -m pytest -q -o filterwarnings= tests/morphsynth/napari
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check .

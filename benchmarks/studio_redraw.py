@@ -14,7 +14,7 @@ from skimage.transform import resize
 import morphsynth
 from morphsynth.reading.layout import Reading
 from morphsynth.report.settings import numbers_of, with_number
-from morphsynth.studio.gallery import Gallery
+from morphsynth.studio.keeping import Keeper
 from morphsynth.studio.server import serving
 from morphsynth.studio.workspace import Workspace
 
@@ -51,15 +51,15 @@ def studio_on(sample: str, question: str, side: int, folder: Path) -> Workspace:
     pixels = morphsynth.read_image(f"sample:{sample}").pixels
     pixels = resize(pixels, (side, side), order=int(sample != "shapes"), preserve_range=True).astype(np.uint8)
     np.save(path := folder / f"{sample}.npy", pixels)
-    workspace = Workspace(Gallery(Reading()))
-    workspace.gallery.add(str(path))
-    workspace.text = str(morphsynth.ask(pixels, question, budget=120).program)
+    workspace = Workspace(Keeper(folder / sample), Reading())
+    workspace.gallery.add([str(path)])
+    workspace.edit(str(morphsynth.ask(pixels, question, budget=120).program))
     return workspace
 
 
 def program_alone(workspace: Workspace, index: int) -> float:
     """The milliseconds that the statements take to redo, without the page, after a change of one number."""
-    program, times = morphsynth.parse(workspace.text), []
+    program, times = morphsynth.parse(workspace.work.current.program), []
     number = numbers_of(program)[index]
     for move in (1, 2, 3):
         value = (

@@ -9,6 +9,7 @@ from primitives.errors import MorphsynthError
 
 if TYPE_CHECKING:
     from morphsynth.answer import Answer, ask
+    from morphsynth.corrections import Corrections
     from morphsynth.evidence import Clicks, Scribbles
     from morphsynth.learning import learn
     from morphsynth.program import Program, load, parse
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Answer",
     "Clicks",
+    "Corrections",
     "Image",
     "MorphsynthError",
     "Program",
@@ -33,6 +35,7 @@ _HOMES = {
     "Answer": "answer",
     "ask": "answer",
     "Clicks": "evidence",
+    "Corrections": "corrections",
     "Scribbles": "evidence",
     "learn": "learning",
     "Image": "reading.images",

@@ -3,27 +3,38 @@
 import math
 import os
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
+from dsl.interpreter import Evaluator
 from dsl.parser import is_name
+from dsl.printer import show_script
+from morphsynth.corrections import Marks, gathered
 from morphsynth.files import FilePath, read_text
 from morphsynth.in_words import described
 from morphsynth.jupyter import Shown
-from morphsynth.program import Program, found_program, shared_spacing
+from morphsynth.program import Program, evaluator_for, found_program, inputs_of, shared_spacing
 from morphsynth.reading.channels import channel_of, opened
 from morphsynth.reading.images import Channels, Image, ImageLike, image_of, pixels_of
 from primitives.errors import InputError
+from primitives.inputs.conversion import extent
+from synth.correcting.correction import Corrected, correct
+from synth.correcting.wishes import Correction
 from synth.language.question import read_question
 from synth.rules.base import RuleBase, standard_rules
+from synth.search.doubts import SURE_ENOUGH
+from synth.search.engine import Deadline
 from synth.synthesis import Solution, synthesise
 from synth.terms import MAIN_INPUT
 
 CONFIDENCE_MEANS = "the score that the objects are expected to get against a person's drawing"
+_OUTDATED = re.compile(r"overlay|--pick|budget ran out|no program was found")
+Stopper = threading.Event | Callable[[], bool] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +60,31 @@ class Answer(Shown):
         default="", kw_only=True
     )  # the reading in plain English; asked, it gives the same
     choice: int = field(default=1, kw_only=True, repr=False)  # its number in choices.png, for `pick`
+    _corrections: Sequence[Sequence[Correction]] = field(default=(), kw_only=True, repr=False)
+
+    def corrected(
+        self, marks: Marks | Sequence[Marks | None], budget: float = 2.5, *, stop: Stopper = None
+    ) -> "Answer":
+        """The answer of a program that goes on from this one, to meet these marks and the earlier ones.
+
+        The marks are on the first image, or are a list with those of each image. The question stays, and the
+        program holds no coordinates. A warning says how many marks it does not meet.
+        """
+        check_search_options(budget, 0, endless=False)
+        deadline, images = Deadline(budget, stopping(stop)), list(map(image_of, self.images))
+        wishes = gathered(marks, [extent(each.pixels) for each in images], self._corrections)
+        starts = [self, *(each for each in self.alternatives if each.reading == self.reading)]
+
+        def evaluators(start: int) -> list[Evaluator]:
+            program = starts[start].program
+            return [evaluator_for(program, image, inputs_of(program, self.inputs)) for image in images]
+
+        scripts, stated = [each.program.script for each in starts], any(map(str.isdecimal, self.reading))
+        best, *others = (
+            _after(replace(starts[found.origin], choice=place, _corrections=wishes), found)
+            for place, found in enumerate(correct(scripts, evaluators, wishes, deadline, stated=stated), 1)
+        )
+        return replace(best, alternatives=others)
 
     def account(self) -> str:
         """How the question was read, what was assumed, and the program."""
@@ -94,6 +130,7 @@ def ask(
     *,
     rules: FilePath | Sequence[FilePath] = (),
     pick: int = 1,
+    stop: Stopper = None,
 ) -> Answer:
     """Find a program that answers a question about an image, or about each of a list of images.
 
@@ -101,6 +138,7 @@ def ask(
     `inputs` are further images that the question names. `budget` is in seconds. The search makes no
     random choice, so every `seed` gives the same program. `rules` are files of further words and rules.
     `pick` takes another of the choices: 1 is the best, and 2 the first of its `alternatives`.
+    Once `stop` is set, or gives True, the search ends with an error.
     """
     if not isinstance(question, str):
         raise InputError(f"the question must be a text, not {type(question).__name__}; the image comes first")
@@ -126,6 +164,7 @@ def ask(
         budget,
         [shared_spacing(scene.values()) for scene in scenes],
         int(pick),
+        stopping(stop),
     )
     best, *runners_up = (
         replace(_answer(candidate, scenes, asked.channels), question=question, images=images, inputs=others)
@@ -137,6 +176,39 @@ def ask(
         doubt = f"another reading scores about as well, and gives {theirs}; --pick 2 takes it"
         best = replace(best, ambiguous=True, warnings=(*best.warnings, doubt))
     return replace(best, alternatives=runners_up)
+
+
+def _after(start: Answer, found: Corrected) -> Answer:
+    """Of what was said of the start, the doubts about its objects no longer hold."""
+    confidence = min(max(start.confidence + found.gain, 0), max(start.confidence, 0.99))
+    warnings = [text for text in start.warnings if not _OUTDATED.search(text)]
+    if found.unmet:
+        marks = sum(map(len, start._corrections))
+        which = "this correction" if marks == 1 else f"{found.unmet} of the {marks} corrections"
+        warnings.append(
+            f"no program was found that meets {which} without doing more harm elsewhere; "
+            "mark more of the same kind, or draw examples for `learn`"
+        )
+    elif confidence < SURE_ENOUGH:
+        warnings.append(
+            f"other objects may still be wrong (confidence {confidence:.2f}); look at the overlay"
+        )
+    return replace(
+        Answer(**{each.name: getattr(start, each.name) for each in fields(Answer)}),
+        value=found.values[0],
+        values=found.values,
+        program=Program(show_script(found.script)),
+        score=start.score + found.gain,
+        confidence=confidence,
+        warnings=tuple(warnings),
+        alternatives=[],
+        ambiguous=False,
+        _derivation="The search went on from an earlier program, to meet the corrections.",
+    )
+
+
+def stopping(stop: Stopper) -> Callable[[], bool]:
+    return stop.is_set if isinstance(stop, threading.Event) else stop or bool
 
 
 def check_search_options(budget: object, seed: object, *, endless: bool = True) -> None:

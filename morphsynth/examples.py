@@ -15,6 +15,8 @@ from morphsynth.reading.annotations.pairing import partly_paired
 from morphsynth.reading.channels import channel_of
 from morphsynth.reading.folders import images_in, is_collection
 from morphsynth.reading.images import Channels, Image, ImageLike, image_of
+from morphsynth.work.folder import is_work, read_work
+from morphsynth.work.lessons import examples_in
 from primitives.errors import InputError
 from primitives.inputs.conversion import checked_pixels
 from synth.learning.evidence.examples import Example
@@ -23,6 +25,10 @@ from synth.terms import MAIN_INPUT, input_name
 
 def pair_up(images: Any, masks: Any) -> tuple[list[ImageLike], list[Marks | None]]:
     """Two lists of one length, from lists, folders, or one image and its marks. The unmarked come last."""
+    if masks is None:
+        if not is_work(images):
+            raise InputError("there are no marks; give the images' masks, or a folder of the studio's work")
+        return examples_in(read_work(images), Path(images).resolve())
     if isinstance(images, str | os.PathLike) and isinstance(masks, str | os.PathLike):
         if (counts := read_counts(masks)) is not None:
             return _counted(Path(images), counts, masks)

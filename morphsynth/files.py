@@ -125,7 +125,11 @@ def staged(folder: Path, protected: Iterable[FilePath] = ()) -> Iterator[Path]:
             shutil.rmtree(scratch, ignore_errors=True)
 
 
-def write_text(path: Path, text: str, protected: Iterable[FilePath] = ()) -> None:
+def write_text(path: Path, text: str, protected: Iterable[FilePath] = (), *, durable: bool = False) -> None:
+    """If `durable`, even a loss of power leaves the old text or the new one."""
     path = path.resolve()  # a link keeps pointing at the file
-    with staged(path.parent, protected) as scratch:
-        (scratch / path.name).write_text(text, encoding="utf-8")
+    with staged(path.parent, protected) as scratch, (scratch / path.name).open("w", encoding="utf-8") as file:
+        file.write(text)
+        if durable:
+            file.flush()
+            os.fsync(file.fileno())

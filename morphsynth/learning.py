@@ -1,6 +1,5 @@
 """Learning a program from examples, and what comes back."""
 
-import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -10,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from morphsynth.answer import Answer, check_search_options, indented
+from morphsynth.answer import Answer, Stopper, check_search_options, indented, stopping
 from morphsynth.evidence import Marks
 from morphsynth.examples import all_channels, example_of, inputs_of, pair_up
 from morphsynth.program import Program, found_program, main_image
@@ -98,7 +97,7 @@ class Learned(Answer):
 
 def learn(
     images: Sequence[ImageLike] | ImageLike,
-    masks: Sequence[Marks | None] | Marks,
+    masks: Sequence[Marks | None] | Marks | None = None,
     question: str | None = None,
     budget: float = 60,
     seed: int = 0,
@@ -106,12 +105,13 @@ def learn(
     classes: bool = False,
     partial: bool = False,
     on_progress: Callable[[Progress], None] | None = None,
-    stop: threading.Event | Callable[[], bool] | None = None,
+    stop: Stopper = None,
     evaluations: int | None = None,
 ) -> Learned:
     """Find a program that gives, on each image, what is marked on it.
 
-    `images` and `masks` are two lists, or two folders whose files are paired by name. A label image,
+    `images` and `masks` are two lists, or two folders whose files are paired by name; or `images`
+    alone is a folder of the studio's. A label image,
     `Scribbles`, `Clicks` or a count may stand for a mask, and None for an image that has no marks. With
     `classes`, each value of a label image is a class and not an object. With `partial`, its 0 means unknown.
     A `question` fixes the shape of the program.
@@ -123,8 +123,7 @@ def learn(
     check_search_options(budget, seed, endless=False)
     if evaluations is not None and (not isinstance(evaluations, Integral) or int(evaluations) < 1):
         raise InputError(f"evaluations must be a whole number above 0, not {evaluations!r}")
-    stopping = stop.is_set if isinstance(stop, threading.Event) else stop or bool
-    spending = Budget(float(budget), stopping, evaluations)
+    spending = Budget(float(budget), stopping(stop), evaluations)
     images, masks = pair_up(images, masks)
     if classes and question is not None:
         raise InputError("a question picks objects, and classes are learnt without one; leave it out")

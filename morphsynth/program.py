@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
 
 from dsl import core, grids, interpreter
 from dsl.checker import check_script
@@ -10,7 +13,7 @@ from dsl.levels import fixed_levels
 from dsl.parser import parse_script
 from dsl.printer import show_script
 from dsl.syntax import FORMAT_VERSION, Assignment, Input, Name, Output, Script, substitute
-from morphsynth.files import FilePath, read_text
+from morphsynth.files import FilePath, read_text, write_text
 from morphsynth.jupyter import Shown
 from morphsynth.reading.annotations.labels import labels_in
 from morphsynth.reading.channels import channel_of, channels_of, opened
@@ -19,10 +22,14 @@ from morphsynth.reading.pixel_sizes import parsed_pixel_size
 from morphsynth.reading.standalone import read_file
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import InputError
+from primitives.geodesy.labelling import labelled
 from primitives.inputs.bit_depths import apparent_white, own_white
-from primitives.inputs.calibration import Spacing
-from primitives.inputs.conversion import checked_pixels, is_colour, single_plane
+from primitives.inputs.calibration import Spacing, on_even_grid
+from primitives.inputs.conversion import as_grey, checked_pixels, is_colour, single_plane
+from primitives.objects.tables import table
 from synth.terms import MAIN_INPUT, input_name
+
+Given = TypeVar("Given", bound=ImageLike)
 
 
 class Program(Shown):
@@ -49,6 +56,25 @@ class Program(Shown):
 
     def __call__(self, image: ImageLike | None = None, /, **inputs: ImageLike) -> Any:
         return evaluator_for(self, image, inputs).results(self._block.result)[0]
+
+    def objects(self, image: ImageLike | None = None, /, **inputs: ImageLike) -> Array | None:
+        """A label image of the objects that the program gives, counts or measures; None if it has none."""
+        node = objects_node(self)
+        return None if node is None else labelled(evaluator_for(self, image, inputs).results(node)[0])
+
+    def measures(self, image: ImageLike | None = None, /, **inputs: ImageLike) -> dict[str, Array]:
+        """A column for each usual measure of those objects, and the program's own if it has any."""
+        main = next(iter(named_images(self, image, inputs).values()))
+        return measures_of(self, evaluator_for(self, image, inputs), main)
+
+    def steps(self, image: ImageLike | None = None, /, **inputs: ImageLike) -> dict[str, Any]:
+        """The value of each statement, by its name."""
+        values = evaluator_for(self, image, inputs).results(*self._block.steps)
+        return {step.name: value for step, value in zip(self._block.steps, values, strict=True)}
+
+    def save(self, path: FilePath) -> None:
+        """As Python if the name ends in `.py`, and otherwise as a `.morph` file."""
+        write_text(Path(path), self.to_python() if Path(path).suffix.lower() == ".py" else file_text(self))
 
     def to_python(self, *, bare: bool = False) -> str:
         """The source of a module with `run(image, **inputs)`. Unless it is `bare`, it is also a script."""
@@ -104,6 +130,11 @@ def named_images(
     return {name: image_of(given[name]) for name in program.inputs}
 
 
+def inputs_of(program: Program, inputs: Mapping[str, Given]) -> dict[str, Given]:
+    """Those of the further images that a program declares."""
+    return {name: inputs[name] for name in list(program.inputs)[1:] if name in inputs}
+
+
 def channels_read(program: Program) -> dict[str, int | str]:
     """The inputs that are channels of the image, each with its number or its name."""
     given = (each for each in program.block.parameters if isinstance(each, core.Given))
@@ -154,6 +185,24 @@ def objects_node(program: Program) -> core.Node | None:
     """The output if it is objects, or else those that it counts or measures."""
     objects = core.objects_of(program.block.result)
     return objects if objects is None or objects is program.block.result.work else _on_pixels(objects)
+
+
+def measuring(objects: core.Node, evaluator: interpreter.Evaluator, image: Image) -> core.Node:
+    """The usual table of some objects. Its grey levels are the file's, whatever the program declares."""
+    levels = core.given("the grey levels", Kind.GREY)
+    evaluator.given[levels.name] = on_even_grid(as_grey(image.pixels), evaluator.spacing)
+    return core.apply(Kind.TABLE, table, (objects, levels))
+
+
+def measures_of(program: Program, evaluator: interpreter.Evaluator, image: Image) -> dict[str, Array]:
+    if (objects := objects_node(program)) is None:
+        return {}
+    usual, value = evaluator.results(
+        measuring(objects, evaluator, main_image(program, image)), program.block.result
+    )
+    own = value if isinstance(value, dict) else {}
+    # Only its labels prove that a table has a row for each of the same objects.
+    return own | usual if np.array_equal(own.get("label", ()), usual["label"]) else usual
 
 
 def _on_pixels(objects: core.Node) -> core.Node:

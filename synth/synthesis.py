@@ -68,6 +68,7 @@ def synthesise(
     budget: float,
     spacings: Sequence[Spacing] = (),
     pick: int = 1,
+    stop: Callable[[], bool] = bool,
 ) -> Synthesis:
     """Each scene is the main image and the named ones that go with it; `names` are for messages."""
     others = [name for name in scenes[0] if name != MAIN_INPUT]
@@ -75,7 +76,7 @@ def synthesise(
     universe = Universe(scenes, names, spacings)
     require_calibration(reading.term, universe)
     prior = prior_of(reading.term, reading.traits, base.traits, universe.scenes[0].spacing)
-    search = Finder(base, universe, Deadline(budget), prior)
+    search = Finder(base, universe, Deadline(budget, stop), prior)
     try:
         return _answered(reading, search, pick)
     finally:

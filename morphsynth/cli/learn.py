@@ -10,8 +10,13 @@ from morphsynth.cli.terminal import images_named, learning_bar
 
 def declare(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("images", metavar="IMAGES", help="an image, or a folder of them")
-    add("masks", metavar="MASKS", help="its mask, labels, scribbles, clicks or count, or a folder of those")
+    add("images", metavar="IMAGES", help="an image, or a folder of them; or, alone, the studio's work")
+    add(
+        "masks",
+        nargs="?",
+        metavar="MASKS",
+        help="its mask, labels, scribbles, clicks or count, or a folder of those",
+    )
     add("--question", metavar="TEXT", help="fixes the shape of the program")
     add("--classes", action="store_true", help="each value of a label image is a class, and not an object")
     add("--partial", action="store_true", help="only some objects are outlined, so 0 means unknown")
@@ -26,7 +31,7 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(
     images: str,
-    masks: str,
+    masks: str | None,
     question: str | None,
     budget: float,
     unmarked: list[str],
@@ -51,15 +56,16 @@ def run(
     from morphsynth.writing.result_folder import save_answer
 
     files, marks = pair_up(images, masks)
-    names = [str(each) for each in files]
+    given: list[Any] = [each if masks is None else str(each) for each in files]  # the studio's come open
+    names = [getattr(each, "path", "") if masks is None else each for each in given]
     known = {Path(name).resolve() for name in names}
-    names += [name for name in images_named(unmarked, folder) if Path(name).resolve() not in known]
-    drawn = [str(each) for each in marks if each is not None]
-    protected = [*names, masks, *drawn]
+    more = [name for name in images_named(unmarked, folder) if Path(name).resolve() not in known]
+    drawn = [str(each) for each in marks if each is not None] if masks else [images]
+    protected = [*names, *more, masks or images, *drawn]
     with learning_bar() as show:
         answer = learn(
-            [opened_file(name, Reading(**flags)) for name in names],
-            [*marks, *[None] * (len(names) - len(marks))],
+            [opened_file(x, Reading(**flags)) if isinstance(x, str) else x for x in (*given, *more)],
+            [*marks, *[None] * len(more)],
             question,
             budget,
             seed,

@@ -7,6 +7,7 @@ import webbrowser
 from argparse import ArgumentParser
 from contextlib import suppress
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from morphsynth.cli.flags import named_files, reading_options, rules_option, with_option
@@ -15,7 +16,12 @@ from primitives.errors import InputError
 
 
 def declare(parser: ArgumentParser) -> None:
-    parser.add_argument("images", nargs="*", metavar="IMAGE", help="files, folders or sample:NAME")
+    parser.add_argument(
+        "images", nargs="*", metavar="IMAGE", help="files, folders or sample:NAME; or a folder of work"
+    )
+    parser.add_argument(
+        "--work", type=Path, metavar="FOLDER", help="where marks, questions and programs are kept"
+    )
     with_option(parser)
     rules_option(parser)
     parser.add_argument("--port", type=int, default=0, metavar="N", help="by default, any that is free")
@@ -24,26 +30,47 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(
-    images: list[str], pairs: list[str], rules: list[str], port: int, flags: dict[str, Any], *, browse: bool
+    images: list[str],
+    work: Path | None,
+    pairs: list[str],
+    rules: list[str],
+    port: int,
+    flags: dict[str, Any],
+    *,
+    browse: bool,
 ) -> None:
     if not (find_spec("fastapi") and find_spec("uvicorn")):
         raise InputError("the studio needs two more packages; run: pip install fastapi uvicorn")
+    from morphsynth.answer import rule_base
     from morphsynth.reading.layout import Reading
-    from morphsynth.studio.gallery import Gallery
+    from morphsynth.studio.keeping import kept_for, kept_in
     from morphsynth.studio.server import serving
     from morphsynth.studio.workspace import Workspace
+    from morphsynth.work.folder import is_work
 
-    gallery = Gallery(Reading(**flags), named_files(pairs))
-    for path in images_named(images):
-        gallery.add(path)
-    # So that uploaded files are removed however the studio is told to end.
-    for name in {"SIGTERM", "SIGHUP"} & set(dir(signal)):
-        signal.signal(getattr(signal, name), signal.default_int_handler)
-    with suppress(KeyboardInterrupt), serving(Workspace(gallery, rules), port) as address:
-        print(
-            f"The studio is at {address}\nCtrl-C ends it; download what you want to keep first.", flush=True
-        )
-        if browse:  # some browsers do not return until they are closed
-            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-        while True:
-            time.sleep(1)
+    if work is None and images and is_work(images[0]):
+        work, images = Path(images[0]), images[1:]
+    files = images_named(images, work)
+    with suppress(KeyboardInterrupt), kept_in(work) if work else kept_for(images) as keeper:
+        rule_base(rules)  # so that a bad file is not kept
+        with keeper.changing() as kept:
+            if work is None or images or pairs or rules:  # a folder alone opens as it was left
+                kept.companions = {name: _absolute(file) for name, file in named_files(pairs).items()}
+                kept.rules = list(map(_absolute, rules))
+        workspace = Workspace(keeper, Reading(**flags))
+        workspace.gallery.add(files)
+        for name in {"SIGTERM", "SIGHUP"} & set(dir(signal)):
+            signal.signal(getattr(signal, name), signal.default_int_handler)
+        with serving(workspace, port) as address:
+            print(
+                f"The studio is at {address}\nCtrl-C ends it. Your work is kept in {keeper.folder}",
+                flush=True,
+            )
+            if browse:  # some browsers do not return until they are closed
+                threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+            while True:
+                time.sleep(1)
+
+
+def _absolute(file: str) -> str:
+    return file if file.startswith("sample:") else str(Path(file).absolute())

@@ -1,7 +1,6 @@
 """The numbers in a program: what each one sets, the values worth trying, and the program with another."""
 
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -15,11 +14,11 @@ from morphsynth.program import Program
 from morphsynth.report.trace import Step, Trace, steps_of
 from primitives.catalogue.declaration import Operator
 from primitives.catalogue.kinds import Kind, Range
+from synth.search.plateau import RANGE_REMARK
 
 Numeral = Number | Quantity
 _REACH = 4  # times the present value
 _SPAN_AT_ZERO = 10
-_RANGE_REMARK = re.compile(r"(^|; )(same answer |\S+ is critical).*")
 
 
 @dataclass(frozen=True)
@@ -119,7 +118,7 @@ def with_number(program: Program, number: Numeral, value: float) -> Program:
         return map_parts(part, changed)
 
     statements = tuple(
-        replace(line, value=changed(line.value), comment=_RANGE_REMARK.sub("", line.comment))
+        replace(line, value=changed(line.value), comment=RANGE_REMARK.sub("", line.comment))
         if isinstance(line, Assignment | Output)
         else line
         for line in program.script.statements

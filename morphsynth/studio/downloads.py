@@ -7,10 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from morphsynth.program import Program, file_text
+from morphsynth.program import Program, file_text, inputs_of
+from morphsynth.reading.images import image_of
 from morphsynth.report.pages import answer_report, program_report
-from morphsynth.studio.gallery import Entry, inputs_of
 from morphsynth.studio.workspace import Workspace
+from morphsynth.work.sources import Source
 from morphsynth.writing.outcomes import OBJECT_ROWS, computed
 from morphsynth.writing.result_folder import (
     OBJECTS_FILE,
@@ -25,16 +26,17 @@ from primitives.errors import InputError, MorphsynthError
 @contextmanager
 def _results(workspace: Workspace, program: Program, saved: str) -> Iterator[Path]:
     """A folder with the results of every image, of which one at a time is in memory."""
-    entries = workspace.gallery.entries
+    views = list(workspace.gallery.all_views())
+    stems = distinct_stems([view.plane._replace(path=view.plane.name.partition(" [")[0]) for view in views])
     with TemporaryDirectory() as name:
         folder, outcomes, parts = Path(name), [], {}
-        for index, (entry, stem) in enumerate(zip(entries, distinct_stems(entries), strict=True)):
+        for index, (view, stem) in enumerate(zip(views, stems, strict=True)):
             try:
-                image, inputs = workspace.gallery.read(entry)
+                image, inputs = workspace.gallery.read(view)
                 outcomes.append(computed(program, image, inputs_of(program, inputs), folder / stem, [saved]))
             except MorphsynthError as error:
                 raise InputError(
-                    f"nothing was saved, as the program fails on {entry.name}: {error}"
+                    f"nothing was saved, as the program fails on {view.plane.name}: {error}"
                 ) from None
             if (rows := folder / (stem + OBJECT_ROWS)).exists():
                 parts[index] = rows
@@ -42,7 +44,7 @@ def _results(workspace: Workspace, program: Program, saved: str) -> Iterator[Pat
         yield folder
 
 
-def _masks(workspace: Workspace, program: Program, _: Entry) -> bytes:
+def _masks(workspace: Workspace, program: Program, _: Source) -> bytes:
     archive = io.BytesIO()
     with _results(workspace, program, "labels") as folder, zipfile.ZipFile(archive, "w") as members:
         members.writestr(PROGRAM_FILE, file_text(program))
@@ -51,22 +53,22 @@ def _masks(workspace: Workspace, program: Program, _: Entry) -> bytes:
     return archive.getvalue()
 
 
-def _table(workspace: Workspace, program: Program, _: Entry) -> bytes:
+def _table(workspace: Workspace, program: Program, _: Source) -> bytes:
     """A row for each object or, of a program that finds none, for each image."""
     with _results(workspace, program, "objects") as folder:
         return (folder / (OBJECTS_FILE if (folder / OBJECTS_FILE).exists() else SUMMARY_FILE)).read_bytes()
 
 
-def _report(workspace: Workspace, program: Program, entry: Entry) -> bytes:
+def _report(workspace: Workspace, program: Program, source: Source) -> bytes:
     """With the account of the search, as long as the program is still the one that it found."""
-    best = workspace.candidates[0].answer if workspace.candidates else None
-    if best is not None and best.program == program and entry in workspace.found_on:
+    image, inputs = workspace.gallery.read(workspace.gallery.view(source))
+    best = workspace.answer
+    if best and best.program == program and image.name in (image_of(each).name for each in best.images):
         return answer_report(best).encode()
-    image, inputs = workspace.gallery.read(entry)
     return program_report(program, [image], inputs_of(program, inputs)).encode()
 
 
-DOWNLOADS: dict[str, tuple[str, Callable[[Workspace, Program, Entry], bytes]]] = {
+DOWNLOADS: dict[str, tuple[str, Callable[[Workspace, Program, Source], bytes]]] = {
     "program": (PROGRAM_FILE, lambda _, program, __: file_text(program).encode()),
     "python": ("pipeline.py", lambda _, program, __: program.to_python().encode()),
     "masks": ("masks.zip", _masks),

@@ -5,8 +5,6 @@ import socket
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import uvicorn
 
@@ -29,8 +27,8 @@ def serving(workspace: Workspace, port: int = 0) -> Iterator[str]:
     # Connections inherit this. Without it, each small reply would wait 40 ms for an acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
-    with listener, TemporaryDirectory(prefix="morphsynth-", ignore_cleanup_errors=True) as uploads:
-        guarded = Guard(application(workspace, Path(uploads)), token, port)
+    with listener:
+        guarded = Guard(application(workspace), token, port)
         server = uvicorn.Server(
             uvicorn.Config(guarded, lifespan="off", ws="none", log_level="warning", proxy_headers=False)
         )

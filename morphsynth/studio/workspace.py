@@ -1,126 +1,199 @@
-"""All that the page shows is kept here, so that a reload loses nothing."""
+"""What the user does to the work: marks, questions, corrections and edits."""
 
-import logging
-import threading
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Literal
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 
 from dsl.interpreter import Cache
-from morphsynth.answer import Answer, ask
-from morphsynth.files import FilePath
-from morphsynth.learning import Learned, Progress, learn
-from morphsynth.program import Program
+from morphsynth.answer import Answer, ask, rule_base
+from morphsynth.corrections import gathered
+from morphsynth.learning import Progress, learn
+from morphsynth.program import Program, inputs_of
+from morphsynth.reading.images import Image, ImageLike
+from morphsynth.reading.layout import Reading
+from morphsynth.report.markup import encodable
 from morphsynth.report.trace import Trace
-from morphsynth.studio.gallery import Entry, Gallery, inputs_of
-from morphsynth.studio.marks import Marks, evidence
-from primitives.errors import InputError, MorphsynthError
+from morphsynth.studio.gallery import Gallery, View
+from morphsynth.studio.keeping import Keeper
+from morphsynth.studio.offers import answer_of, offers_of
+from morphsynth.studio.searches import Job
+from morphsynth.without_flags import without_flags
+from morphsynth.work.folder import Attempt, Offer
+from morphsynth.work.lessons import examples_in
+from morphsynth.work.marks import Fault, Mark, corrections
+from morphsynth.work.sources import Source
+from primitives.errors import InputError
+from synth.errors import UnsaidChannel
+from synth.language.question import read_question
 
-_log = logging.getLogger(__name__)
-MOST_CANDIDATES = 5
-
-
-@dataclass(frozen=True)
-class Offer:
-    program: Program
-    score: float
-    answer: Answer | None = None  # once the search has ended
-
-
-@dataclass
-class Job:
-    kind: Literal["ask", "learn"]
-    images: list[Entry]
-    running: bool = True
-    share: float = 0  # of the budget
-    score: float | None = None
-    error: str = ""
-    stop: threading.Event = field(default_factory=threading.Event)
-    abandoned: bool = False
+_REMEDIES = {"pixel-size": "press Scale and draw along the scale bar", "channel": "pick one under the image"}
 
 
 class Workspace:
-    def __init__(self, gallery: Gallery, rules: Sequence[FilePath] = ()) -> None:
-        self.gallery, self.rules = gallery, rules
-        self.marks = Marks()
-        self.question = ""
-        self.text = ""  # the program as it stands in the editor, valid or not
-        self.candidates: list[Offer] = []
-        self.found_on: list[Entry] = []
+    def __init__(self, keeper: Keeper, reading: Reading) -> None:
+        self.keeper, self.work = keeper, keeper.work
+        self.gallery = Gallery(keeper, reading)
         self.search: Job | None = None
-        self._lock = threading.Lock()
+        self.answer: Answer | None = None  # of the last search, for its report
+        self._undoing: list[tuple[Source, Callable[[], None]]] = []
 
-    def trace(self, program: Program, entry: Entry) -> Trace:
+    def worded(self, text: str) -> str:
+        """A message as the page shows it."""
+        return encodable(without_flags(self.gallery.with_names(text), _REMEDIES))
+
+    def trace(self, program: Program, source: Source) -> Trace:
         """On the image in view, whose values are kept for the next change of the program."""
-        image, inputs, cache = self.gallery.opened(entry)
+        image, inputs, cache = self.gallery.opened(self.gallery.view(source))
         return Trace(program, image, inputs_of(program, inputs), cache)
 
-    def passing_trace(self, program: Program, entry: Entry) -> Trace:
-        image, inputs = self.gallery.read(entry)
+    def passing_trace(self, program: Program, view: View) -> Trace:
+        image, inputs = self.gallery.read(view)
         return Trace(program, image, inputs_of(program, inputs), Cache(2**27))
 
-    def ask(self, question: str, entry: Entry) -> None:
-        def work() -> Answer:
-            image, inputs = self.gallery.read(entry)
-            return ask(image, question, inputs, rules=self.rules)
+    def edit(self, text: str) -> None:
+        with self.keeper.changing() as work:
+            attempt = work.current or self._begun(Attempt())
+            attempt.program = text
+            if text.strip() and all(offer.program != text for offer in attempt.offers):
+                attempt.own = text
 
-        self.question = question
-        self._start(Job("ask", [entry]), work)
+    def turn_to(self, place: int) -> None:
+        """An earlier attempt."""
+        if place >= len(self.work.attempts):
+            raise InputError("there is no such answer; reload the page")
+        with self.keeper.changing() as work:
+            self.close()
+            work.attempt, self.search = place, None
+            work.question = work.attempts[place].question
+
+    def set_marks(self, source: Source, marks: tuple[Mark, ...]) -> None:
+        with self.keeper.changing():
+            before, source.marks = source.marks, marks
+            self._undoing.append((source, lambda: setattr(source, "marks", before)))
+
+    def add_mark(self, source: Source, mark: Mark) -> None:
+        inside = all(0 <= place < size for place, size in zip(mark.pixel, source.shape, strict=True))
+        if mark.width is None and not inside:
+            raise InputError("a click must lie inside the image")
+        with self.keeper.lock:
+            self.set_marks(source, (*source.marks, mark))
+
+    @property
+    def can_undo(self) -> bool:
+        return any(source in self.work.images for source, _ in self._undoing)
+
+    def undo(self) -> int | None:
+        """The last mark or correction. Returns the number of its image."""
+        with self.keeper.changing() as work:
+            while self._undoing:
+                source, restore = self._undoing.pop()
+                if source in work.images:
+                    restore()
+                    return source.number
+        return None
+
+    def ask(self, question: str, source: Source) -> None:
+        job, view = Job("ask"), self.gallery.view(source)
+
+        def work() -> None:
+            image, inputs = self.gallery.read(view)
+            answer = ask(
+                self._subject(image, question, list(inputs)),
+                question,
+                inputs,
+                rules=self.work.rules,
+                stop=job.stop,
+            )
+            self._adopt(job, Attempt(question), offers_of(answer), answer)
+
+        def refused() -> None:
+            with self.keeper.changing() as work:
+                work.attempt = work.attempt if job.abandoned else None
+
+        with self.keeper.changing():
+            self.work.question = question
+        self._start(job, work, refused)
+
+    def correct(self, source: Source, fault: Fault) -> None:
+        if (attempt := self.work.current) is None or not attempt.program.strip():
+            raise InputError("there is no answer to correct yet; ask a question first")
+        gathered(corrections([fault], volume=False), [source.shape], ())  # so that a bad one is not kept
+        job, before, place = Job("correct"), replace(attempt), self.work.attempt
+
+        def restore() -> None:
+            self.close()
+            self.search, self.work.attempt = None, place
+            attempt.offers, attempt.program, attempt.faults = before.offers, before.program, before.faults
+
+        def work() -> None:
+            planes: defaultdict[View, list[Fault]] = defaultdict(list)
+            for each in attempt.faults:
+                planes[self.gallery.view(self.gallery[each.image], (each.time, each.slice))].append(each)
+            images, inputs = zip(*map(self.gallery.read, planes), strict=True)
+            marks = [corrections(each, volume=self.gallery[each[0].image].volume) for each in planes.values()]
+            answer = answer_of(before, images, inputs[0]).corrected(marks, stop=job.stop)
+            self._adopt(job, attempt, offers_of(answer), answer)
+
+        with self.keeper.changing():
+            attempt.faults += (fault,)
+            self._undoing.append((source, restore))
+        self._start(job, work)
 
     def learn(self, budget: float, question: str | None) -> None:
-        marked = [(entry, marks) for entry in self.gallery.entries if (marks := self.marks[entry.number])]
-        if not marked:
-            raise InputError("there is nothing to learn from yet; paint or click on the image")
-        search = Job("learn", [entry for entry, _ in marked])
+        images, masks = examples_in(self.work, self.keeper.folder)
+        faults = self.work.current.faults if self.work.current else ()
+        job, attempt = Job("learn"), Attempt(question or "", learnt=True, faults=faults)
 
         def show(progress: Progress) -> None:
-            search.share, search.score = progress.share, progress.score
-            self._adopt(search, [Offer(choice.program, choice.score) for choice in progress.candidates])
+            job.share, job.score = progress.share, progress.score
+            self._adopt(
+                job, attempt, tuple(Offer(str(each.program), each.score) for each in progress.candidates)
+            )
 
-        def work() -> Learned:
-            images = [entry.plane.read() for entry, _ in marked]
-            masks = [evidence(marks, entry.shape) for entry, marks in marked]
-            return learn(images, masks, question, budget, on_progress=show, stop=search.stop)
+        def work() -> None:
+            answer = learn(images, masks, question, budget, on_progress=show, stop=job.stop)
+            self._adopt(job, attempt, offers_of(answer), answer)
 
-        self._start(search, work)
+        self._start(job, work)
 
     def stop(self) -> None:
-        """Learning ends with the best program so far. A question's search has none, and is abandoned."""
-        with self._lock:
+        """Learning ends with the best program so far. Another search has none, and is abandoned."""
+        with self.keeper.lock:
             if self.search is not None and self.search.kind == "learn":
                 self.search.stop.set()
             else:
-                self._abandon()
+                self.close()
 
     def close(self) -> None:
-        with self._lock:
-            self._abandon()
+        with self.keeper.lock:
+            if self.search is not None and self.search.running:
+                self.search.abandon()
 
-    def _abandon(self) -> None:
-        if self.search is not None:
-            self.search.abandoned, self.search.running = True, False
-            self.search.stop.set()
+    def _subject(self, image: Image, question: str, inputs: list[str]) -> ImageLike:
+        """All the channels, unless the question does not say which it means: then the one in view."""
+        if image.siblings:
+            with suppress(UnsaidChannel):
+                read_question(question, rule_base(self.work.rules), inputs, image.siblings.names)
+                return image.siblings
+        return image
 
-    def _start(self, search: Job, work: Callable[[], Answer]) -> None:
-        with self._lock:
-            self._abandon()
-            self.search = search
-        threading.Thread(target=self._conduct, args=(search, work), daemon=True).start()
+    def _start(self, job: Job, work: Callable[[], None], refused: Callable[[], None] = lambda: None) -> None:
+        with self.keeper.lock:
+            self.close()
+            self.search = job
+        job.start(work, refused)
 
-    def _conduct(self, search: Job, work: Callable[[], Answer]) -> None:
-        try:
-            answer = work()
-            self._adopt(search, [Offer(a.program, a.score, a) for a in (answer, *answer.alternatives)])
-        except MorphsynthError as error:
-            search.error = str(error)
-        except Exception as error:  # the page must not wait for ever
-            _log.exception("the search failed")
-            search.error = f"the search failed with {type(error).__name__}; the terminal has the details"
-        finally:
-            search.running = False
+    def _begun(self, attempt: Attempt) -> Attempt:
+        self.work.attempt = len(self.work.attempts)
+        self.work.attempts.append(attempt)
+        return attempt
 
-    def _adopt(self, search: Job, candidates: list[Offer]) -> None:
-        with self._lock:
-            if candidates and not search.abandoned:
-                self.candidates, self.text = candidates[:MOST_CANDIDATES], str(candidates[0].program)
-                self.found_on = search.images
+    def _adopt(
+        self, job: Job, attempt: Attempt, offers: tuple[Offer, ...], answer: Answer | None = None
+    ) -> None:
+        with self.keeper.changing() as work:
+            if offers and not job.abandoned:
+                if work.current is not attempt:
+                    self._begun(attempt)
+                attempt.offers, attempt.program, self.answer = offers, offers[0].program, answer

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from dsl import core
 from dsl.interpreter import Evaluator
 from dsl.units import length_powers
 from morphsynth.in_words import described, figure
-from morphsynth.program import Program, evaluator_for, objects_node
+from morphsynth.program import Program, evaluator_for, measuring, objects_node
 from morphsynth.reading.images import Image
 from morphsynth.reading.orientation import as_stored
 from morphsynth.writing.formats.png import write_png
@@ -22,9 +21,7 @@ from morphsynth.writing.overlay import overlay
 from morphsynth.writing.pictures import WRITERS, write_picture
 from primitives.catalogue.kinds import PICTURES, Array, Kind
 from primitives.geodesy.labelling import labelled
-from primitives.inputs.calibration import Spacing, on_even_grid, unit_name, with_units
-from primitives.inputs.conversion import as_grey
-from primitives.objects.tables import table
+from primitives.inputs.calibration import Spacing, unit_name, with_units
 from synth.judging.fitness import FitCheck
 
 USUALLY_SAVED = ("overlay", "objects")
@@ -98,9 +95,7 @@ def computed(
     """Run the program. With a `stem`, write the result there, and what else is to be `saved`."""
     evaluator, result = evaluator_for(program, image, inputs), program.block.result
     shown = objects_node(program) if stem and saved else None
-    measured = _measurements(shown) if shown and "objects" in saved else None
-    if measured:
-        evaluator.given[_LEVELS.name] = on_even_grid(as_grey(image.pixels), evaluator.spacing)
+    measured = measuring(shown, evaluator, image) if shown and "objects" in saved else None
     fit, wanted = FitCheck(program.block), list(filter(None, [result, shown, measured]))
     value, *further = evaluator.results(*wanted, *fit.nodes)
     outcome = outcome_of(image.name, program, value, evaluator.spacing)
@@ -123,13 +118,6 @@ def computed(
     else:
         return outcome
     return replace(outcome, file=path.name)
-
-
-_LEVELS = core.given("the grey levels", Kind.GREY)  # as the file has them, whatever the program declares
-
-
-def _measurements(objects: core.Node) -> core.Node:
-    return core.apply(Kind.TABLE, table, (objects, _LEVELS))
 
 
 def _notes(evaluator: Evaluator) -> list[str]:

@@ -7,14 +7,15 @@ passes over.
 import re
 from collections.abc import Sequence
 
-from dsl.core import Block, Named, Node
+from dsl.core import Block, Named, Node, objects_of
+from dsl.interpreter import Evaluator
 from primitives.catalogue.kinds import Array, Kind
 from synth.judging.agreement import Form
 from synth.judging.judge import standard_judge
 from synth.judging.viewer import Viewer, Wanted
 
 FAR_WORSE = 0.6  # a share of the program's own fit
-_REMARK = re.compile(rf"fit (0\.\d+|1\.0+) as ({'|'.join(Form)})")
+FIT_REMARK = re.compile(rf"fit (0\.\d+|1\.0+) as ({'|'.join(Form)})")
 
 
 def remark(fit: float, form: Form) -> str:
@@ -29,8 +30,8 @@ class FitCheck:
     """The steps of a program that the judge must see again."""
 
     def __init__(self, program: Block) -> None:
-        self._image = program.parameters[0]
-        found = ((step, _REMARK.search(step.line.comment if step.line else "")) for step in program.steps)
+        self._image, self._objects = program.parameters[0], objects_of(program.result)
+        found = ((step, FIT_REMARK.search(step.line.comment if step.line else "")) for step in program.steps)
         photograph = self._image.kind in (Kind.GREY, Kind.COLOUR)
         self._judged: list[tuple[Named, float, Form]] = [
             (step, float(said[1]), Form(said[2]))
@@ -43,6 +44,18 @@ class FitCheck:
     def nodes(self) -> list[Node]:
         """Those whose values `doubt` needs; none for a program that says nothing of its fit."""
         return [self._image, *self._fields, *(step for step, _, _ in self._judged)] if self._judged else []
+
+    def fit(self, scene: Evaluator) -> float | None:
+        """The judge's score, of the worst step or else of the program's objects. A mask is not judged."""
+        if self._image.kind not in (Kind.GREY, Kind.COLOUR) or self._objects is None:
+            return None
+        viewer = Viewer(*scene.all([self._image, *self._fields]))
+
+        def judged(node: Node, form: Form) -> float:
+            return viewer.fit(scene(node), form, standard_judge(), Wanted())
+
+        said = [judged(step, form) for step, _, form in self._judged]
+        return min(said) if said else max(judged(self._objects, form) for form in Form)
 
     def doubt(self, values: Sequence[Array]) -> str:
         """Empty unless the program fits this image far worse than its own."""

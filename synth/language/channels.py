@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import cast
 
 from primitives.inputs.channels import channels_listed
-from synth.errors import QuestionError
+from synth.errors import QuestionError, UnsaidChannel
 from synth.rules.vocabulary.lexicon import Lexicon, Sense
 from synth.rules.vocabulary.spelling import split_words
 from synth.terms import MAIN_INPUT, Picture, Term, input_name, subterms, term
@@ -215,7 +215,7 @@ class Channels:
 
     def _unsaid(self, kind: str) -> QuestionError:
         example = "'positive for channel 2'" if kind == "marker" else f"'the {_NOUNS[kind]} in channel 1'"
-        return QuestionError(
+        return (UnsaidChannel if kind != "marker" else QuestionError)(
             f"the image holds {len(self.names)} channels, {channels_listed(self.names)}; say which shows the "
             f"{_NOUNS[kind]}, as in {example}, or choose one with --channel N"
         )

@@ -8,7 +8,7 @@ from dsl import syntax
 from dsl.calls import matched
 from dsl.checker import Recipe, standard_functions
 from dsl.printer import COMPARISONS
-from dsl.syntax import Binary, Call, Expression, Name, map_parts, walk
+from dsl.syntax import Assignment, Binary, Call, Expression, Name, Output, Script, map_parts, walk
 from dsl.units import AREAS, LENGTH_PARAMETERS, LENGTHS
 from primitives.catalogue.kinds import LARGEST_RADIUS
 from synth.search.steps import Measured, Step, make_step
@@ -46,11 +46,46 @@ class Enlarger:
         return self.made[step.node.key]
 
     def _scaled(self, number: syntax.Number, power: int, *, odd: bool, selects: bool) -> Expression:
-        value = number.value * self._zoom ** (self._axes if power == 2 else power)
-        value = min(value, 2 * LARGEST_RADIUS - 1) if power == 1 else value
-        value = int(value) | 1 if odd else float(f"{value:.3g}")
+        value = _times(number.value, self._zoom, self._axes, power, odd)
         kind = type(number) if selects or not isinstance(number, Measured) else Proposed
-        return kind(int(value) if value == int(value) else value)
+        return kind(value)
+
+
+def _times(value: float, zoom: float, axes: int, power: int, odd: bool) -> float:
+    value *= zoom ** (axes if power == 2 else power)
+    value = min(value, 2 * LARGEST_RADIUS - 1) if power == 1 else value
+    value = int(value) | 1 if odd else float(f"{value:.3g}")
+    return int(value) if value == int(value) else value
+
+
+@dataclass(frozen=True)
+class _Rescaled(syntax.Number):
+    original: syntax.Number
+
+
+def rescaled(script: Script, zoom: float, axes: int) -> Script:
+    """Roughly the same program, for an image that is so many times as wide. It may no longer be valid.
+
+    A second call takes it back, and a number that was not changed meanwhile is exactly what it was.
+    """
+    if zoom == 1:
+        return script
+
+    def scaled(number: syntax.Number, power: int, *, odd: bool) -> Expression:
+        if isinstance(number, _Rescaled):
+            return number.original
+        value = _times(number.value, zoom, axes, power, odd)
+        if isinstance(number.value, int) and number.value:
+            value = max(1, round(value))
+        return _Rescaled(value, number) if power else number
+
+    statements = (
+        replace(line, value=with_numbers(line.value, scaled))
+        if isinstance(line, Assignment | Output)
+        else line
+        for line in script.statements
+    )
+    return replace(script, statements=tuple(statements))
 
 
 def with_numbers(
@@ -60,8 +95,8 @@ def with_numbers(
     if isinstance(part, syntax.Number):
         return change(part, power, odd=odd)
     if isinstance(part, Call):
-        function = standard_functions()[part.name]
-        if isinstance(function, Recipe) or not function.is_attribute:
+        function = standard_functions().get(part.name)
+        if function and (isinstance(function, Recipe) or not function.is_attribute):
             parameters = (
                 function.parameters if isinstance(function, Recipe) else function.signature.parameters
             )

@@ -1,5 +1,6 @@
 """For each number that the search chose, the range that gives the same answer (Schmitt, §8.3.5.3)."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,6 +15,7 @@ from synth.search.likeness import alike
 from synth.search.steps import Measured, literal
 from synth.search.universe import Universe
 
+RANGE_REMARK = re.compile(r"(^|; )(same answer |\S+ is critical).*")
 # A grey-level step must redo the whole program, so it is tried at fewer values.
 _COARSE = (1.2, 1.5, 2.0)
 _FINE = (1.02, 1.05, 1.08, 1.12, 1.16, 1.2, 1.3, 1.4, 1.5, 1.7, 2.0, 2.5, 3.0, 4.0, 6.0)

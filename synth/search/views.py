@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from dsl.core import Block
 from dsl.interpreter import Cache, Evaluator
 from primitives.catalogue.kinds import Array, Kind
 from primitives.inputs.conversion import as_grey
@@ -45,6 +46,17 @@ def view(
     return Universe.of(
         scenes, [f"image {place + 1}" for place in places], {MAIN_INPUT: kind, FIELD: Kind.MASK}
     )
+
+
+def reduced(scene: Evaluator, program: Block, zoom: int, cache: Cache) -> Evaluator:
+    """The inputs of a program, for that program once it is `rescaled`."""
+    given = {
+        each.name: (binned if each.kind in (Kind.GREY, Kind.COLOUR) else sampled)(
+            scene.given[each.name], zoom
+        )
+        for each in program.parameters
+    }
+    return Evaluator(given, cache, scene.spacing and (zoom * min(scene.spacing),) * len(scene.shape))
 
 
 def window(image: Array, field: Array, form: Form) -> tuple[slice, ...]:

@@ -1,19 +1,19 @@
-// The strip of images: adding and removing them, and trying the program on each.
+// The images, as a strip or as a grid: adding them, removing them, and turning to one.
 
-import { call, inTurn, latestOnly } from "./api.js";
-import { $, element, sentence, toast } from "./dom.js";
-import { state, update, updateImages, watch } from "./state.js";
+import { inTurn } from "./api.js";
+import { $, element, say, sentence, toast } from "./dom.js";
+import { isDoubtful, rankOf, trialOf } from "./folder.js";
+import { planeOf, state, update, updateImages, watch } from "./state.js";
 
-const trials = new Map(); // by image: what the program, as it now stands, gave
 const items = new Map();
 
 function item(image) {
-  const thumbnail = element("img", { src: `images/${image.id}/thumbnail`, alt: "", loading: "lazy" });
+  const layers = ["ground", "found"].map((name) => element(`img.${name}`, { alt: "", loading: "lazy" }));
   const open = element(
     "button.thumbnail",
-    { onclick: () => update({ current: image.id }) },
-    element("span.frame", {}, thumbnail, element("img.found", { alt: "", hidden: true })),
-    element("span.name", { title: image.name }, image.name),
+    { onclick: () => update({ current: image.id, scope: "image" }) },
+    element("span.frame", {}, ...layers, element("span.badge")),
+    element("span.name"),
     element("span.gives"),
   );
   const remove = element("button.remove", { ariaLabel: `Remove ${image.name}`, onclick: () => drop(image.id) }, "×");
@@ -22,40 +22,44 @@ function item(image) {
 
 async function drop(id) {
   const { name, marks } = state.images.find((image) => image.id === id);
-  if (marks.length && !confirm(`Remove ${name}, and your marks on it?`)) return;
+  if ((marks.length || state.faults.some(({ image }) => image === id)) && !confirm(`Remove ${name}, and your marks on it?`)) return;
   updateImages(await inTurn("DELETE", `images/${id}`));
+}
+
+function showLayer(layer, address) {
+  layer.hidden = !address;
+  if (address && layer.getAttribute("src") !== address) layer.src = address;
+}
+
+function renderItem(image) {
+  const part = (selector) => items.get(image.id).querySelector(selector);
+  const { answer, objects, problem, fit } = trialOf(image) ?? {};
+  const marks = image.marks.length ? `${image.marks.length} mark${image.marks.length > 1 ? "s" : ""}` : "";
+  part(".thumbnail").ariaCurrent = image.id === state.current;
+  part(".name").textContent = image.name;
+  part(".gives").textContent = sentence(image.state || (problem ? "does not run" : answer ?? marks));
+  part(".gives").title = problem?.message ?? "";
+  part(".gives").classList.toggle("failed", Boolean(problem || image.state));
+  part(".badge").classList.toggle("doubtful", isDoubtful({ fit }));
+  say(part(".badge"), image.note ? "Changed" : state.scope === "folder" && typeof fit === "number" && `Fit ${fit.toFixed(2)}`);
+  showLayer(part(".ground"), !image.state && `images/${image.id}/thumbnail?${new URLSearchParams({ plane: planeOf(image) })}`);
+  showLayer(part(".found"), objects);
 }
 
 function render() {
   $("#welcome").hidden = state.images.length > 0;
   $("main").hidden = state.images.length === 0;
-  $("#try-all").hidden = state.images.length < 2 || !state.text;
   for (const [id, node] of items) {
     if (!state.images.some((image) => image.id === id) && items.delete(id)) node.remove();
   }
-  for (const image of state.images) {
-    if (!items.has(image.id)) items.set(image.id, $("#gallery").appendChild(item(image)));
-    const part = (selector) => items.get(image.id).querySelector(selector);
-    const { answer, objects, problem } = trials.get(image.id) ?? {};
-    const marks = image.marks.length ? `${image.marks.length} mark${image.marks.length > 1 ? "s" : ""}` : "";
-    part(".thumbnail").ariaCurrent = image.id === state.current;
-    part(".gives").textContent = problem ? "Does not run" : sentence(answer ?? marks);
-    part(".gives").title = problem?.message ?? "";
-    part(".gives").classList.toggle("failed", Boolean(problem));
-    part(".found").hidden = !objects;
-    if (objects) part(".found").src = objects;
-  }
+  const images = state.scope === "folder" ? state.images.toSorted((a, b) => rankOf(a) - rankOf(b)) : state.images;
+  images.forEach((image, place) => {
+    if (!items.has(image.id)) items.set(image.id, item(image));
+    const there = $("#gallery").children[place] ?? null;
+    if (there !== items.get(image.id)) $("#gallery").insertBefore(items.get(image.id), there);
+    renderItem(image);
+  });
 }
-
-const tryAll = latestOnly(async (text, isLatest) => {
-  for (const { id } of state.images) {
-    if (trials.has(id) || !items.has(id)) continue;
-    const trial = await call("POST", `images/${id}/trial`, { text });
-    if (!isLatest() || text !== state.text) return;
-    trials.set(id, trial);
-    render();
-  }
-});
 
 async function upload(files) {
   const refusals = [];
@@ -76,7 +80,6 @@ $("#files").onchange = ({ target }) => {
   target.value = "";
 };
 $("#samples").onclick = async () => updateImages(await inTurn("POST", "samples"));
-$("#try-all").onclick = () => tryAll(state.text);
 
 for (const type of ["dragover", "dragleave", "drop"]) {
   addEventListener(type, (event) => {
@@ -87,5 +90,5 @@ for (const type of ["dragover", "dragleave", "drop"]) {
   });
 }
 
-watch(["text"], () => trials.clear());
-watch(["images", "current", "text"], render);
+watch(["images", "current", "text", "tried", "scope"], render);
+watch(["current", "scope"], () => state.scope === "image" && items.get(state.current)?.scrollIntoView({ block: "nearest" }));

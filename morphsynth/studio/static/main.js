@@ -1,11 +1,16 @@
-import { call, request } from "./api.js";
+import { call, inTurn, request } from "./api.js";
 import { $, choose, chosen, element, sentence, toast } from "./dom.js";
 import { followSearch } from "./search.js";
 import { state, update, updateImages, watch } from "./state.js";
+import "./answer.js";
+import "./correcting.js";
 import "./drawing.js";
 import "./gallery.js";
+import "./planes.js";
 import "./program.js";
 import "./question.js";
+import "./scale.js";
+import "./table.js";
 
 async function download(kind) {
   document.body.classList.add("busy");
@@ -29,11 +34,12 @@ addEventListener("click", ({ target }) => {
 $("#toast button").onclick = () => toast("");
 $("#mode").onchange = () => update({ mode: chosen("mode") });
 
-// The place in the page outlives a reload in the address; the work itself is on the server.
-const place = new URLSearchParams(location.hash.slice(1));
+// A file may have changed while the user was in another window.
+addEventListener("focus", async () => updateImages({ ...(await inTurn("GET", "images")), changed: null }));
+
 const [gallery, search] = await Promise.all([call("GET", "images"), call("GET", "search")]);
-watch(["current", "mode"], () => history.replaceState(null, "", `#image=${state.current ?? ""}&mode=${state.mode}`));
-choose("mode", place.get("mode") === "draw" ? "draw" : "ask");
-update({ mode: chosen("mode") });
-updateImages({ ...gallery, changed: Number(place.get("image")) });
+choose("mode", gallery.mode);
+update({ mode: gallery.mode });
+updateImages(gallery);
 followSearch(search);
+watch(["current", "mode"], () => inTurn("PUT", "place", { image: state.current, mode: state.mode }));

@@ -35,7 +35,8 @@ function setSlider(row, { value, low, high }) {
 }
 
 function renderSteps() {
-  const { steps, shown, refusedMove } = state.result ?? {};
+  const { steps, shown, refusedMove, preview } = state.result ?? {};
+  if (preview) return;
   if (!steps) {
     if (!refusedMove && (state.result || !state.text)) {
       list.replaceChildren();

@@ -72,9 +72,9 @@ for (const example of document.querySelectorAll("#examples button")) {
 }
 
 watch(["question"], () => {
-  box.value ||= state.question;
+  if (!box.value || document.activeElement !== box) box.value = state.question;
 });
 watch(["mode", "text", "search"], () => {
   $("#ask").hidden = state.mode !== "ask";
-  $("#examples").hidden = state.mode !== "ask" || Boolean(state.text || state.search.running);
+  $("#examples").hidden = state.mode !== "ask" || Boolean(state.text || state.search.running || state.search.error);
 });

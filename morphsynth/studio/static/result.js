@@ -1,38 +1,55 @@
-// Running the program on the image in view, and showing its answer.
+// Running the program on the image in view.
 
 import { call, inTurn, latestOnly, picture } from "./api.js";
-import { $, element, sentence } from "./dom.js";
-import { currentImage, state, update, watch } from "./state.js";
+import { isReadable, state, update, watch } from "./state.js";
 
+const PAUSE_MILLISECONDS = 250; // of a slider, after which its preview gives way to the true result
 let change = null; // a number that was moved and has not been run yet: [index, value]
-let own = ""; // the last text that was the user's own, which stays on offer after a new search
-let foundNotes = [];
 let ran = null; // what the result on show came from
+let pause = null;
 
-const wish = () => JSON.stringify([state.current, state.text, state.shown, state.mode]);
+const wish = (text = state.text) => JSON.stringify([state.plane, text, state.shown, state.mode]);
+
+async function resultOf(moved) {
+  const { current, text, shown, mode } = state;
+  const look = { text, shown, plain: mode === "draw", change: moved, quick: Boolean(moved) };
+  const reply = await call("POST", `images/${current}/result`, look);
+  const [ground, objects] = await Promise.all([picture(reply.picture), picture(reply.objects)]);
+  return { ...reply, picture: ground, objects, refusedMove: Boolean(moved && reply.problem) };
+}
 
 const run = latestOnly(async (_, isLatest) => {
-  const { current, text, shown, mode } = state;
+  const { plane, text } = state;
   const moved = change;
   if (!moved && ran === wish()) return;
+  clearTimeout(pause);
   change = ran = null;
-  if (current === null || !text.trim()) return update({ result: null });
+  if (!isReadable() || !text.trim()) return update({ result: null });
   document.body.classList.add("working");
   try {
-    const look = { text, shown, plain: mode === "draw", change: moved };
-    const reply = await call("POST", `images/${current}/result`, look);
-    const [ground, objects] = await Promise.all([picture(reply.picture), picture(reply.objects)]);
-    if (!isLatest() || current !== state.current || text !== state.text) return;
-    const result = { ...reply, picture: ground, objects, refusedMove: Boolean(moved && reply.problem) };
-    if (reply.text) ran = JSON.stringify([current, reply.text, shown, mode]);
-    update({ result, text: reply.text ?? text });
-    if (reply.text) keep();
+    const result = await resultOf(moved);
+    if (!isLatest() || plane !== state.plane || text !== state.text) return;
+    if (result.text) ran = wish(result.text);
+    const { answer, steps, shown, hasObjects } = state.result ?? {};
+    update({ result: result.preview ? { ...result, answer, steps, shown, hasObjects } : result, text: result.text ?? text });
+    if (result.text) keep();
+    if (result.preview) pause = setTimeout(settle, PAUSE_MILLISECONDS);
   } finally {
     if (isLatest()) document.body.classList.remove("working");
   }
 });
 
-const keep = () => inTurn("PUT", "program", { text: state.text });
+// Apart from `run`, so that a slider which moves again does not wait for it.
+const settle = latestOnly(async () => {
+  const asked = wish();
+  const result = await resultOf(null);
+  if (asked === wish()) update({ result: { ...result, refusedMove: Boolean(result.problem) } });
+});
+
+const keep = latestOnly(async () => {
+  const { own, attempt, attempts } = await inTurn("PUT", "program", { text: state.text });
+  update({ own, attempt, attempts });
+});
 
 export function editText(text) {
   update({ text });
@@ -41,47 +58,9 @@ export function editText(text) {
 
 export function moveNumber(index, value) {
   change = [index, value];
+  clearTimeout(pause);
   run();
 }
 
-function renderVersions() {
-  const index = state.candidates.findIndex((candidate) => candidate.text === state.text);
-  if (index < 0 && state.text) own = state.text;
-  const versions = state.candidates.map(({ text, score }, place) =>
-    new Option(`${place ? `Runner-up ${place}` : "Best program"}, score ${score.toFixed(3)}`, text));
-  if (own) versions.push(new Option("Your own version", own));
-  $("#version").replaceChildren(...versions);
-  $("#version").value = state.text;
-  $("#version").hidden = versions.length < 2;
-  $("#version").disabled = Boolean(state.search.running);
-
-  // After an edit the notes fade but stay, or the slider would jump from under the pointer.
-  if (index >= 0) foundNotes = state.candidates[index].notes;
-  $("#notes").classList.toggle("former", index < 0);
-  $("#notes").title = index < 0 ? "This was said of the program before you changed it." : "";
-  const notes = [...foundNotes];
-  for (const text of currentImage()?.notes ?? []) notes.push(["assumed", text]);
-  const distinct = new Map(notes.map(([label, text]) => [text, label]));
-  $("#notes").replaceChildren(...[...distinct].map(([text, label]) =>
-    element(`div.${label.split(" ")[0]}`, {}, element("dt", {}, sentence(label)), element("dd", {}, text))));
-}
-
-function renderAnswer() {
-  const { answer = "", shown = "output", steps } = state.result ?? {};
-  $("#outcome").hidden = !state.text && !state.candidates.length;
-  $("#downloads").hidden = !state.text || state.current === null;
-  $("#answer").textContent = sentence(answer) || (state.text && !state.result ? "Working on it…" : "No result");
-  $("#answer").className = answer ? (answer.includes(" ") ? "" : "figure") : "none";
-  const step = shown === "output" ? null : steps.find(({ name }) => name === shown);
-  $("#caption-text").textContent = step ? `${step.name}: ${step.gives}` : sentence(answer);
-  $("#caption-name").textContent = currentImage()?.name ?? "";
-  $("#back").hidden = !step;
-}
-
-$("#version").onchange = ({ target }) => editText(target.value);
-$("#back").onclick = () => update({ shown: "output" });
-
-watch(["current"], () => update({ result: null }));
-watch(["current", "text", "shown", "mode"], run);
-watch(["candidates", "text", "current", "search"], renderVersions);
-watch(["result", "text", "current", "candidates"], renderAnswer);
+watch(["plane"], () => update({ result: null }));
+watch(["plane", "text", "shown", "mode"], run);

@@ -7,9 +7,11 @@ import { state, update, watch } from "./state.js";
 const POLL_MILLISECONDS = 150;
 let timer = null;
 
-export function followSearch({ search, candidates, text, question }) {
-  const same = JSON.stringify(candidates) === JSON.stringify(state.candidates);
-  update({ search, candidates: same ? state.candidates : candidates, text, question });
+const unlessSame = (key, value) => (JSON.stringify(value) === JSON.stringify(state[key]) ? state[key] : value);
+
+export function followSearch({ search, candidates, faults, attempts, attempt, text, own, question, canUndo }) {
+  const lists = Object.entries({ candidates, faults, attempts }).map(([key, value]) => [key, unlessSame(key, value)]);
+  update({ search, attempt, text, own, question, canUndo, ...Object.fromEntries(lists) });
   clearTimeout(timer);
   if (search.running) timer = setTimeout(() => inTurn("GET", "search").then(followSearch), POLL_MILLISECONDS);
 }
@@ -28,7 +30,7 @@ watch(["search"], () => {
   $("#stop").textContent = learning ? "Stop and keep" : "Cancel";
   $("#progress-text").textContent = learning && score !== null
     ? `Best fit to your marks so far: ${(100 * score).toFixed(1)}%`
-    : "Looking for a program…";
+    : kind === "correct" ? "Mending the program…" : "Looking for a program…";
   if (learning) $("progress").value = share;
   else $("progress").removeAttribute("value");
   say($("#search-error"), error && sentence(error));

@@ -1,8 +1,8 @@
 // The canvas: the image and the layers over it, with zoom, panning and contrast.
 
-import { latestOnly, picture } from "./api.js";
+import { call, latestOnly, picture } from "./api.js";
 import { $, isTyping, rounded } from "./dom.js";
-import { currentImage, state, watch } from "./state.js";
+import { currentImage, isReadable, state, tool, update, watch } from "./state.js";
 
 const MARGIN = 16;
 const TOOLBAR = 52;
@@ -10,7 +10,7 @@ const ZOOM_STEP = 1.5;
 const canvas = $("#canvas");
 const context = canvas.getContext("2d");
 const view = { x: 0, y: 0, scale: 1, fitted: true }; // where the image's corner is, in the canvas
-const levels = new Map(); // by image, where the contrast was changed
+const levels = new Map(); // by image and channel, so that the contrast holds from one slice to the next
 const painters = [];
 let ground = null;
 let frame = null;
@@ -30,7 +30,8 @@ function draw() {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.round(side * density));
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   context.reset();
-  if (!image) return;
+  canvas.classList.toggle("marking", tool() !== "move");
+  if (!isReadable() || !width) return;
   if (view.fitted) place(image.width / 2, image.height / 2, fittingScale(image));
   $("#zoom-fit").textContent = `${Math.round(100 * view.scale)}%`;
   context.scale(density, density);
@@ -81,13 +82,20 @@ export function lookAt({ x, y, radius }) {
   redraw();
 }
 
+// Brings a point into sight, and leaves the zoom as it is.
+export function reveal(x, y) {
+  const [left, top] = [view.x + x * view.scale, view.y + y * view.scale];
+  if (left < 0 || top < 0 || left > canvas.clientWidth || top > canvas.clientHeight) place(x, y, view.scale);
+  redraw();
+}
+
 export function imagePoint(event) {
   const box = canvas.getBoundingClientRect();
   return [(event.clientX - box.left - view.x) / view.scale, (event.clientY - box.top - view.y) / view.scale];
 }
 
 // Whether a press moves the image, rather than marking it.
-export const pans = (event) => event.button !== 0 || spaceHeld || !canvas.classList.contains("marking");
+export const pans = (event) => event.button !== 0 || spaceHeld || tool() === "move";
 
 // Calls `move` for each movement until the pointer is lifted, and then `end`.
 export function follow(press, move, end = () => {}) {
@@ -130,28 +138,30 @@ $("#overlay").onchange = redraw;
 new ResizeObserver(redraw).observe(canvas);
 
 const sliders = [$("#black"), $("#white")];
-const levelsOf = (image) => levels.get(image.id) ?? image.levels;
+const levelsKey = () => `${state.current} ${currentImage().channel}`;
 
 const loadGround = latestOnly(async (_, isLatest) => {
-  const image = currentImage();
-  if (!image) return;
-  const [black, white] = levelsOf(image);
-  const loaded = await picture(`images/${image.id}/picture?${new URLSearchParams({ black, white })}`);
-  if (!isLatest() || image.id !== state.current) return;
+  const { plane, current } = state;
+  if (!isReadable()) return;
+  const details = state.details?.plane === plane ? state.details : { ...(await call("GET", `images/${current}`)), plane };
+  if (plane !== state.plane) return;
+  if (!levels.has(levelsKey())) levels.set(levelsKey(), details.levels);
+  update({ details });
+  const [black, white] = levels.get(levelsKey());
+  const loaded = await picture(`images/${current}/picture?${new URLSearchParams({ black, white, plane })}`);
+  if (!isLatest() || current !== state.current) return;
   ground = loaded;
   redraw();
 });
 
 function showLevels() {
-  const image = currentImage();
-  if (!image) return;
-  const [min, max] = image.extremes;
+  if (!levels.has(levelsKey())) return;
+  const [min, max] = state.details.extremes;
   sliders.forEach((slider, index) => {
-    const value = levelsOf(image)[index];
+    const value = levels.get(levelsKey())[index];
     Object.assign(slider, { min, max, value });
     slider.nextElementSibling.value = max - min > 100 ? Math.round(value) : rounded(value);
   });
-  loadGround();
 }
 
 for (const slider of sliders) {
@@ -159,18 +169,21 @@ for (const slider of sliders) {
     const [black, white] = sliders.map((each) => each.valueAsNumber);
     const gap = (slider.max - slider.min) / 1000;
     const apart = slider === sliders[0] ? [Math.min(black, white - gap), white] : [black, Math.max(white, black + gap)];
-    levels.set(state.current, apart);
-    showLevels();
+    setLevels(apart);
   };
 }
-$("#usual-levels").onclick = () => {
-  levels.delete(state.current);
+$("#usual-levels").onclick = () => setLevels(state.details.levels);
+
+function setLevels(pair) {
+  levels.set(levelsKey(), pair);
   showLevels();
-};
+  loadGround();
+}
 
 watch(["current"], () => {
   ground = null;
-  showLevels();
   fit();
 });
-watch(["result", "images", "mode"], redraw);
+watch(["plane"], loadGround);
+watch(["details"], showLevels);
+watch(["result", "images", "mode", "wish", "scaling", "faults"], redraw);

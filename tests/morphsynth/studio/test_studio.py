@@ -1,5 +1,6 @@
 """The studio's server, through real requests on the loopback address."""
 
+import base64
 import csv
 import http.client
 import io
@@ -20,15 +21,17 @@ from PIL import Image as Pillow
 pytest.importorskip("fastapi")
 import httpx
 
-import morphsynth
 from morphsynth.reading.layout import Reading
+from morphsynth.studio import gallery
 from morphsynth.studio.completion import Completer
-from morphsynth.studio.gallery import Gallery
 from morphsynth.studio.guard import LARGEST_MESSAGE, LARGEST_UPLOAD
-from morphsynth.studio.marks import UNWANTED, WANTED, Mark, evidence, painted
+from morphsynth.studio.keeping import kept_in
+from morphsynth.studio.results import doubt_view
+from morphsynth.studio.routes import images, programs, searches
 from morphsynth.studio.server import serving
-from morphsynth.studio.views import doubt_view
-from morphsynth.studio.workspace import Offer, Workspace
+from morphsynth.studio.workspace import Workspace
+from morphsynth.work.folder import Attempt, Offer
+from morphsynth.work.marks import UNWANTED, WANTED, Mark, evidence, painted
 from synth.rules.base import standard_rules
 
 COUNTING = "input image: mask\nbig = keep(image, area > 50)\noutput count(big)\n"
@@ -44,11 +47,6 @@ def squares():
 def tiff(pixels, **options):
     tifffile.imwrite(file := io.BytesIO(), pixels, **options)
     return file.getvalue()
-
-
-@pytest.fixture
-def workspace():
-    return Workspace(Gallery(Reading()))
 
 
 @pytest.fixture
@@ -76,7 +74,7 @@ def ended(studio):
     return reply
 
 
-def test_only_the_token_opens_the_studio(studio):
+def test_only_the_token_opens_the_studio(studio, tmp_path):
     address = studio.base_url
     assert address.host == "127.0.0.1"
     assert "default-src 'self'" in studio.get("").headers["content-security-policy"]
@@ -89,7 +87,7 @@ def test_only_the_token_opens_the_studio(studio):
         "/é/",
     ):
         assert studio.get(address.copy_with(path=path)).status_code == 403
-    with serving(Workspace(Gallery(Reading()))) as other:
+    with kept_in(tmp_path) as keeper, serving(Workspace(keeper, Reading())) as other:
         assert urlsplit(other).path != address.path
 
 
@@ -108,6 +106,16 @@ def test_host_and_origin_are_checked(studio, header, value, status):
     assert (
         studio.post("undo", headers={header: value.format(port=studio.base_url.port)}).status_code == status
     )
+
+
+def test_every_route_is_guarded(studio):
+    routes = [route for part in (images, programs, searches) for route in part.routes.routes]
+    assert len(routes) > 20
+    for route in routes:
+        [method], path = route.methods, route.path.format(image=1, kind="table")
+        assert studio.request(method, studio.base_url.copy_with(path=path)).status_code == 403
+        for header in ({"Host": "elsewhere.example"}, {"Origin": "http://elsewhere.example"}):
+            assert studio.request(method, path[1:], headers=header).status_code == 403
 
 
 def raw_status(studio, method, path, headers=None):
@@ -134,26 +142,76 @@ def test_a_large_request_is_refused_before_it_is_read(studio):
 def test_the_name_of_an_upload_is_only_a_name(studio, tmp_path):
     names = [str(tmp_path / "a.tif"), "sample:coins"]
     for name in names:
-        images = upload(studio, name, tiff(squares())).json()["images"]
-    assert [(image["name"], image["width"]) for image in images[1:]] == [(name, 60) for name in names]
+        listed = upload(studio, name, tiff(squares())).json()["images"]
+    assert [(image["name"], image["width"]) for image in listed[1:]] == [(name, 60) for name in names]
     assert list(tmp_path.iterdir()) == []
 
 
-def test_a_bad_upload_is_named_and_changes_nothing(studio):
-    for name, data, cause in [
-        ("notes.txt", b"no image", "cannot read notes.txt"),
-        ("long.tif", tiff(np.zeros((201, 5, 5), np.uint8)), "past its 200 images"),
-    ]:
-        assert cause in upload(studio, name, data).json()["error"]
+def test_a_bad_upload_is_named_and_changes_nothing(studio, workspace, monkeypatch):
+    assert "cannot read notes.txt" in upload(studio, "notes.txt", b"no image").json()["error"]
+    monkeypatch.setattr(gallery, "MOST_IMAGES", 1)
+    assert "up to 1 images" in upload(studio, "more.tif", tiff(squares())).json()["error"]
     assert len(studio.get("images").json()["images"]) == 1
+    assert len(list((workspace.keeper.folder / "dropped").iterdir())) == 1
 
 
-def test_a_stack_gives_an_image_for_each_plane(studio):
-    stack = np.zeros((2, 2, 40, 60), np.uint8)
-    stack[1, 0] = squares()
-    images = upload(studio, "s.tif", tiff(stack, imagej=True, metadata={"axes": "ZCYX"})).json()["images"][1:]
-    assert images[2]["name"] == "s.tif [slice 2] [channel 1]"
-    assert [result(studio, COUNTING, image["id"])["answer"] for image in images] == ["0", "0", "2", "0"]
+def stack():
+    """Two times of three slices of two channels, with the squares on one plane."""
+    planes = np.zeros((2, 3, 2, 40, 60), np.uint8)
+    planes[1, 2, 0] = squares()
+    return tiff(planes, imagej=True, metadata={"axes": "TZCYX"})
+
+
+def test_a_stack_is_one_image_with_a_position(studio):
+    image = upload(studio, "s.tif", stack()).json()["images"][1]
+    assert (image["times"], image["slices"], image["channels"]) == (2, 3, ["Channel 1", "Channel 2"])
+    for time_, slice_, channel, answer in [(2, 3, 1, "2"), (2, 3, 2, "0"), (1, 3, 1, "0"), (2, 2, 1, "0")]:
+        studio.put("images/2/position", json={"time": time_, "slice": slice_, "channel": channel})
+        assert result(studio, COUNTING, 2)["answer"] == answer
+    assert "no such plane" in studio.put("images/2/position", json={"time": 3, "slice": 1, "channel": 1}).text
+    studio.put("images/2/position", json={"time": 1, "slice": 1, "channel": 1})
+    table = studio.post("images/2/downloads/table", json={"text": COUNTING}).text
+    assert {row["image"] for row in csv.DictReader(io.StringIO(table))} == {
+        "squares.tif",
+        "s.tif [time 2] [slice 3]",
+    }
+
+
+def test_a_question_that_names_no_channel_is_about_the_one_in_view(studio):
+    upload(studio, "s.tif", stack())
+    studio.put("images/2/position", json={"time": 2, "slice": 3, "channel": 1})
+    studio.post("images/2/ask", json={"text": "count the particles"})
+    assert result(studio, ended(studio)["text"], 2)["answer"] == "3"
+    studio.put("images/2/position", json={"time": 2, "slice": 3, "channel": 2})
+    studio.post("images/2/ask", json={"text": "count the particles in channel 1"})
+    assert result(studio, ended(studio)["text"], 2)["answer"] == "3"
+
+
+def test_a_volume_is_answered_whole_and_shown_by_slices(keeper, tmp_path):
+    volume = np.zeros((5, 40, 60), np.uint8)
+    volume[:2] = volume[4] = squares()
+    tifffile.imwrite(tmp_path / "v.tif", volume, imagej=True, metadata={"axes": "ZYX"})
+    workspace = Workspace(keeper, Reading(volume=True))
+    workspace.gallery.add([str(tmp_path / "v.tif")])
+    with serving(workspace) as address, httpx.Client(base_url=address, trust_env=False) as studio:
+        replies = []
+        for number in (1, 3, 2):
+            studio.put("images/1/position", json={"time": 1, "slice": number, "channel": 1})
+            replies.append(result(studio, COUNTING))
+    assert [reply["answer"] for reply in replies] == ["4"] * 3
+    assert replies[0]["objects"] == replies[2]["objects"] != replies[1]["objects"]
+
+
+def test_a_slow_program_gets_a_preview_with_the_same_objects(studio, monkeypatch):
+    upload(studio, "large.tif", tiff(np.kron(squares(), np.ones((10, 10), np.uint8))))
+    text = COUNTING.replace("50", "5000")
+    monkeypatch.setattr("morphsynth.studio.previews.QUICK", 1e-9)
+    result(studio, text, 2)
+    moved = result(studio, text, 2, change=[0, 20000], quick=True)
+    assert (moved["preview"], "area > 20000" in moved["text"], "answer" in moved) == (True, True, False)
+    shown = np.array(Pillow.open(io.BytesIO(base64.b64decode(moved["objects"].partition(",")[2])))) != 0
+    assert shown.shape[1] < 200
+    assert shown.mean() == pytest.approx(400 / 2400, abs=0.03)
 
 
 def test_a_number_with_a_unit_moves_in_that_unit(studio):
@@ -179,34 +237,35 @@ def test_a_fault_comes_with_its_place(studio):
     )
 
 
-def test_a_question_that_fails_leaves_the_program(studio):
+def test_a_refused_question_puts_the_last_answer_among_the_earlier_ones(studio):
     studio.post("images/1/ask", json={"text": "count the particles"})
     text = ended(studio)["text"]
     assert result(studio, text)["answer"] == "3"
     studio.post("images/1/ask", json={"text": "the particles that are frobnicated"})
     reply = ended(studio)
     assert "frobnicated" in reply["search"]["error"]
-    assert reply["text"] == text
+    assert (reply["text"], reply["attempts"]) == ("", ["count the particles"])
+    assert studio.put("attempt", json={"attempt": 0}).json()["text"] == text
 
 
 def test_a_cancelled_question_changes_nothing(workspace):
-    [entry] = workspace.gallery.add("sample:coins")
+    [source] = workspace.gallery.add(["sample:coins"])
     before = set(threading.enumerate())
-    workspace.ask("count the coins", entry)
+    workspace.ask("count the coins", source)
     workspace.stop()
     assert not workspace.search.running
     for thread in set(threading.enumerate()) - before:
         thread.join()
-    assert (workspace.text, workspace.candidates) == ("", [])
+    assert (workspace.work.attempts, workspace.search.error) == ([], "")
 
 
-def test_a_second_image_goes_with_the_question(tmp_path):
+def test_a_second_image_goes_with_the_question(workspace, tmp_path):
     seeds = np.zeros((300, 400), np.uint8)
     seeds[50, 50] = 255
     Pillow.fromarray(seeds).save(tmp_path / "seeds.png")
-    gallery = Gallery(Reading(), {"seeds": str(tmp_path / "seeds.png")})
-    gallery.add("sample:shapes")
-    with serving(Workspace(gallery)) as address, httpx.Client(base_url=address, trust_env=False) as studio:
+    workspace.work.companions = {"seeds": str(tmp_path / "seeds.png")}
+    workspace.gallery.add(["sample:shapes"])
+    with serving(workspace) as address, httpx.Client(base_url=address, trust_env=False) as studio:
         studio.post("images/1/ask", json={"text": "count the particles that contain seeds"})
         assert result(studio, ended(studio)["text"])["answer"] == "1"
         assert result(studio, "input image: mask\noutput count(image)")["answer"] == "14"
@@ -245,6 +304,7 @@ def test_marks_are_undone_across_images(studio):
         ("images/1/marks", '{"wanted": true, "points": [[NaN, 3]], "width": 3}', "less than"),
         ("images/9/ask", '{"text": "count the cells"}', "no longer in the studio"),
         ("images/1/ask", '{"text": "\\ud800"}', "unicode"),
+        ("images/1/corrections", '{"wish": "missed", "points": [[3, 3]]}', "no answer to correct"),
         ("learn", '{"budget": 5}', "nothing to learn from"),
     ],
 )
@@ -271,15 +331,14 @@ def test_a_later_mark_overrules_an_earlier_one():
 
 
 def test_the_place_to_mark_is_the_widest_unmarked_disagreement(studio, workspace):
-    programs = [morphsynth.parse(COUNTING.replace("50", limit)) for limit in ("5", "50", "200")]
-    workspace.candidates = [Offer(program, 1) for program in programs]
-    workspace.candidates.append(Offer(morphsynth.parse("input x: mask\noutput ~x"), 0.5))
-    entry = workspace.gallery[1]
+    offers = [Offer(COUNTING.replace("50", limit), 1) for limit in ("5", "50", "200")]
+    workspace.work.attempts = [Attempt(offers=(*offers, Offer("input x: mask\noutput ~x", 0.5)))]
+    workspace.work.attempt, entry = 0, workspace.gallery[1]
     for corner, side in ((10, 10), (2, 4)):
         spot = doubt_view(workspace, entry)["spot"]
         assert corner < spot["x"] < corner + side
         assert corner < spot["y"] < corner + side
-        workspace.marks.add(1, entry.shape, Mark(wanted=False, points=[(spot["x"], spot["y"])], width=19))
+        workspace.add_mark(entry, Mark(wanted=False, points=[(spot["x"], spot["y"])], width=19))
     assert doubt_view(workspace, entry) == {"compared": 3}
 
 
@@ -298,15 +357,15 @@ def test_a_port_in_use_is_reported(command):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="there is no signal that a process can catch")
-def test_the_command_serves_its_images_and_leaves_nothing_behind(tmp_path, monkeypatch):
-    monkeypatch.setenv("TMPDIR", str(tmp_path))
+def test_the_command_serves_its_images_and_has_them_again_the_next_time():
     arguments = [sys.executable, "-m", "morphsynth", "studio", "sample:coins", "--no-browser"]
-    with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            address = process.stdout.readline().split()[-1]
-            with httpx.Client(base_url=address, trust_env=False, timeout=300) as studio:
-                images = upload(studio, "b.tif", tiff(squares())).json()["images"]
-        finally:
-            process.send_signal(signal.SIGTERM)
-    assert [image["name"] for image in images] == ["sample:coins", "b.tif"]
-    assert (process.returncode, list(tmp_path.iterdir())) == (0, [])
+    for dropped in ("a.tif", "b.tif"):
+        with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as process:
+            try:
+                address = process.stdout.readline().split()[-1]
+                with httpx.Client(base_url=address, trust_env=False, timeout=300) as studio:
+                    listed = upload(studio, dropped, tiff(squares())).json()["images"]
+            finally:
+                process.send_signal(signal.SIGTERM)
+        assert process.returncode == 0
+    assert [image["name"] for image in listed] == ["sample:coins", "a.tif", "b.tif"]

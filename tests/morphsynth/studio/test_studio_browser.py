@@ -5,11 +5,15 @@ import io
 import re
 import runpy
 import shutil
+import subprocess
+import sys
+import threading
 import zipfile
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image as Pillow
 
 pytest.importorskip("fastapi")
@@ -17,11 +21,8 @@ pytest.importorskip("playwright")
 from playwright.sync_api import expect, sync_playwright
 
 import morphsynth
-from morphsynth.reading.layout import Reading
 from morphsynth.report.pages import answer_report
-from morphsynth.studio.gallery import Gallery
 from morphsynth.studio.server import serving
-from morphsynth.studio.workspace import Workspace
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no chromium on PATH")
@@ -74,9 +75,9 @@ def visited(browser, address):
 
 
 @pytest.fixture
-def page(browser):
+def page(browser, workspace):
     """A studio with two images: all five disks, which is in view, and two of the large ones."""
-    with serving(Workspace(Gallery(Reading()))) as address, visited(browser, address) as page:
+    with serving(workspace) as address, visited(browser, address) as page:
         with page.expect_file_chooser() as chooser:
             page.get_by_role("button", name="Choose images").click()
         chooser.value.set_files([png(f"{MARKUP}.png", LARGE[:2]), png("five.png", LARGE + SMALL)])
@@ -137,8 +138,8 @@ def test_ask_look_at_a_step_try_the_others_and_download(page, tmp_path):
     assert tinted(page) == [True] * 5
 
     page.get_by_role("button", name="Try on all").click()
-    expect(page.locator("#gallery .gives")).to_have_text(["2", "3"])
-    expect(page.locator("#gallery .name").first).to_have_text(f"{MARKUP}.png")
+    for name, gives in ((f"{MARKUP}.png", "2"), ("five.png", "3")):
+        expect(page.locator("#gallery li", has_text=name).locator(".gives")).to_have_text(gives)
 
     pixels = np.array(Pillow.open(io.BytesIO(png("", LARGE + SMALL)["buffer"])))
     assert morphsynth.load(downloaded(page, "program", tmp_path))(pixels) == 3
@@ -270,3 +271,180 @@ def test_neither_page_overflows_a_narrow_screen(browser, page, tmp_path):
     with visited(browser, report.as_uri()) as shown:
         assert overflow(shown) <= 0
         assert shown.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
+
+
+def ask(page, question):
+    page.get_by_role("combobox", name="Question").fill(question)
+    page.get_by_role("button", name="Ask", exact=True).click()
+
+
+def test_correct_an_answer_undo_it_and_pick_another(page):
+    answer = page.locator("#answer")
+    ask(page, "count the particles")
+    expect(answer).to_have_text("5")
+    expect(page.locator("#reading")).to_have_text("I read: the number of particles")
+    expect(page.locator("#confidence")).to_contain_text("Confidence 0.")
+    page.get_by_role("button", name="Not one").click()
+    page.mouse.click(*on_screen(page, *SMALL[1][:2]))
+    expect(answer).to_have_text("3")
+    expect(page.locator("#progress")).to_be_hidden()
+    page.locator("#choices button", has_text="Runner-up").filter(
+        has=page.get_by_text("5", exact=True)
+    ).first.click()
+    expect(answer).to_have_text("5")
+    page.locator("#choices button", has_text="Best").click()
+    expect(answer).to_have_text("3")
+    page.get_by_role("button", name="Undo the last correction").click()
+    expect(answer).to_have_text("5")
+
+
+def test_a_stroke_splits_and_another_joins(page):
+    touching = [(40, 40, 16), (66, 40, 16), (120, 80, 16)]
+    page.locator("#files").set_input_files([png("touching.png", touching)])
+    expect(page.locator("#caption")).to_contain_text("touching.png")
+    page.get_by_role("radio", name="Text").check()
+    page.get_by_label("The program's text").fill("input image: grey\noutput count(threshold(image, otsu))")
+    expect(page.locator("#answer")).to_have_text("2")
+    page.get_by_role("button", name="Split").click()
+    drag(page, on_screen(page, 53, 24), on_screen(page, 53, 56))
+    expect(page.locator("#answer")).to_have_text("3")
+    text = page.get_by_label("The program's text").input_value()
+    ask(page, "the particles that are frobnicated")
+    expect(page.locator("#search-error")).to_be_visible()
+    page.get_by_label("The program's text").fill(text)
+    expect(page.locator("#answer")).to_have_text("3")
+    page.get_by_role("button", name="Join").click()
+    drag(page, on_screen(page, 40, 40), on_screen(page, 66, 40))
+    expect(page.locator("#answer")).to_have_text("2")
+
+
+def test_a_refusal_clears_the_answer_and_names_no_flag(page):
+    ask(page, "count the particles")
+    expect(page.locator("#answer")).to_have_text("5")
+    ask(page, "count the particles wider than 10 um")
+    expect(page.locator("#search-error")).to_contain_text("press Scale")
+    assert "--" not in page.locator("#search-error").inner_text()
+    expect(page.locator("#answer")).to_be_hidden()
+    expect(page.locator("#steps li")).to_have_count(0)
+    assert tinted(page) == [False] * 5
+    page.get_by_label("Earlier answers").select_option(label="count the particles")
+    expect(page.locator("#answer")).to_have_text("5")
+
+    page.get_by_role("button", name="Scale").click()
+    drag(page, on_screen(page, 20, 110), on_screen(page, 120, 111))
+    page.get_by_label("The bar's length").fill("50")
+    page.get_by_role("button", name="Set").click()
+    expect(page.locator("#calibrate")).to_have_text(re.compile(r"0\.(5|50\d|49\d) µm/px"))
+    ask(page, "count the particles wider than 10 um")
+    expect(page.locator("#answer")).to_have_text("3")
+
+
+def test_cancel_ends_the_search_itself(page, monkeypatch):
+    outcomes = []
+
+    def ask_once_cancelled(*arguments, stop, **options):
+        stop.wait(PATIENCE / 1000)
+        try:
+            return morphsynth.ask(*arguments, stop=stop, **options)
+        except morphsynth.MorphsynthError as error:
+            outcomes.append(str(error))
+            raise
+
+    monkeypatch.setattr("morphsynth.studio.workspace.ask", ask_once_cancelled)
+    ask(page, "count the particles")
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator("#progress")).to_be_hidden()
+    for thread in (each for each in threading.enumerate() if each.name == "search"):
+        thread.join()
+    assert outcomes == ["the search was cancelled"]
+    expect(page.locator("#search-error")).to_be_hidden()
+
+
+def test_the_table_and_the_picture_select_together(page):
+    ask(page, "count the particles")
+    expect(page.locator("#answer")).to_have_text("5")
+    page.get_by_role("button", name="Table", exact=True).click()
+    rows, selected = page.locator("#rows tbody tr:has(td)"), page.locator("#rows [aria-selected=true] td")
+    expect(rows).to_have_count(5)
+    page.mouse.click(*on_screen(page, *LARGE[2][:2]))
+    assert [round(float(selected.nth(place).inner_text())) for place in (1, 2)] == [85, 70]
+    page.locator("#rows th", has_text=re.compile("^area$")).get_by_role("button").click()
+    expect(page.get_by_role("img", name="Histogram of area")).to_be_visible()
+    x, y, radius = SMALL[0]
+    around = [(x + radius + step / 2, y) for step in range(2, 9)]
+    assert colours_at(page, around).min(axis=1).max() < 200
+    rows.first.click()
+    assert colours_at(page, around).min(axis=1).max() > 200, "the smallest has a white ring"
+
+
+def test_the_grid_has_the_most_doubtful_first(page):
+    noise = np.random.default_rng(0).integers(0, 255, (HEIGHT, WIDTH), np.uint8)
+    Pillow.fromarray(noise).save(file := io.BytesIO(), "png")
+    ask(page, "count the particles")
+    expect(page.locator("#answer")).to_have_text("5")
+    page.locator("#files").set_input_files([png("noise.png", []) | {"buffer": file.getvalue()}])
+    expect(page.locator("#caption")).to_contain_text("noise.png")
+    expect(page.locator("#notes")).to_contain_text("fits this image far worse")
+    expect(page.locator("#confidence")).to_be_hidden()
+    page.get_by_role("radio", name="All images").check()
+    expect(page.locator("#overview")).to_contain_text("The most doubtful come first")
+    expect(page.locator("#gallery .name").first).to_have_text("noise.png")
+    expect(page.locator("#overview figure")).to_contain_text("objects, median")
+    page.locator("#gallery .thumbnail", has_text="five.png").click()
+    expect(page.locator("#caption")).to_contain_text("five.png5")
+
+
+def test_slices_times_and_named_channels_are_browsed(page):
+    planes = np.zeros((2, 3, 2, HEIGHT, WIDTH), np.uint8)
+    planes[0, 1, 0], planes[0, 2, 0], planes[1, 2, 0] = (255 * disks(LARGE[:n]) for n in (1, 2, 3))
+    planes[1, 2, 1] = 255 * disks(LARGE + SMALL)
+    names = {"axes": "TZCYX", "Channel": {"Name": ["DAPI", MARKUP]}}
+    tifffile.imwrite(file := io.BytesIO(), planes, ome=True, metadata=names)
+    page.locator("#files").set_input_files([png("stack.ome.tif", []) | {"buffer": file.getvalue()}])
+    expect(page.locator("#planes")).to_contain_text("2 of 3")
+    ask(page, "count the particles")
+    expect(page.locator("#answer")).to_have_text("1")
+    for name, answer in (("Slice", "2"), ("Time", "3")):
+        page.get_by_role("slider", name=name).press("End")
+        expect(page.locator("#answer")).to_have_text(answer)
+    page.get_by_role("radio", name=MARKUP).check()
+    expect(page.locator("#answer")).to_have_text("5")
+
+
+@contextmanager
+def killed_afterwards(browser, *arguments):
+    command = [sys.executable, "-m", "morphsynth", "studio", "--no-browser", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            with visited(browser, process.stdout.readline().split()[-1]) as page:
+                yield page
+        finally:
+            process.kill()
+
+
+def test_after_a_kill_the_studio_reopens_where_it_was(browser, tmp_path):
+    (folder := tmp_path / "a long way" / "down").mkdir(parents=True)
+    for name in ("a.png", "b.png", "c.png"):
+        (folder / name).write_bytes(png(name, LARGE + SMALL)["buffer"])
+    with killed_afterwards(browser, folder) as page:
+        expect(page.locator("#gallery .name")).to_have_text(["a.png", "b.png", "c.png"])
+        ask(page, "count the large particles")
+        expect(page.locator("#answer")).to_have_text("3")
+        page.get_by_role("radio", name="Draw examples").check()
+        for place in (0, 2, 1):
+            page.locator("#gallery .thumbnail").nth(place).click()
+            drag(page, on_screen(page, 22, 30), on_screen(page, 38, 30))
+            expect(page.locator("#gallery .gives").nth(place)).to_have_text("1 mark")
+    (folder / "a.png").unlink()
+    (folder / "c.png").write_bytes(png("", SMALL)["buffer"])
+    with killed_afterwards(browser, folder) as page:
+        expect(page.locator("#caption")).to_contain_text("b.png3")
+        expect(page.get_by_role("radio", name="Draw examples")).to_be_checked()
+        expect(page.locator("#question")).to_have_value("count the large particles")
+        expect(page.locator("#gallery .gives")).to_have_text(["Missing", "1 mark", "Changed"])
+        red, _, blue = colours_at(page, [LARGE[0]])[0]
+        assert blue > red + 100
+        page.locator("#gallery .thumbnail").last.click()
+        expect(page.locator("#trouble")).to_contain_text("c.png has changed")
+        page.get_by_role("button", name="Use it as it is now").click()
+        expect(page.locator("#gallery .gives").last).to_have_text("1 mark")

@@ -1,0 +1,1 @@
+"""Going on from a program, until it meets what a user says is wrong with its answer."""

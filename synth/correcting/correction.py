@@ -1,0 +1,146 @@
+"""Programs and corrections in, ranked programs out."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from dsl.interpreter import Cache, Evaluator
+from dsl.syntax import Assignment, Script
+from primitives.catalogue.kinds import Array
+from primitives.errors import MorphsynthError
+from primitives.geodesy.labelling import count, labelled
+from synth.correcting.draft import Draft
+from synth.correcting.search import Corrector, Trial
+from synth.correcting.wishes import Correction, unmet
+from synth.errors import NoProgramError
+from synth.judging.agreement import Form
+from synth.judging.fitness import FIT_REMARK, remark
+from synth.judging.viewer import LEAST_WIDTH
+from synth.probes.strokes import usual_width
+from synth.search.engine import Deadline
+from synth.search.finder import MOST_CHOICES
+from synth.search.likeness import look_alike
+from synth.search.plateau import RANGE_REMARK
+from synth.search.views import reduced
+
+WORKING_PIXELS = 200_000  # a larger image is reduced, as far as its objects allow
+LEADING_PIXELS = 2e6  # that the leaders may go through at full size, together
+SEARCH_SHARE = 0.85  # of the time; the rest is for the leaders, at full size
+_CACHE_BYTES = 2**28
+_FEW = 3  # pieces; a program that says nothing of its form is taken for a region if it finds no more
+
+
+@dataclass(frozen=True)
+class Corrected:
+    script: Script
+    origin: int  # the place of the start that it comes from
+    gain: float  # in the judge's score
+    values: list[Any]  # on each image
+    unmet: int
+
+
+def correct(
+    starts: Sequence[Script],
+    evaluators: Callable[[int], list[Evaluator]],
+    corrections: Sequence[Sequence[Correction]],
+    budget: Deadline,
+    *,
+    stated: bool,
+) -> list[Corrected]:
+    """The first start is the current program. `evaluators` gives the images as one of the starts takes them.
+
+    With `stated`, the question has numbers that must stay.
+    """
+    drafts = [Draft.of(starts[0])]
+    for origin, script in enumerate(starts[1:], 1):
+        with suppress(MorphsynthError):
+            drafts.append(replace(Draft.of(script), origin=origin))
+    whole = _shared(lambda draft: evaluators(draft.origin))
+    scenes, marked = whole(drafts[0]), [place for place, marks in enumerate(corrections) if marks]
+    objects = [scenes[place](drafts[0].objects) for place in marked]
+    form, axes = _form(drafts[0], objects), objects[0].ndim
+    zoom = min(_zoom(each, form) for each in objects)
+    if not drafts[0].rescaled(1 / zoom, axes).is_sound:
+        zoom = 1
+
+    def copies(draft: Draft) -> list[Evaluator]:
+        own = [whole(draft)[place] for place in marked]
+        return own if zoom == 1 else [reduced(scene, draft.block, zoom, Cache(0)) for scene in own]
+
+    moved = [
+        [each.on_copy(zoom * np.divide(scenes[place].shape, x.shape)) for each in corrections[place]]
+        for place, x in zip(marked, objects, strict=True)
+    ]
+    current, *others = (draft.rescaled(1 / zoom, axes) for draft in drafts)
+    corrector = Corrector(current, _shared(copies), moved, form, stated)
+    [first] = corrector.trials.values()
+    most = np.clip(LEADING_PIXELS / sum(math.prod(scene.shape) for scene in scenes), 2, MOST_CHOICES)
+    leaders: list[Corrected] = []
+    for trial in _distinct(corrector.ranked(others, budget.portion(SEARCH_SHARE)), form):
+        with suppress(MorphsynthError):  # an element that has grown past its limit
+            draft = replace(trial.draft, script=_recommented(trial, form)).rescaled(zoom, axes)
+            values, found = zip(
+                *(x.results(draft.block.result, draft.objects) for x in whole(draft)), strict=True
+            )
+            left = sum(map(len, map(unmet, corrections, found)))
+            leaders.append(Corrected(draft.script, draft.origin, trial.fit - first.fit, list(values), left))
+        if len(leaders) >= most:
+            break
+    if not leaders:
+        raise NoProgramError("no corrected program runs on all the images; correct one image at a time")
+    return leaders
+
+
+def _shared(make: Callable[[Draft], list[Evaluator]]) -> Callable[[Draft], list[Evaluator]]:
+    """Drafts that take their inputs alike share the evaluators, and so a cache."""
+    made: dict[tuple[bytes, ...], list[Evaluator]] = {}
+
+    def evaluators(draft: Draft) -> list[Evaluator]:
+        if (key := tuple(each.key for each in draft.block.parameters)) not in made:
+            made[key] = make(draft)
+            for scene in made[key]:
+                scene.cache.capacity = _CACHE_BYTES // len(made[key])
+        return made[key]
+
+    return evaluators
+
+
+def _form(draft: Draft, objects: list[Array]) -> Form:
+    said = [FIT_REMARK.search(line.comment) for line in draft.finding]
+    guess = Form.OBJECTS if max(map(count, objects)) > _FEW else Form.REGION
+    return next((Form(each[2]) for each in reversed(said) if each), guess)
+
+
+def _zoom(objects: Array, form: Form) -> int:
+    wished = round((objects.size / WORKING_PIXELS) ** (1 / objects.ndim))
+    allowed = usual_width(labelled(objects)) / LEAST_WIDTH[form] if objects.any() else wished
+    return max(1, min(wished, int(allowed), min(objects.shape) // 16))
+
+
+def _distinct(trials: list[Trial], form: Form) -> list[Trial]:
+    kept: list[Trial] = []
+    for trial in trials:
+        twins = (
+            all(look_alike(*pair, form) for pair in zip(trial.objects, other.objects, strict=True))
+            for other in kept
+        )
+        if len(kept) < MOST_CHOICES and not any(twins):
+            kept.append(trial)
+    return kept
+
+
+def _recommented(trial: Trial, form: Form) -> Script:
+    """The ranges of its numbers may no longer hold, and the fit is that of its last objects."""
+    script = trial.draft.script
+    statements = list(script.statements)
+    for place, line in enumerate(statements):
+        if isinstance(line, Assignment):
+            notes = RANGE_REMARK.sub("", line.comment).split("; ")
+            notes = [note for note in notes if note and not FIT_REMARK.fullmatch(note)]
+            notes += [remark(trial.fit, form)] * (line.name == trial.draft.found and trial.draft.is_judged)
+            statements[place] = replace(line, comment="; ".join(notes))
+    return replace(script, statements=tuple(statements))
