@@ -79,10 +79,10 @@ class Answer(Shown):
             program = starts[start].program
             return [evaluator_for(program, image, inputs_of(program, self.inputs)) for image in images]
 
-        scripts, stated = [each.program.script for each in starts], any(map(str.isdecimal, self.reading))
+        scripts = [each.program.script for each in starts]
         best, *others = (
             _after(replace(starts[found.origin], choice=place, _corrections=wishes), found)
-            for place, found in enumerate(correct(scripts, evaluators, wishes, deadline, stated=stated), 1)
+            for place, found in enumerate(correct(scripts, evaluators, wishes, deadline, self.reading), 1)
         )
         return replace(best, alternatives=others)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from morphsynth.cli.flags import output_options, reading_options, search_options
 from morphsynth.cli.terminal import images_named, learning_bar
+from primitives.errors import InputError
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -56,6 +57,8 @@ def run(
     from morphsynth.writing.result_folder import save_answer
 
     files, marks = pair_up(images, masks)
+    if masks is None and Reading(**flags) != Reading():
+        raise InputError("the studio's work says how its images are read; give such flags to the studio")
     given: list[Any] = [each if masks is None else str(each) for each in files]  # the studio's come open
     names = [getattr(each, "path", "") if masks is None else each for each in given]
     known = {Path(name).resolve() for name in names}

@@ -8,6 +8,7 @@ from hashlib import sha1
 from itertools import count
 from os.path import commonpath
 from pathlib import Path
+from tempfile import mkdtemp
 
 from filelock import FileLock, Timeout
 from platformdirs import user_data_path
@@ -22,6 +23,10 @@ _LOCK_FILE = "studio.lock"
 
 class InUse(InputError):
     """Another studio has the folder."""
+
+
+class Unwritable(InputError):
+    """The folder cannot be made or written."""
 
 
 class Keeper:
@@ -64,7 +69,7 @@ def kept_in(folder: Path) -> Iterator[Keeper]:
         except Timeout:
             raise InUse(f"another studio has {folder} open; end it, or give another --work") from None
         except OSError as error:
-            raise InputError(
+            raise Unwritable(
                 f"cannot keep the work in {folder}: {reason(error)}; give another --work"
             ) from None
         keeper = Keeper(folder)
@@ -91,5 +96,7 @@ def kept_for(images: Sequence[str]) -> Iterator[Keeper]:
                 keeper = stack.enter_context(kept_in(folder))
             except InUse:
                 continue
+            except Unwritable:
+                keeper = stack.enter_context(kept_in(Path(mkdtemp(prefix="morphsynth-"))))
             yield keeper
             return

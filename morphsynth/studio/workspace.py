@@ -124,12 +124,15 @@ class Workspace:
         def restore() -> None:
             self.close()
             self.search, self.work.attempt = None, place
+            self.work.question = attempt.question
             attempt.offers, attempt.program, attempt.faults = before.offers, before.program, before.faults
 
         def work() -> None:
-            planes: defaultdict[View, list[Fault]] = defaultdict(list)
+            planes: dict[View, list[Fault]] = defaultdict(list)
             for each in attempt.faults:
                 planes[self.gallery.view(self.gallery[each.image], (each.time, each.slice))].append(each)
+            if self.work.companions:  # an answer has one set of further images
+                planes = {view: faults for view, faults in planes.items() if fault in faults}
             images, inputs = zip(*map(self.gallery.read, planes), strict=True)
             marks = [corrections(each, volume=self.gallery[each[0].image].volume) for each in planes.values()]
             answer = answer_of(before, images, inputs[0]).corrected(marks, stop=job.stop)
@@ -158,10 +161,14 @@ class Workspace:
         self._start(job, work)
 
     def stop(self) -> None:
-        """Learning ends with the best program so far. Another search has none, and is abandoned."""
+        """Learning ends with the best program so far. A question is abandoned, and a correction undone."""
         with self.keeper.lock:
-            if self.search is not None and self.search.kind == "learn":
+            if self.search is None or not self.search.running:
+                return
+            if self.search.kind == "learn":
                 self.search.stop.set()
+            elif self.search.kind == "correct":
+                self.undo()
             else:
                 self.close()
 

@@ -32,7 +32,7 @@ class Amender:
     scene: Evaluator
     corrections: Sequence[Correction]
     chances: Callable[[Array], Array]
-    stated: bool  # the question has numbers of its own, so only those that the search chose may move
+    question: str  # as a term, if there is one
 
     def __call__(self, wishes: Collection[Wish]) -> Iterator[Iterator[Draft]]:
         """Families of changes, each with its likeliest first."""
@@ -48,6 +48,10 @@ class Amender:
                 yield self._at_other_levels(_COVERS[wish])
         yield self._shortened()
         yield from [self._with_other_numbers()] * 2  # they are many, and so get two turns
+
+    def _own_lines(self) -> list[Assignment]:
+        """Those that the question did not ask for."""
+        return self.draft.finding if self.draft.is_judged or not self.question else []
 
     def _value(self, text: str) -> Array:
         return self.scene(self.draft.node(text))
@@ -135,7 +139,7 @@ class Amender:
 
     def _at_other_levels(self, covers: Sequence[float]) -> Iterator[Draft]:
         """A level stays one that the image gives, and is moved by a factor."""
-        for part in (part for line in self.draft.finding for part in walk(line.value)):
+        for part in (part for line in self._own_lines() for part in walk(line.value)):
             match part:
                 case Call("threshold", (plane, Name() as method)):
                     level: Expression = Call("level", (plane, method))
@@ -154,7 +158,7 @@ class Amender:
 
     def _shortened(self) -> Iterator[Draft]:
         """Without a statement, which may be an earlier amendment, or a cut that goes too far."""
-        nodes, lines = self.draft.nodes, self.draft.finding
+        nodes, lines = self.draft.nodes, self._own_lines()
         for line in reversed(lines):
             objects = [name for name in names_in(line.value) if name in nodes and nodes[name].kind in OBJECTS]
             if objects and nodes[line.name].kind in OBJECTS:
@@ -165,12 +169,13 @@ class Amender:
     def _with_other_numbers(self) -> Iterator[Draft]:
         """The last statements first, as they are quick to run again."""
         lines = [line for line in self.draft.script.statements if isinstance(line, Assignment | Output)]
+        is_stated = any(map(str.isdecimal, self.question))  # then only what the search chose may move
         numbers = [
             part
             for line in reversed(lines)
             for part in walk(line.value)
             if isinstance(part, Number) and part.value > 0
-            if line in self.draft.finding or not self.stated or RANGE_REMARK.search(line.comment)
+            if line in self._own_lines() or not is_stated or RANGE_REMARK.search(line.comment)
         ]
         for ratio, step in zip(_RATIOS, _SHARE_STEPS, strict=True):
             for number in numbers:

@@ -48,17 +48,16 @@ def correct(
     evaluators: Callable[[int], list[Evaluator]],
     corrections: Sequence[Sequence[Correction]],
     budget: Deadline,
-    *,
-    stated: bool,
+    question: str,
 ) -> list[Corrected]:
     """The first start is the current program. `evaluators` gives the images as one of the starts takes them.
 
-    With `stated`, the question has numbers that must stay.
+    The `question` is a term, or empty. What it asks for stays in the program.
     """
-    drafts = [Draft.of(starts[0])]
+    drafts = [Draft.of(starts[0], asked=bool(question))]
     for origin, script in enumerate(starts[1:], 1):
         with suppress(MorphsynthError):
-            drafts.append(replace(Draft.of(script), origin=origin))
+            drafts.append(replace(Draft.of(script, asked=bool(question)), origin=origin))
     whole = _shared(lambda draft: evaluators(draft.origin))
     scenes, marked = whole(drafts[0]), [place for place, marks in enumerate(corrections) if marks]
     objects = [scenes[place](drafts[0].objects) for place in marked]
@@ -76,17 +75,16 @@ def correct(
         for place, x in zip(marked, objects, strict=True)
     ]
     current, *others = (draft.rescaled(1 / zoom, axes) for draft in drafts)
-    corrector = Corrector(current, _shared(copies), moved, form, stated)
+    corrector = Corrector(current, _shared(copies), moved, form, question)
     [first] = corrector.trials.values()
     most = np.clip(LEADING_PIXELS / sum(math.prod(scene.shape) for scene in scenes), 2, MOST_CHOICES)
     leaders: list[Corrected] = []
     for trial in _distinct(corrector.ranked(others, budget.portion(SEARCH_SHARE)), form):
         with suppress(MorphsynthError):  # an element that has grown past its limit
             draft = replace(trial.draft, script=_recommented(trial, form)).rescaled(zoom, axes)
-            values, found = zip(
-                *(x.results(draft.block.result, draft.objects) for x in whole(draft)), strict=True
-            )
-            left = sum(map(len, map(unmet, corrections, found)))
+            nodes = draft.block.result, draft.objects, draft.nodes[draft.found]
+            values, shown, found = zip(*(scene.results(*nodes) for scene in whole(draft)), strict=True)
+            left = sum(map(len, map(unmet, corrections, shown, found)))
             leaders.append(Corrected(draft.script, draft.origin, trial.fit - first.fit, list(values), left))
         if len(leaders) >= most:
             break

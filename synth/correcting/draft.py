@@ -8,13 +8,14 @@ from dsl import core
 from dsl.checker import Scope, check_script, standard_functions
 from dsl.parser import parse_script
 from dsl.source import ScriptError
-from dsl.syntax import Assignment, Expression, Input, Name, Output, Script, map_parts, substitute, walk
+from dsl.syntax import Assignment, Call, Expression, Input, Name, Output, Script, map_parts, substitute, walk
 from primitives.catalogue.kinds import Kind
 from primitives.errors import InputError
 from synth.judging.fitness import FIT_REMARK
 from synth.search.enlarging import rescaled
 
 OBJECTS = (Kind.MASK, Kind.LABELS)
+_SELECTIONS = ("keep", "drop", "highest", "lowest", "clear_border", "overlapping")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,20 +28,25 @@ class Draft:
     origin: int = 0  # which of the starts it comes from
 
     @classmethod
-    def of(cls, script: Script) -> "Draft":
+    def of(cls, script: Script, *, asked: bool) -> "Draft":
+        """If a question was `asked`, what picks among the objects is the question's."""
         block = check_script(script)
         if (objects := core.objects_of(block.result)) is None:
             raise InputError("this answer has no objects to correct; ask for objects, or for their count")
-        named = [step for step in (*block.parameters, *block.steps) if step.kind in OBJECTS]
-        judged = [s.name for s in block.steps if s.line and FIT_REMARK.search(s.line.comment)]
         beneath = {node.key for node in core.in_order(objects)}
-        names = [step.name for step in named if step.key in beneath]
-        if judged := [name for name in judged if name in names]:
-            parted = (each.name for each in _assignments(script) if each.value == _parted(judged[-1]))
+        named = {
+            s.name: s for s in (*block.parameters, *block.steps) if s.kind in OBJECTS and s.key in beneath
+        }
+        lines = {line.name: line for line in _assignments(script) if line.name in named}
+        if judged := [name for name, line in lines.items() if FIT_REMARK.search(line.comment)]:
+            parted = (name for name, line in lines.items() if line.value == _parted(judged[-1]))
             return cls(script, next(parted, judged[-1]), is_judged=True)
-        if same := [step.name for step in named if step.key == objects.key]:
-            return cls(script, same[-1])
-        return cls(script, "")._with_a_name_for(objects)
+        if not (same := [name for name, step in named.items() if step.key == objects.key]):
+            return cls.of(cls(script, "")._with_a_name_for(objects).script, asked=asked)
+        found = same[-1]
+        while asked and found in lines and (whole := _picked_from(lines[found].value)) in named:
+            found = whole
+        return cls(script, found)
 
     @cached_property
     def block(self) -> core.Block:
@@ -158,6 +164,13 @@ class Draft:
 
 def names_in(expression: Expression) -> list[str]:
     return [part.name for part in walk(expression) if isinstance(part, Name)]
+
+
+def _picked_from(expression: Expression) -> str:
+    """The name of the objects, if the expression only picks among them."""
+    while isinstance(expression, Call) and expression.name in _SELECTIONS:
+        expression = expression.arguments[0]
+    return expression.name if isinstance(expression, Name) else ""
 
 
 def _assignments(script: Script) -> Iterator[Assignment]:

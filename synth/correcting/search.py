@@ -48,9 +48,9 @@ class Corrector:
         scenes: Callable[[Draft], list[Evaluator]],
         corrections: Sequence[Sequence[Correction]],
         form: Form,
-        stated: bool,
+        question: str,
     ) -> None:
-        self._scenes, self._corrections, self._form, self._stated = scenes, corrections, form, stated
+        self._scenes, self._corrections, self._form, self._question = scenes, corrections, form, question
         image = current.block.parameters[0]
         is_photograph = image.kind in (Kind.GREY, Kind.COLOUR)
         field = current.nodes.get("field")
@@ -98,7 +98,7 @@ class Corrector:
         for place, scene in enumerate(self._scenes(trial.draft)):
             if trial.unmet[place] or (not any(trial.unmet) and not place):
                 chances = partial(self._chances, place=place)
-                amender = Amender(trial.draft, scene, self._corrections[place], chances, self._stated)
+                amender = Amender(trial.draft, scene, self._corrections[place], chances, self._question)
                 families += amender(dict.fromkeys(each.wish for each in reversed(trial.unmet[place])))
         while families:
             with suppress(MorphsynthError, StopIteration):
@@ -115,12 +115,12 @@ class Corrector:
         objects = [numbered(scene(draft.objects)) for scene in scenes]
         bits = (np.packbits(each != 0).tobytes() + str(each.max()).encode() for each in objects)
         key = sha1(b"".join(bits), usedforsecurity=False).digest()
-        left = list(map(unmet, self._corrections, objects))
+        found = [scene(draft.nodes[draft.found]) for scene in scenes]
+        left = list(map(unmet, self._corrections, objects, found))
         merit = -self._worth * sum(map(len, left)) - PRICE * len(draft.nodes)
         if merit + 1 + STEADINESS < max((each.merit for each in self.trials.values()), default=-np.inf):
             return
         if key not in self._fits:
-            found = (scene(draft.nodes[draft.found]) for scene in scenes)
             fits = [
                 viewer.fit(x, self._form, standard_judge(), Wanted())
                 for viewer, x in zip(self._viewers, found, strict=False)

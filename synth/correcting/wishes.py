@@ -65,5 +65,8 @@ class Correction:
         return np.concatenate([along - across, along + across])
 
 
-def unmet(corrections: Sequence[Correction], objects: Array) -> list[Correction]:
-    return [each for each in corrections if not each.is_met(labelled(objects))]
+def unmet(corrections: Sequence[Correction], shown: Array, found: Array) -> list[Correction]:
+    """A stroke is about the objects as they are `found`, since the question may leave out one of its pieces."""
+    return [
+        each for each in corrections if not each.is_met(labelled(shown if each.wish in CLICKS else found))
+    ]

@@ -113,3 +113,21 @@ def test_a_search_ends_at_the_first_sign_to_stop():
     signs = iter([False] * 20 + [True])
     with pytest.raises(morphsynth.MorphsynthError, match="cancelled"):
         morphsynth.ask("sample:coins", "count the coins", stop=lambda: next(signs))
+
+
+@pytest.mark.parametrize("picked", ["with an area over 300", "that do not touch the border"])
+def test_a_mark_does_not_overrule_the_question_on_a_mask(picked):
+    answer = morphsynth.ask(LARGE | disks((3, 150, 6)), f"count the particles {picked}")
+    corrected = answer.corrected(Corrections(missed=[(3, 150)]), 1)
+    assert (corrected.value, corrected.program.script) == (4, answer.program.script)
+    assert "no program was found" in corrected.warnings[-1]
+
+
+def test_the_question_picks_among_the_pieces_of_a_split():
+    answer = morphsynth.ask(
+        disks((40, 15, 20), (40, 47, 20)), "count the particles that do not touch the border"
+    )
+    assert (answer.value, answer.corrected(Corrections(split=[[(20, 31), (60, 31)]]), PATIENCE).value) == (
+        0,
+        1,
+    )
