@@ -66,7 +66,7 @@ class Correction:
 
 
 def unmet(corrections: Sequence[Correction], shown: Array, found: Array) -> list[Correction]:
-    """A stroke is about the objects as they are `found`, since the question may leave out one of its pieces."""
+    """A stroke is about the objects as they are `found`: the question may leave out one of its pieces."""
     return [
         each for each in corrections if not each.is_met(labelled(shown if each.wish in CLICKS else found))
     ]
