@@ -22,10 +22,11 @@ from synth.judging.judge import standard_judge
 from synth.judging.viewer import Viewer, Wanted
 from synth.search.engine import Deadline
 
-# A draft's merit is in the unit of the judge's score.
-WORTH = 0.03  # of each correction that it meets
-WORTH_OF_ONE = 1.5  # and so many times what one object is to the whole
-STEADINESS = 0.15  # of keeping the objects that the user saw and did not mark
+# A draft's merit is about the score that it is expected to gain. The best of many drafts flatters the judge.
+WORTH = 0.025  # of each correction that it meets
+WORTH_OF_ONE = 0.9  # and so many times what one object is to the whole
+# Of the judge's score, and of keeping what the user saw and did not mark. A click says little of a region.
+BY_OBJECTS, BY_PIXELS = (0.5, 0.1), (0.25, 0.7)
 PRICE = 0.004  # of each statement
 MOST_TRIES = 40  # of one draft, before the best is chosen again
 
@@ -118,7 +119,8 @@ class Corrector:
         found = [scene(draft.nodes[draft.found]) for scene in scenes]
         left = list(map(unmet, self._corrections, objects, found))
         merit = -self._worth * sum(map(len, left)) - PRICE * len(draft.nodes)
-        if merit + 1 + STEADINESS < max((each.merit for each in self.trials.values()), default=-np.inf):
+        trust, steadiness = BY_OBJECTS if self._form is Form.OBJECTS else BY_PIXELS
+        if merit + trust + steadiness < max((each.merit for each in self.trials.values()), default=-np.inf):
             return
         if key not in self._fits:
             fits = [
@@ -127,6 +129,6 @@ class Corrector:
             ]
             self._fits[key] = fmean(fits or [1])
         same = fmean(agreement(*pair, self._form) for pair in zip(objects, self._before, strict=True))
-        merit += self._fits[key] + STEADINESS * same
+        merit += trust * self._fits[key] + steadiness * same
         if key not in self.trials or merit > self.trials[key].merit:
             self.trials[key] = Trial(draft, merit, self._fits[key], left, objects)
