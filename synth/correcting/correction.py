@@ -10,7 +10,7 @@ import numpy as np
 
 from dsl.interpreter import Cache, Evaluator
 from dsl.syntax import Assignment, Script
-from primitives.catalogue.kinds import Array
+from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import MorphsynthError
 from primitives.geodesy.labelling import count, labelled
 from synth.correcting.draft import Draft
@@ -31,7 +31,7 @@ WORKING_PIXELS = 200_000  # a larger image is reduced, as far as its objects all
 LEADING_PIXELS = 2e6  # that the leaders may go through at full size, together
 SEARCH_SHARE = 0.85  # of the time; the rest is for the leaders, at full size
 _CACHE_BYTES = 2**28
-_FEW = 3  # pieces; a program that says nothing of its form is taken for a region if it finds no more
+_FEW = 3  # pieces; a mask of no more is taken for a region, if its program says nothing of its form
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,8 @@ def _shared(make: Callable[[Draft], list[Evaluator]]) -> Callable[[Draft], list[
 
 def _form(draft: Draft, objects: list[Array]) -> Form:
     said = [FIT_REMARK.search(line.comment) for line in draft.finding]
-    guess = Form.OBJECTS if max(map(count, objects)) > _FEW else Form.REGION
+    is_region = draft.block.result.kind is Kind.MASK and max(map(count, objects)) <= _FEW
+    guess = Form.REGION if is_region else Form.OBJECTS
     return next((Form(each[2]) for each in reversed(said) if each), guess)
 
 
