@@ -1,8 +1,8 @@
 """The changes to a program that each kind of correction calls for."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from functools import cached_property
 
 import numpy as np
 
@@ -11,13 +11,14 @@ from dsl.syntax import Assignment, Binary, Call, Expression, Name, Number, Outpu
 from primitives.catalogue.kinds import Array
 from primitives.geodesy.labelling import numbered
 from primitives.objects.attributes import width
+from synth.correcting.belief import Belief
 from synth.correcting.conditions import SHAPES, TONES, conditions
 from synth.correcting.draft import OBJECTS, Draft, names_in
-from synth.correcting.wishes import Correction, Wish
+from synth.correcting.wishes import Wish
 from synth.search.plateau import RANGE_REMARK
 from synth.search.steps import literal
 
-_AIMED_AT = 3.0  # what an object that the user points at is worth, in objects
+_AIMED_AT = 1.0  # what it is worth to do as the user asks, in objects
 _RATIOS = (0.7, 1.4, 0.45, 2.2)
 _SHARE_STEPS = (0.7, 1.3, 0.3, 1.9)  # of a share's distance to 1
 _COVERS = {Wish.MISSED: (1.07, 1.2, 1.5), Wish.NOT_ONE: (0.93, 0.8, 0.6)}  # of the area above a level
@@ -26,12 +27,11 @@ _LEVELS = ("level", "edge_level", "level_within")
 
 @dataclass
 class Amender:
-    """For one draft on one image. `chances` gives those of the objects of a mask, as the judge sees them."""
+    """For one draft on one image."""
 
     draft: Draft
     scene: Evaluator
-    corrections: Sequence[Correction]
-    chances: Callable[[Array], Array]
+    belief: Belief
     question: str  # as a term, if there is one
 
     def __call__(self, wishes: Collection[Wish]) -> Iterator[Iterator[Draft]]:
@@ -60,82 +60,107 @@ class Amender:
         widths = width(self._value("x"))
         return float(np.percentile(widths, 60)) if len(widths) else 10
 
-    def _picking(self, objects: str, wish: Wish, gains: Array | float) -> list[str]:
-        """Conditions that take in the objects at which the user points with that wish."""
-        labels = numbered(self._value(objects))
-        gains, aims = np.zeros(labels.max() + 1) + np.append(0, np.broadcast_to(gains, labels.max())), []
-        for each in self.corrections:
-            under = np.setdiff1d(each.labels_under(labels), 0)
-            if each.wish is wish and len(under) and (wish is Wish.MISSED or not each.is_met(labels)):
-                sizes = np.bincount(labels.ravel())[under]
-                aims.append(under[sizes.argmin() if wish is Wish.JOIN else sizes.argmax()])
-                gains[aims[-1]] = _AIMED_AT
-            elif wish is not Wish.SPLIT:
-                gains[under] = -_AIMED_AT
-        if not aims:
+    @cached_property
+    def _objects(self) -> Array:
+        return numbered(self._value("x"))
+
+    @cached_property
+    def _worths(self) -> Array:
+        return self.belief.worths(self._objects)
+
+    def _picking(self, objects: str, wish: Wish, gains: Array) -> list[str]:
+        """Conditions that take in an object at which the user points with that wish, and others that gain."""
+        labels, aims = numbered(self._value(objects)), list[int]()
+        for each in self.belief.corrections:
+            if each.wish is wish and not each.is_met(self._objects):
+                aims += each.objects_under(labels).tolist()
+        gains = gains + _AIMED_AT * np.isin(np.arange(len(gains)), aims)
+        if not (aims := [aim for aim in aims if gains[aim] > 0]):
             return []
         measures = {name: self._value(f"{name}({objects})") for name in SHAPES}
         for name in TONES if self.draft.relief else ():
             measures[name] = self._value(name.replace("(", f"({objects}, "))
-        return conditions(measures, gains[1:], np.array(aims) - 1)
+        return conditions(measures, gains, np.array(aims))
+
+    def _mends(self, objects: str, wish: Wish) -> bool:
+        pending = (each for each in self.belief.corrections if each.wish is wish)
+        labels = numbered(self._value(objects))
+        return any(each.is_met(labels) and not each.is_met(self._objects) for each in pending)
 
     def _fewer(self) -> Iterator[Draft]:
-        for test in self._picking("x", Wish.NOT_ONE, 0.2 - self.chances(self._value("x"))):
+        for test in self._picking("x", Wish.NOT_ONE, -self._worths):
             yield self.draft.amended(("sifted", f"drop(x, {test})", "less those like the ones marked wrong"))
-        for share in (0.12, 0.25):
-            radius = _rounded(max(1, share * self._size()))
-            yield self.draft.amended(("trimmed", f"opening(x, disk({radius}))", "less the thin parts"))
-        yield self.draft.amended(("trimmed", "erosion(x, disk(1))", "tighter outlines"))
-
-    def _more(self) -> Iterator[Draft]:
-        size, relief = self._size(), self.draft.relief
-        pixels, sigma, blur = map(_rounded, (max(4, 0.1 * size**2), max(0.7, size / 12), size))
-        sources = self.draft.masks_of_relief[:1] + [
-            f"ovals(gaussian(relief, {sigma}), 0.1, {pixels})",
-            f"half_height(relief, level_within(relief, ~x), {int(size) | 1})",
-            f"opening(gaussian(relief, {sigma}) > gaussian(relief, {blur}), disk({_rounded(2 * sigma)}))",
-        ] * bool(relief)
-        for source in sources:
-            others = f"opening({source} - dilation(x, square(3)), disk({_rounded(max(1, size / 10))}))"
-            for test in self._picking(others, Wish.MISSED, self.chances(self._value(others)) - 0.7):
-                yield self.draft.amended(
-                    ("others", others, "what lies between the objects"),
-                    ("completed", f"x | keep(others, {test})", "with those like the ones that were missed"),
-                )
-        yield self.draft.amended(("filled", "fill_holes(x)", "with their holes"))
-        for share in (0.07, 0.2):
-            grown = f"to_mask(kept_apart(grow(x, {_rounded(max(1, share * size))})))"
-            yield self.draft.amended(("grown", grown, "wider outlines"))
+        size = self._size()
+        thin, thick, wide = (f"disk({_rounded(max(1, share * size))})" for share in (0.07, 0.2, 0.3))
+        rests = [f"opening(x, {thick})", f"opening(x, {thin})", "erosion(x, disk(1))"] + [
+            f"opening(x & ({plane} > level_within({plane}, x)), {thin})"
+            for plane in ("relief", f"white_top_hat(relief, {wide})")
+        ] * bool(self.draft.relief)
+        for rest in rests:
+            yield from self._reduced_to(rest, Wish.NOT_ONE, "trimmed")
 
     def _cut(self) -> Iterator[Draft]:
         size = self._size()
         fine = _rounded(min(max(size / 20, 0.7), 3))
-        cuts = [f"cut_at_necks(clumps, 0.97, {fine})"] + [
-            f"cut_at_saddles(clumps, relief, {_rounded(max(size, 10))})",
-            f"cut_at_valleys(clumps, relief, {_rounded(max(size / 8, 0.8))}, 0.02)",
-            f"cut_along(clumps, gradient(relief, disk(1)), {_rounded(max(size / 10, 1))}, {fine})",
-            f"cut_at_saddles(clumps, relief, {_rounded(max(size / 2, 6))})",
+        cuts = [f"cut_at_necks(x, 0.97, {fine})"] + [
+            f"cut_at_saddles(x, relief, {_rounded(max(size, 10))})",
+            f"cut_at_valleys(x, relief, {_rounded(max(size / 8, 0.8))}, 0.02)",
+            f"cut_along(x, gradient(relief, disk(1)), {_rounded(max(size / 10, 1))}, {fine})",
+            f"cut_at_saddles(x, relief, {_rounded(max(size / 2, 6))})",
         ] * bool(self.draft.relief)
-        # A cut often leaves a sound object whole, so to take one in costs little.
-        tests = self._picking("x", Wish.SPLIT, 0.4 * (0.55 - self.chances(self._value("x"))))
-        for test, cut in product([*tests[:1], None, *tests[1:]], cuts):
-            if test is None:
-                whole = f"to_mask(kept_apart({cut.replace('clumps', 'x')}))"
-                yield self.draft.amended(("parted", whole, "cut further"))
-            else:
-                yield self.draft.amended(
-                    ("clumps", f"keep(x, {test})", "those like the ones to split"),
-                    ("parted", f"(x - clumps) | to_mask(kept_apart({cut}))", ""),
-                )
+        for cut in cuts:
+            yield from self._reduced_to(f"to_mask(kept_apart({cut}))", Wish.SPLIT, "parted")
+
+    def _reduced_to(self, rest: str, wish: Wish, name: str) -> Iterator[Draft]:
+        """Some objects, or all, give way to what a mask keeps of them."""
+        if not self._mends(rest, wish):
+            return
+        pieces = numbered(self._value(rest))
+        gains = _passed_on(self.belief.worths(pieces), pieces, self._objects) - self._worths
+        for test in self._picking("x", wish, gains):
+            yield self.draft.amended(
+                ("rest", rest, ""),
+                (name, f"drop(x, {test}) | rest", "only those like the marked ones"),
+            )
+        yield self.draft.amended((name, rest, "as the marks ask"))
+
+    def _more(self) -> Iterator[Draft]:
+        size, relief = self._size(), self.draft.relief
+        pixels, sigma, blur = map(_rounded, (max(4, 0.1 * size**2), max(0.7, size / 12), size))
+        element = f"disk({_rounded(max(1, size / 10))})"
+        sources = self.draft.masks_of_relief[:1] + [
+            f"ovals(gaussian(relief, {sigma}), 0.1, {pixels})",
+            f"half_height(relief, level_within(relief, ~x), {int(size) | 1})",
+            f"gaussian(relief, {sigma}) > gaussian(relief, {blur})",
+        ] * bool(relief)
+        for source in sources:
+            for others in (f"({source}) - dilation(x, square(3))", source):
+                yield from self._taking_from(f"opening({others}, {element})", Wish.MISSED, "completed")
+        yield self.draft.amended(("filled", "fill_holes(x)", "with their holes"))
+        for share in (0.07, 0.2) if relief else ():  # the outlines of a mask are the user's own
+            grown = f"to_mask(kept_apart(grow(x, {_rounded(max(1, share * size))})))"
+            yield self.draft.amended(("grown", grown, "wider outlines"))
+            yield from self._taking_from(grown, Wish.MISSED, "grown")
 
     def _joined(self) -> Iterator[Draft]:
-        for test in self._picking("x", Wish.JOIN, 0.4 - self.chances(self._value("x"))) or ["area > 0"]:
-            for radius in (1.5, _rounded(max(3, self._size() / 3))):
-                near = f"dilation(pieces, disk({2 * radius:g}))"
-                yield self.draft.amended(
-                    ("pieces", f"keep(x, {test})", "those like the ones to join"),
-                    ("joined", f"x | (closing(x, disk({radius})) & {near})", ""),
-                )
+        closings = (f"closing(x, disk({radius}))" for radius in (1.5, _rounded(max(3, self._size() / 3))))
+        for others in (*closings, *self.draft.masks_of_relief[:1]):
+            yield from self._taking_from(others, Wish.JOIN, "joined")
+
+    def _taking_from(self, others: str, wish: Wish, name: str) -> Iterator[Draft]:
+        """Some objects of another mask take the place of those that they touch."""
+        if not self._mends(others, wish):
+            return
+        labels = numbered(self._value(others))
+        gains = self.belief.worths(labels) - _passed_on(self._worths, self._objects, labels)
+        is_apart = not labels[self._objects != 0].any()
+        rest = "x" if is_apart else "(x - overlapping(x, dilation(better, square(3))))"
+        for test in self._picking(others, wish, gains):
+            yield self.draft.amended(
+                ("others", others, ""),
+                ("better", f"keep(others, {test})", "those like the marked ones"),
+                (name, f"better | {rest}", ""),
+            )
 
     def _at_other_levels(self, covers: Sequence[float]) -> Iterator[Draft]:
         """A level stays one that the image gives, and is moved by a factor."""
@@ -188,3 +213,14 @@ class Amender:
 
 def _rounded(value: float) -> float:
     return literal(float(f"{value:.2g}"), measured=False).value
+
+
+def _passed_on(worths: Array, owners: Array, heirs: Array) -> Array:
+    """For each of the `heirs`, the worths of the objects that it overlaps, which it may have to share."""
+    both = (owners != 0) & (heirs != 0)
+    old, new = owners[both] - 1, heirs[both] - 1
+    return (
+        np.bincount(new, worths[old] / np.bincount(old)[old], heirs.max())
+        if both.any()
+        else np.zeros(heirs.max())
+    )

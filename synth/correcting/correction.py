@@ -76,16 +76,17 @@ def correct(
     ]
     current, *others = (draft.rescaled(1 / zoom, axes) for draft in drafts)
     corrector = Corrector(current, _shared(copies), moved, form, question)
-    [first] = corrector.trials.values()
+    first_fit = corrector.fit(current)
     most = np.clip(LEADING_PIXELS / sum(math.prod(scene.shape) for scene in scenes), 2, MOST_CHOICES)
     leaders: list[Corrected] = []
     for trial in _distinct(corrector.ranked(others, budget.portion(SEARCH_SHARE)), form):
         with suppress(MorphsynthError):  # an element that has grown past its limit
-            draft = replace(trial.draft, script=_recommented(trial, form)).rescaled(zoom, axes)
+            fit = corrector.fit(trial.draft)
+            draft = replace(trial.draft, script=_recommented(trial.draft, fit, form)).rescaled(zoom, axes)
             nodes = draft.block.result, draft.objects, draft.nodes[draft.found]
             values, shown, found = zip(*(scene.results(*nodes) for scene in whole(draft)), strict=True)
             left = sum(map(len, map(unmet, corrections, shown, found)))
-            leaders.append(Corrected(draft.script, draft.origin, trial.fit - first.fit, list(values), left))
+            leaders.append(Corrected(draft.script, draft.origin, fit - first_fit, list(values), left))
         if len(leaders) >= most:
             break
     if not leaders:
@@ -132,14 +133,14 @@ def _distinct(trials: list[Trial], form: Form) -> list[Trial]:
     return kept
 
 
-def _recommented(trial: Trial, form: Form) -> Script:
+def _recommented(draft: Draft, fit: float, form: Form) -> Script:
     """The ranges of its numbers may no longer hold, and the fit is that of its last objects."""
-    script = trial.draft.script
+    script = draft.script
     statements = list(script.statements)
     for place, line in enumerate(statements):
         if isinstance(line, Assignment):
             notes = RANGE_REMARK.sub("", line.comment).split("; ")
             notes = [note for note in notes if note and not FIT_REMARK.fullmatch(note)]
-            notes += [remark(trial.fit, form)] * (line.name == trial.draft.found and trial.draft.is_judged)
+            notes += [remark(fit, form)] * (line.name == draft.found and draft.is_judged)
             statements[place] = replace(line, comment="; ".join(notes))
     return replace(script, statements=tuple(statements))

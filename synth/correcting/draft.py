@@ -63,10 +63,14 @@ class Draft:
 
     @cached_property
     def relief(self) -> str | None:
-        """The last grey image from which the objects are made."""
+        """The grey image in which the objects are first told from their ground."""
         beneath = {node.key for node in core.in_order(self.nodes[self.found])}
         greys = [name for name, node in self.nodes.items() if node.kind is Kind.GREY and node.key in beneath]
-        return greys[-1] if greys else None
+        masks = (
+            line for line in self.finding if line.name != "field" and self.nodes[line.name].kind in OBJECTS
+        )
+        used = (name for line in masks for name in names_in(line.value) if name in greys)
+        return next(used, greys[-1] if greys else None)
 
     @property
     def masks_of_relief(self) -> list[str]:

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
 from hashlib import sha1
-from itertools import islice, takewhile
+from itertools import islice, takewhile, zip_longest
 from statistics import fmean
 
 import numpy as np
@@ -15,6 +14,7 @@ from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import MorphsynthError
 from primitives.geodesy.labelling import count, numbered
 from synth.correcting.amendments import Amender
+from synth.correcting.belief import Belief
 from synth.correcting.draft import Draft
 from synth.correcting.wishes import Correction, unmet
 from synth.judging.agreement import Form, agreement
@@ -22,12 +22,12 @@ from synth.judging.judge import standard_judge
 from synth.judging.viewer import Viewer, Wanted
 from synth.search.engine import Deadline
 
-# A draft's merit is about the score that it is expected to gain. The best of many drafts flatters the judge.
-WORTH = 0.025  # of each correction that it meets
-WORTH_OF_ONE = 0.9  # and so many times what one object is to the whole
-# Of the judge's score, and of keeping what the user saw and did not mark. A click says little of a region.
-BY_OBJECTS, BY_PIXELS = (0.5, 0.1), (0.25, 0.7)
-PRICE = 0.004  # of each statement
+# A draft's merit is about the score that it is expected to get.
+WORTH, WORTH_OF_ONE = 0.005, 0.6  # of each correction that it meets: outright, and in objects
+STEADINESS = 0.05  # of keeping the objects that the question picked
+# A click says little of a region: the worth of meeting it, of the judge's score, and of keeping the rest.
+BY_PIXELS = 0.035, 0.25, 0.7
+PRICE = 0.0015  # of each statement
 MOST_TRIES = 40  # of one draft, before the best is chosen again
 
 
@@ -35,7 +35,6 @@ MOST_TRIES = 40  # of one draft, before the best is chosen again
 class Trial:
     draft: Draft
     merit: float
-    fit: float  # the judge's score
     unmet: list[list[Correction]]  # on each image
     objects: list[Array] = field(repr=False)
 
@@ -61,10 +60,11 @@ class Corrector:
             if is_photograph
         ]
         self._before = [scene(current.objects) for scene in scenes(current)]
-        objects = sum(map(count, self._before)) if form is Form.OBJECTS else 100
-        self._worth = WORTH + WORTH_OF_ONE / (objects + 2)
+        self._beliefs = [
+            Belief(numbered(scene(current.nodes[current.found])), own, viewer)
+            for scene, own, viewer in zip_longest(scenes(current), corrections, self._viewers)
+        ]
         self._kind = current.block.result.kind
-        self._fits: dict[bytes, float] = {}
         self.trials: dict[bytes, Trial] = {}
         self._tried(current)
 
@@ -98,37 +98,36 @@ class Corrector:
         families: list[Iterator[Draft]] = []
         for place, scene in enumerate(self._scenes(trial.draft)):
             if trial.unmet[place] or (not any(trial.unmet) and not place):
-                chances = partial(self._chances, place=place)
-                amender = Amender(trial.draft, scene, self._corrections[place], chances, self._question)
+                amender = Amender(trial.draft, scene, self._beliefs[place], self._question)
                 families += amender(dict.fromkeys(each.wish for each in reversed(trial.unmet[place])))
         while families:
             with suppress(MorphsynthError, StopIteration):
                 yield next(family := families.pop(0))
                 families.append(family)
 
-    def _chances(self, mask: Array, place: int) -> Array:
-        if not self._viewers:
-            return np.full(count(mask), 0.9)
-        return self._viewers[place].verdict(mask, Form.OBJECTS, standard_judge(), Wanted()).chances
+    def fit(self, draft: Draft) -> float:
+        """The judge's score."""
+        fits = [
+            viewer.fit(scene(draft.nodes[draft.found]), self._form, standard_judge(), Wanted())
+            for viewer, scene in zip(self._viewers, self._scenes(draft), strict=False)
+        ]
+        return fmean(fits or [1])
 
     def _tried(self, draft: Draft) -> None:
         scenes = self._scenes(draft)
         objects = [numbered(scene(draft.objects)) for scene in scenes]
         bits = (np.packbits(each != 0).tobytes() + str(each.max()).encode() for each in objects)
         key = sha1(b"".join(bits), usedforsecurity=False).digest()
+        if key in self.trials and len(self.trials[key].draft.nodes) <= len(draft.nodes):
+            return
         found = [scene(draft.nodes[draft.found]) for scene in scenes]
         left = list(map(unmet, self._corrections, objects, found))
-        merit = -self._worth * sum(map(len, left)) - PRICE * len(draft.nodes)
-        trust, steadiness = BY_OBJECTS if self._form is Form.OBJECTS else BY_PIXELS
-        if merit + trust + steadiness < max((each.merit for each in self.trials.values()), default=-np.inf):
-            return
-        if key not in self._fits:
-            fits = [
-                viewer.fit(x, self._form, standard_judge(), Wanted())
-                for viewer, x in zip(self._viewers, found, strict=False)
-            ]
-            self._fits[key] = fmean(fits or [1])
         same = fmean(agreement(*pair, self._form) for pair in zip(objects, self._before, strict=True))
-        merit += trust * self._fits[key] + steadiness * same
-        if key not in self.trials or merit > self.trials[key].merit:
-            self.trials[key] = Trial(draft, merit, self._fits[key], left, objects)
+        if self._form is Form.OBJECTS:
+            worth = WORTH + WORTH_OF_ONE / (sum(map(count, self._before)) + 2)
+            merit = fmean(map(Belief.merit, self._beliefs, found)) + STEADINESS * same
+        else:
+            worth, trust, steadiness = BY_PIXELS
+            merit = trust * self.fit(draft) + steadiness * same
+        merit -= worth * sum(map(len, left)) + PRICE * len(draft.nodes)
+        self.trials[key] = Trial(draft, merit, left, objects)

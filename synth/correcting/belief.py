@@ -1,0 +1,79 @@
+"""What the objects of a corrected result are likely to be worth, by the judge and by what the user did."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from primitives.catalogue.kinds import Array
+from primitives.geodesy.labelling import numbered
+from primitives.objects.attributes import area
+from synth.correcting.wishes import Correction, Wish
+from synth.judging.agreement import Form, best_overlaps
+from synth.judging.judge import Verdict, standard_judge
+from synth.judging.viewer import Viewer, Wanted
+
+# Added to the judge's log-odds that an object is a true one. See "Correcting" in docs/benchmarks.md.
+BASE = -1.0  # the best of many drafts flatters the judge
+RECUT = -1.5  # times the share of a new object that lies on old ones
+AGAINST_A_MARK, MEETS_A_MARK = -7.0, 1.4
+TRUST = 0.35  # in the judge's score of the whole, which also sees what is left out
+_KIND_APART, _MINOR_KIND = 2.5, 0.25  # a ratio of areas that parts two kinds, and a share of all the area
+_IN_A_MASK = 0.9  # the chance of an object where there is no photograph to judge it by
+_UNSEEN = 1.2  # true objects for each one that was found
+
+
+@dataclass(frozen=True, eq=False)
+class Belief:
+    """On one image, where the user has `seen` these labels."""
+
+    seen: Array
+    corrections: Sequence[Correction]
+    viewer: Viewer | None
+
+    def merit(self, objects: Array) -> float:
+        verdict = self._verdict(labels := numbered(objects))
+        return self._matched_share(self._chances(labels, verdict)) + TRUST * verdict.score
+
+    def worths(self, objects: Array) -> Array:
+        """What each adds to the matched share, in objects."""
+        labels = numbered(objects)
+        return (1 + self._present) * self._chances(labels, self._verdict(labels)) - self._present
+
+    @cached_property
+    def _present(self) -> float:
+        return self._matched_share(self._chances(self.seen, self._verdict(self.seen)))
+
+    def _matched_share(self, chances: Array) -> float:
+        true = float(chances.sum())
+        return true / (len(chances) + max(_UNSEEN * int(self.seen.max()) + 2 - true, 0))
+
+    def _verdict(self, labels: Array) -> Verdict:
+        if self.viewer is None:
+            return Verdict(1, np.full(labels.max(), _IN_A_MASK))
+        return self.viewer.verdict(labels, Form.OBJECTS, standard_judge(), Wanted())
+
+    def _chances(self, labels: Array, verdict: Verdict) -> Array:
+        judged = np.clip(verdict.chances, 0.005, 0.995)
+        odds = np.log(judged / (1 - judged)) + BASE
+        odds += RECUT * (best_overlaps(labels, self.seen) <= 0.5) * shares_in(labels, self.seen != 0)
+        odds += AGAINST_A_MARK * shares_in(labels, self._like_wrong_ones)
+        for each in self.corrections:
+            odds[each.objects_under(labels)] += MEETS_A_MARK if each.is_met(labels) else AGAINST_A_MARK
+        return 1 / (1 + np.exp(-odds))
+
+    @cached_property
+    def _like_wrong_ones(self) -> Array:
+        """Where specks are plainly a kind apart, a click on one is about them all."""
+        areas = area(self.seen)
+        ordered = np.sort(areas)
+        kinds = np.searchsorted(ordered[:-1][ordered[1:] > _KIND_APART * ordered[:-1]], areas)
+        clicks = (each for each in self.corrections if each.wish is Wish.NOT_ONE)
+        wrong = np.isin(kinds, [kind for each in clicks for kind in kinds[each.objects_under(self.seen)]])
+        is_minor = np.bincount(kinds, areas)[kinds] < _MINOR_KIND * areas.sum()
+        return np.append(False, wrong & is_minor)[self.seen]
+
+
+def shares_in(labels: Array, mask: Array) -> Array:
+    return np.bincount(labels[mask], minlength=labels.max() + 1)[1:] / area(labels)
