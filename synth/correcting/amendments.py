@@ -68,10 +68,10 @@ class Amender:
     def _worths(self) -> Array:
         return self.belief.worths(self._objects)
 
-    def _picking(self, objects: str, wish: Wish, gains: Array) -> list[str]:
+    def _picking(self, objects: str, wish: Wish, gains: Array, *, whole: bool = False) -> list[str]:
         """Conditions that take in an object at which the user points with that wish, and others that gain."""
         labels, aims = numbered(self._value(objects)), list[int]()
-        for each in self.belief.corrections:
+        for each in self.belief.about_objects if whole else self.belief.corrections:
             if each.wish is wish and not each.is_met(self._objects):
                 aims += each.objects_under(labels).tolist()
         gains = gains + _AIMED_AT * np.isin(np.arange(len(gains)), aims)
@@ -88,7 +88,7 @@ class Amender:
         return any(each.is_met(labels) and not each.is_met(self._objects) for each in pending)
 
     def _fewer(self) -> Iterator[Draft]:
-        for test in self._picking("x", Wish.NOT_ONE, -self._worths):
+        for test in self._picking("x", Wish.NOT_ONE, -self._worths, whole=True):
             yield self.draft.amended(("sifted", f"drop(x, {test})", "less those like the ones marked wrong"))
         size = self._size()
         thin, thick, wide = (f"disk({_rounded(max(1, share * size))})" for share in (0.07, 0.2, 0.3))

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from primitives.catalogue.kinds import Array
+from primitives.geodesy.distances import distance
 from primitives.geodesy.labelling import numbered
-from primitives.objects.attributes import area
+from primitives.objects.attributes import area, deepest
 from synth.correcting.wishes import Correction, Wish
 from synth.judging.agreement import Form, best_overlaps
 from synth.judging.judge import Verdict, standard_judge
@@ -20,6 +21,7 @@ RECUT = -1.5  # times the share of a new object that lies on old ones
 AGAINST_A_MARK, MEETS_A_MARK = -7.0, 1.4
 TRUST = 0.35  # in the judge's score of the whole, which also sees what is left out
 _KIND_APART, _MINOR_KIND = 2.5, 0.25  # a ratio of areas that parts two kinds, and a share of all the area
+_RIM = 0.25  # of an object's depth
 _IN_A_MASK = 0.9  # the chance of an object where there is no photograph to judge it by
 _UNSEEN = 1.2  # true objects for each one that was found
 
@@ -42,6 +44,15 @@ class Belief:
         return (1 + self._present) * self._chances(labels, self._verdict(labels)) - self._present
 
     @cached_property
+    def about_objects(self) -> list[Correction]:
+        """Not the clicks on the rim of an object, which say that its outline is too wide."""
+        depths, deepest_of = distance(self.seen != 0), np.append(0, deepest(self.seen)[0])
+        is_rim = depths < _RIM * deepest_of[self.seen]
+        return [
+            each for each in self.corrections if each.wish is not Wish.NOT_ONE or not each.under(is_rim)[0]
+        ]
+
+    @cached_property
     def _present(self) -> float:
         return self._matched_share(self._chances(self.seen, self._verdict(self.seen)))
 
@@ -59,7 +70,7 @@ class Belief:
         odds = np.log(judged / (1 - judged)) + BASE
         odds += RECUT * (best_overlaps(labels, self.seen) <= 0.5) * shares_in(labels, self.seen != 0)
         odds += AGAINST_A_MARK * shares_in(labels, self._like_wrong_ones)
-        for each in self.corrections:
+        for each in self.about_objects:
             odds[each.objects_under(labels)] += MEETS_A_MARK if each.is_met(labels) else AGAINST_A_MARK
         return 1 / (1 + np.exp(-odds))
 
@@ -69,7 +80,7 @@ class Belief:
         areas = area(self.seen)
         ordered = np.sort(areas)
         kinds = np.searchsorted(ordered[:-1][ordered[1:] > _KIND_APART * ordered[:-1]], areas)
-        clicks = (each for each in self.corrections if each.wish is Wish.NOT_ONE)
+        clicks = (each for each in self.about_objects if each.wish is Wish.NOT_ONE)
         wrong = np.isin(kinds, [kind for each in clicks for kind in kinds[each.objects_under(self.seen)]])
         is_minor = np.bincount(kinds, areas)[kinds] < _MINOR_KIND * areas.sum()
         return np.append(False, wrong & is_minor)[self.seen]

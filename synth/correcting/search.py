@@ -17,7 +17,7 @@ from synth.correcting.amendments import Amender
 from synth.correcting.belief import Belief
 from synth.correcting.draft import Draft
 from synth.correcting.wishes import Correction, unmet
-from synth.judging.agreement import Form, agreement
+from synth.judging.agreement import Form, agreement, dice
 from synth.judging.judge import standard_judge
 from synth.judging.viewer import Viewer, Wanted
 from synth.search.engine import Deadline
@@ -25,6 +25,7 @@ from synth.search.engine import Deadline
 # A draft's merit is about the score that it is expected to get.
 WORTH, WORTH_OF_ONE = 0.005, 0.6  # of each correction that it meets: outright, and in objects
 STEADINESS = 0.05  # of keeping the objects that the question picked
+UPHEAVAL = 0.3  # times the square of the share of their pixels that changes: the user let those pass
 # A click says little of a region: the worth of meeting it, of the judge's score, and of keeping the rest.
 BY_PIXELS = 0.035, 0.25, 0.7
 PRICE = 0.0015  # of each statement
@@ -126,6 +127,7 @@ class Corrector:
         if self._form is Form.OBJECTS:
             worth = WORTH + WORTH_OF_ONE / (sum(map(count, self._before)) + 2)
             merit = fmean(map(Belief.merit, self._beliefs, found)) + STEADINESS * same
+            merit -= UPHEAVAL * (1 - fmean(map(dice, objects, self._before))) ** 2
         else:
             worth, trust, steadiness = BY_PIXELS
             merit = trust * self.fit(draft) + steadiness * same

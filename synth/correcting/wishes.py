@@ -32,7 +32,7 @@ class Correction:
     points: Array  # a row of coordinates for each
 
     def is_met(self, labels: Array) -> bool:
-        under = self._labels_under(labels)
+        under = self.under(labels)
         match self.wish:
             case Wish.NOT_ONE:
                 return bool(under[0] == 0)
@@ -46,14 +46,14 @@ class Correction:
 
     def objects_under(self, labels: Array) -> Array:
         """Their places among the objects, from 0. Those of a cut are the main one on each side."""
-        sides = self._labels_under(labels).reshape(2, -1)
+        sides = self.under(labels).reshape(2, -1)
         return np.unique([np.bincount(side[side != 0]).argmax() - 1 for side in sides if side.any()]).astype(
             int
         )
 
-    def _labels_under(self, labels: Array) -> Array:
-        places = np.clip(self._probes.round().astype(int), 0, np.subtract(labels.shape, 1))
-        return labels[tuple(places.T)]
+    def under(self, image: Array) -> Array:
+        places = np.clip(self._probes.round().astype(int), 0, np.subtract(image.shape, 1))
+        return image[tuple(places.T)]
 
     def on_copy(self, zoom: Array) -> "Correction":
         """Where it lies on a copy of the image that is so many times smaller along each axis."""

@@ -5,6 +5,7 @@ import pytest
 
 import morphsynth
 from morphsynth import Clicks, Corrections
+from synth.judging.agreement import matched_share
 
 PATIENCE = 30  # seconds; a search ends sooner once the marks are met
 
@@ -131,3 +132,20 @@ def test_the_question_picks_among_the_pieces_of_a_split():
         0,
         1,
     )
+
+
+def test_a_click_on_a_rim_trims_the_outline_and_keeps_the_object():
+    image = photograph(120 * (LARGE | disks((100, 178, 5))))
+    first = morphsynth.ask(image, "the particles")
+    answer = first.corrected(Corrections(not_one=[(100, 180)]), PATIENCE)
+    assert first.value[100, 180] and not answer.value[100, 180]
+    assert np.mean((answer.value != 0) != LARGE) < 0.01
+
+
+def test_clicks_on_the_cytoplasm_leave_the_nuclei():
+    centres = [(35, 35), (40, 110), (105, 60), (100, 160)]
+    cells, nuclei = (disks(*((*centre, radius) for centre in centres)) for radius in (26, 8))
+    first = morphsynth.ask(photograph(110 * cells + 70 * nuclei), "the particles")
+    answer = first.corrected(Corrections(not_one=[(35, 50), (40, 125), (105, 45)]), PATIENCE)
+    assert first.value[cells].mean() > 0.9
+    assert matched_share(nuclei, answer.value) == 1
