@@ -69,7 +69,7 @@ def write_work(folder: Path, work: Work) -> None:
 def read_work(folder: FilePath) -> Work:
     file = Path(folder) / STATE_FILE
     try:
-        state = json.loads(file.read_bytes())
+        state = json.loads(file.read_bytes(), parse_float=_number)
         if (version := state.pop("version")) > VERSION:
             raise InputError(
                 f"it is in version {version} of the format, which is newer than this morphsynth; upgrade it"
@@ -87,6 +87,12 @@ def read_work(folder: FilePath) -> Work:
             f"cannot read {file}: it is damaged ({reason(error)}); mend it, or use another folder"
         ) from None
     return work
+
+
+def _number(text: str) -> float:
+    """JSON has one kind of number, so another tool may write an index as 1.0."""
+    number = float(text)
+    return int(number) if number.is_integer() else number
 
 
 def _frozen(fields: dict[str, Any], **converted: Any) -> dict[str, Any]:

@@ -60,6 +60,13 @@ def test_a_folder_of_version_1_opens_whole(tmp_path):
     assert old == new
 
 
+def test_whole_numbers_may_be_written_with_a_point(tmp_path):
+    state = json.loads((VERSION_1 / "studio.json").read_text(), parse_int=float)
+    (tmp_path / "studio.json").write_text(json.dumps(state))
+    work, plain = read_work(tmp_path), read_work(VERSION_1)
+    assert repr((work.current, work.images)) == repr((plain.current, plain.images))
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
