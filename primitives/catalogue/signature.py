@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_typ
 from primitives.catalogue.kinds import Kind, Range, Takes
 from primitives.errors import InputError, did_you_mean, listed
 
-REQUIRED = inspect.Parameter.empty
+REQUIRED = ...  # on Python 3.11.2, inspect's own mark cannot be the default of a dataclass's field
 _SCALARS = {int: Kind.NUMBER, float: Kind.NUMBER, bool: Kind.TRUTH, str: Kind.TEXT}
 
 
@@ -83,6 +83,7 @@ def _read(name: str, hint: Any, default: Any, keyword_only: bool) -> Parameter:
     kinds: list[Kind] = []
     words: list[str] = []
     limits, tie, whole = None, None, False
+    default = REQUIRED if default is inspect.Parameter.empty else default
     for option in get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,):
         base, note = get_args(option) if get_origin(option) is Annotated else (option, None)
         if isinstance(note, Takes):
