@@ -4,6 +4,8 @@ import pickle
 import subprocess
 import sys
 
+# As `filterwarnings` in pyproject.toml.
+WARNINGS = "-Werror", "-Wignore:Setting the shape:DeprecationWarning:skimage.morphology.grayreconstruct"
 GUARD = """
 import sys
 for name in ("morphsynth", "synth", "dsl", "primitives", "cv2", "numba", "lark"):
@@ -27,7 +29,7 @@ runpy.run_path(sys.argv[0], run_name="__main__")
 
 def python(code, *arguments, **options):
     return subprocess.run(
-        [sys.executable, "-I", "-W", "error", "-c", GUARD + code, *arguments], capture_output=True, **options
+        [sys.executable, "-I", *WARNINGS, "-c", GUARD + code, *arguments], capture_output=True, **options
     )
 
 
