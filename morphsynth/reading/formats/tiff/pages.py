@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from morphsynth.reading.formats.tiff.colours import PALETTE_TIFF, WHITE_IS_ZERO, is_only_a_tint, tiff_as_seen
+from morphsynth.reading.formats.tiff.damage import only_if_whole
 from morphsynth.reading.formats.tiff.facts import CENTIMETRE_TIFF, tiff_facts
 from morphsynth.reading.formats.tiff.series import JPEG_IN_TIFF, opened_tiff, tiff_series, tiff_sizes
 from morphsynth.reading.layout import Layout, Part, require_few_pixels
@@ -76,13 +77,14 @@ def tiff_page(file: Any, found: list[Any], number: int, rows: slice | None) -> A
         return pixels
     if (frame := series[number]) is None:
         raise InputError("some of its planes are in other files, which are missing; copy them beside it")
-    if rows is None:
-        return series.parent.asarray(key=number, series=series)
-    if frame.parent is file:
-        return tiff_rows(frame, rows)
-    frame.parent.filehandle.open()  # tifffile closes the other files of a set once it has their headers
-    with frame.parent.filehandle:
-        return tiff_rows(frame, rows)
+    with only_if_whole(frame):
+        if rows is None:
+            return series.parent.asarray(key=number, series=series)
+        if frame.parent is file:
+            return tiff_rows(frame, rows)
+        frame.parent.filehandle.open()  # tifffile closes the other files of a set once it has their headers
+        with frame.parent.filehandle:
+            return tiff_rows(frame, rows)
 
 
 def tiff_rows(frame: Any, rows: slice) -> Array:
