@@ -12,7 +12,7 @@ from dsl.source import error_at
 from dsl.units import column_powers, length_powers
 from primitives.catalogue.kinds import PICTURES, Array, Kind
 from primitives.errors import InputError, did_you_mean, listed
-from primitives.inputs import bit_depths, conversion
+from primitives.inputs import bit_depths, conversion, labels
 from primitives.inputs.calibration import Spacing, checked_spacing, on_even_grid, resampled, with_units
 from primitives.pixels.algebra import defined
 
@@ -20,7 +20,7 @@ CONVERSIONS: dict[Kind, Callable[[Array], Array]] = {
     Kind.COLOUR: conversion.as_colour,
     Kind.GREY: conversion.as_grey,
     Kind.MASK: conversion.as_mask,
-    Kind.LABELS: conversion.as_labels,
+    Kind.LABELS: labels.as_labels,
 }
 _ENTRY_BYTES = 256  # what a value costs in the cache besides its pixels
 

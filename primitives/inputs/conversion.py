@@ -4,7 +4,6 @@ import numpy as np
 
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
-from primitives.geodesy.labelling import label
 from primitives.pixels.colour import luminance
 
 
@@ -93,16 +92,6 @@ def as_mask(image: Array) -> Array:
             "declare the input as grey and threshold it, or as labels"
         )
     return pixels != 0 if low == 0 or high == 0 or low == high else pixels == high
-
-
-def as_labels(image: Array) -> Array:
-    """An `input ...: labels`. An image with one non-zero value is a mask, and gets a label per piece."""
-    pixels = single_plane(image)
-    if is_colour(pixels) or pixels.min() < 0 or pixels.max() >= 2**31 or (pixels % 1 != 0).any():
-        raise InputError("the program needs a label image: one plane of whole numbers, 0 for the background")
-    if ((pixels == 0) | (pixels == pixels.max())).all():
-        return label(pixels != 0)
-    return pixels.astype(np.int32)
 
 
 def require_one_size(images: dict[str, Array]) -> None:

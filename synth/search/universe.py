@@ -12,9 +12,8 @@ from dsl import core
 from dsl.interpreter import Cache, Evaluator, convert_inputs
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import InputError
-from primitives.geodesy.labelling import label
 from primitives.inputs.calibration import Spacing
-from primitives.inputs.conversion import is_colour, single_plane
+from primitives.inputs.labels import apparent_kind, common_kind
 from synth.judging.agreement import Form
 from synth.judging.judge import Judge, Verdict, pooled
 from synth.judging.viewer import Viewer, Wanted
@@ -24,36 +23,6 @@ from synth.terms import MAIN_INPUT
 FIELD = "the field"  # of a reduced copy; no input of a user's can have this name
 CACHE_BYTES = 500 * 2**20
 CACHE_BYTES_PER_PIXEL = 250  # room for the grey images under the search, and for the masks at hand
-
-
-def apparent_kind(image: Array) -> Kind:
-    """What an image seems to be, from its values alone."""
-    pixels = single_plane(image)
-    if is_colour(pixels):
-        return Kind.COLOUR
-    low, high = pixels.min(), pixels.max()
-    if ((pixels == low) | (pixels == high)).all():
-        return Kind.MASK
-    return Kind.LABELS if pixels.dtype.kind in "iu" and low == 0 and _looks_labelled(pixels) else Kind.GREY
-
-
-def _looks_labelled(pixels: Array) -> bool:
-    """Whether the values are serial numbers: few are skipped, and nearly each covers one piece."""
-    from skimage.measure import label as flat_zones
-
-    if (pixels[..., 1:] != pixels[..., :-1]).mean() > 0.5:
-        return False
-    values = len(np.unique(pixels)) - 1
-    zones = flat_zones(pixels).max()
-    # The rings of one smooth blob are also one piece to a value, but they all hang together.
-    nested = values > 8 and label(pixels != 0).max() == 1 and pixels[pixels != 0].size < 0.5 * pixels.size
-    return bool(pixels.max() <= 4 * values + 8 and zones <= 1.25 * values and not nested)
-
-
-def common_kind(kinds: set[Kind]) -> Kind:
-    if kinds == {Kind.MASK, Kind.LABELS}:
-        return Kind.LABELS
-    return next(iter(kinds)) if len(kinds) == 1 else Kind.GREY
 
 
 def _cache(scene: Mapping[str, Array], scenes: int) -> Cache:

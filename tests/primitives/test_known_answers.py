@@ -10,6 +10,7 @@ from primitives.filters.max_tree import area_opening
 from primitives.geodesy.labelling import count
 from primitives.geodesy.reconstruction import fill_holes, holes, reconstruct
 from primitives.inputs import conversion
+from primitives.inputs.labels import as_labels
 from primitives.objects import attributes
 from primitives.objects.selection import highest
 from primitives.pixels.algebra import divide, subtract
@@ -87,7 +88,7 @@ def test_any_two_values_make_a_mask(values):
 
 
 def test_a_mask_of_zeros_and_ones_is_not_one_label():
-    assert count(conversion.as_labels(np.array([[1, 0, 1]]))) == 2
+    assert count(as_labels(np.array([[1, 0, 1]]))) == 2
 
 
 def test_a_drawing_on_a_transparent_ground_is_seen():

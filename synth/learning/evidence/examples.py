@@ -11,11 +11,11 @@ from primitives.errors import InputError, listed
 from primitives.geodesy.labelling import numbered
 from primitives.inputs.calibration import Spacing, checked_spacing, on_even_grid
 from primitives.inputs.conversion import extent
+from primitives.inputs.labels import apparent_kind, common_kind
 from synth.learning.budget import Budget
 from synth.learning.evidence.click_outlines import around_clicks
 from synth.learning.evidence.marks import Count, Evidence, Instances, Pixels, Points, on_grid
 from synth.learning.evidence.scenes import Scene
-from synth.search.universe import apparent_kind, common_kind
 from synth.terms import MAIN_INPUT
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from dsl.interpreter import Evaluator
 from primitives.catalogue.kinds import Array, Kind
 from primitives.inputs.conversion import as_grey
+from primitives.inputs.labels import apparent_kind
 from synth.judging.agreement import Form
 from synth.judging.judge import standard_judge
 from synth.judging.viewer import Viewer, Wanted, binned
@@ -19,7 +20,6 @@ from synth.learning.budget import Budget, SharedCache
 from synth.learning.evidence.marks import Count, Evidence, Instances, Pixels, Window
 from synth.learning.evidence.samples import Sample
 from synth.probes.strokes import usual_width
-from synth.search.universe import apparent_kind
 from synth.terms import MAIN_INPUT
 
 _TONES = 12
