@@ -93,3 +93,7 @@ Length = Annotated[float, Range(1, 2 * LARGEST_RADIUS + 1)]
 Count = Annotated[int, Range(0)]
 Size = Annotated[float, Range(0)]
 Share = Annotated[float, Range(0, 1)]
+
+# A program never writes these parameters: the type checker fills them in.
+HIDDEN = "hidden"
+Version = Annotated[int, HIDDEN]  # of the format, where version 1 computed otherwise

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
-from primitives.catalogue.kinds import Kind, Range, Takes
+from primitives.catalogue.kinds import HIDDEN, Kind, Range, Takes
 from primitives.errors import InputError, did_you_mean, listed
 
 REQUIRED = ...  # on Python 3.11.2, inspect's own mark cannot be the default of a dataclass's field
@@ -65,15 +65,18 @@ class Parameter:
 class Signature:
     parameters: tuple[Parameter, ...]
     result: Parameter
+    hidden: tuple[str, ...]
 
     @classmethod
     def of(cls, function: Callable[..., Any]) -> "Signature":
         hints = get_type_hints(function, include_extras=True)
+        hidden = tuple(name for name, hint in hints.items() if HIDDEN in get_args(hint))
         parameters = tuple(
             _read(name, hints[name], written.default, written.kind is written.KEYWORD_ONLY)
             for name, written in inspect.signature(function).parameters.items()
+            if name not in hidden
         )
-        return cls(parameters, _read("result", hints["return"], REQUIRED, False))
+        return cls(parameters, _read("result", hints["return"], REQUIRED, False), hidden)
 
     def __str__(self) -> str:
         return f"({', '.join(map(str, self.parameters))}) -> {' | '.join(self.result.kinds)}"

@@ -299,6 +299,17 @@ def _intensity(x: Array, image: Array) -> Array | None:
     return runs.total(runs.along(np.add, image, float)) / runs.total(runs.size)
 
 
+@operator("the sum of the grey levels in each object", built_from=("label",), criteria=(Criterion.CONTRAST,))
+def total_intensity(x: Region, image: AnyImage) -> Measures:
+    """The integrated intensity: the sum of `image` over the object.
+
+    >>> total_intensity(np.array([[1, 0, 1, 1]], bool), np.array([[9, 9, 200, 100]], np.uint8))
+    array([  9., 300.])
+    """
+    inside = x != 0
+    return np.bincount(numbered(x)[inside], image[inside])[1:].astype(float)
+
+
 @operator("the greatest grey level in each object", built_from=("label",), criteria=(Criterion.CONTRAST,))
 def peak(x: Region, image: AnyImage) -> Measures:
     """The maximum of `image` over the object. Unlike the mean, it does not fall for small blurred objects."""

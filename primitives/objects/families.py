@@ -5,9 +5,10 @@ from typing import Literal
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import Array, Measures, Region
+from primitives.catalogue.kinds import Array, Measures, Region, Version
 from primitives.geodesy.labelling import labelled, numbered
 from primitives.objects.attributes import first_of_greatest, peak
+from primitives.pixels.summaries import counted
 
 
 def parent_numbers(x: Array, parents: Array) -> Array:
@@ -55,10 +56,12 @@ def of_children(
     children: Region,
     values: Measures,
     how: Literal["total", "mean", "median", "least", "greatest"],
+    *,
+    version: Version = 2,
 ) -> Measures:
     """As in `of_children(nuclei, foci, area(foci), mean)`. With no child the total is 0, and the rest NaN."""
     summary = getattr(np, {"total": "sum", "least": "min", "greatest": "max"}.get(how, how))
-    owners = parent_numbers(children, x)
+    owners = np.where(counted(values, version), parent_numbers(children, x), 0)
     order = np.argsort(owners, kind="stable")
     groups = np.split(values[order], np.searchsorted(owners[order], np.arange(1, numbered(x).max() + 1)))[1:]
     return np.array([summary(own) if own.size or how == "total" else np.nan for own in groups], float)

@@ -6,12 +6,13 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, operator
-from primitives.catalogue.kinds import Labels, Mask, Measures, Range, Region, Table
+from primitives.catalogue.kinds import Labels, Mask, Measures, Range, Region, Table, Version
 from primitives.elementary.dilations import dilation
 from primitives.geodesy.distances import distance_to
 from primitives.geodesy.labelling import all_neighbours, labelled, numbered
 from primitives.geodesy.zones import influence_zones
 from primitives.objects.attributes import peak
+from primitives.pixels.summaries import counted
 
 Class = Annotated[int, Range(0, 2**31 - 1)]
 
@@ -104,8 +105,9 @@ def tabulated(x: Region, values: Measures) -> Table:
 
 
 @operator("the standard deviation over the objects")
-def deviation(values: Measures) -> float:
+def deviation(values: Measures, *, version: Version = 2) -> float:
     """That of a sample, with n - 1; NaN for fewer than two objects."""
+    values = values[counted(values, version)]
     return float(values.std(ddof=1)) if values.size > 1 else np.nan
 
 

@@ -68,12 +68,9 @@ def histogram(values: Measures) -> Table:
     >>> {name: column.tolist() for name, column in histogram(np.array([12.0, 14, 38])).items()}
     {'from': [10.0, 20.0, 30.0], 'to': [20.0, 30.0, 40.0], 'count': [2, 0, 1]}
     """
+    values = values[np.isfinite(values)]
     if not values.size:
         return {"from": np.zeros(0), "to": np.zeros(0), "count": np.zeros(0, int)}
-    if not np.isfinite(values).all():
-        raise InputError(
-            "some of the values are infinite or undefined, and lie in no bin; drop their objects first"
-        )
     span = np.ptp(values.round(9)) or abs(values[0]) or 1
     wanted = max(span / (np.log2(values.size) + 2) / 1.2, float((values % 1 == 0).all()))
     power = int(np.floor(np.log10(wanted)))

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import AnyImage, Array, Measures, Range, Region
+from primitives.catalogue.kinds import AnyImage, Array, Measures, Range, Region, Version
 from primitives.errors import InputError
 from primitives.kernels.framing import KERNEL_TYPES, as_bytes
 
@@ -38,39 +38,56 @@ def _mean_level(image: Array, region: Array, otherwise: float | None = None) -> 
     return float(cv2.mean(np.ascontiguousarray(image), as_bytes(region))[0])
 
 
+def counted(values: Array, version: int) -> Array:
+    """Which values a summary takes: those that are defined. A limit in a program of version 1 takes all."""
+    return np.isfinite(values) | (version == 1)
+
+
 @operator("the sum over the objects")
-def total(values: Measures) -> float:
-    """The sum, as in `total(area(x))`; 0 if there is no object."""
-    return float(values.sum())
+def total(values: Measures, *, version: Version = 2) -> float:
+    """The sum, as in `total(area(x))`; 0 if there is no object. Every summary passes over undefined values.
+
+    >>> total(np.array([1, np.nan, 2, np.inf]))
+    3.0
+    """
+    return float(values[counted(values, version)].sum())
 
 
 @operator("the mean over the objects")
-def mean(values: Measures) -> float:
+def mean(values: Measures, *, version: Version = 2) -> float:
     """The mean; NaN if there is no object."""
+    values = values[counted(values, version)]
     return float(values.mean()) if values.size else np.nan
 
 
 @operator("the median over the objects")
-def middle(values: Measures) -> float:
+def middle(values: Measures, *, version: Version = 2) -> float:
     """The median; NaN if there is no object."""
+    values = values[counted(values, version)]
     return float(np.median(values)) if values.size else np.nan
 
 
 @operator("the least value among the objects")
-def least(values: Measures) -> float:
+def least(values: Measures, *, version: Version = 2) -> float:
     """The minimum; NaN if there is no object."""
+    values = values[counted(values, version)]
     return float(values.min()) if values.size else np.nan
 
 
 @operator("the greatest value among the objects")
-def greatest(values: Measures) -> float:
+def greatest(values: Measures, *, version: Version = 2) -> float:
     """The maximum; NaN if there is no object."""
+    values = values[counted(values, version)]
     return float(values.max()) if values.size else np.nan
 
 
 @operator("the value under which a percentage of the objects lie")
 def percentile(
-    values: Measures, percent: Annotated[float, Range(0, 100)], weights: Measures | None = None
+    values: Measures,
+    percent: Annotated[float, Range(0, 100)],
+    weights: Measures | None = None,
+    *,
+    version: Version = 2,
 ) -> float:
     """Interpolated between the two nearest; NaN if there is no object. With `weights`, a percentage of those.
 
@@ -79,8 +96,12 @@ def percentile(
     """
     if weights is not None and weights.shape != values.shape:
         raise InputError("percentile: the values and the weights must be those of the same objects")
-    if not values.size or weights is None:
-        return float(np.percentile(values, percent)) if values.size else np.nan
+    taken = counted(values if weights is None else values + weights, version)
+    if not taken.any():
+        return np.nan
+    if weights is None:
+        return float(np.percentile(values[taken], percent))
+    values, weights = values[taken], weights[taken]
     order = np.argsort(values, kind="stable")
     middles = np.cumsum(weights[order]) - weights[order] / 2
     return float(np.interp(percent / 100 * weights.sum(), middles, values[order]))
@@ -93,6 +114,19 @@ def correlation(image: AnyImage, other: AnyImage, region: Region | None = None) 
     """Pearson's coefficient over the pixels of the region, or of all, from -1 to 1; NaN if either is flat."""
     inside = np.ones(image.shape, bool) if region is None else region != 0
     one, two = (x[inside] - x[inside].sum(dtype=float) / max(inside.sum(), 1) for x in (image, other))
+    spread = np.sqrt((one**2).sum() * (two**2).sum())
+    return float((one * two).sum() / spread) if spread else np.nan
+
+
+@operator("how far two images are bright in the same places", criteria=(Criterion.CONTRAST,))
+def overlap_coefficient(image: AnyImage, other: AnyImage, region: Region | None = None) -> float:
+    """Manders' ΣAB / √(ΣA² ΣB²) over the pixels of the region, or of all; NaN if either is 0 throughout.
+
+    >>> overlap_coefficient(np.array([[3, 4]], np.uint8), np.array([[5, 0]], np.uint8))
+    0.6
+    """
+    inside = np.ones(image.shape, bool) if region is None else region != 0
+    one, two = image[inside].astype(float), other[inside].astype(float)
     spread = np.sqrt((one**2).sum() * (two**2).sum())
     return float((one * two).sum() / spread) if spread else np.nan
 
