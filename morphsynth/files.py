@@ -1,15 +1,15 @@
 """Reading text files, and writing any file whole or not at all."""
 
 import codecs
+import errno
 import hashlib
 import os
-import shutil
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
-from tempfile import mkdtemp
+from tempfile import TemporaryDirectory
 
 from primitives.errors import InputError
 
@@ -92,43 +92,41 @@ _remembered_digest = lru_cache(16)(_digest)
 
 
 @contextmanager
-def staged(folder: Path, protected: Iterable[FilePath] = ()) -> Iterator[Path]:
-    """A scratch folder whose files move into `folder` only once all of them are written.
-
-    None of them may replace a `protected` file, which is an input.
-    """
-    scratch = None
+def writing_to(folder: Path) -> Iterator[None]:
     try:
         anchor = next(parent for parent in (folder, *folder.absolute().parents) if parent.exists())
         if not anchor.is_dir():
             raise InputError(f"cannot write to {folder}: {anchor} is a file; name a folder")
-        scratch = Path(mkdtemp(prefix=SCRATCH, dir=anchor))
-        yield scratch
-        inputs = {Path(path).resolve() for path in protected}
-        moves = [(file, folder / file.name) for file in sorted(scratch.iterdir())]
-        for _, target in moves:
-            if target.resolve() in inputs:
-                raise InputError(
-                    f"{target} is an input and would be overwritten; choose another place with -o"
-                )
-            if target.is_dir():
-                raise InputError(f"cannot write {target}: it is a folder; choose another place with -o")
-        folder.mkdir(parents=True, exist_ok=True)
-        for file, target in moves:
-            if target.exists():
-                file.chmod(stat.S_IMODE(target.stat().st_mode))
-            file.replace(target)
+        yield
     except OSError as error:
-        raise InputError(f"cannot write to {folder}: {reason(error)}") from None
-    finally:
-        if scratch is not None:
-            shutil.rmtree(scratch, ignore_errors=True)
+        remedy = "free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "check the folder"
+        raise InputError(f"cannot write to {folder}: {reason(error)}; {remedy}, or choose another") from None
 
 
-def write_text(path: Path, text: str, protected: Iterable[FilePath] = (), *, durable: bool = False) -> None:
+def moved_over(file: Path, target: Path) -> None:
+    """In one step, and with the permissions of what it replaces."""
+    if target.exists():
+        file.chmod(stat.S_IMODE(target.stat().st_mode))
+    file.replace(target)
+
+
+@contextmanager
+def staged(folder: Path, shown: Path | None = None) -> Iterator[Path]:
+    """A scratch folder whose files move into `folder` only once all of them are written."""
+    with writing_to(shown or folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(prefix=SCRATCH, dir=folder, ignore_cleanup_errors=True) as scratch:
+            yield Path(scratch)
+            for file in sorted(Path(scratch).iterdir()):
+                moved_over(file, folder / file.name)
+
+
+def write_text(path: Path, text: str, *, durable: bool = False) -> None:
     """If `durable`, even a loss of power leaves the old text or the new one."""
     path = path.resolve()  # a link keeps pointing at the file
-    with staged(path.parent, protected) as scratch, (scratch / path.name).open("w", encoding="utf-8") as file:
+    if path.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder; name a file")
+    with staged(path.parent) as scratch, (scratch / path.name).open("w", encoding="utf-8") as file:
         file.write(text)
         if durable:
             file.flush()

@@ -20,7 +20,7 @@ from primitives.errors import InputError
 
 if TYPE_CHECKING:
     from morphsynth.batches.task import Task
-    from morphsynth.writing.outcomes import Outcome
+    from morphsynth.writing.receipts import Receipt
 
 MOST_ON_WINDOWS = 61  # processes that a pool can wait for
 _AHEAD = 16  # tasks in hand for each worker, so that one slow image leaves no core idle
@@ -28,7 +28,7 @@ _THREAD_LIMITS = ("OPENCV_FOR_THREADS_NUM", "OPENBLAS_NUM_THREADS", "OMP_NUM_THR
 _DIED = "its process died, most likely for lack of memory; try --tile 2048, or fewer --jobs"
 
 
-def _in_order(executor: Executor, tasks: Sequence["Task"], workers: int) -> Iterator["Future[Outcome]"]:
+def _in_order(executor: Executor, tasks: Sequence["Task"], workers: int) -> Iterator["Future[Receipt]"]:
     futures = map(executor.submit, tasks)
     pending = deque(islice(futures, _AHEAD * workers))
     while pending:
@@ -36,7 +36,7 @@ def _in_order(executor: Executor, tasks: Sequence["Task"], workers: int) -> Iter
         pending.extend(islice(futures, 1))
 
 
-def on_processes(tasks: Sequence["Task"], workers: int) -> Generator["Outcome"]:
+def on_processes(tasks: Sequence["Task"], workers: int) -> Generator["Receipt"]:
     """If a process dies, the next task is tried alone: so the one that is to blame is found, and passed."""
     done = 0
     while done < len(tasks):
@@ -51,7 +51,7 @@ def on_processes(tasks: Sequence["Task"], workers: int) -> Generator["Outcome"]:
                 done += 1
 
 
-def _alone(task: "Task") -> "Outcome":
+def _alone(task: "Task") -> "Receipt":
     try:
         with _pool(1) as pool:
             return pool.submit(task).result()
@@ -82,7 +82,7 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def on_cluster(tasks: Sequence["Task"], address: str) -> Generator["Outcome"]:
+def on_cluster(tasks: Sequence["Task"], address: str) -> Generator["Receipt"]:
     """Dask itself gives the tasks of a lost worker to another."""
     try:
         from distributed import Client, KilledWorker

@@ -14,7 +14,7 @@ from morphsynth.cli.flags import (
     search_options,
     with_option,
 )
-from morphsynth.cli.terminal import images_named, no_collecting
+from morphsynth.cli.terminal import images_named, no_collecting, say
 from primitives.errors import InputError
 
 
@@ -56,17 +56,17 @@ def run(
     pick: int,
 ) -> None:
     from morphsynth.answer import ask
-    from morphsynth.files import write_text
-    from morphsynth.program import shared_spacing
+    from morphsynth.cli.outputs import Outputs
+    from morphsynth.program import file_text, shared_spacing
     from morphsynth.reading.channels import channel_of
     from morphsynth.reading.images import image_of
     from morphsynth.reading.layout import Reading
     from morphsynth.reading.planes import planes_in, read_companion, read_together
     from morphsynth.samples.named import SAMPLE
-    from morphsynth.writing.choices import CHOICES_FILE, choices_picture
+    from morphsynth.writing.choices import CHOICES_FILE, choices_png
     from morphsynth.writing.json_replies import answer_json
     from morphsynth.writing.outcomes import outcome_of
-    from morphsynth.writing.result_folder import save_answer
+    from morphsynth.writing.run_record import Run
 
     *names, question = arguments
     if not names or question.startswith(SAMPLE) or _is_file(question):
@@ -82,31 +82,24 @@ def run(
     }
     answer = ask(sources, question, inputs=inputs, budget=budget, seed=seed, rules=rules, pick=pick)
     images = list(map(image_of, answer.images))
-    if folder is not None:
-        settings = {"question": question, "flags": flags, "pick": pick}
-        further = {CHOICES_FILE: choices_picture(answer)}
-        save_answer(
-            folder, answer.program, images, inputs, rules, saved=saved, settings=settings, further=further
-        )
-    if page := report_path(report, folder):
-        from morphsynth.report.pages import answer_report
-
-        write_text(
-            page, answer_report(answer), [*(each.path for each in (*images, *inputs.values())), *rules]
-        )
     outcomes = [
         outcome_of(image.name, answer.program, value, shared_spacing([image, *inputs.values()]))
         for image, value in zip(images, answer.values, strict=True)
     ]
-    if as_json:
-        print(answer_json(answer, outcomes, explain=explain))
-        return
-    print(answer.explain() if explain else answer.account())
-    print()
-    for outcome in outcomes:
-        print(f"{'answer':9} {outcome.text}" + f"  ({outcome.image})" * (len(images) > 1))
-    for place in filter(None, [folder, page]):
-        print(f"{'wrote':9} {place}")
+    files = [*(each.path for each in (*images, *inputs.values())), *rules]
+    outputs = Outputs(folder, report_path(report, folder), files)
+    record = Run(file_text(answer.program), others, flags, {"question": question, "pick": pick})
+    try:
+        outputs.save_answer(answer, record, saved, {CHOICES_FILE: choices_png(answer)} if folder else {})
+    finally:  # a folder that cannot be written must not cost the answer
+        if as_json:
+            outputs.say_json(answer_json(answer, outcomes, explain=explain))
+        else:
+            say(f"{answer.explain() if explain else answer.account()}\n")
+            for outcome in outcomes:
+                say(f"{'answer':9} {outcome.text}" + (f"  ({outcome.image})" if len(images) > 1 else ""))
+    if not as_json:
+        outputs.say_written()
 
 
 def _is_file(text: str) -> bool:

@@ -3,10 +3,11 @@
 import argparse
 import atexit
 import gc
-import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 
+from morphsynth.cli.terminal import say, silence
 from morphsynth.version import __version__
 from primitives.errors import MorphsynthError
 
@@ -15,6 +16,7 @@ _EPILOGUE = """try:
   morphsynth ask sample:coins "count the coins"
 
 exit status: 0 done, 1 no program found or some files failed, 2 bad input"""
+_CUT_SHORT = 141  # as a shell reports a closed pipe
 _COMMANDS = {
     "ask": "find a program that answers a question about images",
     "learn": "find a program that gives what is marked on a few images",
@@ -55,19 +57,32 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        status = _dispatch(sys.argv[1:])
-        sys.stdout.flush()
+        status = _status()
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        silence(sys.stdout)
+        status = _CUT_SHORT
+    except OSError as error:  # such as a full disk under standard output
+        silence(sys.stdout)
+        with suppress(OSError):
+            say(
+                f"error: {error.filename or 'cannot write the output'}: {error.strerror or error}", sys.stderr
+            )
+        status = 2
+    sys.exit(status)
+
+
+def _status() -> int:
+    try:
+        return _dispatch(sys.argv[1:])
     except MorphsynthError as error:
         from synth.errors import NoProgramError
 
-        print(f"error: {error}", file=sys.stderr)
-        status = 1 if isinstance(error, NoProgramError) else 2
+        say(f"error: {error}", sys.stderr)
+        return 1 if isinstance(error, NoProgramError) else 2
     except MemoryError:
-        print("error: out of memory; use a smaller image or smaller elements", file=sys.stderr)
-        status = 2
+        say("error: out of memory; use a smaller image or smaller elements", sys.stderr)
+        return 2
     except KeyboardInterrupt:
-        status = 130
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 0
-    sys.exit(status)
+        return 130
+    finally:
+        print(end="", flush=True)

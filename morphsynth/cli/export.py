@@ -6,6 +6,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 from morphsynth.cli.flags import named_files
+from morphsynth.cli.terminal import say
 from primitives.errors import InputError
 
 
@@ -26,11 +27,15 @@ def declare(parser: ArgumentParser) -> None:
 def run(
     path: Path, output: Path | None, image: str | None, pairs: list[str], *, notebook: bool, bare: bool
 ) -> None:
-    from morphsynth.files import write_text
+    from morphsynth.cli.outputs import kept_note
     from morphsynth.program import load
+    from morphsynth.writing.keeping import write_keeping
 
     program, others = load(path), named_files(pairs)
     files = [*filter(None, [image]), *others.values()]
+    suffixes = [".ipynb"] if notebook else [".py", ".ipynb"]
+    if output is not None and output.suffix.lower() not in suffixes:
+        raise InputError(f"-o takes the name of a {' or '.join(suffixes)} file, not {output}")
     if notebook or (output is not None and output.suffix.lower() == ".ipynb"):
         if bare:
             raise InputError("--bare writes a .py file, not a notebook; leave one of them out")
@@ -46,5 +51,6 @@ def run(
     if output is None:
         sys.stdout.buffer.write(source.encode())  # Python and notebooks are UTF-8, whatever the console is
     else:
-        write_text(output, source, protected=[path, *files])
-        print(f"wrote {output}")
+        if kept := write_keeping(output, source, [path, *files]):
+            say(kept_note(kept), sys.stderr)
+        say(f"wrote {output}")

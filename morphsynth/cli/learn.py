@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from morphsynth.cli.flags import output_options, reading_options, search_options
-from morphsynth.cli.terminal import images_named, learning_bar
+from morphsynth.cli.terminal import images_named, learning_bar, say
 from primitives.errors import InputError
 
 
@@ -47,14 +47,16 @@ def run(
     as_json: bool,
     explain: bool,
 ) -> None:
+    from morphsynth.cli.outputs import Outputs
     from morphsynth.examples import pair_up
-    from morphsynth.files import write_text
     from morphsynth.learning import learn
+    from morphsynth.program import file_text
     from morphsynth.reading.channels import opened_file
     from morphsynth.reading.images import image_of
     from morphsynth.reading.layout import Reading
     from morphsynth.writing.json_replies import learned_json
-    from morphsynth.writing.result_folder import save_answer
+    from morphsynth.writing.outcomes import USUALLY_SAVED
+    from morphsynth.writing.run_record import Run
 
     files, marks = pair_up(images, masks)
     if masks is None and Reading(**flags) != Reading():
@@ -77,18 +79,14 @@ def run(
             on_progress=show,
             evaluations=evaluations,
         )
-    pictures = list(map(image_of, answer.images))
-    # The program is shown first, so that a folder that cannot be written does not lose it.
-    if as_json:
-        print(learned_json(answer, pictures, explain=explain))
-    else:
-        print(answer.explain() if explain else answer.account())
-    if folder is not None:
-        settings = {"annotations": drawn, "question": question, "flags": flags}
-        save_answer(folder, answer.program, pictures, {}, protected, settings=settings)
-    if report is not None:
-        from morphsynth.report.pages import answer_report
-
-        write_text(report, answer_report(answer), protected)
-    for written in filter(None, () if as_json else (folder, report)):
-        print(f"{'wrote':9} {written}")
+    outputs = Outputs(folder, report, protected)
+    record = Run(file_text(answer.program), {}, flags, {"annotations": drawn, "question": question})
+    try:
+        outputs.save_answer(answer, record, USUALLY_SAVED, {})
+    finally:  # a folder that cannot be written must not cost the program
+        if as_json:
+            outputs.say_json(learned_json(answer, list(map(image_of, answer.images)), explain=explain))
+        else:
+            say(answer.explain() if explain else answer.account())
+    if not as_json:
+        outputs.say_written()

@@ -2,8 +2,10 @@
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,14 +17,15 @@ from morphsynth.cli.flags import (
     saving_options,
     with_option,
 )
-from morphsynth.cli.terminal import images_named, with_progress
+from morphsynth.cli.terminal import images_named, say, with_progress
 from primitives.errors import InputError
 
 if TYPE_CHECKING:
-    from morphsynth.batches.batch import Batch
+    from morphsynth.batches.task import Task
+    from morphsynth.program import Program
     from morphsynth.writing.outcomes import Outcome
 
-_REPORTED = 12  # images
+_REPORTED, _LISTED = 12, 20  # images
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -60,12 +63,14 @@ def run(
 ) -> int:
     """Goes on past a bad image. Returns the exit status: 1 if some images failed, and 2 if all did."""
     from dsl.interpreter import require_inputs
-    from morphsynth.batches.batch import Batch
+    from morphsynth.batches.batch import Batch, planned
+    from morphsynth.cli.outputs import Outputs
     from morphsynth.files import read_text
-    from morphsynth.program import Program, channels_read
+    from morphsynth.program import Program, channels_read, file_text
     from morphsynth.reading.layout import Reading
     from morphsynth.reading.planes import planes_in
     from morphsynth.writing.json_replies import run_json
+    from morphsynth.writing.run_record import Run
 
     text, others = read_text(path), named_files(pairs)
     program = Program(text, str(path))
@@ -75,44 +80,46 @@ def run(
     if next(iter(program.inputs)) in others:
         raise InputError("the program's first input is the image itself; --with is for the others")
     planes = planes_in(images_named(images, folder), Reading(**flags))
-    batch = Batch(program, text, path, planes, others, folder, saved, tile, jobs, scheduler)
-    coming = with_progress(batch.outcomes({"with": others, "flags": flags}), len(planes))
-    outcomes = list(_told(coming, as_json=as_json, alone=len(planes) == 1))
-    failed = [outcome.image for outcome in outcomes if outcome.error]
-    if len(failed) == len(planes):
-        raise InputError(
-            _message(outcomes[0]) if len(planes) == 1 else "none of the images could be processed"
-        )
-    if page := report_path(report, folder):
-        _write_report(page, batch, outcomes)
+    batch = Batch(planned(text, path, planes, others, tile), jobs, scheduler)
+    outputs = Outputs(folder, report_path(report, folder), batch.inputs)
+    tell = say if folder or report else partial(print, flush=True)  # with no reader, only files are worth it
+    with outputs.opened(Run(file_text(program), others, flags), planes, saved) as results:
+        with closing(batch.outcomes(results)) as coming:
+            outcomes = list(
+                _told(with_progress(coming, len(planes)), tell, as_json=as_json, alone=len(planes) == 1)
+            )
+        good = [task for task, outcome in zip(batch.tasks, outcomes, strict=True) if not outcome.error]
+        if not good:
+            raise InputError(
+                _message(outcomes[0]) if len(planes) == 1 else "none of the images could be processed"
+            )
+        if results:
+            results.finish()
+        if outputs.page:
+            outputs.write_page(_report(program, good))
     if as_json:
-        print(run_json(program, outcomes))
+        outputs.say_json(run_json(program, outcomes))
     elif len(planes) > 1:
-        resumed = sum(outcome.resumed for outcome in outcomes)
-        poor = sum(len(outcome.warnings) for outcome in outcomes)
-        print(
-            f"{len(planes) - len(failed)} of {len(planes)} done"
-            + f", {resumed} of them by an earlier run" * bool(resumed)
-            + f"; the program fits {poor} poorly" * bool(poor)
-            + f"; failed: {', '.join(failed[:20])}{', ...' * (len(failed) > 20)}" * bool(failed)
-        )
-    return int(bool(failed))
+        say(_tally(outcomes))
+    return int(len(good) < len(planes))
 
 
-def _told(outcomes: Iterator["Outcome"], *, as_json: bool, alone: bool) -> Iterator["Outcome"]:
+def _told(
+    outcomes: Iterator["Outcome"], tell: Callable[[str], None], *, as_json: bool, alone: bool
+) -> Iterator["Outcome"]:
     """Prints each as it comes, and each note only once."""
     noted: set[str] = set()
     for outcome in outcomes:
         if outcome.error and not alone:
-            print(f"error: {_message(outcome)}", file=sys.stderr)
+            say(f"error: {_message(outcome)}", sys.stderr)
         if not outcome.error and not as_json:
-            print(f"{outcome.image}: {outcome.text}", flush=True)
+            tell(f"{outcome.image}: {outcome.text}")
             for note in outcome.notes:
                 if note in outcome.warnings:
-                    print(note.replace(": ", f": {outcome.image}: ", 1), file=sys.stderr)
+                    say(note.replace(": ", f": {outcome.image}: ", 1), sys.stderr)
                 elif note not in noted:
                     noted.add(note)
-                    print(f"note: {outcome.image}: {note}", file=sys.stderr)
+                    say(f"note: {outcome.image}: {note}", sys.stderr)
         yield outcome if as_json else replace(outcome, table=None)
 
 
@@ -120,17 +127,26 @@ def _message(outcome: "Outcome") -> str:
     return outcome.error if outcome.image in outcome.error else f"{outcome.image}: {outcome.error}"
 
 
-def _write_report(page: Path, batch: "Batch", outcomes: list["Outcome"]) -> None:
-    from morphsynth.files import write_text
+def _tally(outcomes: list["Outcome"]) -> str:
+    failed = [outcome.image for outcome in outcomes if outcome.error]
+    text = f"{len(outcomes) - len(failed)} of {len(outcomes)} done"
+    if resumed := sum(outcome.resumed for outcome in outcomes):
+        text += f", {resumed} of them by an earlier run"
+    if poor := sum(bool(outcome.warnings) for outcome in outcomes):
+        text += f"; the program fits {poor} poorly"
+    if failed:
+        text += f"; failed: {', '.join(failed[:_LISTED])}{', ...' if len(failed) > _LISTED else ''}"
+    return text
+
+
+def _report(program: "Program", tasks: list["Task"]) -> str:
     from morphsynth.program import main_image
-    from morphsynth.reading.planes import companion_files, read_companion
+    from morphsynth.reading.planes import read_companion
     from morphsynth.report.pages import program_report
 
-    good = [plane for plane, outcome in zip(batch.planes, outcomes, strict=True) if not outcome.error]
-    first, files = good[0], companion_files(batch.companions, good[0].path)
+    files, reading = tasks[0].companions, tasks[0].plane.reading
     # The page shows one set of further inputs.
-    alike = not files or (files == batch.companions and len({plane.reading for plane in good}) == 1)
-    images = [main_image(batch.program, plane.open()) for plane in good[: _REPORTED if alike else 1]]
-    inputs = {name: read_companion(file, first.reading, images[0]) for name, file in files.items()}
-    protected = [str(batch.program_path), *(plane.path for plane in batch.planes), *files.values()]
-    write_text(page, program_report(batch.program, images, inputs), protected)
+    alike = not files or all((task.companions, task.plane.reading) == (files, reading) for task in tasks)
+    images = [main_image(program, task.plane.open()) for task in tasks[: _REPORTED if alike else 1]]
+    inputs = {name: read_companion(file, reading, images[0]) for name, file in files.items()}
+    return program_report(program, images, inputs)

@@ -1,6 +1,7 @@
 """Progress on standard error, and text that fits the terminal."""
 
 import gc
+import os
 import shutil
 import sys
 import textwrap
@@ -8,13 +9,26 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, TextIO, TypeVar
 
 if TYPE_CHECKING:
     from morphsynth.learning import Progress
 
 T = TypeVar("T")
 _SECONDS_BETWEEN_LINES = 5
+
+
+def say(text: str, stream: TextIO | None = None) -> None:
+    """Print, and go on with the work if the reader, such as `head`, has seen enough."""
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:
+        silence(stream or sys.stdout)
+
+
+def silence(stream: TextIO) -> None:
+    """Or Python would try once more to write what is left, as it ends."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def with_progress(items: Iterator[T], total: int) -> Iterator[T]:
@@ -34,7 +48,7 @@ def with_progress(items: Iterator[T], total: int) -> Iterator[T]:
         yield item
         if done < total and time.monotonic() - told > _SECONDS_BETWEEN_LINES:
             told = time.monotonic()
-            print(f"{done} of {total} images", file=sys.stderr)
+            say(f"{done} of {total} images", sys.stderr)
 
 
 @contextmanager
@@ -67,7 +81,7 @@ def images_named(arguments: list[str], results: Path | None = None) -> list[str]
 
     images, left_out = image_files(arguments, results)
     if left_out:
-        print(f"note: left out as no images, by their names: {', '.join(left_out)}", file=sys.stderr)
+        say(f"note: left out as no images, by their names: {', '.join(left_out)}", sys.stderr)
     return images
 
 

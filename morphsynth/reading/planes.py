@@ -1,11 +1,11 @@
 """From the images that a command names to the planes that it works on, and the files that go with each."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from morphsynth.reading.annotations.labels import OUTLINE_SUFFIXES, read_annotation
-from morphsynth.reading.annotations.pairing import paired
+from morphsynth.reading.annotations.pairing import Candidates
 from morphsynth.reading.channels import opened_file
 from morphsynth.reading.folders import is_collection
 from morphsynth.reading.images import Channels, Image, layout_of, read_with
@@ -73,10 +73,15 @@ def read_together(planes: list[Plane]) -> list[Image | Channels]:
     return images
 
 
-def companion_files(files: Mapping[str, str], image: str) -> dict[str, str]:
-    """The files of `--with` for one image. In a folder, the one with the image's stem is meant."""
+def companion_files(
+    files: Mapping[str, str], image: str, candidates: Callable[[Path], Candidates] = Candidates
+) -> dict[str, str]:
+    """The files of `--with` for one image. In a folder, the one with the image's stem is meant.
+
+    For many images, pass `candidates` that remember each folder.
+    """
     return {
-        name: str(paired(image, file)[0][1]) if is_collection(Path(file)) else file
+        name: str(candidates(Path(file)).of(Path(image))) if is_collection(Path(file)) else file
         for name, file in files.items()
     }
 

@@ -13,13 +13,9 @@ from morphsynth.report.pages import answer_report, program_report
 from morphsynth.studio.workspace import Workspace
 from morphsynth.work.sources import Source
 from morphsynth.writing.outcomes import OBJECT_ROWS, computed
-from morphsynth.writing.result_folder import (
-    OBJECTS_FILE,
-    PROGRAM_FILE,
-    SUMMARY_FILE,
-    distinct_stems,
-    write_summary,
-)
+from morphsynth.writing.run_record import PROGRAM_FILE
+from morphsynth.writing.stems import distinct_stems
+from morphsynth.writing.summary import OBJECTS_FILE, SUMMARY_FILE, with_warnings, write_summary
 from primitives.errors import InputError, MorphsynthError
 
 
@@ -40,6 +36,9 @@ def _results(workspace: Workspace, program: Program, saved: str) -> Iterator[Pat
                 ) from None
             if (rows := folder / (stem + OBJECT_ROWS)).exists():
                 parts[index] = rows
+        if (answer := workspace.answer) and answer.program == program:
+            names = [image_of(each).name for each in answer.images]
+            outcomes = [with_warnings(each, answer.warnings, names) for each in outcomes]
         write_summary(folder, outcomes, parts)
         yield folder
 

@@ -1,5 +1,7 @@
 """The answer and its runners-up side by side, to choose among by eye."""
 
+import io
+
 import numpy as np
 
 from morphsynth.answer import Answer
@@ -14,8 +16,8 @@ CHOICES_FILE = "choices.png"
 _TILE, _CAPTION, _GAP, _ACROSS = 560, 34, 6, 3  # pixels, and tiles in a row
 
 
-def choices_picture(answer: Answer) -> Array:
-    """The overlays on the first image, each under its number and its answer, in 8-bit RGB."""
+def choices_png(answer: Answer) -> bytes:
+    """The overlays on the first image, each under its number and its answer."""
     from PIL import Image, ImageDraw, ImageFont
 
     choices = sorted([answer, *answer.alternatives], key=lambda each: each.choice)
@@ -36,7 +38,8 @@ def choices_picture(answer: Answer) -> Array:
         pen.text((left + _CAPTION / 2, top + _CAPTION / 2), str(choice.choice), "white", font, "mm")
         caption = f"{described(choice.value).partition(':')[0]}, confidence {choice.confidence:.2f}"
         pen.text((left + _CAPTION + _GAP, top + _CAPTION / 2), caption, "black", font, "lm")
-    return np.array(sheet)
+    sheet.save(file := io.BytesIO(), "png", compress_level=2)
+    return file.getvalue()
 
 
 def _overlay_of(choice: Answer) -> Array:

@@ -1,6 +1,5 @@
 """What `--json` prints."""
 
-import json
 from typing import TYPE_CHECKING, Any
 
 from morphsynth.program import Program, file_text
@@ -18,12 +17,11 @@ def _fields(outcome: Outcome) -> dict[str, Any]:
     return {"image": outcome.image, "value": outcome.value} | given
 
 
-def run_json(program: Program, outcomes: list[Outcome]) -> str:
-    fields = {"value": outcomes[0].value, "program": str(program), "results": list(map(_fields, outcomes))}
-    return json.dumps(fields, allow_nan=False)
+def run_json(program: Program, outcomes: list[Outcome]) -> dict[str, Any]:
+    return {"value": outcomes[0].value, "program": str(program), "results": list(map(_fields, outcomes))}
 
 
-def answer_json(answer: "Answer", outcomes: list[Outcome], *, explain: bool) -> str:
+def answer_json(answer: "Answer", outcomes: list[Outcome], *, explain: bool) -> dict[str, Any]:
     fields = _fields(outcomes[0]) | {
         "program": file_text(answer.program),
         "paraphrase": answer.paraphrase,
@@ -45,10 +43,10 @@ def answer_json(answer: "Answer", outcomes: list[Outcome], *, explain: bool) -> 
             for other in answer.alternatives
         ],
     }
-    return json.dumps(fields | {"explanation": answer.explain()} if explain else fields, allow_nan=False)
+    return fields | {"explanation": answer.explain()} if explain else fields
 
 
-def learned_json(answer: "Learned", images: list[Image], *, explain: bool) -> str:
+def learned_json(answer: "Learned", images: list[Image], *, explain: bool) -> dict[str, Any]:
     results = [
         _fields(outcome_of(image.name, answer.program, value, image.spacing))
         for image, value in zip(images, answer.values, strict=True)
@@ -70,4 +68,4 @@ def learned_json(answer: "Learned", images: list[Image], *, explain: bool) -> st
             for choice in answer.trade_off
         ],
     }
-    return json.dumps(fields | {"explanation": answer.explain()} if explain else fields, allow_nan=False)
+    return fields | {"explanation": answer.explain()} if explain else fields

@@ -107,6 +107,9 @@ def computed(
         return outcome
     if shown:
         _save_objects(stem, image, further[0], evaluator.spacing, saved)
+    elif unsaved := sorted({*saved} - {*USUALLY_SAVED}):
+        note = f"not saved, since the program has no objects: {', '.join(unsaved)}"
+        outcome = replace(outcome, notes=[*outcome.notes, note])
     if measured:
         write_table(Path(f"{stem}{OBJECT_ROWS}"), further[1])
     if result.kind in PICTURES:

@@ -1,148 +1,186 @@
-"""A result folder: the names of its files, its summary, and its record of what was run."""
+"""The one writer of result folders. A folder holds one run, and loses nothing that is not morphsynth's."""
 
-import csv
-import json
-import re
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+import os
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Protocol
 
-from morphsynth.files import FilePath, staged
-from morphsynth.program import Program, file_text
-from morphsynth.reading.folders import stem_of
-from morphsynth.reading.images import Image, image_digest
+from morphsynth.files import FilePath, moved_over, writing_to
 from morphsynth.version import __version__
-from morphsynth.writing.formats.png import write_png
-from morphsynth.writing.formats.tables import Written, write_csv
-from morphsynth.writing.outcomes import OBJECT_ROWS, SUFFIXES, USUALLY_SAVED, Outcome, computed
-from primitives.catalogue.kinds import Array
-from primitives.errors import InputError
+from morphsynth.writing.earlier_run import USUAL_FILES, EarlierRun
+from morphsynth.writing.ledger import Ledger
+from morphsynth.writing.locking import claimed
+from morphsynth.writing.outcomes import OBJECT_ROWS, SUFFIXES, WARNING, Outcome
+from morphsynth.writing.receipts import RECEIPT, Receipt, Slot, place_of, without_table
+from morphsynth.writing.run_record import PROGRAM_FILE, RECORD_FILE, Run
+from morphsynth.writing.stems import Named, distinct_stems, seen_from, source_of
+from morphsynth.writing.summary import OBJECTS_FILE, SUMMARY_FILE, write_summary
 
-PROGRAM_FILE = "program.morph"
-RECORD_FILE = "run.json"
-SUMMARY_FILE = "results.csv"
-OBJECTS_FILE = "objects.csv"
-_LONGEST_STEM = 200  # bytes, which leaves room for a suffix in a name of 255
+OTHER_VERSION = WARNING + "this row is from another version of morphsynth; run the image again"
 
 
-class Named(Protocol):
+@contextmanager
+def result_folder(
+    path: Path, run: Run, images: Sequence[Named], saved: Collection[str], inputs: Iterable[FilePath]
+) -> Iterator["ResultFolder"]:
+    """The folder, for this run alone. None of the `inputs` is moved or replaced."""
+    with claimed(path) as scratch:
+        with writing_to(path):
+            folder = ResultFolder(path, scratch, Ledger(path, inputs), run, images, saved)
+        yield folder
+
+
+class ResultFolder:
+    """Fill each of the `slots`, `add` its receipt, and `finish`. Nothing changes before a first success."""
+
+    def __init__(
+        self,
+        path: Path,
+        scratch: Path,
+        ledger: Ledger,
+        run: Run,
+        images: Sequence[Named],
+        saved: Collection[str],
+    ) -> None:
+        self.path, self._scratch, self._ledger = path, scratch, ledger
+        self._earlier = earlier = EarlierRun(path, ledger, run, images)
+        self._run = run.after(earlier.run) if earlier.run and earlier.goes_on else run
+        self._is_search = bool(run.search)
+        self._receipts = dict(earlier.continued)  # of this run, by stem
+        self._failures: dict[str, Receipt] = {}
+        self._begun = False
+        self.other_rows: list[Outcome] = []  # of the images that only an earlier command named
+        self.slots = list(self._slots(images, saved))
+        for name in (SUMMARY_FILE, OBJECTS_FILE, RECORD_FILE):
+            ledger.require_writable(path / name)
+        for slot in self.slots if ledger.has_inputs else ():
+            for suffix in SUFFIXES:
+                ledger.require_writable(place_of(path, slot.stem, suffix))
+
+    def _slots(self, images: Sequence[Named], saved: Collection[str]) -> Iterator[Slot]:
+        known = [stem if stem in self._receipts else None for stem in self._earlier.stems]
+        if any(OBJECT_ROWS in self._receipts[stem].files for stem in self._receipts.keys() - known):
+            saved = {*saved, "objects"}  # or objects.csv would lack the images that are done now
+        unknown = [image for image, stem in zip(images, known, strict=True) if stem is None]
+        fresh = iter(distinct_stems(unknown, self._receipts))
+        folder, scratch = self.path.absolute(), self._scratch.absolute()  # a worker may stand elsewhere
+        for image, stem in zip(images, known, strict=True):
+            resumable = stem is not None and not self._is_search
+            yield Slot(folder, scratch, stem or next(fresh), seen_from(folder, image.path), saved, resumable)
+
     @property
-    def path(self) -> str: ...
+    def earlier_run(self) -> Path | None:
+        """Where the results of another program, or of other settings, are kept."""
+        return self._earlier.shelf.place
 
     @property
-    def name(self) -> str: ...
+    def kept(self) -> list[Path]:
+        """The new names of single files that could not be replaced."""
+        return self._ledger.shelf.files
 
-
-def distinct_stems(images: Iterable[Named]) -> list[str]:
-    """A name for each image's files, different from the others' even where letter case is ignored."""
-    uses: Counter[str] = Counter()
-    stems = []
-    for image in images:
-        whole = image.path or image.name or "image"
-        part = re.sub(r" \[(\w+) (\d+)\]", r"-\1\2", image.name[len(whole) :])
-        stem = stem_of(whole).encode(errors="replace")[:_LONGEST_STEM].decode(errors="ignore")
-        stem = fresh = re.sub(r"[^\w .,()+=@#&'-]", "_", stem + part)
-        while uses[fresh.casefold()]:
-            uses[stem.casefold()] += 1
-            fresh = f"{stem}-{uses[stem.casefold()]}"
-        uses[fresh.casefold()] += 1
-        stems.append(fresh)
-    return stems
-
-
-def require_no_overwriting(folder: Path, stems: Iterable[str], inputs: Iterable[FilePath]) -> None:
-    home = folder.resolve()
-    places = (
-        place for path in map(Path, inputs) for place in (path.resolve(), path.parent.resolve() / path.name)
-    )
-    within = {place.name.casefold(): place for place in places if place.parent == home}
-    own = (PROGRAM_FILE, RECORD_FILE, SUMMARY_FILE, OBJECTS_FILE)
-    for name in (*own, *(stem + suffix for stem in stems for suffix in SUFFIXES)) if within else ():
-        if name.casefold() in within:
-            raise InputError(
-                f"{folder / name} is an input and would be overwritten; choose another place with -o"
-            )
-
-
-def write_record(
-    folder: Path, program: Program, outcomes: Sequence[Outcome] | None, settings: Mapping[str, Any]
-) -> None:
-    """Write the program, and on what it was run. Without `outcomes`, the run has yet to finish."""
-    record = {
-        "morphsynth": __version__,
-        "program": file_text(program),
-        **settings,
-        "finished": bool(outcomes),
-    }
-    record["inputs"] = [{"image": each.image, "sha256": each.digests} for each in outcomes or ()]
-    (folder / PROGRAM_FILE).write_text(file_text(program), encoding="utf-8")
-    (folder / RECORD_FILE).write_text(json.dumps(record, indent=1), encoding="utf-8")
-
-
-def write_summary(folder: Path, outcomes: Sequence[Outcome], object_rows: Mapping[int, Path]) -> None:
-    """A row for each image, and one for each object. `object_rows` has the images' own files, by index."""
-    fields = [
-        "image",
-        "value",
-        *["calibrated", "unit"] * any(each.unit for each in outcomes),
-        "file",
-        "error",
-    ]
-    rows = ([*(getattr(each, name) for name in fields), "; ".join(each.notes)] for each in outcomes)
-    accents = not all(each.image.isascii() for each in outcomes)
-    write_csv(folder / SUMMARY_FILE, [[*fields, "notes"], *rows], accents=accents)
-    if object_rows:
-        parts = [(outcomes[index].image, path) for index, path in object_rows.items()]
-        write_csv(folder / OBJECTS_FILE, _joined(parts), accents=accents)
-
-
-def _joined(parts: Sequence[tuple[str, Path]]) -> Iterator[list[Any]]:
-    """The rows of all the tables, under all their columns, with one table in memory at a time."""
-    titles: dict[str, None] = {}
-    for _, path in parts:
-        with path.open(encoding="utf-8", newline="") as file:
-            titles.update(dict.fromkeys(next(csv.reader(file))))
-    yield ["image", *titles]
-    for image, path in parts:
-        with path.open(encoding="utf-8", newline="") as file:
-            for row in csv.DictReader(file):
-                yield [image, *(Written(row.get(title, "")) for title in titles)]
-
-
-def save_answer(
-    folder: Path,
-    program: Program,
-    images: Sequence[Image],
-    inputs: Mapping[str, Image],
-    protected: Iterable[FilePath] = (),
-    *,
-    saved: Collection[str] = USUALLY_SAVED,
-    settings: Mapping[str, Any] | None = None,
-    further: Mapping[str, str | Array] | None = None,
-) -> list[Outcome]:
-    """Write a whole result folder, or nothing. No input is overwritten, nor any `protected` file.
-
-    `settings` go into the record, and `further` holds the text or the pixels of other files by their names.
-    """
-    files = [image.path for image in (*images, *inputs.values()) if image.path]
-    with staged(folder, [*files, *protected]) as scratch:
-        stems, outcomes = distinct_stems(images), []
-        for image, stem in zip(images, stems, strict=True):
-            named = zip(program.inputs, [image, *map(inputs.get, list(program.inputs)[1:])], strict=True)
-            digests = {name: image_digest(each.path) for name, each in named if each and each.path}
-            outcomes.append(replace(computed(program, image, inputs, scratch / stem, saved), digests=digests))
-        parts = {n: path for n, stem in enumerate(stems) if (path := scratch / (stem + OBJECT_ROWS)).exists()}
-        write_summary(scratch, outcomes, parts)
-        write_record(
-            scratch, program, outcomes, {"with": {k: v.name for k, v in inputs.items()}, **(settings or {})}
-        )
-        for path in parts.values():
-            path.unlink()
-        for name, content in (further or {}).items():
-            if isinstance(content, str):
-                (scratch / name).write_text(content, encoding="utf-8")
+    def add(self, slot: Slot, receipt: Receipt) -> None:
+        receipt = replace(receipt, path=slot.path, version=__version__)
+        if receipt.outcome.error:
+            self._failures[slot.stem] = receipt
+            return
+        with writing_to(self.path):
+            if not self._begun:
+                self._begin()
+            if receipt.outcome.resumed:  # its name may be spelt in another way
+                self._note(slot.stem, receipt)
             else:
-                write_png(scratch / name, content)
-    return outcomes
+                self._replace(slot.stem, receipt)
+
+    def put(self, name: str, content: bytes) -> None:
+        """A file of the whole run."""
+        with writing_to(self.path):
+            (self._scratch / name).write_bytes(content)
+            self._ledger.put(self._scratch / name)
+
+    def finish(self) -> None:
+        """Write the tables. They have a row for every image of the run, whichever command named it."""
+        if not self._begun:
+            return
+        with writing_to(self.path):
+            for stem, receipt in self._failures.items():
+                self._fail(stem, receipt)
+            own = [slot.stem for slot in self.slots]
+            for stem in self._receipts.keys() - own:
+                self._forget_if_mistyped(stem)
+            others = self._receipts.keys() - own
+            stems = list(dict.fromkeys([*self._earlier.continued, *own])) if others else own
+            rows = {stem: self._row(stem) for stem in stems if stem in self._receipts}
+            self.other_rows = [rows[stem] for stem in others]
+            self._write_tables(rows)
+            self.put(RECORD_FILE, self._run.to_json(rows.values()).encode())
+            pairs = zip(self._earlier.stems, own, strict=True)
+            self._earlier.drop_if_replaced([old for old, new in pairs if new not in self._failures])
+
+    def _begin(self) -> None:
+        self._begun = True
+        self._earlier.set_aside()
+        if self._is_search:
+            self._remove_pages()
+        self.put(RECORD_FILE, self._run.to_json().encode())
+        if not self._ledger.is_input(self.path / PROGRAM_FILE):  # it is there, in the user's own layout
+            self.put(PROGRAM_FILE, self._run.program_text.encode())
+
+    def _replace(self, stem: str, receipt: Receipt) -> None:
+        """The receipt comes before the files and names their content, so a kill leaves nothing to mistake."""
+        if earlier := self._receipts.get(stem):
+            if earlier.outcome.digests != receipt.outcome.digests:
+                self._remove_pages()
+            elif earlier.version == __version__ and not self._is_search:  # a search's warnings still hold
+                notes = list(dict.fromkeys([*receipt.outcome.notes, *earlier.outcome.warnings]))
+                receipt = replace(receipt, outcome=replace(receipt.outcome, notes=notes))
+        written = earlier.files if earlier else {}
+        for suffix in written.keys() - receipt.files:
+            self._ledger.remove(place_of(self.path, stem, suffix), written[suffix])
+        for suffix, digest in receipt.files.items():
+            self._ledger.keep_unless(place_of(self.path, stem, suffix), digest, written.get(suffix))
+        self._note(stem, receipt)
+        for suffix in receipt.files:
+            moved_over(self._scratch / (stem + suffix), place_of(self.path, stem, suffix))
+
+    def _note(self, stem: str, receipt: Receipt) -> None:
+        (new := self._scratch / (stem + RECEIPT)).write_text(receipt.to_json(), encoding="utf-8")
+        new.replace(place_of(self.path, stem, RECEIPT))
+        self._receipts[stem] = without_table(receipt)
+
+    def _fail(self, stem: str, receipt: Receipt) -> None:
+        """An earlier result must not pass for this run's, nor be lost."""
+        if (earlier := self._receipts.get(stem)) and not earlier.outcome.error:
+            tables = [self.path / SUMMARY_FILE, self.path / OBJECTS_FILE]
+            for file in (*tables, *(place_of(self.path, stem, suffix) for suffix in earlier.files)):
+                self._ledger.keep_unless(file)
+            self._remove_pages()
+        self._note(stem, receipt)
+
+    def _forget_if_mistyped(self, stem: str) -> None:
+        receipt = self._receipts[stem]
+        if receipt.outcome.error and not os.path.lexists(source_of(self.path, receipt)):
+            place_of(self.path, stem, RECEIPT).unlink()
+            del self._receipts[stem]
+
+    def _remove_pages(self) -> None:
+        """Reports and choices.png show results that are about to be outdated."""
+        for name in self._ledger.files.keys() - USUAL_FILES:
+            self._ledger.remove(self.path / name, self._ledger.files.pop(name))
+
+    def _row(self, stem: str) -> Outcome:
+        outcome, version = self._receipts[stem].outcome, self._receipts[stem].version
+        return outcome if version == __version__ else replace(outcome, notes=[*outcome.notes, OTHER_VERSION])
+
+    def _write_tables(self, rows: dict[str, Outcome]) -> None:
+        parts = {
+            index: place_of(self.path, stem, OBJECT_ROWS)
+            for index, stem in enumerate(rows)
+            if OBJECT_ROWS in self._receipts[stem].files
+        }
+        write_summary(self._scratch, list(rows.values()), parts)
+        self._ledger.put(self._scratch / SUMMARY_FILE)
+        if parts:
+            self._ledger.put(self._scratch / OBJECTS_FILE)
+        elif OBJECTS_FILE in self._ledger.files:
+            self._ledger.remove(self.path / OBJECTS_FILE, self._ledger.files.pop(OBJECTS_FILE))

@@ -1,7 +1,7 @@
 """Computing a picture tile by tile, and writing it or adding it up as the tiles come."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -53,7 +53,12 @@ def tile_side(program: Program, plane: Plane, companions: Mapping[str, str], ask
 
 
 def in_tiles(
-    program: Program, plane: Plane, companions: Mapping[str, str], side: int, stem: Path | None
+    program: Program,
+    plane: Plane,
+    companions: Mapping[str, str],
+    side: int,
+    stem: Path | None,
+    saved: Collection[str],
 ) -> Outcome:
     planes = {
         name: plane._replace(reading=plane.reading._replace(channel=n))
@@ -61,7 +66,9 @@ def in_tiles(
     }
     planes |= {name: companion_plane(file, plane.reading) for name, file in companions.items()}
     tiling = Tiling(program, {name: bands_of(planes.get(name, plane)) for name in program.inputs}, side)
-    notes = [f"it was taken in tiles of {side} pixels with a margin of {tiling.halo}, without an overlay"]
+    notes = [f"it was taken in tiles of {side} pixels with a margin of {tiling.halo}"]
+    if saved:
+        notes.append(f"not saved, since tiles cannot give them: {', '.join(sorted(saved))}")
     result = program.block.result.work
     if isinstance(result, Apply) and result.name in TOTALS:
         return replace(

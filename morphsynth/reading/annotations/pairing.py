@@ -50,19 +50,10 @@ def partly_paired(images: FilePath, masks: FilePath) -> tuple[list[tuple[Path, P
         raise InputError(f"there is no image in {images}; name the folder that holds the files")
     taken = {path.resolve() for path in pictures}
     candidates = [path for path in candidates if path.resolve() not in taken]
-    # From the strictest match to the loosest: the whole name, the stem, then without the usual words.
-    ways: list[tuple[Callable[[Path], str], Callable[[Path], str]]] = [
-        (lambda path: folded_name(path.name), lambda path: folded_name(path.name)),
-        (lambda path: folded_name(path.name), _bare),
-        (_key, _key),
-        (_key, _bare),
-        (lambda path: _without(_IMAGE_WORDS, _key(path)), _bare),
-    ]
-    indices = [(of_image, _grouped(candidates, of_mask)) for of_image, of_mask in ways]
+    index = Candidates(masks, candidates)
     owners: dict[Path, Path] = {}
     for picture in pictures:
-        found = next((index[key(picture)] for key, index in indices if key(picture) in index), [])
-        if found and owners.setdefault(mask := _only(found, picture), picture) != picture:
+        if (mask := index.find(picture)) and owners.setdefault(mask, picture) != picture:
             raise InputError(f"{mask} could belong to {owners[mask]} or to {picture}; rename one of them")
     annotated = set(owners.values())
     bare = [picture for picture in pictures if picture not in annotated]
@@ -70,6 +61,33 @@ def partly_paired(images: FilePath, masks: FilePath) -> tuple[list[tuple[Path, P
     if bare and (not owners or any(c not in owners and c.suffix.lower() in endings for c in candidates)):
         raise _unpaired(bare[0], masks)
     return [(picture, mask) for mask, picture in owners.items()], bare
+
+
+class Candidates:
+    """The files of a folder, or some of them, indexed by the names of the images that they may belong to."""
+
+    def __init__(self, folder: Path, files: list[Path] | None = None) -> None:
+        self._folder, files = folder, files_in(folder) if files is None else files
+        by_name, by_stem, by_bare = (_grouped(files, key) for key in (_whole, _key, _bare))
+        # From the strictest match to the loosest: the whole name, the stem, then without the usual words.
+        self._ways: list[tuple[Callable[[Path], str], dict[str, list[Path]]]] = [
+            (_whole, by_name),
+            (_whole, by_bare),
+            (_key, by_stem),
+            (_key, by_bare),
+            (lambda path: _without(_IMAGE_WORDS, _key(path)), by_bare),
+        ]
+
+    def find(self, picture: Path) -> Path | None:
+        for key, index in self._ways:
+            if found := [path for path in index.get(key(picture), ()) if path.resolve() != picture.resolve()]:
+                return _only(found, picture)
+        return None
+
+    def of(self, picture: Path) -> Path:
+        if (found := self.find(picture)) is None:
+            raise _unpaired(picture, self._folder)
+        return found
 
 
 def _unpaired(picture: Path, masks: Path) -> InputError:
@@ -89,6 +107,10 @@ def _grouped(paths: list[Path], key: Callable[[Path], str]) -> dict[str, list[Pa
     for path in paths:
         groups[key(path)].append(path)
     return groups
+
+
+def _whole(path: Path) -> str:
+    return folded_name(path.name)
 
 
 def _key(path: Path) -> str:

@@ -10,12 +10,13 @@ from primitives.catalogue.kinds import Array
 
 
 def write_table(path: Path, columns: Mapping[str, Array]) -> None:
-    write_csv(path, [list(columns), *zip(*(cells.tolist() for cells in columns.values()), strict=True)])
+    rows = zip(*(cells.tolist() for cells in columns.values()), strict=True)
+    write_csv(path, [list(columns), *rows], texts=columns)
 
 
-def write_csv(path: Path, rows: Iterable[Iterable[Any]], *, accents: bool = False) -> None:
-    """With `accents`, a byte-order mark tells a spreadsheet that the file is in UTF-8."""
-    encoding = "utf-8-sig" if accents else "utf-8"
+def write_csv(path: Path, rows: Iterable[Iterable[Any]], *, texts: Iterable[object]) -> None:
+    """If any of its `texts` is outside ASCII, a byte-order mark tells a spreadsheet that it is in UTF-8."""
+    encoding = "utf-8" if all(str(text).isascii() for text in texts) else "utf-8-sig"
     with path.open("w", newline="", encoding=encoding, errors="backslashreplace") as file:
         csv.writer(file).writerows(map(_cell, row) for row in rows)
 

@@ -16,7 +16,8 @@ import tifffile
 from PIL import Image
 
 import morphsynth
-from morphsynth.batches import batch, workers
+from morphsynth.batches import workers
+from morphsynth.writing.locking import claimed
 
 COUNTING = "input image: mask\noutput count(image)\n"
 ROOT = Path(__file__).parents[3]
@@ -166,7 +167,7 @@ def test_a_folder_of_second_images_is_paired_by_stem(command):
 
 def test_two_runs_cannot_share_a_folder(command):
     folder_of(1)
-    with batch._claimed(Path("out")):
+    with claimed(Path("out")):
         assert "another run" in command("run", "p.morph", "in", "-o", "out")[2]
 
 

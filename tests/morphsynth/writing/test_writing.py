@@ -13,7 +13,7 @@ from morphsynth.reading.annotations.labels import read_annotation
 from morphsynth.reading.images import Image
 from morphsynth.writing.formats.rois import write_rois
 from morphsynth.writing.pictures import write_picture
-from morphsynth.writing.result_folder import distinct_stems
+from morphsynth.writing.stems import distinct_stems
 
 SHAPES = morphsynth.read_image("sample:shapes").pixels
 NUMBERS = np.arange(7 * 30 * 40, dtype=np.int32).reshape(7, 30, 40)
