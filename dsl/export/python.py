@@ -9,10 +9,14 @@ from dsl.core import Block
 from dsl.export.sources import Sources
 from dsl.export.statements import Writer, on_masks
 
-_SCRIPT_IMPORTS = {"import argparse", "import csv", "import sys", "from pathlib import Path"}
-_SCRIPT_IMPORTS |= {"import numpy as np", "import skimage"}
-_SCRIPT_NAMES = {"argparse", "csv", "sys", "Path", "np", "skimage", "run", "main", "save", "others", "INPUTS"}
-_SCRIPT_NAMES |= {"CHANNELS"}
+_SCRIPT_MODULES = ("argparse", "csv", "itertools", "sys", "tempfile", "uuid", "skimage")
+_SCRIPT_IMPORTS = {
+    "from pathlib import Path",
+    "import numpy as np",
+    *map("import {}".format, _SCRIPT_MODULES),
+}
+_SCRIPT_NAMES = {*_SCRIPT_MODULES, "Path", "np", "run", "others", "INPUTS", "CHANNELS"}
+_SCRIPT_NAMES |= {"csv_cell", "save", "unused_name", "save_keeping", "main"}
 _DOCSTRING = '''"""A morphological pipeline, exported by morphsynth. It needs numpy, scipy and scikit-image.
 
 In Python, call run(image) with an array. From a shell, run this file with --help.
