@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from morphsynth.evidence import Marks, checked_marks
-from morphsynth.files import FilePath
 from morphsynth.reading.annotations.counts import counts_for, read_counts
 from morphsynth.reading.annotations.pairing import partly_paired
+from morphsynth.reading.annotations.sheets import Sheet
 from morphsynth.reading.channels import channel_of
 from morphsynth.reading.folders import images_in, is_collection
 from morphsynth.reading.images import Channels, Image, ImageLike, image_of
@@ -30,8 +30,8 @@ def pair_up(images: Any, masks: Any) -> tuple[list[ImageLike], list[Marks | None
             raise InputError("there are no marks; give the images' masks, or a folder of the studio's work")
         return examples_in(read_work(images), Path(images).resolve())
     if isinstance(images, str | os.PathLike) and isinstance(masks, str | os.PathLike):
-        if (counts := read_counts(masks)) is not None:
-            return _counted(Path(images), counts, masks)
+        if (sheet := read_counts(masks)) is not None:
+            return _counted(Path(images), sheet)
         pairs, bare = partly_paired(images, masks)
         return [*(image for image, _ in pairs), *bare], [*(marks for _, marks in pairs), *[None] * len(bare)]
     if not isinstance(images, list | tuple):
@@ -49,13 +49,12 @@ def pair_up(images: Any, masks: Any) -> tuple[list[ImageLike], list[Marks | None
     return list(images), list(masks)
 
 
-def _counted(
-    images: Path, counts: dict[str, int], table: FilePath
-) -> tuple[list[ImageLike], list[Marks | None]]:
+def _counted(images: Path, sheet: Sheet) -> tuple[list[ImageLike], list[Marks | None]]:
     files = images_in(images) if is_collection(images) else [images]
     if not files:
         raise InputError(f"there is no image in {images}; name the folder that holds the files")
-    return list(files), list(counts_for(files, counts, table))
+    pairs = sorted(zip(files, counts_for(files, sheet), strict=True), key=lambda pair: pair[1] is None)
+    return [file for file, _ in pairs], [count for _, count in pairs]
 
 
 def _name(items: Sequence[object], place: int, noun: str) -> str:

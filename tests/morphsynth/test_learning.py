@@ -11,7 +11,7 @@ import morphsynth
 from morphsynth import MorphsynthError
 from morphsynth.evidence import Clicks, Scribbles
 from morphsynth.learning import learn
-from morphsynth.reading.annotations.counts import read_counts
+from morphsynth.reading.annotations.counts import counts_for, read_counts
 
 from scenes import Scene, bar, disk, washer
 
@@ -322,10 +322,10 @@ def test_the_command_names_a_bad_file(command, file, content, message):
 def test_tables_as_spreadsheets_write_them(tmp_path):
     table = tmp_path / "marks.csv"
     table.write_text("sep=;\r\nimage;count\r\na.png;24,0\r\n")
-    assert read_counts(table) == {"a.png": 24}
+    assert counts_for([tmp_path / "a.png"], read_counts(table)) == [24]
     table.write_text("image,count\na.png,1.000\n")
     with pytest.raises(MorphsynthError, match="could be 1 or 1000"):
-        read_counts(table)
+        counts_for([tmp_path / "a.png"], read_counts(table))
     table.write_text("x,y,wanted\n5,6,1.0\n7,8\n")
     with pytest.raises(MorphsynthError, match="line 3: under 'wanted' it must have 1 or 0"):
         learn([MASKS[0]], [table])

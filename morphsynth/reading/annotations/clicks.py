@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 
-from morphsynth.reading.annotations.sheets import Sheet, read_sheet, readings_of
+from morphsynth.reading.annotations.sheets import MISSING, Sheet, read_sheet, readings_of
 from morphsynth.reading.images import Image
 from morphsynth.reading.orientation import upright_place
 from morphsynth.reading.pixel_sizes import micrometres_in
@@ -14,6 +15,7 @@ Places = list[tuple[float, float]]
 _YES, _NO = ("1", "1.0", "1,0", "yes", "true", "wanted"), ("0", "0.0", "0,0", "no", "false", "unwanted")
 _COORDINATE = re.compile(r"(x|y|row|column|col)(?:[ _]*[ _(\[](\w+)[)\]]?)?")  # with its unit, as in "x (um)"
 _PIXELS = (None, "px", "pixel", "pixels")
+_SUMMARIES = {"total", "sum", "mean", "average", "median", "sd", "std", "stdev", "min", "max", "count", "n"}
 
 
 def _coordinates(keys: Collection[str]) -> list[tuple[str, float]]:
@@ -39,10 +41,10 @@ def read_clicks(path: Path, image: Image) -> tuple[Places, Places]:
         raise InputError(f"{path} needs the headings x and y for clicks, or image and count for counts")
     if sheet.column("shape-type"):
         raise InputError(f"{path} holds napari's shapes; convert them to labels there, and save those")
-    lines, wanted, unwanted = _lines_on(sheet, image), Places(), Places()
     coordinates = _coordinates(next(iter(sheet.rows.values()), ()))
-    steps = _steps(sheet, coordinates, image)
-    for line in lines:
+    sheet = _only_clicks(sheet, [key for key, _ in coordinates])
+    steps, wanted, unwanted = _steps(sheet, coordinates, image), Places(), Places()
+    for line in _lines_on(sheet, image):
         row, column = (
             _number(sheet, line, key) / step for (key, _), step in zip(coordinates, steps, strict=True)
         )
@@ -54,10 +56,21 @@ def read_clicks(path: Path, image: Image) -> tuple[Places, Places]:
     return wanted, unwanted
 
 
+def _only_clicks(sheet: Sheet, keys: list[str]) -> Sheet:
+    """Without the rows that have no place, and the notes and summaries at the foot."""
+    rows = {n: row for n, row in sheet.rows.items() if any(row[key].lower() not in MISSING for key in keys)}
+    for line, row in reversed(list(rows.items())):
+        is_a_summary = not _SUMMARIES.isdisjoint(cell.lower().rstrip(":") for cell in list(row.values())[:2])
+        if not is_a_summary and any(readings_of(row[key], "") for key in keys):
+            break
+        del rows[line]
+    return replace(sheet, rows=rows)
+
+
 def _number(sheet: Sheet, line: int, key: str) -> float:
     """Where nothing tells, a mark parts decimals: places have them more often than thousands."""
     sheet.column(key)
-    if not (numbers := readings_of(sheet.rows[line][key], sheet.decimal_mark)):
+    if not (numbers := readings_of(sheet.cell(line, key), sheet.decimal_mark)):
         raise sheet.fault(line, f"it needs numbers under the headings x and y, not '{sheet.rows[line][key]}'")
     return numbers[0]
 

@@ -1,23 +1,39 @@
 """Counts of objects: a table with a row for each image, or a file that holds one number."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from itertools import takewhile
 from pathlib import Path
 
 from morphsynth.files import FilePath, read_text
 from morphsynth.reading.annotations.sheets import (
+    MISSING,
+    ROW_NAMES,
     TABLE_SUFFIXES,
     WORKBOOK_SUFFIXES,
+    Sheet,
     folded_name,
     read_sheet,
     readings_of,
 )
 from morphsynth.reading.folders import stem_of
+from morphsynth.reading.readers import IMAGE_SUFFIXES
 from primitives.errors import InputError
 
 # ImageJ's summary has the names under "Slice".
-_NAMES = ("image", "file", "filename", "file name", "file_name", "image name", "image_name", "name", "slice")
+_NAMES: tuple[str, ...] = (
+    "image",
+    "file",
+    "filename",
+    "file name",
+    "file_name",
+    "image name",
+    "image_name",
+    "name",
+    "slice",
+)
+_NAMES += ("file.name", "image.name")
 _COUNTS = ("count", "counts")
 _LARGEST_COUNT = 10**9
 
@@ -42,45 +58,72 @@ def _count(text: str, decimal_mark: str, complaint: str) -> int:
     return numbers[0]
 
 
+def _has_counts(keys: Collection[str]) -> bool:
+    return any(key in keys for key in _COUNTS)
+
+
 def _is_header(keys: Collection[str]) -> bool:
-    return any(key in keys for key in _COUNTS) and any(key in keys for key in _NAMES)
+    return _has_counts(keys) and any(key in keys for key in _NAMES)
 
 
-def read_counts(path: FilePath) -> dict[str, int] | None:
-    """The count for each image's name, if the file is a table with the headings `image` and `count`."""
+def read_counts(path: FilePath) -> Sheet | None:
+    """The table, if the file is one with the headings `image` and `count`."""
     is_a_table = (
         Path(path).suffix.lower() in (*TABLE_SUFFIXES, *WORKBOOK_SUFFIXES) and not Path(path).is_dir()
     )
-    if not is_a_table or (sheet := read_sheet(path, _is_header)) is None:
+    if not is_a_table:
         return None
-    names, numbers = str(sheet.column(*_NAMES)), str(sheet.column(*_COUNTS))
-    counts: dict[str, int] = {}
+    if sheet := read_sheet(path, _is_header):
+        return sheet
+    # R and pandas may keep the images as row names. ImageJ's points have a "Count" beside serial numbers.
+    sheet = read_sheet(path, _has_counts)
+    return sheet if sheet and sheet.has_row_names and not sheet.column("x") else None
+
+
+def _count_in(sheet: Sheet, lines: list[int], name: str) -> int | None:
+    """What the rows of one name give. Rows that name no image, such as totals and notes, are never read."""
+    key, counts = str(sheet.column(*_COUNTS)), set()
+    for line in lines:
+        if (text := sheet.cell(line, key)).lower() not in MISSING:
+            complaint = f"{sheet.path}, line {line}: it needs a whole number under '{key}'"
+            counts.add(_count(text, sheet.decimal_mark, complaint))
+    if len(counts) > 1:
+        raise InputError(f"{sheet.path} gives {name} the counts {min(counts)} and {max(counts)}; keep one")
+    return counts.pop() if counts else None
+
+
+def counts_for(images: Sequence[Path], sheet: Sheet) -> list[int | None]:
+    """None where it is missing. A row is for an image if its folders agree too, as far as it names any."""
+    table, key, lines = sheet.path, sheet.column(*_NAMES) or ROW_NAMES, defaultdict(list)
     for line, row in sheet.rows.items():
-        # A note or a total at the foot lacks one of the two, or names no image.
-        if (name := row[names]) and row[numbers]:
-            complaint = f"{path}, line {line}: it needs a whole number under '{numbers}'"
-            number = _count(row[numbers], sheet.decimal_mark, complaint)
-            if counts.setdefault(name, number) != number:
-                raise InputError(f"{path} gives {name} the counts {counts[name]} and {number}; keep one")
-    return counts
-
-
-def counts_for(images: Sequence[Path], counts: dict[str, int], table: FilePath) -> list[int]:
-    """A row is for an image if its folders agree too, as far as it names any."""
-    paths = {name: folded_name(name).replace("\\", "/").removeprefix("./").split("/") for name in counts}
+        lines[row[key]].append(line)
+    paths = {name: folded_name(name).replace("\\", "/").removeprefix("./").split("/") for name in lines}
+    # A note may hold a slash too, so only the rows that name a file tell of folders.
+    stems = {folded_name(stem_of(image)) for image in images}
+    paths = {name: parts for name, parts in paths.items() if len(parts) == 1 or _is_a_file(parts[-1], stems)}
     homes = {tuple(parts[:-1]) for parts in paths.values() if len(parts) > 1}
     # Images that were moved together keep their rows, unless the folder that those name is still there.
     is_moved = len(homes) == 1 and not any(
         (Path(table).parent / re.sub(r"[^/]*$", "", name.replace("\\", "/"))).is_dir()
-        for name in counts
+        for name in paths
         if len(paths[name]) > 1
     )
-    return [counts[_row_for(image, paths, counts, table, is_moved=is_moved)] for image in images]
+    counts: list[int | None] = []
+    for image in images:
+        names = _rows_for(image, paths, table, is_moved=is_moved)
+        if len(found := {_count_in(sheet, lines[name], name) for name in names}) > 1:
+            raise InputError(
+                f"{table} has several rows that could be for {image}: {', '.join(names)}; keep one"
+            )
+        counts.append(found.pop())
+    return counts
 
 
-def _row_for(
-    image: Path, paths: dict[str, list[str]], counts: dict[str, int], table: FilePath, *, is_moved: bool
-) -> str:
+def _is_a_file(name: str, stems: Collection[str]) -> bool:
+    return name.endswith(IMAGE_SUFFIXES) or name in stems or stem_of(name) in stems
+
+
+def _rows_for(image: Path, paths: dict[str, list[str]], table: FilePath, *, is_moved: bool) -> list[str]:
     own, folders = folded_name(image.name), [folded_name(each.name) for each in image.absolute().parents]
 
     def shared_folders(name: str) -> int:
@@ -97,9 +140,4 @@ def _row_for(
         elsewhere = f"; {namesakes[0]} is in another folder" if namesakes else ""
         raise InputError(f"{image} has no count in {table}{elsewhere}; add a row for it")
     best = [name for name in fitting if shared_folders(name) == max(map(shared_folders, fitting))]
-    best = [
-        name for name in best if name.endswith(image.name)
-    ] or best  # letter case may tell two files apart
-    if len({counts[name] for name in best}) > 1:
-        raise InputError(f"{table} has several rows that could be for {image}: {', '.join(best)}; keep one")
-    return best[0]
+    return [name for name in best if name.endswith(image.name)] or best  # letter case may tell two apart

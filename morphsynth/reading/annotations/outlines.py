@@ -18,13 +18,14 @@ _FARTHEST = 1e7
 
 @dataclass(frozen=True)
 class Outline:
-    """One object. A path is rows of x and y. In an area, a path inside another is a hole; parts unite."""
+    """One object. A path is rows of x and y. In an area, a path inside another is a hole."""
 
-    kind: Literal["area", "parts", "line", "points"]
+    kind: Literal["area", "line", "points"]
     paths: Sequence[Array]
     width: float = 1
     place: Mapping[str, int] = field(default_factory=dict)  # on Z and T, from 0; on all planes if not given
     erases: bool = False  # it is no object, but ground that is drawn over others
+    more_parts: Sequence["Outline"] = ()  # of the same object
 
 
 def ellipse(left: float, top: float, right: float, bottom: float) -> Array:
@@ -53,19 +54,20 @@ def painted(outlines: Sequence[Outline], shape: tuple[int, ...], origin: Origin)
     require_few_outlines(len(outlines))
     labels, is_any_due = np.zeros(shape, np.int32), False
     for number, outline in enumerate(outlines, start=1):
-        paths = [np.asarray(path, float)[:, :2] for path in outline.paths if len(path)]
-        if not all((np.abs(path) < _FARTHEST).all() for path in paths):
-            raise InputError(f"outline {number} has coordinates that are no place in an image")
         for plane in _planes_under(outline, number, labels, origin):
             is_any_due |= not outline.erases
-            _draw(plane, outline, paths, 0 if outline.erases else number)
+            for part in (outline, *outline.more_parts):
+                _draw(plane, part, 0 if outline.erases else number)
     if is_any_due and not labels.any():
         size = "×".join(map(str, shape))
         raise InputError(f"its outlines cover no pixel of an image of {size}; is it that of another image?")
     return labels
 
 
-def _draw(plane: Array, outline: Outline, paths: list[Array], number: int) -> None:
+def _draw(plane: Array, outline: Outline, number: int) -> None:
+    paths = [np.asarray(path, float)[:, :2] for path in outline.paths if len(path)]
+    if not all((np.abs(path) < _FARTHEST).all() for path in paths):
+        raise InputError(f"outline {number} has coordinates that are no place in an image")
     for rings in [paths] if outline.kind == "area" else [[path] for path in paths]:
         if outline.kind == "points":
             _mark(plane, rings[0], number)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from primitives.errors import InputError
 
 class _Feature(NamedTuple):
     role: str  # annotation, detection, cell, tile...; empty outside QuPath
-    outlines: list[Outline]
+    outlines: list[Outline]  # its parts
 
 
 def geojson_outlines(features: list[dict[str, Any]]) -> list[Outline]:
@@ -39,7 +40,8 @@ def geojson_outlines(features: list[dict[str, Any]]) -> list[Outline]:
             )
     else:
         left_out = set()
-    return [outline for n, each in enumerate(found) if n not in left_out for outline in each.outlines]
+    kept = [each.outlines for number, each in enumerate(found) if number not in left_out]
+    return [replace(first, more_parts=others) for first, *others in kept]
 
 
 def _features(features: list[dict[str, Any]]) -> Iterator[_Feature]:
@@ -55,21 +57,28 @@ def _features(features: list[dict[str, Any]]) -> Iterator[_Feature]:
         if (geometry := feature.get("geometry", feature)) is not None and not is_ignored:
             plane = geometry.get("plane") or {}
             place = {"Z": plane.get("z", 0), "T": plane.get("t", 0)} if role or plane else {}
-            yield _Feature(role, [_outline(part, place) for part in geometry.get("geometries", [geometry])])
+            yield _Feature(role, list(_parts(geometry, place)))
         yield from _features(properties.get("childObjects") or [])
 
 
-def _outline(geometry: dict[str, Any], place: dict[str, int]) -> Outline:
-    kind, coordinates = geometry["type"], geometry["coordinates"]
-    parts = coordinates if kind.startswith("Multi") else [coordinates]
-    match kind.removeprefix("Multi"):
-        case "Polygon":
-            return Outline("area", [np.array(ring, float) for part in parts for ring in part], place=place)
-        case "LineString":
-            return Outline("line", [np.array(part, float) for part in parts], place=place)
-        case "Point":
-            return Outline("points", [np.array(parts, float)], place=place)
-    raise InputError(f"it holds a geometry of the type '{kind}', which GeoJSON does not have")
+def _parts(geometry: dict[str, Any], place: dict[str, int]) -> Iterator[Outline]:
+    kind = geometry["type"]
+    if kind == "GeometryCollection":
+        for member in geometry["geometries"]:
+            yield from _parts(member, place)
+        return
+    for part in filter(
+        None, geometry["coordinates"] if kind.startswith("Multi") else [geometry["coordinates"]]
+    ):
+        match kind.removeprefix("Multi"):
+            case "Polygon":
+                yield Outline("area", [np.array(ring, float) for ring in part], place=place)
+            case "LineString":
+                yield Outline("line", [np.array(part, float)], place=place)
+            case "Point":
+                yield Outline("points", [np.array([part], float)], place=place)
+            case _:
+                raise InputError(f"it holds a geometry of the type '{kind}', which GeoJSON does not have")
 
 
 def _nested(features: list[_Feature]) -> Iterator[tuple[int, int]]:
@@ -77,7 +86,9 @@ def _nested(features: list[_Feature]) -> Iterator[tuple[int, int]]:
     from skimage.measure import points_in_poly
 
     firsts = [each.outlines[0] for each in features]
-    points: list[Array] = [np.concatenate([path[:, :2] for path in each.paths]) for each in firsts]
+    points: list[Array] = [
+        np.concatenate([path[:, :2] for part in each.outlines for path in part.paths]) for each in features
+    ]
     lows, highs = (np.array([extreme(each, axis=0) for each in points]) for extreme in (np.min, np.max))
     order = np.argsort(lows[:, 0])
     starts, ends = (
@@ -94,6 +105,7 @@ def _nested(features: list[_Feature]) -> Iterator[tuple[int, int]]:
         ):
             # Drawn a little toward its middle, as a child may share a stretch of its parent's outline.
             inset = 0.98 * points[child] + 0.02 * points[child].mean(axis=0)
-            crossed = sum(points_in_poly(inset, ring[:, :2]).astype(int) for ring in outline.paths)
-            if outline.kind == "area" and firsts[child].place == outline.place and np.all(crossed % 2):
+            rings = [ring for part in features[parent].outlines if part.kind == "area" for ring in part.paths]
+            crossed = sum(points_in_poly(inset, ring[:, :2]).astype(int) for ring in rings)
+            if firsts[child].place == outline.place and np.all(crossed % 2):
                 yield parent, int(child)

@@ -1,7 +1,6 @@
 """Tables as spreadsheets, other programs and people save them."""
 
 import csv
-import io
 import re
 import unicodedata
 from collections.abc import Callable, Collection
@@ -13,6 +12,11 @@ from primitives.errors import InputError
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xls")  # ImageJ gives its tab-separated tables the last
 WORKBOOK_SUFFIXES = (".xlsx", ".ods", ".numbers")
+MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "–", ".")  # in lower case
+ROW_NAMES = ""  # the key of a first column that has no heading
+_OF_R = '""'  # the heading of its row names
+_DELIMITERS = ",;\t| "
+_COMMENT_MARKS = ("#", "##", "%", "//")
 _MOST_TITLE_ROWS = 100
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")  # its mark may part decimals or thousands
 
@@ -23,11 +27,26 @@ class Sheet:
     headings: list[str]  # as they are written
     rows: dict[int, dict[str, str]]  # by their line, and by their headings in lower case
     decimal_mark: str  # empty if nothing in the table tells
+    overlong: Collection[int]  # the lines with more fields than the header, which may be mere notes
+
+    @property
+    def has_row_names(self) -> bool:
+        return _key(self.headings[0]) == ROW_NAMES
+
+    def cell(self, line: int, key: str) -> str:
+        if line in self.overlong:
+            raise self.fault(
+                line,
+                "it has more fields than the header; write numbers without a thousands separator or a "
+                "decimal comma, and put a name that holds a comma or a space in quotes",
+            )
+        return self.rows[line][key]
 
     def column(self, *names: str) -> str | None:
         """The first of these that is a heading."""
         keys = list(map(_key, self.headings))
-        if (name := next((name for name in names if name in keys), None)) and keys.count(name) > 1:
+        name = next((name for name in names if name in keys), None)
+        if name and keys.count(name) > 1:
             raise InputError(f"{self.path} has several columns headed '{name}'; keep one")
         return name
 
@@ -43,38 +62,65 @@ def read_sheet(path: FilePath, is_header: Callable[[Collection[str]], bool]) -> 
     """The rows under the first that has the wanted headings; None if there is no such row."""
     if Path(path).suffix.lower() in WORKBOOK_SUFFIXES:
         raise InputError(f"{path} is a workbook, which is not read; save its sheet as CSV")
-    text = re.sub(r"\r\n?", "\n", read_text(path))
-    for delimiter in ",;\t| ":
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        try:
-            for headings in reader:
-                if is_header(keys := list(map(_key, headings))):
-                    rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-                    return _sheet(path, headings, keys, dict(rows), delimiter)
-                if reader.line_num > _MOST_TITLE_ROWS:
-                    break
-        except csv.Error as error:
-            raise InputError(f"cannot read {path}: {error}") from None
+    lines = [line.rstrip(" ") + "\n" for line in re.split(r"\r\n?|\n", read_text(path))]
+    try:
+        for delimiter in _DELIMITERS:
+            for line, headings in _rows(lines[: _MOST_TITLE_ROWS + 1], delimiter).items():
+                if is_header(list(map(_key, headings))):
+                    return _sheet(path, lines, line, headings, delimiter)
+    except csv.Error as error:
+        raise InputError(f"cannot read {path}: {error}") from None
     return None
 
 
-def _sheet(
-    path: FilePath, headings: list[str], keys: list[str], rows: dict[int, list[str]], delimiter: str
-) -> Sheet:
+def _rows(lines: list[str], delimiter: str) -> dict[int, list[str]]:
+    """Those that hold something, by their line."""
+    spaced = (line.replace("\t", " ") for line in lines) if delimiter == " " else lines
+    reader = csv.reader(spaced, delimiter=delimiter, skipinitialspace=True)
+    rows = {}
+    for row in reader:
+        if any(cells := [cell.strip() for cell in row]):
+            rows[reader.line_num] = cells
+    return rows
+
+
+def _sheet(path: FilePath, lines: list[str], header: int, headings: list[str], delimiter: str) -> Sheet:
+    rows, delimiter = _body(lines, header, delimiter, is_parted=len(headings) > 1)
+    rows = {line: cells for line, cells in rows.items() if cells != headings}  # of tables that were joined
+    headings = _aligned(headings, list(rows.values()), is_quoted=lines[header - 1].startswith('"'))
+    keys = list(map(_key, headings))
     width = max(place for place, key in enumerate(keys, 1) if key)
-    kept = {}
-    for line, cells in rows.items():
-        if not any(cells) or (cells[0].startswith("#") and len(cells) < width) or [*map(_key, cells)] == keys:
-            continue
-        if any(cells[width:]):
-            raise InputError(
-                f"{path}, line {line}: it has more fields than the header; write numbers without a thousands "
-                f"separator or a decimal comma, and put a name with '{delimiter}' in quotes"
-            )
-        kept[line] = dict(zip(keys, [*cells, *[""] * len(keys)], strict=False))
-    return Sheet(
-        path, headings, kept, _decimal_mark([c for row in kept.values() for c in row.values()], delimiter)
-    )
+    kept = {
+        line: dict(zip(keys[:width], [*cells, *[""] * width], strict=False))
+        for line, cells in rows.items()
+        if not (cells[0].startswith("#") and len(cells) < width) and [*map(_key, cells)] != keys
+    }
+    mark = _decimal_mark([cell for row in kept.values() for cell in row.values()], delimiter)
+    return Sheet(path, headings, kept, mark, {line for line in kept if any(rows[line][width:])})
+
+
+def _body(
+    lines: list[str], header: int, delimiter: str, *, is_parted: bool
+) -> tuple[dict[int, list[str]], str]:
+    """The rows under the header, and their delimiter. A header that was typed by hand may have another."""
+    below = ["\n" if number < header or line.startswith("# ") else line for number, line in enumerate(lines)]
+    for each in dict.fromkeys([delimiter, *_DELIMITERS]):
+        rows = _rows(below, each)
+        are_split = [len(cells) > 1 for cells in rows.values()]
+        if any(are_split[:1]) or (is_parted and each == delimiter and 2 * sum(are_split) > len(rows)):
+            return rows, each
+    return _rows(below, delimiter), delimiter
+
+
+def _aligned(headings: list[str], rows: list[list[str]], *, is_quoted: bool) -> list[str]:
+    """One for each column. numpy puts a comment's mark before them, and R none over its row names."""
+    fields = len(rows[0]) if rows else len(headings)
+    if headings[0] in _COMMENT_MARKS and fields < len(headings):
+        return headings[1:]
+    is_numbered = all(cells[0] == str(number) for number, cells in enumerate(rows[:3], 1))
+    if fields == len(headings) + 1 and rows[0][-1] and (is_quoted or is_numbered or fields == 2):
+        return [_OF_R, *headings]
+    return [_OF_R, *headings[1:]] if is_quoted and not headings[0] else headings
 
 
 def _decimal_mark(cells: list[str], delimiter: str) -> str:
@@ -87,7 +133,7 @@ def _decimal_mark(cells: list[str], delimiter: str) -> str:
 
 def _key(heading: str) -> str:
     return " ".join(
-        unicodedata.normalize("NFKC", heading).replace("μ", "u").lower().strip("# \ufeff").split()
+        unicodedata.normalize("NFKC", heading).replace("μ", "u").lower().strip('#" \ufeff').split()
     )
 
 
