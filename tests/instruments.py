@@ -25,22 +25,29 @@ def write_czi(path, stack, steps, scenes=1):
 def write_lif(path, stack, steps, images=("Series001",), declared=None):
     stack, (_, *shape) = np.ascontiguousarray(stack), declared or stack.shape
     strides = np.cumprod([2, *shape[::-1]])[::-1]
+    channels = [(0, 12, number * strides[0], name) for number, name in enumerate(NAMES[: len(stack)])]
+    axes = zip((3, 2, 1), shape, steps, strides[1:], strict=True)
+    pack_lif(path, {name: stack + number for number, name in enumerate(images)}, channels, axes)
+
+
+def pack_lif(path, images, channels, axes):
+    """A channel is its tag, bits, first byte and dye. An axis is its code, size, step in µm and in bytes."""
     channels = "".join(
-        f'<ChannelDescription DataType="0" ChannelTag="0" Resolution="12" BytesInc="{number * strides[0]}" '
+        f'<ChannelDescription DataType="0" ChannelTag="{tag}" Resolution="{bits}" BytesInc="{start}" '
         'BitInc="0" NameOfMeasuredQuantity="" Min="0" Max="4095" Unit="" LUTName="Gray" IsLUTInverted="0">'
-        f"<ChannelProperty><Key>DyeName</Key><Value>Leica/{name}</Value></ChannelProperty></ChannelDescription>"
-        for number, name in enumerate(NAMES[: len(stack)])
+        f"<ChannelProperty><Key>DyeName</Key><Value>Leica/{dye}</Value></ChannelProperty></ChannelDescription>"
+        for tag, bits, start, dye in channels
     )
     axes = "".join(
         f'<DimensionDescription DimID="{code}" NumberOfElements="{size}" Origin="0" '
         f'Length="{1e-6 * step * (size - 1)}" Unit="m" BitInc="0" BytesInc="{stride}"/>'
-        for code, size, step, stride in zip((3, 2, 1), shape, steps, strides[1:], strict=True)
+        for code, size, step, stride in axes
     )
     elements = "".join(
         f'<Element Name="{name}"><Data><Image><ImageDescription><Channels>{channels}</Channels>'
         f"<Dimensions>{axes}</Dimensions></ImageDescription></Image></Data>"
         f'<Memory Size="{stack.nbytes}" MemoryBlockID="MemBlock_{number}"/></Element>'
-        for number, name in enumerate(images)
+        for number, (name, stack) in enumerate(images.items())
     )
     xml = (
         '<LMSDataContainerHeader Version="2"><Element Name="project"><Data><Experiment/></Data>'
@@ -52,8 +59,8 @@ def write_lif(path, stack, steps, images=("Series001",), declared=None):
         return struct.pack("<II", 0x70, len(body)) + body
 
     blocks = [
-        block(struct.pack("<cQ", b"*", stack.nbytes), f"MemBlock_{number}") + (stack + number).tobytes()
-        for number in range(len(images))
+        block(struct.pack("<cQ", b"*", stack.nbytes), f"MemBlock_{number}") + stack.tobytes()
+        for number, stack in enumerate(images.values())
     ]
     Path(path).write_bytes(block(b"", xml) + b"".join(blocks))
 

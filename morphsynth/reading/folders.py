@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from morphsynth.files import FilePath, reason
-from morphsynth.reading.formats.dicom import dicom_series, is_dicom
+from morphsynth.reading.formats.dicom.series import dicom_series, is_dicom
 from morphsynth.reading.formats.ome_zarr import is_zarr
 from morphsynth.reading.images import decoding, files_of
 from morphsynth.reading.readers import IMAGE_SUFFIXES
@@ -20,6 +20,7 @@ _RESULT = re.compile(
     r".*\.(result|overlay|labels)\.(png|tif|csv)|.*\.rois\.zip|choices\.png|(results|objects)\.csv|run\.json|"
     r"report\.html|program\.morph"
 )
+_SET_ASIDE = re.compile(r"kept-\d+")
 
 
 class Found(NamedTuple):
@@ -78,16 +79,21 @@ def image_files(arguments: Iterable[str], results: Path | None = None) -> Found:
         else:
             images.append(argument)
             continue
-        entries = [
-            p
-            for p in entries
-            if p.resolve() != own and not (_RESULT.fullmatch(p.name) and p.parent.resolve() == own)
-        ]
+        entries = [p for p in entries if not (own and _is_a_result(p, own))]
         if not (found := list(filter(is_image, entries))):
             raise InputError(advice)
         others += sorted({*entries} - {*found}, key=_natural)
         images += map(str, _with_series_joined(found, path) if is_collection(path) else found)
     return _with_sets_joined(images, others)
+
+
+def _is_a_result(path: Path, results: Path) -> bool:
+    """Whether a run wrote it into that folder, or set it aside there."""
+    place = path.parent.resolve() / path.name
+    if results not in place.parents:
+        return path.resolve() == results
+    first, *below = place.relative_to(results).parts
+    return bool(_SET_ASIDE.fullmatch(first) or (not below and _RESULT.fullmatch(first)))
 
 
 def _with_series_joined(images: list[Path], folder: Path) -> list[Path]:

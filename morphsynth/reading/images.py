@@ -21,6 +21,7 @@ from morphsynth.reading.layout import (
     require_few_pixels,
     several_channels,
 )
+from morphsynth.reading.open_files import in_use, once, watch
 from morphsynth.reading.readers import reader_of
 from morphsynth.reading.repairs import as_asked
 from primitives.catalogue.kinds import Array
@@ -83,8 +84,8 @@ def read_image(
 def read_with(path: FilePath, reading: Reading, *, name: str = "", indexed: bool = False) -> Image:
     """With `indexed`, a palette gives its indices rather than its colours."""
     with decoding(path):
-        reader = reader_of(path)
-        layout = reader.layout(Path(path), reading.series)
+        reader = once(reader_of, Path(path))
+        layout = once(reader.layout, Path(path), reading.series)
         planes = {axis: index for axis, index in picked_indices(layout, reading).items() if axis != "S"}
         require_few_pixels([size for axis, size in layout.sizes.items() if axis not in (*planes, "S")])
         decoded = reader.pixels(Path(path), layout, Part(reading.series, planes, indexed))
@@ -95,19 +96,25 @@ def read_with(path: FilePath, reading: Reading, *, name: str = "", indexed: bool
 
 def layout_of(path: FilePath, series: int | str | None = None) -> Layout:
     with decoding(path):
-        return reader_of(path).layout(Path(path), series)
+        return once(once(reader_of, Path(path)).layout, Path(path), series)
 
 
 def files_of(path: FilePath) -> list[Path]:
     """A file and the others that its images lie in. If it cannot be read, reading it will say so."""
     with suppress(InputError), decoding(path):
-        return [Path(path), *reader_of(path).files(Path(path))]
+        return [Path(path), *once(reader_of, Path(path)).files(Path(path))]
     return [Path(path)]
 
 
 def image_digest(path: FilePath) -> str:
     """The SHA-256 of a file, or of the digests of all the files of a set."""
-    digests = list(map(digest_of, files_of(path)))
+    with in_use(Path(path)):
+        return once(_digest_of_files, Path(path))
+
+
+def _digest_of_files(path: Path) -> str:
+    watch(path, files := files_of(path))
+    digests = list(map(digest_of, files))
     return digests[0] if len(digests) == 1 else sha256(" ".join(digests).encode()).hexdigest()
 
 
@@ -115,7 +122,7 @@ def image_digest(path: FilePath) -> str:
 def decoding(path: FilePath) -> Iterator[None]:
     """Turns whatever a decoder raises for a damaged file into one error that names the file."""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(action="ignore"), in_use(Path(path)):
             yield
     except (InputError, FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(f"cannot read {path}: {reason(error)}") from None

@@ -91,9 +91,10 @@ def stack_axis(layout: Layout, reading: Reading) -> str:
 
 def index_among(flag: str, choice: object, size: int, names: tuple[str, ...] = ()) -> int:
     """The index that a number from 1, or a name, stands for."""
-    text, known = str(choice).casefold(), [name.casefold() for name in names]
+    text = str(choice).casefold()
     if text.isdecimal() and len(text) < 12 and 1 <= int(text) <= size:
         return int(text) - 1
+    known = [name.casefold() for name in names]
     if known.count(text) == 1:
         return known.index(text)
     valid = listed([f"from 1 to {size}" if size > 1 else "1", *filter(None, names[:12])])

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from morphsynth.reading.layout import Layout, Part, Reader, series_index
+from morphsynth.reading.open_files import once, open_once
 from morphsynth.reading.pixel_sizes import known_steps
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
@@ -30,6 +31,9 @@ class Stack(NamedTuple):
     bits: int | None = None
     notes: tuple[str, ...] = ()
     is_a_slice: bool = False
+
+
+Opener = Callable[[Path], AbstractContextManager[list[Stack]]]
 
 
 def library(module: str) -> Any:
@@ -56,12 +60,11 @@ def planes_of(array: Any, axes: list[str]) -> Callable[[Place, slice], Array]:
 def stack_reader(
     suffixes: tuple[str, ...],
     recognises: Callable[[str, bytes], bool],
-    opened: Callable[[Path], AbstractContextManager[list[Stack]]],
+    opened: Opener,
     **more: Any,
 ) -> Reader:
     def layout(path: Path, series: int | str | None) -> Layout:
-        with opened(path) as stacks:
-            stack, _, several = _chosen(stacks, series)
+        stack, _, several = _chosen(once(_separate_images, path, opened), series)
         sizes = {axis: int(stack.sizes.get(axis, 1)) for axis in AXES}
         sizes = {axis: size for axis, size in sizes.items() if size > 1 or axis in "YX"}
         bits = stack.bits if stack.bits and 8 < stack.bits < 16 else None
@@ -70,23 +73,22 @@ def stack_reader(
         return stated._replace(notes=stack.notes, is_a_slice=stack.is_a_slice)
 
     def pixels(path: Path, layout: Layout, part: Part) -> Array:
-        with opened(path) as stacks:
-            stack, first, _ = _chosen(stacks, part.series)
-            place, rows = {**first, **part.planes}, part.rows or slice(0, layout.sizes["Y"])
-            kept = [axis for axis in layout.sizes if axis not in (*part.planes, *"YXS")]
-            if not kept:
-                return _checked(stack.plane(place, rows))
-            return np.stack(
-                [_checked(stack.plane({**place, kept[0]: n}, rows)) for n in range(layout.sizes[kept[0]])]
-            )
+        stack, first, _ = _chosen(once(_separate_images, path, opened), part.series)
+        place, rows = {**first, **part.planes}, part.rows or slice(0, layout.sizes["Y"])
+        kept = [axis for axis in layout.sizes if axis not in (*part.planes, *"YXS")]
+        if not kept:
+            return _checked(stack.plane(place, rows))
+        return np.stack(
+            [_checked(stack.plane({**place, kept[0]: n}, rows)) for n in range(layout.sizes[kept[0]])]
+        )
 
     return Reader(suffixes, recognises, layout, pixels, **more)
 
 
-def _chosen(stacks: list[Stack], series: int | str | None) -> tuple[Stack, Place, int]:
-    """The separate image that is meant, its first plane, and how many such images there are."""
+def _separate_images(path: Path, opened: Opener) -> list[tuple[str, Stack, Place]]:
+    """Each with its name and its place in its stack."""
     images: list[tuple[str, Stack, Place]] = []
-    for stack in stacks:
+    for stack in open_once(opened, path):
         apart = {axis: size for axis, size in stack.sizes.items() if axis not in AXES}
         if len(images) + np.prod([*apart.values()], dtype=float) > MOST_SERIES:
             raise InputError(f"it holds more than the limit of {MOST_SERIES:,} separate images; split it")
@@ -98,6 +100,11 @@ def _chosen(stacks: list[Stack], series: int | str | None) -> tuple[Stack, Place
             images.append((name.strip(), stack, place))
     if not images:
         raise InputError("it holds no image")
+    return images
+
+
+def _chosen(images: list[tuple[str, Stack, Place]], series: int | str | None) -> tuple[Stack, Place, int]:
+    """The separate image that is meant, its first plane, and how many such images there are."""
     _, stack, chosen = images[series_index(series, [name for name, _, _ in images])]
     if not {"Y", "X"} <= {*stack.sizes} or not all(stack.sizes.values()):
         raise InputError("it holds a line or a spectrum, with no rows and columns; export an image")

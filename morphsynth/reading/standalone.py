@@ -12,10 +12,11 @@ from morphsynth.reading.formats.pictures import (
     is_lossy,
     netpbm_bits,
     opened_picture,
-    picture_pixels,
+    picture_frame,
     picture_spacing,
 )
-from morphsynth.reading.formats.tiff.colours import is_only_a_tint, tiff_as_seen
+from morphsynth.reading.formats.tiff.colours import tiff_values
+from morphsynth.reading.formats.tiff.damage import whole_series
 from morphsynth.reading.formats.tiff.facts import tiff_facts
 from morphsynth.reading.formats.tiff.series import (
     JPEG_IN_TIFF,
@@ -49,7 +50,7 @@ def read_file(name: Path | str, channel: int | str | None = None) -> tuple[Array
                 raise InputError(ONE_PLANE_ONLY)
             axes, steps, lossy = "YX", picture_spacing(file), is_lossy(file, head)
             bits = netpbm_bits(path, file)
-        [pixels] = picture_pixels(path, head, [0], indexed=False)
+            pixels = picture_frame(path, file, 0)
     if channel is not None:
         coloured = pixels.ndim > len(axes)
         number = channel_number(channel, RGB_NAMES if coloured else ("",))
@@ -66,19 +67,19 @@ def read_whole_tiff(
     file, images = opened_tiff(path)
     with file:
         found, _ = tiff_series(file, images, None)
-        sizes, page = tiff_sizes(found), found[0].keyframe
+        sizes, page = tiff_sizes(file, found), found[0].keyframe
         steps, names, bits = tiff_facts(file, images, found[0])
         if "".join(sizes).replace("C", "C" if channel is None else "") not in ("YX", "YXS", "SYX", "ZYX"):
             raise InputError(ONE_PLANE_ONLY)
-        if images and any(each is None for each in found[0]):
-            raise InputError("some of its planes are in other files, which are missing; copy them beside it")
-        pixels, axes = found[0].asarray().reshape(list(sizes.values())), "ZYX" if "Z" in sizes else "YX"
+        pixels, axes = (
+            whole_series(file, found[0]).reshape(list(sizes.values())),
+            "ZYX" if "Z" in sizes else "YX",
+        )
         if channel is not None and "C" in sizes:
             number = channel_number(channel, (*names, *[""] * sizes["C"])[: sizes["C"]])
             pixels, channel = pixels.take(number - 1, list(sizes).index("C")), None
             del sizes["C"]
         pixels = np.moveaxis(pixels, list(sizes).index("S"), -1) if "S" in sizes else pixels
-        if not is_only_a_tint(file, page):
-            pixels = tiff_as_seen(pixels, page, has_samples="S" in sizes)
+        pixels = tiff_values(pixels, file, page, has_samples="S" in sizes)
         pixels = upright(pixels, page.tags.valueof("Orientation", 1), rows=len(axes) - 2)
         return pixels, axes, steps, bits, page.compression in JPEG_IN_TIFF, channel

@@ -9,6 +9,8 @@ from typing import Any
 from morphsynth.reading.stacks import Stack, library, planes_of, stack_reader
 from primitives.errors import InputError
 
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
 
 @contextmanager
 def _opened(path: Path) -> Iterator[list[Stack]]:
@@ -31,6 +33,9 @@ def _stack(dataset: Any) -> Stack:
         raise InputError(f"the values of {dataset.name} lie in other files; save them in this one")
     steps = [float(step) for step in dataset.attrs.get("element_size_um", ())]
     axes = _stated_axes(dataset) or _usual_axes(dataset.shape, has_depth=len(steps) == 3)
+    if "MATLAB_class" in dataset.attrs:  # it stores the rows first, and the last axis slowest
+        third = "S" if dataset.shape[-3:-2] == (3,) else "I"
+        axes = ["Y", "X", third, *(f"axis {n}:" for n in range(4, dataset.ndim + 1))][dataset.ndim - 1 :: -1]
     spacing = dict(zip("XYZ", reversed(steps), strict=False))
     sizes = dict(zip(axes, dataset.shape, strict=True))
     return Stack(dataset.name.lstrip("/"), sizes, spacing, planes_of(dataset, axes))
@@ -49,9 +54,16 @@ def _usual_axes(shape: tuple[int, ...], *, has_depth: bool) -> list[str]:
     return [*(f"axis {number + 1}:" for number in range(len(shape) - len(axes))), *axes][-len(shape) :]
 
 
-READER = stack_reader(
-    (".h5", ".hdf5", ".hdf"),
-    lambda name, head: head.startswith(b"\x89HDF\r\n\x1a\n"),
-    _opened,
-    reads_rows=True,
-)
+def _recognises(name: str, head: bytes) -> bool:
+    """A block of the user's, of 512 bytes or twice that or more, may come before the signature."""
+    if not head:
+        return False
+    with Path(name).open("rb") as file:
+        for start in (0, *(2**power for power in range(9, 31))):
+            file.seek(start)
+            if (found := file.read(len(_SIGNATURE))) in (_SIGNATURE, b""):
+                return bool(found)
+    return False
+
+
+READER = stack_reader((".h5", ".hdf5", ".hdf"), _recognises, _opened, reads_rows=True)

@@ -5,42 +5,92 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from morphsynth.reading.pixel_sizes import METRE
 from morphsynth.reading.stacks import Place, Stack, library, stack_reader
 from primitives.catalogue.kinds import Array
 
-_WAVELENGTHS = ("λ", "Λ")  # of emission and of excitation
-_APART = {"M": "tile", "A": "rotation", "L": "loop"}
+_WAVELENGTHS = ("emission", "excitation")
+_AXES = {
+    1: "X",
+    2: "Y",
+    3: "Z",
+    4: "T",
+    5: "emission",
+    6: "rotation",
+    9: "excitation",
+    10: "tile",
+    11: "loop",
+}
+_RED, _GREEN, _BLUE = "123"  # a channel's tag
 
 
 @contextmanager
 def _opened(path: Path) -> Iterator[list[Stack]]:
     with path.open("rb") as stream, library("liffile").LifFile(stream) as file:
-        yield [_stack(image) for image in file.images if not image.is_flim]
+        yield [_stack(path, image) for image in file.images if not image.is_flim]
 
 
-def _stack(image: Any) -> Stack:
-    axes = {axis: _APART.get(axis, axis) for axis in image.sizes}
-    described = image.xml_element.findall("Data/Image/ImageDescription/Channels/ChannelDescription")
-    described.sort(key=lambda channel: int(channel.get("BytesInc", 0)))
-    names = tuple(map(_channel_name, described))
-    if "C" not in axes and (sweep := next((axis for axis in _WAVELENGTHS if axis in axes), None)):
-        axes[sweep], names = "C", tuple(f"{1e9 * each:.4g} nm" for each in image.coords.get(sweep, ()))
-    places = {axis: image.coords.get(axis, ()) for axis in "ZYX"}
+def _stack(path: Path, image: Any) -> Stack:
+    """Each axis and each channel states its own step in bytes. liffile's frames misread padded rows."""
+    described = image.xml_element.find("Data/Image/ImageDescription")
+    channels = _channels(described)
+    names = tuple(_channel_name(samples[0]) for samples in channels)
+    axes = {
+        _AXES.get(int(each.get("DimID")), f"axis {each.get('DimID')}:"): each
+        for each in described.findall("Dimensions/DimensionDescription")
+        if int(each.get("NumberOfElements")) != 1
+    }
+    if len(channels) == 1 and (sweep := next((axis for axis in _WAVELENGTHS if axis in axes), None)):
+        axes["C"] = axes.pop(sweep)
+        names = tuple(f"{1e9 * each:.4g} nm" for each in _coordinates(axes["C"]))
+    strides = {axis: int(each.get("BytesInc")) for axis, each in axes.items()}
+    slowest_first = sorted(axes, key=strides.__getitem__, reverse=True)
+    sizes = {axis: int(axes[axis].get("NumberOfElements")) for axis in slowest_first}
+    sizes = {"C": len(channels), **sizes} | ({"S": 3} if len(channels[0]) == 3 else {})
     # Where a length has no unit, it only counts the pixels.
-    in_metres = image.xml_element.find("Data/Image/ImageDescription/Dimensions/*[@DimID='1'][@Unit='m']")
     spacing = {
-        axis: METRE * abs(at[-1] - at[0]) / (len(at) - 1)
-        for axis, at in places.items()
-        if len(at) > 1 and in_metres is not None
+        axis: METRE * abs(float(each.get("Length"))) / (sizes[axis] - 1)
+        for axis, each in axes.items()
+        if axis in ("Z", "Y", "X") and axes.get("X", each).get("Unit") == "m"
     }
 
-    def plane(place: Place, rows: slice) -> Array:
-        return image.frame(**{axis: place[ours] for axis, ours in axes.items() if ours in place})[rows]
+    def sample(channel: Any, place: Place) -> Array:
+        block = np.memmap(path, np.uint8, "r", image.memory_block.offset, (image.memory_block.size,))
+        start = int(channel.get("BytesInc")) + sum(
+            place.get(axis, 0) * step for axis, step in strides.items()
+        )
+        shape, steps = (sizes["Y"], sizes["X"]), (strides["Y"], strides["X"])
+        return np.ndarray(shape, _dtype(channel), block, start, steps)
 
-    sizes = {ours: image.sizes[axis] for axis, ours in axes.items()}
-    bits = max((int(channel.get("Resolution", 0)) for channel in described), default=None)
+    def plane(place: Place, rows: slice) -> Array:
+        samples = channels[0 if "C" in axes else place["C"]]
+        return np.stack([sample(each, place)[rows] for each in samples], axis=-1)
+
+    bits = max(int(samples[0].get("Resolution")) for samples in channels)
     return Stack(image.path, sizes, spacing, plane, names, bits)
+
+
+def _channels(described: Any) -> list[list[Any]]:
+    """The samples of each channel: one, or the red, green and blue of a colour camera."""
+    stored = sorted(described.findall("Channels/ChannelDescription"), key=lambda c: int(c.get("BytesInc")))
+    tagged = [[each for each in stored if each.get("ChannelTag") == tag] for tag in (_RED, _GREEN, _BLUE)]
+    across = described.find("Dimensions/*[@DimID='1']")
+    is_interleaved = across is not None and int(across.get("BytesInc")) > _dtype(stored[0]).itemsize
+    if is_interleaved and all(3 * len(each) == len(stored) for each in tagged):
+        return [list(samples) for samples in zip(*tagged, strict=True)]
+    return [[each] for each in stored]
+
+
+def _dtype(channel: Any) -> np.dtype[Any]:
+    size = next(size for size in (1, 2, 4, 8) if int(channel.get("Resolution")) <= 8 * size)
+    return np.dtype(f"<{'f' if channel.get('DataType') == '1' else 'u'}{size}")
+
+
+def _coordinates(axis: Any) -> Array:
+    origin = float(axis.get("Origin"))
+    return np.linspace(origin, origin + float(axis.get("Length")), int(axis.get("NumberOfElements")))
 
 
 def _channel_name(channel: Any) -> str:
@@ -49,4 +99,8 @@ def _channel_name(channel: Any) -> str:
     return dye.removeprefix("Leica/") or channel.get("LUTName", "")
 
 
-READER = stack_reader((".lif",), lambda name, head: head[:4] == b"p\0\0\0" and head[8:9] == b"*", _opened)
+def _recognises(name: str, head: bytes) -> bool:
+    return head[:4] == b"p\0\0\0" and head[8:9] == b"*"
+
+
+READER = stack_reader((".lif",), _recognises, _opened, reads_rows=True)

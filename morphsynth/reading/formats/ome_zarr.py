@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from morphsynth.reading.open_files import watch
 from morphsynth.reading.pixel_sizes import micrometres_in
 from morphsynth.reading.stacks import Stack, library, planes_of, stack_reader
 
 _MARKERS = (".zgroup", ".zarray", "zarr.json")
+_HEADERS = (".zattrs", ".zarray", "zarr.json")
 _KINDS = {"time": "T", "channel": "C"}
 
 
@@ -20,20 +22,23 @@ def is_zarr(path: Path) -> bool:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[list[Stack]]:
-    yield list(_stacks(library("zarr").open(path, mode="r")))
+    yield list(_stacks(path, library("zarr").open(path, mode="r")))
 
 
-def _stacks(group: Any) -> Iterator[Stack]:
+def _stacks(path: Path, group: Any) -> Iterator[Stack]:
     """A plate has them in its wells. The labels that lie in an image's group are not looked at."""
     stated = group.attrs.get("ome", group.attrs)
     if "multiscales" in stated:
         channels = stated.get("omero", {}).get("channels", ())
-        yield _stack(
-            group, stated["multiscales"][0], tuple(str(each.get("label") or "") for each in channels)
+        pyramid, folder = stated["multiscales"][0], path / group.path
+        watch(
+            path,
+            [folder / inner / name for inner in ("", pyramid["datasets"][0]["path"]) for name in _HEADERS],
         )
+        yield _stack(group, pyramid, tuple(str(each.get("label") or "") for each in channels))
     elif hasattr(group, "groups"):
         for _, member in sorted(group.groups(), key=lambda each: (len(each[0]), each[0])):
-            yield from _stacks(member)
+            yield from _stacks(path, member)
 
 
 def _stack(group: Any, pyramid: dict[str, Any], channels: tuple[str, ...]) -> Stack:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from morphsynth.reading.layout import UNKNOWN_FORMAT, Layout, Part, Reader, file_head, require_one_series
+from morphsynth.reading.open_files import open_once
 from morphsynth.reading.orientation import upright
 from morphsynth.reading.pixel_sizes import parsed_pixel_size
 from primitives.catalogue.kinds import Array
@@ -89,33 +90,34 @@ def netpbm_samples(path: Path, file: Any) -> Array:
     return samples.reshape(shape).astype(dtype.newbyteorder("="))
 
 
-def picture_pixels(path: Path, head: bytes, frames: list[int], *, indexed: bool) -> list[Array]:
-    """Some frames, as grey levels, RGB or RGBA."""
-    with opened_picture(path) as file:
-        planes = []
-        for frame in frames:
-            file.seek(frame)
-            if file.format == "PNG" and head[24] == 16 and head[25] != 0 and frame == 0:
-                import imagecodecs  # Pillow would drop the lower 8 bits
+def picture_frame(path: Path, file: Any, frame: int, *, indexed: bool = False) -> Array:
+    """As grey levels, RGB or RGBA."""
+    file.seek(frame)
+    head = file_head(path)
+    if file.format == "PNG" and head[24] == 16 and head[25] != 0 and frame == 0:
+        import imagecodecs  # Pillow would drop the lower 8 bits
 
-                pixels = imagecodecs.png_decode(path.read_bytes())
-                pixels = pixels[..., [0, 0, 0, 1]] if pixels.shape[-1] == 2 else pixels
-            elif netpbm_header(path, file)[0]:
-                pixels = netpbm_samples(path, file)
-            elif file.mode in ("1", "L", "RGB", "RGBA", "F", *["P"] * indexed) or file.mode.startswith("I"):
-                pixels = np.array(file)
-            else:
-                pixels = np.array(file.convert("RGBA" if file.has_transparency_data else "RGB"))
-            if pixels.dtype == bool:
-                pixels = pixels.view(np.uint8) != 0  # Pillow's true is the byte 255, which upsets numpy
-            planes.append(upright(pixels, file.getexif().get(EXIF_ORIENTATION, 1), rows=0))
-        return planes
+        pixels = imagecodecs.png_decode(path.read_bytes())
+        pixels = pixels[..., [0, 0, 0, 1]] if pixels.shape[-1] == 2 else pixels
+    elif netpbm_header(path, file)[0]:
+        pixels = netpbm_samples(path, file)
+    elif file.mode in ("1", "L", "RGB", "RGBA", "F", *["P"] * indexed) or file.mode.startswith("I"):
+        pixels = np.array(file)
+    else:
+        pixels = np.array(file.convert("RGBA" if file.has_transparency_data else "RGB"))
+    if pixels.dtype == bool:
+        pixels = pixels.view(np.uint8) != 0  # Pillow's true is the byte 255, which upsets numpy
+    return upright(pixels, file.getexif().get(EXIF_ORIENTATION, 1), rows=0)
 
 
 def _pixels(path: Path, layout: Layout, part: Part) -> Array:
-    if "I" not in layout.sizes or "I" in part.planes:
-        return picture_pixels(path, file_head(path), [part.planes.get("I", 0)], indexed=part.indexed)[0]
-    frames = picture_pixels(path, file_head(path), list(range(layout.sizes["I"])), indexed=False)
+    if "I" not in layout.sizes:
+        with opened_picture(path) as file:
+            return picture_frame(path, file, 0, indexed=part.indexed)
+    file = open_once(opened_picture, path)  # a frame is decoded from the one before it
+    if "I" in part.planes:
+        return picture_frame(path, file, part.planes["I"], indexed=part.indexed)
+    frames = [picture_frame(path, file, frame) for frame in range(layout.sizes["I"])]
     if "S" in layout.sizes:  # the frames of a GIF need not be of one mode
         frames = [frame[..., :3] if frame.ndim == 3 else np.dstack([frame] * 3) for frame in frames]
     return np.stack(frames)

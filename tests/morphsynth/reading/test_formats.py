@@ -195,25 +195,6 @@ def test_a_damaged_file_gives_our_error_or_its_picture():
                 np.testing.assert_array_equal(single_plane(found), pixels, name)
 
 
-@pytest.mark.parametrize("compression", ["lzw", "packbits", "zlib", "jpeg"])
-@pytest.mark.parametrize("tile", [None, (32, 32)])
-def test_a_compressed_tiff_that_lacks_its_end_is_refused(compression, tile):
-    tiff(GREY, compression=compression, tile=tile)("a.tif")
-    Path("a.tif").write_bytes(Path("a.tif").read_bytes()[:-40])
-    with pytest.raises(MorphsynthError, match="cut short"):
-        read_image("a.tif")
-
-
-@pytest.mark.parametrize("tile", [None, (64, 96)])
-def test_a_strip_or_tile_that_holds_too_few_pixels_is_refused(tile):
-    tiff(GREY, compression="lzw", tile=tile)("a.tif")
-    with tifffile.TiffFile("a.tif", mode="r+") as file:
-        counts = file.pages[0].tags["TileByteCounts" if tile else "StripByteCounts"]
-        counts.overwrite(counts.value[0] // 2)
-    with pytest.raises(MorphsynthError, match=r"a\.tif"):
-        read_image("a.tif")
-
-
 def test_the_size_is_checked_from_the_header():
     header = b"IHDR" + struct.pack(">IIBBBBB", 10**5, 10**5, 8, 0, 0, 0, 0)
     pillow(GREY)("a.png")

@@ -4,6 +4,7 @@ from morphsynth.reading.formats.tiff.ome import OME_COMPANION, ome_files
 from morphsynth.reading.formats.tiff.pages import tiff_layout, tiff_pixels
 from morphsynth.reading.formats.tiff.series import TIFF_SIGNATURES
 from morphsynth.reading.layout import Reader
+from morphsynth.reading.open_files import once
 
 READER = Reader(
     suffixes=(".tif", ".tiff", ".btf", ".tf2", ".tf8", ".svs", ".lsm"),
@@ -11,5 +12,5 @@ READER = Reader(
     layout=tiff_layout,
     pixels=tiff_pixels,
     reads_rows=True,
-    files=ome_files,
+    files=lambda path: once(ome_files, path),
 )

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from morphsynth.reading.formats.tiff.imagej_values import imagej_values
 from primitives.catalogue.kinds import Array
 
 WHITE_IS_ZERO = 0
@@ -20,10 +21,9 @@ def is_only_a_tint(file: Any, page: Any) -> bool:
     """
     if not file.is_imagej or page.photometric not in (WHITE_IS_ZERO, PALETTE_TIFF):
         return False
-    if (
-        page.photometric == WHITE_IS_ZERO
-        or np.diff(tiff_palette(page).astype(int), axis=0).std() < SMOOTHEST_PALETTE
-    ):
+    if page.photometric == WHITE_IS_ZERO or page.bitspersample > 8:
+        return True
+    if np.diff(palette_in_bytes(page).astype(int), axis=0).std() < SMOOTHEST_PALETTE:
         return True
     values = page.asarray()
     left, right = values[..., :-1], values[..., 1:]
@@ -31,9 +31,24 @@ def is_only_a_tint(file: Any, page: Any) -> bool:
     return bool(np.count_nonzero(drawn & (left != right)) <= 0.2 * np.count_nonzero(drawn))
 
 
-def tiff_palette(page: Any) -> Array:
-    """A row of red, green and blue for each value."""
+def palette_in_bytes(page: Any) -> Array:
+    """A row of red, green and blue for each value. Some programs leave the upper byte empty."""
     return (page.colormap >> (8 if page.colormap.max() > 255 else 0)).astype(np.uint8).T
+
+
+def tiff_palette(page: Any) -> Array:
+    """The colours in 8 bits, unless it takes all 16 to tell them apart."""
+    full, short = page.colormap.T, palette_in_bytes(page)
+    return short if len(np.unique(short, axis=0)) == len(np.unique(full, axis=0)) else full
+
+
+def tiff_values(pixels: Array, file: Any, page: Any, *, has_samples: bool, indexed: bool = False) -> Array:
+    """Stored values as they are meant. With `indexed`, a palette gives its indices."""
+    if (calibrated := imagej_values(file, page)) is not None:
+        return calibrated[pixels]
+    if (indexed and (page.photometric == PALETTE_TIFF or file.is_imagej)) or is_only_a_tint(file, page):
+        return pixels
+    return tiff_as_seen(pixels, page, has_samples=has_samples)
 
 
 def tiff_as_seen(pixels: Array, page: Any, *, has_samples: bool) -> Array:

@@ -1,8 +1,10 @@
 """Which of the images in a TIFF is meant, and along which axes it runs."""
 
+import math
 from pathlib import Path
 from typing import Any
 
+from morphsynth.reading.formats.tiff.damage import require_all_pages
 from morphsynth.reading.formats.tiff.ome import ome_images, ome_source
 from morphsynth.reading.layout import series_index
 from primitives.errors import InputError
@@ -33,17 +35,19 @@ def tiff_series(
     found = [s for s in file.series if not s.keyframe.is_reduced and s.name not in extras] or file.series
     if not found:
         raise InputError("it holds no image; the file may be cut short")
-    looks = {(series.shape, series.dtype, series.keyframe.photometric) for series in found}
-    if number is None and len(looks) == 1 and not images and found[0].shape == found[0].keyframe.shape:
-        return found, 1
-    # Each file of a plate describes all the wells, and stands for its own.
-    held = [place for place, (_, files) in enumerate(images) if file.filename in [f.name for f in files]]
-    if number is None and len(held) == 1 and len(images) == len(found):
-        return [found[held[0]]], 1
+    if number is None and not images and found[0].shape == found[0].keyframe.shape:
+        looks = {(series.shape, series.dtype, series.keyframe.photometric) for series in found}
+        if len(looks) == 1:
+            return found, 1
+    if number is None and len(images) == len(found):
+        # Each file of a plate describes all the wells, and stands for its own.
+        held = [place for place, (_, files) in enumerate(images) if file.filename in [f.name for f in files]]
+        if len(held) == 1:
+            return [found[held[0]]], 1
     return [found[series_index(number, [""] * len(found))]], len(found)
 
 
-def tiff_sizes(found: list[Any]) -> dict[str, int]:
+def tiff_sizes(file: Any, found: list[Any]) -> dict[str, int]:
     """The length of each axis, in the order of storage."""
     page = found[0].keyframe
     if page.photometric not in (0, 1, 2, 3, 5) and not (
@@ -58,4 +62,5 @@ def tiff_sizes(found: list[Any]) -> dict[str, int]:
             sizes[axis] = sizes.get(axis, 1) * size
     if "I" in sizes and "Z" in sizes:
         raise InputError(f"its axes ({found[0].axes}) are not understood; save it from ImageJ or as OME-TIFF")
+    require_all_pages(file, found[0], math.prod(size for axis, size in sizes.items() if axis not in "YXS"))
     return sizes
