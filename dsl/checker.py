@@ -1,14 +1,15 @@
 """The type checker: from a syntax tree to a graph of typed nodes."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from dsl import core, grids, symbols, syntax, units
+from dsl import core, grids, measuring, symbols, syntax, units
 from dsl.calls import matched, require_fit, result_kind
 from dsl.core import Block, Named, Node
+from dsl.dimensions import LENGTH
 from dsl.elementary import elementary
 from dsl.interpreter import Cache, Evaluator
 from dsl.parser import parse_script
@@ -19,6 +20,7 @@ from primitives.catalogue.kinds import PICTURES, Kind
 from primitives.catalogue.ranks import catalogue
 from primitives.catalogue.signature import Parameter
 from primitives.errors import did_you_mean
+from primitives.inputs.calibration import Spacing
 from primitives.keeping import kept
 
 MOST_CALLS = 10_000  # once every def is expanded
@@ -47,6 +49,11 @@ Function = Operator[..., Any] | Recipe
 
 @dataclass
 class _Tally:
+    """What holds for a whole program, in whatever def."""
+
+    pixel_size: Spacing = None  # at which its plain sizes hold
+    hexagonal: bool = False
+    as_version_1: Collection[Position | None] = ()  # the calls that must give what they gave in that version
     calls: int = 0
     parts: int = 0
     known: Evaluator = field(default_factory=lambda: Evaluator({}, Cache(2**24)))  # of the fixed numbers
@@ -61,6 +68,7 @@ class Scope:
     subject: Node | None = None  # the objects that a bare attribute, such as `area`, measures
     in_picture: bool = False  # an image is wanted here, so a variable wins over an attribute of its name
     call_site: Position | None = None  # inside the standard library, errors point at the user's call
+    in_library: bool = False
     depth: int = 0
     tally: _Tally = field(default_factory=_Tally)
 
@@ -71,7 +79,7 @@ class Scope:
             raise error_at(position, f"with its defs expanded the program has over {MOST_PARTS} parts")
         match expression:
             case syntax.Number(value):
-                return core.constant(Kind.NUMBER, value)
+                return core.constant(Kind.NUMBER, value, written=expression)
             case syntax.Quantity():
                 return units.quantity(expression, position)
             case syntax.Text(text):
@@ -81,13 +89,23 @@ class Scope:
             case syntax.Unary(symbol, operand):
                 return symbols.unary(symbol, self.check(operand), position)
             case syntax.Binary(left, symbol, right):
-                return symbols.binary(self.check(left), symbol, self.check(right), position)
+                sides = self.check(left), self.check(right)
+                first, second = units.commensurate(sides[0], symbol, sides[1], self._size_for(*sides))
+                return symbols.binary(first, symbol, second, position)
             case Call():
                 return self._call(expression)
             case syntax.Elementary(call, within, iteration, times):
                 mask, repeats = (self.check(part) if part else None for part in (within, times))
+                step = self._call(call)
+                if repeats and call.name in ("thinning", "thickening"):  # each round takes off one pixel
+                    repeats = units.scaled(repeats, LENGTH, self.tally.pixel_size, least=1)
                 repeats = repeats and units.made_whole(repeats, position)
-                return elementary(self._call(call), mask, iteration, repeats, position, self.tally.known)
+                return elementary(step, mask, iteration, repeats, position, self.tally.known)
+
+    def _size_for(self, *nodes: Node) -> Spacing:
+        """A number that a standard recipe spells out is about neighbouring pixels, and is never scaled."""
+        is_spelt_out = self.in_library and any(isinstance(node, core.Constant) for node in nodes)
+        return None if is_spelt_out else self.tally.pixel_size
 
     def assign(self, statement: Assignment) -> Named:
         step = core.named(statement.name, self.check(statement.value), statement)
@@ -131,14 +149,27 @@ class Scope:
         if self.subject is not None and self._is_attribute(call.name) and self._leaves_out_objects(call):
             about = replace(self, variables={**self.variables, "": self.subject})
             return about._call(replace(call, arguments=(Name(""), *call.arguments)))
-        arguments = self._arguments(call, signature.parameters)
+        return self._applied(call, function, self._arguments(call, signature.parameters))
+
+    def _applied(self, call: Call, function: Operator[..., Any], arguments: dict[str, Node]) -> Node:
+        signature, position = function.signature, self.call_site or call.position
         kind = result_kind(call, signature, arguments)
+        as_before = position in self.tally.as_version_1
+        even = as_before or self.tally.hexagonal
+        for parameter in signature.parameters:
+            if (node := arguments.get(parameter.name)) is not None:
+                size = self._size_for(node)
+                node = units.as_argument(call.name, parameter.name, node, arguments, size, even=even)
+                arguments[parameter.name] = units.made_whole(node, position) if parameter.whole else node
         nodes = list(arguments.values())
         subject = (nodes[0].subject or nodes[0]) if kind in _PER_OBJECT else None
         split = len(call.arguments)
         keywords = dict(list(arguments.items())[split:])
-        position = self.call_site or call.position
-        return core.apply(kind, function, tuple(nodes[:split]), keywords, subject=subject, position=position)
+        if as_before and "version" in signature.hidden:
+            keywords["version"] = core.constant(Kind.NUMBER, 1)
+        even = even and bool(signature.hidden or measuring.adapter_for(function))
+        given = tuple(nodes[:split])
+        return core.apply(kind, function, given, keywords, subject=subject, position=position, even=even)
 
     def _why_unknown(self, name: str) -> str:
         if name in standard_functions() and "hexagon" in self.functions:
@@ -172,7 +203,7 @@ class Scope:
             else:
                 node = self._argument(parameter, expression)
             require_fit(call.name, parameter, node, position, self.tally.known)
-            arguments[parameter.name] = units.made_whole(node, position) if parameter.whole else node
+            arguments[parameter.name] = node
         return arguments
 
     def _argument(self, parameter: Parameter, expression: Expression, *, loosely: bool = False) -> Node:
@@ -198,7 +229,13 @@ class Scope:
         if self.depth >= DEEPEST_DEFINITIONS and not recipe.standard:
             raise error_at(call.position, f"defs call each other more than {DEEPEST_DEFINITIONS} deep")
         site = self.call_site or (call.position if recipe.standard else None)
-        inner = Scope(recipe.functions, call_site=site, depth=self.depth + 1, tally=self.tally)
+        inner = Scope(
+            recipe.functions,
+            call_site=site,
+            in_library=recipe.standard,
+            depth=self.depth + 1,
+            tally=self.tally,
+        )
         return core.expansion(call.name, tuple(arguments.values()), inner.body(recipe.definition, arguments))
 
     def body(self, definition: Definition, arguments: Mapping[str, Node]) -> Block:
@@ -257,9 +294,38 @@ def _is_hexagonal(script: Script) -> bool:
     return Grid("hexagonal") in lines[:1]
 
 
+def _pixel_size(script: Script) -> Spacing:
+    """The one that the inputs state. Version 1 lacks that, and `without defects`."""
+    inputs = [line for line in script.statements if isinstance(line, Input)]
+    size = next((line.pixel_size for line in inputs if line.pixel_size), None)
+    for line in inputs:
+        if script.version == 1 and (line.pixel_size or line.without_defects):
+            raise error_at(line.position, "version 1 has no 'at' and no 'without defects'; write 'version 2'")
+        if line.pixel_size not in (None, size):
+            raise error_at(line.position, "the inputs show one field, so they must state one pixel size")
+    return size
+
+
+def _calls_behind_pixels(program: Block) -> set[Position | None]:
+    """The places of the calls on which the program's objects, or its picture, depend."""
+    pictures: list[Node] = [n for n in core.every_use(program.result, *program.steps) if n.kind in _OBJECTS]
+    if program.result.kind in PICTURES:
+        pictures.append(program.result)
+    return {node.position for node in core.every_use(*pictures)}
+
+
 def check_script(script: Script) -> Block:
-    hexagonal = _is_hexagonal(script)
-    scope = Scope(hexagonal_functions() if hexagonal else standard_functions())
+    """A program of version 1 keeps its pixels. Only the numbers that it reports are those of today."""
+    size, hexagonal = _pixel_size(script), _is_hexagonal(script)
+    program = _checked(script, _Tally(size, hexagonal))
+    if script.version == 1:
+        return _checked(script, _Tally(size, hexagonal, _calls_behind_pixels(program)))
+    return program
+
+
+def _checked(script: Script, tally: _Tally) -> Block:
+    hexagonal = tally.hexagonal
+    scope = Scope(hexagonal_functions() if hexagonal else standard_functions(), tally=tally)
     inputs: list[core.Given] = []
     steps: list[Named] = []
     program: Block | None = None
@@ -267,8 +333,8 @@ def check_script(script: Script) -> Block:
         if program is not None:
             raise error_at(statement.position, "nothing may follow 'output', which ends the program")
         match statement:
-            case Input(name, kind, white, channel):
-                inputs.append(core.given(name, kind, white, channel))
+            case Input():
+                inputs.append(core.declared(statement, opaque=script.version == 1 or hexagonal))
                 if hexagonal:
                     steps.append(grids.onto_hexagonal(inputs[-1], statement.position))
                 scope.declare(steps[-1] if hexagonal else inputs[-1], statement.position)

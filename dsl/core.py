@@ -10,8 +10,10 @@ from functools import cached_property
 from hashlib import blake2b
 from typing import Any
 
+from dsl import dimensions
+from dsl.dimensions import Dimension
 from dsl.source import Position
-from dsl.syntax import Line
+from dsl.syntax import Input, Line, Number
 from primitives.catalogue.declaration import Operator
 from primitives.catalogue.kinds import Kind
 
@@ -28,6 +30,10 @@ class Node:
     key: bytes
     fixed: bool  # known without an image
     subject: "Node | None" = field(default=None, kw_only=True)  # whose objects a measure or condition is of
+    dimension: Dimension | None = field(default=None, kw_only=True)  # None if it could be any
+    pinned: bool = field(
+        default=False, kw_only=True
+    )  # a number of the image's own pixels, whatever their size
 
     @property
     def physical(self) -> bool:
@@ -43,6 +49,7 @@ class Node:
 @dataclass(frozen=True, eq=False)
 class Constant(Node):
     value: Any
+    written: Number | None = None  # in the script
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +59,8 @@ class Given(Node):
     name: str
     white: float | None = None
     channel: int | str | None = None
+    without_defects: bool = False
+    opaque: bool = False  # as in version 1, where transparent pixels are never missing
 
 
 @dataclass(frozen=True)
@@ -72,6 +81,7 @@ class Apply(Node):
     keywords: dict[str, Node]
     position: Position | None
     from_unit: bool = False
+    even: bool = False  # it takes the even grid as it is, and knows nothing of the file's own
 
     @property
     def name(self) -> str:
@@ -132,25 +142,35 @@ def name_of(function: Any) -> str:
     return function.name if isinstance(function, Symbol) else function.__name__
 
 
-def constant(kind: Kind, value: Any) -> Constant:
-    return Constant(kind, _digest(kind, name_of(value) if callable(value) else value), True, value)
+def constant(kind: Kind, value: Any, *, pinned: bool = False, written: Number | None = None) -> Constant:
+    key = _digest(kind, name_of(value) if callable(value) else value)
+    return Constant(kind, key, True, value, written, pinned=pinned)
 
 
-def given(name: str, kind: Kind, white: float | None = None, channel: int | str | None = None) -> Given:
-    parts = (name, kind, white) if channel is None else (name, kind, white, channel)
-    return Given(kind, _digest("input", *parts), False, name, white, channel)
+def given(name: str, kind: Kind) -> Given:
+    return declared(Input(name, kind))
+
+
+def declared(line: Input, *, opaque: bool = False) -> Given:
+    facts = (line.name, line.white, line.channel, line.without_defects, opaque)
+    return Given(line.kind, _digest("input", line.kind, *facts), False, *facts, dimension=dimensions.NONE)
 
 
 SPACING = given("the spacing", Kind.WORD)  # of the image's pixels, which every size with a unit depends on
 
 
+def _traits(node: Node) -> dict[str, Any]:
+    """What another name for a node shares with it."""
+    return {"subject": node.subject, "dimension": node.dimension, "pinned": node.pinned}
+
+
 def named(name: str, value: Node, line: Line | None = None) -> Named:
-    return Named(value.kind, value.key, value.fixed, value.work, name, value, line, subject=value.subject)
+    return Named(value.kind, value.key, value.fixed, value.work, name, value, line, **_traits(value))
 
 
 def expansion(name: str, arguments: tuple[Node, ...], body: Block) -> Expansion:
     end = body.result
-    return Expansion(end.kind, end.key, end.fixed, end.work, name, arguments, body, subject=end.subject)
+    return Expansion(end.kind, end.key, end.fixed, end.work, name, arguments, body, **_traits(end))
 
 
 def apply(
@@ -161,14 +181,26 @@ def apply(
     *,
     subject: Node | None = None,
     position: Position | None = None,
+    dimension: Dimension | None = None,
+    even: bool = False,
 ) -> Apply:
-    keywords = keywords or {}
+    name, keywords = name_of(function), keywords or {}
+    operands = (*arguments, *keywords.values())
     by_name = [f"{name}=".encode() + keywords[name].key for name in sorted(keywords)]
-    call = [f"{name_of(function)}/{len(arguments)}(".encode(), *(node.key for node in arguments), *by_name]
+    call = [f"{name}/{len(arguments)}/{even}(".encode(), *(node.key for node in arguments), *by_name]
     key = blake2b(b"".join(call), digest_size=16).digest()
-    fixed = all(node.fixed for node in (*arguments, *keywords.values()))
-    from_unit = kind is Kind.NUMBER and any(node is SPACING or node.physical for node in arguments)
-    return Apply(kind, key, fixed, function, arguments, keywords, position, from_unit, subject=subject)
+    fixed = all(node.fixed for node in operands)
+    if dimension is None and not fixed:
+        dimension = dimensions.of_result(
+            name.removeprefix("hex_"), kind, [(o.kind, o.dimension) for o in operands]
+        )
+    if even and dimension is not None:
+        dimension = dimension.in_cubes
+    is_number = kind is Kind.NUMBER
+    from_unit = is_number and any(node is SPACING or node.physical for node in arguments)
+    pinned = is_number and any(node.pinned for node in arguments)
+    traits: dict[str, Any] = {"subject": subject, "dimension": dimension, "pinned": pinned}
+    return Apply(kind, key, fixed, function, arguments, keywords, position, from_unit, even, **traits)
 
 
 def in_order(*roots: Node, done: Callable[[Node], bool] = lambda node: False) -> Iterator[Node]:
@@ -184,6 +216,18 @@ def in_order(*roots: Node, done: Callable[[Node], bool] = lambda node: False) ->
             pending.append((node, True))
             if isinstance(node, Apply) and not done(node):
                 pending += [(operand, False) for operand in reversed(node.operands)]
+
+
+def every_use(*roots: Node) -> list[Apply]:
+    """The calls that the roots need, at each place where they are written."""
+    found = dict.fromkeys(root.work for root in roots)
+    pending = list(found)
+    for node in pending:
+        for operand in node.operands if isinstance(node, Apply) else ():
+            if operand not in found:
+                found[operand] = None
+                pending.append(operand)
+    return [node for node in found if isinstance(node, Apply)]
 
 
 def objects_of(result: Node) -> Node | None:

@@ -36,6 +36,10 @@ def hexagonal_operators() -> dict[str, Operator[..., Any]]:
     return {name: catalogue()[name] for name in sorted(_ANY_GRID)} | own
 
 
+def is_hexagonal(root: core.Node) -> bool:
+    return any(isinstance(node, core.Apply) and node.name == "to_hexagonal" for node in core.in_order(root))
+
+
 def onto_hexagonal(given: core.Given, position: Position | None) -> core.Named:
     """An input as the statements see it."""
     from primitives.hexagonal.lattice import to_hexagonal

@@ -2,18 +2,24 @@
 
 from collections import Counter, OrderedDict
 from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from dsl.core import SPACING, Apply, Block, Constant, Given, Node, in_order
+from dsl.grids import is_hexagonal
 from dsl.levels import highest_thresholds
+from dsl.measuring import adapter_of, facts_for, may_fill_gaps
 from dsl.source import error_at
-from dsl.units import column_powers, length_powers
+from dsl.units import column_dimensions, length_powers
 from primitives.catalogue.kinds import PICTURES, Array, Kind
 from primitives.errors import InputError, did_you_mean, listed
 from primitives.inputs import bit_depths, conversion, labels
-from primitives.inputs.calibration import Spacing, checked_spacing, on_even_grid, resampled, with_units
+from primitives.inputs.calibration import Spacing, resampled, with_units
+from primitives.inputs.defects import defects
+from primitives.inputs.gaps import Gaps, gaps_in
+from primitives.inputs.sampling import in_field, require_whole_field, sampled_inputs, top_level
 from primitives.pixels.algebra import defined
 
 CONVERSIONS: dict[Kind, Callable[[Array], Array]] = {
@@ -58,15 +64,21 @@ def _bytes(value: Any) -> int:
 class Evaluator:
     """Computes nodes on one set of inputs. An intermediate value is let go after its last use.
 
-    Where the spacing is unequal, `given` and every value are on a grid of squares or cubes.
+    `given` and every value are on a grid of squares or cubes, with the `gaps` of each input filled.
     """
 
     def __init__(
-        self, given: Mapping[str, Array], cache: Cache | None = None, spacing: Spacing = None
+        self,
+        given: Mapping[str, Array],
+        cache: Cache | None = None,
+        spacing: Spacing = None,
+        gaps: Mapping[str, Gaps | None] | None = None,
+        white: float | None = None,
     ) -> None:
-        self.shape = next(map(conversion.extent, given.values()), ())  # of the image's own grid
-        self.spacing = checked_spacing(spacing, len(self.shape))
-        self.given = {name: on_even_grid(image, self.spacing) for name, image in given.items()}
+        found = [(gaps or {}).get(name) for name in given]
+        inputs, self.grid = sampled_inputs(list(given.values()), found, spacing, white)
+        self.given = dict(zip(given, inputs, strict=True))
+        self.shape, self.spacing = self.grid.shape, self.grid.spacing  # of the image's own grid
         self.cache = cache or Cache(0)
         self.evaluations = 0
 
@@ -81,7 +93,9 @@ class Evaluator:
         if any(value is image for image in self.given.values()):
             value = value.copy()  # an input belongs to the caller
         if node.kind is Kind.TABLE:
-            return with_units(value, column_powers(node, len(self.shape)), self.spacing)
+            return with_units(value, column_dimensions(node), self.spacing)
+        if node.kind in (Kind.MASK, Kind.LABELS):
+            value = in_field(value, self.grid)
         return resampled(value, self.shape) if node.kind in PICTURES else value
 
     def all(self, roots: Sequence[Node]) -> list[Any]:
@@ -112,9 +126,14 @@ class Evaluator:
     def _apply(self, node: Apply, values: dict[bytes, Any]) -> Any:
         arguments = [values[argument.key] for argument in node.arguments]
         keywords = {name: values[argument.key] for name, argument in node.keywords.items()}
+        keywords |= {name: getattr(self.grid, name, self.grid) for name in facts_for(node)}
+        adapter = adapter_of(node)
+        call = partial(adapter, node.function, self.grid) if adapter else node.function
         try:
             with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-                value = node.function(*arguments, **keywords)
+                value = call(*arguments, **keywords)
+            if self.grid.field is not None and may_fill_gaps(node):
+                value = in_field(value, self.grid)
             if isinstance(value, int) and abs(value) > 2**53:  # Python's whole numbers have no bound
                 value = float(value)
             if node.kind is Kind.GREY:
@@ -175,6 +194,31 @@ def own_whites(
     return whites
 
 
+def gaps_of(given: Node, image: Array) -> Gaps | None:
+    """The pixels of an input that hold no data. In a mask or in labels, they are background."""
+    if not isinstance(given, Given) or given.kind not in (Kind.GREY, Kind.COLOUR):
+        return None
+    try:
+        return gaps_in(image, defects if given.without_defects else None, not given.opaque)
+    except InputError as error:
+        raise InputError(f"input '{given.name}': {error}") from None
+
+
+def on_declared_scales(
+    program: Block, images: Mapping[str, Array], bits: Mapping[str, int | None]
+) -> dict[str, Array]:
+    """Each image as its declared kind, and on its declared scale."""
+    converted = convert_inputs({node.name: node.kind for node in program.parameters}, images)
+    for name, whites in own_whites(program, images, bits).items():
+        converted[name] = bit_depths.on_scale(converted[name], *whites)
+    return converted
+
+
+def colour_input(program: Block) -> Given | None:
+    """The one whose scale says what is white."""
+    return next((n for n in program.parameters if isinstance(n, Given) and n.kind is Kind.COLOUR), None)
+
+
 def prepared(
     program: Block,
     images: Mapping[str, Array],
@@ -182,10 +226,14 @@ def prepared(
     bits: Mapping[str, int | None] | None = None,
     cache: Cache | None = None,
 ) -> Evaluator:
-    """An evaluator on the images, each of its declared kind and on its declared scale."""
-    converted = convert_inputs({node.name: node.kind for node in program.parameters}, images)
-    for name, whites in own_whites(program, images, bits or {}).items():
-        converted[name] = bit_depths.on_scale(converted[name], *whites)
-    evaluator = Evaluator(converted, cache, spacing)
+    """An evaluator on the images, as the program declares them."""
+    bits = bits or {}
+    converted = on_declared_scales(program, images, bits)
+    gaps = {node.name: gaps_of(node, images[node.name]) for node in program.parameters}
+    colour = colour_input(program)
+    white = (colour.white or top_level(bits.get(colour.name))) if colour else None
+    evaluator = Evaluator(converted, cache, spacing, gaps, white)
     length_powers(program.result, len(evaluator.shape))
+    if evaluator.grid.field is not None and is_hexagonal(program.result):
+        require_whole_field(evaluator.grid)
     return evaluator

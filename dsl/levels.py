@@ -4,17 +4,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from dsl.core import Apply, Constant, Given, Node, in_order
+from dsl.dimensions import SCALE_FREE, SUMMARIES
 from dsl.grids import PREFIX
 from dsl.printer import COMPARISONS
 from dsl.source import Position
-from dsl.units import SUMMARIES
 from primitives.catalogue.kinds import Kind
 
-# Their results do not grow with the levels of the image.
-SCALE_FREE = {
-    *("normalise", "normalise_phases", "standardise", "prominence", "colour_distance", "stain"),
-    *("arrowing", "disparity"),
-}
 _ARITHMETIC = {"+", "-", "*", "/", "add", "subtract", "multiply", "divide", "negated", "total"}
 _LEVEL_PARAMETERS = {"at", "low", "high", "h", "offset", "height", "at_least", "contrast", "step", "slope"}
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from lark import Lark, Token, v_args
 
-from dsl.reading import ExpressionBuilder, grammar_with_expressions
+from dsl.reading import ExpressionBuilder, canonical_unit, grammar_with_expressions
 from dsl.source import Source, error_at
 from dsl.syntax import (
     FORMAT_VERSION,
@@ -23,6 +23,7 @@ from dsl.syntax import (
 )
 from primitives.catalogue.kinds import PICTURES, Kind
 from primitives.errors import did_you_mean, listed
+from primitives.inputs.calibration import MICROMETRES
 from primitives.keeping import kept
 
 _SPELLINGS = {"gray": "grey", "color": "colour"}
@@ -98,13 +99,35 @@ class _ScriptBuilder(ExpressionBuilder):
             raise error_at(self.at(which), 'a channel is a number from 1, or a name in quotes such as "DAPI"')
         return int(which)
 
-    def input(self, name: Token, kind: Token, white: float | None, channel: int | str | None) -> Input:
+    def size(self, sides: Token | None = None, unit: str = "") -> tuple[float, ...] | None:
+        if sides is None:
+            return None
+        factor = MICROMETRES.get(canonical_unit(unit), 0)
+        size = tuple(float(f"{float(side) * factor:.12g}") for side in sides.split("x"))
+        if not all(1e-9 < side < 1e12 for side in size):
+            raise error_at(self.at(sides), "a pixel size is a length above 0, as in 0.5 um or 2x0.5x0.5 um")
+        return size
+
+    def sound(self, *words: Token) -> bool:
+        return bool(words)
+
+    def input(
+        self,
+        name: Token,
+        kind: Token,
+        white: float | None,
+        size: tuple[float, ...] | None,
+        sound: bool,
+        channel: int | str | None,
+    ) -> Input:
         declared = self._kind(kind, PICTURES)
         if channel is not None and declared is Kind.COLOUR:
             raise error_at(self.at(kind), "one channel has no colours; declare it as grey")
         if white is not None and (declared not in (Kind.GREY, Kind.COLOUR) or not 1 <= white < 2**32):
             raise error_at(self.at(kind), "only grey and colour take 'up to', with a level such as 1 or 255")
-        return Input(str(name), declared, white, channel, position=self.at(name))
+        if sound and declared not in (Kind.GREY, Kind.COLOUR):
+            raise error_at(self.at(kind), "only grey and colour take 'without defects'")
+        return Input(str(name), declared, white, channel, size, sound, position=self.at(name))
 
     def assignment(self, name: Token, value: Expression) -> Assignment:
         return Assignment(str(name), value, position=self.at(name))
@@ -138,11 +161,9 @@ class _ScriptBuilder(ExpressionBuilder):
                 above.append(line)
                 continue
             if isinstance(line, _Version):
-                if statements or unfinished or version or line.number != FORMAT_VERSION:
-                    raise error_at(
-                        line.position, f"only 'version {FORMAT_VERSION}' can stand, and only first"
-                    )
-                version = FORMAT_VERSION
+                if statements or unfinished or version or line.number not in (1, FORMAT_VERSION):
+                    raise error_at(line.position, "only 'version 1' or 'version 2' can stand, and only first")
+                version = int(line.number)
                 above += [f"# {line.comment}"] * bool(line.comment)
                 continue
             line, above = replace(line, above=tuple(above)), []

@@ -83,10 +83,8 @@ def _rows(statement: syntax.Statement | Return, indent: str) -> Iterator[_Row]:
     match statement:
         case Grid(name):
             yield _Row(f"grid {name}", None, statement.comment)
-        case Input(name, kind, white, channel):
-            code = f"input {name}: {kind}" + f" up to {white!r}" * (white is not None)
-            which = f'"{channel}"' if isinstance(channel, str) else channel
-            yield _Row(code + f" from channel {which}" * (channel is not None), None, statement.comment)
+        case Input():
+            yield _Row(_declaration(statement), None, statement.comment)
         case Assignment(name, value):
             yield _Row(indent + name, show_expression(value), statement.comment)
         case Output(value):
@@ -98,6 +96,19 @@ def _rows(statement: syntax.Statement | Return, indent: str) -> Iterator[_Row]:
             yield _Row(f"def {name}({typed}):", None, statement.comment)
             for line in body:
                 yield from _rows(line, "    ")
+
+
+def _declaration(line: Input) -> str:
+    words = [f"input {line.name}: {line.kind}"]
+    if line.white is not None:
+        words.append(f"up to {line.white!r}")
+    if line.pixel_size is not None:
+        words.append(f"at {'x'.join(f'{side:.12g}' for side in line.pixel_size)} um")
+    if line.without_defects:
+        words.append("without defects")
+    if line.channel is not None:
+        words += ["from channel", f'"{line.channel}"' if isinstance(line.channel, str) else str(line.channel)]
+    return " ".join(words)
 
 
 def _aligned(block: list[_Row]) -> str:

@@ -23,11 +23,13 @@ _TERMINALS = {
     "NUMBER": "a number",
     "TEXT": "a text in double quotes",
     "_FROM_CHANNEL": "'from channel'",
+    "SIDES": "a pixel size, such as 0.5 um or 2x0.5x0.5 um",
     "_NEWLINE": "the end of the line",
     "$END": "the end of the file",
 }
 _INFIX = {"OR", "AND", "COMPARE", "BAR", "AMPERSAND", "PLUS", "MINUS", "STAR", "SLASH"}
 _CLAUSES = {"_WITHIN", "REPEATED", "UNTIL", "ULTIMATE", "ANTI_ULTIMATE"}
+_OPTIONAL = {"COMMENT", "UNIT", "_VERSION", "_GRID", "_UP", "_AT", "WITHOUT_DEFECTS"}
 _VALUES = {"NAME", "NUMBER", "TEXT", "LPAR", "MINUS", "TILDE", "NOT"}
 
 
@@ -137,7 +139,7 @@ def _syntax_error(error: UnexpectedInput, grammar: Lark, source: Source) -> Scri
         return error_at(position, f"the character {error.char!r} has no meaning here")
     assert isinstance(error, UnexpectedToken)
     spelling = {terminal.name: terminal.pattern.value.removesuffix(r"\b") for terminal in grammar.terminals}
-    accepted = set(error.accepts or error.expected) - {"COMMENT", "UNIT", "_VERSION", "_GRID", "_UP"}
+    accepted = set(error.accepts or error.expected) - _OPTIONAL
     keywords = [word for word in spelling.values() if word.isidentifier()]
     wanted = []
     if accepted >= {"NAME", "NUMBER", "LPAR"}:
@@ -153,4 +155,4 @@ def _syntax_error(error: UnexpectedInput, grammar: Lark, source: Source) -> Scri
     if opening and suspect in keywords and token == "=":
         return error_at(position, f"'{suspect}' is a word of the language; choose another name")
     hint = did_you_mean(suspect, keywords) if suspect.isidentifier() and suspect not in keywords else ""
-    return error_at(position, f"expected {listed(wanted)}, but found {found}{hint}")
+    return error_at(position, f"expected {listed(wanted or ['a unit, such as um'])}, but found {found}{hint}")

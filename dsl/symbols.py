@@ -10,6 +10,7 @@ from dsl.source import Position, error_at
 from primitives.catalogue.kinds import Kind
 from primitives.objects.tables import beside
 from primitives.pixels import algebra
+from primitives.pixels.summaries import quotient
 
 _PYTHON: dict[str, Callable[..., Any]] = {
     "+": operator.add,
@@ -55,7 +56,10 @@ def binary(left: Node, symbol: str, right: Node, position: Position | None) -> N
         raise error_at(position, f"'{symbol}' cannot join {left.kind.phrase} and {right.kind.phrase}{hint}")
     if left.subject and right.subject and left.subject.key != right.subject.key:
         raise error_at(position, f"the two sides of '{symbol}' are about different objects")
-    return apply(*meaning, (left, right), subject=left.subject or right.subject, position=position)
+    kind, function = meaning
+    if kind is Kind.NUMBER and symbol == "/" and not right.fixed:
+        function = Symbol(symbol, quotient)
+    return apply(kind, function, (left, right), subject=left.subject or right.subject, position=position)
 
 
 def _meaning(left: Kind, symbol: str, right: Kind) -> tuple[Kind, Callable[..., Any]] | None:

@@ -7,7 +7,8 @@ from enum import StrEnum
 from dsl.source import Position
 from primitives.catalogue.kinds import Kind
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+OWN_PIXELS = "px"  # the unit of a size that is never scaled
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class Number(Located):
 
 @dataclass(frozen=True)
 class Quantity(Located):
-    """A number with a unit: nm, um, mm or cm, followed by 2 for an area or by 3 for a volume."""
+    """A number with a unit: px; or nm, um, mm or cm, followed by 2 for an area or by 3 for a volume."""
 
     value: float
     unit: str
@@ -99,6 +100,8 @@ class Input(Line):
     kind: Kind
     white: float | None = None  # the top of the scale that the program's grey levels are on
     channel: int | str | None = None  # of the image that the program is run on, by number or by name
+    pixel_size: tuple[float, ...] | None = None  # in micrometres, at which the program's plain sizes hold
+    without_defects: bool = False  # hot pixels and black padding count as missing
 
 
 @dataclass(frozen=True)

@@ -1,38 +1,28 @@
-"""Which values are lengths, areas or volumes: so that `area > 5 um` is refused, and tables carry units."""
+"""Sizes: their units, their agreement (`area > 5 um` is refused), and their scaling to the image at hand."""
 
-from dsl import core
-from dsl.core import Apply, Given, Node, in_order
-from dsl.grids import PREFIX
+from collections.abc import Iterator, Mapping
+
+from dsl import core, dimensions
+from dsl.core import Apply, Node, in_order
+from dsl.dimensions import AREA, LENGTH, NONE, SUMS, SURFACE, Dimension
 from dsl.printer import COMPARISONS
 from dsl.source import Position, ScriptError, error_at
-from dsl.syntax import Quantity
+from dsl.syntax import OWN_PIXELS, Number, Quantity
 from primitives.catalogue.kinds import Kind
-from primitives.inputs.calibration import MICROMETRES, in_pixels, whole_pixels
+from primitives.inputs.calibration import MICROMETRES, Spacing, in_cubes, in_pixels, resized, whole_pixels
 
-LENGTHS = {
-    *("diameter", "width", "length", "breadth", "geodesic_length", "total_length", "gap_to", "clearance"),
-    *("distance", "distance_to", "geodesic_distance", "propagation", "quench", "neighbour_distance"),
-    *("feret_diameter", "diametral_variation", "centre_distance", "major_axis", "minor_axis", "thickness"),
-    *("thickness_map", "mean_intercept", "position", "network_length", "box_side"),
-}
-AREAS = {"area", "total_area"}  # volumes, in a volume
-# These give a value in the unit of their grey image or their measures.
-SUMMARIES = {
-    *("total", "mean", "middle", "least", "greatest", "deviation", "percentile", "of_children"),
-    *("intensity", "peak", "contrast", "mean_level", "level"),
-}
-LENGTH_PARAMETERS = {
-    *("radius", "side", "length", "width", "sigma", "reach", "distance", "merge", "largest"),
-    *("size", "limit", "spacing", "k"),
-}
 _NAMES = {0: "a number without a unit", 1: "a length", 2: "an area", 3: "a volume"}
+_LEVELS = {"at", "low", "high", "h", "offset", "height", "step"}  # parameters in the unit of their image
 
 
 def quantity(written: Quantity, position: Position | None) -> Node:
     """A size with a unit, as a number of pixels."""
+    if written.unit == OWN_PIXELS:
+        return core.constant(Kind.NUMBER, written.value, pinned=True)
     micrometres = float(f"{written.value * MICROMETRES[written.unit[:2]] ** written.power:.15g}")
     numbers = (core.constant(Kind.NUMBER, number) for number in (micrometres, written.power))
-    return core.apply(Kind.NUMBER, in_pixels, (*numbers, core.SPACING), position=position)
+    size = Dimension(lengths=written.power)
+    return core.apply(Kind.NUMBER, in_pixels, (*numbers, core.SPACING), position=position, dimension=size)
 
 
 def made_whole(number: Node, position: Position | None) -> Node:
@@ -42,18 +32,74 @@ def made_whole(number: Node, position: Position | None) -> Node:
     return core.apply(Kind.NUMBER, whole_pixels, (number,), position=position)
 
 
+def is_size(node: Node) -> bool:
+    return any(node.dimension or ())
+
+
+def scaled(node: Node, wanted: Dimension | None, stated: Spacing, least: int = 0) -> Node:
+    """A plain number where a size is `wanted` counts pixels of the `stated` size, unless it is in px."""
+    if stated is None or wanted is None or wanted == NONE or is_size(node) or node.pinned:
+        return node
+    options = {name: value for name, value in (wanted._asdict() | {"least": least}).items() if value}
+    keywords: dict[str, Node] = {name: core.constant(Kind.NUMBER, value) for name, value in options.items()}
+    arguments = (node, core.constant(Kind.WORD, stated), core.SPACING)
+    return core.apply(node.kind, resized, arguments, keywords, subject=node.subject, dimension=wanted)
+
+
+def as_cubes(node: Node, dimension: Dimension | None) -> Node:
+    """A number of the file's voxels, in the squares or cubes that go with lengths."""
+    if dimension is None or not dimension.areas:
+        return node
+    arguments = (node, core.constant(Kind.NUMBER, dimension.areas), core.SPACING)
+    return core.apply(node.kind, in_cubes, arguments, subject=node.subject, dimension=dimension.in_cubes)
+
+
+def commensurate(left: Node, symbol: str, right: Node, stated: Spacing) -> tuple[Node, Node]:
+    """The two sides of a symbol, in like units."""
+    if symbol in (*COMPARISONS, *SUMS, "&", "|") and not {left.kind, right.kind} & {Kind.MASK, Kind.LABELS}:
+        left, right = scaled(left, right.dimension, stated), scaled(right, left.dimension, stated)
+    if any(each.dimension and (each.dimension.lengths or each.dimension.cubes) for each in (left, right)):
+        return as_cubes(left, left.dimension), as_cubes(right, right.dimension)
+    return left, right
+
+
+def as_argument(
+    function: str, name: str, node: Node, earlier: Mapping[str, Node], stated: Spacing, *, even: bool
+) -> Node:
+    """A number in the unit in which an operator takes it. If `even`, areas are in cubes already."""
+    if node.kind is not Kind.NUMBER:
+        return node
+    if name in _LEVELS:
+        image = next((each for each in earlier.values() if each.kind is Kind.GREY), None)
+        return scaled(node, image.dimension, stated) if image else node
+    wanted = dimensions.of_parameter(function, name)
+    least = 3 if name == "side" else int(wanted == LENGTH)  # an element must not shrink to a point
+    node = scaled(node, wanted, stated, least)
+    if wanted != AREA or even:
+        return node
+    return as_cubes(node, node.dimension if is_size(node) else AREA)
+
+
+def scaled_numbers(root: Node) -> Iterator[list[Number]]:
+    """For each size that is scaled to the image, the numbers of the script that it is made of."""
+    for node in core.every_use(root):
+        if node.function is resized:
+            size = node.operands[0]
+            parts = [size, *(operand for part in core.every_use(size) for operand in part.operands)]
+            numbers = [part.written for part in parts if isinstance(part, core.Constant) and part.written]
+            yield numbers if size.fixed else []
+
+
 def length_powers(root: Node, axes: int) -> dict[bytes, int | None]:
     """By key, 1 for a length, 2 for an area, and None for what could be anything, such as a plain number.
 
     A stated unit that does not fit its place is refused.
     """
-    powers: dict[bytes, int | None] = {}
+    powers = {}
     for node in in_order(root):
-        if isinstance(node, Apply) and not node.fixed:
-            _require_agreement(node, powers, axes)
-            powers[node.key] = _power(node, powers, axes)
-        else:
-            powers[node.key] = 0 if isinstance(node, Given) else None
+        if isinstance(node, Apply):
+            _require_agreement(node, axes)
+        powers[node.key] = node.dimension and node.dimension.power(axes)
     return powers
 
 
@@ -70,64 +116,41 @@ def fitting_axes(root: Node) -> list[int]:
     return [axes for axes in (2, 3) if axes not in errors]
 
 
-def column_powers(table: Node, axes: int) -> dict[str, int]:
-    """The columns of a table that are in pixels, with their powers."""
+def column_dimensions(table: Node) -> dict[str, Dimension]:
+    """The columns of a table that are in pixels."""
     work = table.work
     if not isinstance(work, Apply):
         return {}
     if work.name == "beside":
-        return column_powers(work.operands[0], axes) | column_powers(work.operands[1], axes)
+        return column_dimensions(work.operands[0]) | column_dimensions(work.operands[1])
     if work.name == "column":  # it holds just what was asked for
         return {}
     if work.name in ("tabulated", "hex_tabulated", "histogram"):
-        power = length_powers(work, axes)[work.operands[-1].key] or 0
-        return dict.fromkeys(["from", "to"] if work.name == "histogram" else ["value"], power)
-    lengths = ["radius"] if work.name == "granulometry" else ["diameter", "length", "width", "breadth"]
-    return {"area": axes, "perimeter": axes - 1} | dict.fromkeys(lengths, 1)
+        names = ["from", "to"] if work.name == "histogram" else ["value"]
+        return dict.fromkeys(names, work.by_parameter["values"].dimension or NONE)
+    if work.name == "granulometry":
+        return {"area": AREA.in_cubes, "radius": LENGTH}
+    lengths = dict.fromkeys(["diameter", "length", "width", "breadth"], LENGTH)
+    return {"area": AREA, "perimeter": SURFACE} | lengths
 
 
-def _power(node: Apply, powers: dict[bytes, int | None], axes: int) -> int | None:
-    name, operands = node.name.removeprefix(PREFIX), node.operands
-    given = [powers[operand.key] for operand in operands]
-    if node.function is in_pixels:
-        assert isinstance(operands[1], core.Constant)
-        return operands[1].value
-    if name in LENGTHS or name in AREAS or name == "perimeter":
-        return 1 if name in LENGTHS else axes - (name == "perimeter")
-    if name in ("*", "/", "multiply", "divide"):
-        left, right = (0 if o.fixed or o.kind is Kind.MASK else powers[o.key] for o in operands)
-        return (
-            None if left is None or right is None else left + (right if name in ("*", "multiply") else -right)
-        )
-    if name in ("+", "-", "add", "subtract", "negated", "whole_pixels", "to_hexagonal"):
-        return next((power for power in given if power is not None), None)
-    if name in SUMMARIES:
-        return next((powers[o.key] for o in operands if o.kind in (Kind.GREY, Kind.MEASURES)), 0)
-    return None if node.kind is Kind.GREY else 0
-
-
-def _require_agreement(node: Apply, powers: dict[bytes, int | None], axes: int) -> None:
+def _require_agreement(node: Apply, axes: int) -> None:
     if not any(operand.physical for operand in node.operands):
         return
-    if node.name in (*COMPARISONS, "+", "-", "add", "subtract", "threshold"):
-        pairs = [(powers[node.operands[0].key], powers[node.operands[-1].key])]
+    if node.name in (*COMPARISONS, *SUMS, "threshold"):
+        pairs = [(node.operands[0].dimension, node.operands[-1].dimension)]
     else:
         pairs = [
-            (_wanted(node.name, parameter, axes), powers[operand.key])
+            (dimensions.of_parameter(node.name, parameter), operand.dimension)
             for parameter, operand in node.by_parameter.items()
             if operand.physical
         ]
     for one, other in pairs:
-        if one is not None and other is not None and one != other:
-            names = [_NAMES.get(power, f"a length to the power {power}") for power in (one, other)]
+        if one is not None and other is not None and one.power(axes) != other.power(axes):
+            powers = one.power(axes), other.power(axes)
+            names = [_NAMES.get(power, f"a length to the power {power}") for power in powers]
             raise error_at(
                 node.position,
                 f"{names[0]} meets {names[1]} here, {'in a volume' if axes == 3 else 'on a flat image'}; "
                 "lengths are in um, areas in um2 and volumes in um3",
             )
-
-
-def _wanted(operator: str, parameter: str, axes: int) -> int | None:
-    if parameter == "pixels":
-        return 1 if operator.startswith("diameter") else axes
-    return 1 if parameter in LENGTH_PARAMETERS else 0 if parameter in ("angle", "n") else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from numbers import Integral
 from statistics import fmean
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,13 +15,11 @@ from morphsynth.examples import all_channels, example_of, inputs_of, pair_up
 from morphsynth.program import Program, found_program, main_image
 from morphsynth.reading.channels import opened
 from morphsynth.reading.images import ImageLike
-from primitives.catalogue.kinds import Array
 from primitives.errors import InputError, listed
-from primitives.inputs.calibration import resampled
 from primitives.inputs.conversion import extent
 from synth.language.question import read_question
 from synth.learning.budget import Budget
-from synth.learning.evidence.examples import Classes, Clicked, Example
+from synth.learning.evidence.examples import Classes, Clicked, Example, working_pixel_size
 from synth.learning.evidence.marks import Instances, Pixels
 from synth.learning.learner import learn_from
 from synth.learning.lesson import Lesson, Stop
@@ -135,9 +133,13 @@ def learn(
     examples = [example_of(each, masks, n, classes=classes, partial=partial) for n, each in enumerate(scenes)]
     marked = [place for place, marks in enumerate(masks) if marks is not None]
 
+    size = working_pixel_size([examples[place] for place in marked])
+
     @lru_cache(maxsize=2 * MOST_CANDIDATES)  # progress names the same few programs again and again
     def choice(finalist: Finalist) -> Choice:
-        program = found_program(finalist.script, [scenes[place] for place in marked], channels)
+        program = found_program(
+            finalist.script, [scenes[place] for place in marked], channels, pixel_size=size
+        )
         return Choice(program, finalist.score, finalist.statements)
 
     told, when = None, 0.0
@@ -153,26 +155,29 @@ def learn(
 
     def with_images(answer: Reply) -> Reply:
         pictures = [main_image(answer.program, sources[place]) for place in marked]
-        return replace(answer, question=question or "", images=pictures)
+        values = [
+            answer.program(sources[place]) if _was_resampled(examples[place], size) else value
+            for place, value in zip(marked, answer.values, strict=True)
+        ]
+        return replace(answer, question=question or "", images=pictures, value=values[0], values=values)
 
     lesson = learn_from(examples, asked, spending, abs(int(seed)), report)
     answer = _learned(lesson, examples, spending, choice)
     return with_images(replace(answer, alternatives=[with_images(each) for each in answer.alternatives]))
 
 
-def _own_grid(value: Any, image: Array) -> Any:
-    is_picture = isinstance(value, np.ndarray) and value.ndim > 1
-    return resampled(value, extent(image)).copy() if is_picture else value
+def _was_resampled(example: Example, size: float | None) -> bool:
+    return example.spacing is not None and bool(np.any(np.not_equal(example.spacing, size or 0)))
 
 
 def _learned(
     lesson: Lesson, given: list[Example], spending: Budget, choice: Callable[[Finalist], Choice]
 ) -> Learned:
     examples = [example for example in given if example.marks is not None]
-    question, images = lesson.question, [example.image for example in examples]
+    question = lesson.question
 
     def answer(finalist: Finalist) -> Learned:
-        values = list(map(_own_grid, finalist.values, images))
+        values = [each.copy() if isinstance(each, np.ndarray) else each for each in finalist.values]
         return Learned(
             value=values[0],
             program=choice(finalist).program,

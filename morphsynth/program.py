@@ -24,9 +24,10 @@ from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import InputError
 from primitives.geodesy.labelling import labelled
 from primitives.inputs.bit_depths import apparent_white, own_white
-from primitives.inputs.calibration import Spacing, on_even_grid
-from primitives.inputs.conversion import as_grey, checked_pixels, is_colour, single_plane
+from primitives.inputs.calibration import Spacing, checked_spacing, on_even_grid
+from primitives.inputs.conversion import as_grey, checked_pixels, extent, is_colour, single_plane
 from primitives.objects.tables import table
+from synth.search.pixel_size import at_pixel_size
 from synth.terms import MAIN_INPUT, input_name
 
 Given = TypeVar("Given", bound=ImageLike)
@@ -102,11 +103,15 @@ class Program(Shown):
     def __repr__(self) -> str:
         return f"morphsynth.parse({str(self)!r})"
 
+    @property
+    def _meaning(self) -> tuple[Script, int]:
+        return self._script, self._script.version or FORMAT_VERSION
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Program) and self._script == other._script
+        return isinstance(other, Program) and self._meaning == other._meaning
 
     def __hash__(self) -> int:
-        return hash(self._script)
+        return hash(self._meaning)
 
     def __reduce__(self) -> tuple[type["Program"], tuple[str]]:
         return Program, (str(self),)
@@ -190,7 +195,9 @@ def objects_node(program: Program) -> core.Node | None:
 def measuring(objects: core.Node, evaluator: interpreter.Evaluator, image: Image) -> core.Node:
     """The usual table of some objects. Its grey levels are the file's, whatever the program declares."""
     levels = core.given("the grey levels", Kind.GREY)
-    evaluator.given[levels.name] = on_even_grid(as_grey(image.pixels), evaluator.spacing)
+    evaluator.given[levels.name] = grey = on_even_grid(as_grey(image.pixels), evaluator.spacing)
+    (_, absent), *_ = inputs = evaluator.grid.absent
+    evaluator.grid = evaluator.grid._replace(absent=(*inputs, (grey, absent)))
     return core.apply(Kind.TABLE, table, (objects, levels))
 
 
@@ -207,9 +214,7 @@ def measures_of(program: Program, evaluator: interpreter.Evaluator, image: Image
 
 def _on_pixels(objects: core.Node) -> core.Node:
     """Objects of the hexagonal grid are labelled there, since pixels would join some of them."""
-    if not any(
-        isinstance(node, core.Apply) and node.name == "to_hexagonal" for node in core.in_order(objects)
-    ):
+    if not grids.is_hexagonal(objects):
         return objects
     if objects.kind is Kind.MASK:
         objects = core.apply(Kind.LABELS, grids.hexagonal_operators()["label"], (objects,))
@@ -217,21 +222,40 @@ def _on_pixels(objects: core.Node) -> core.Node:
 
 
 def found_program(
-    script: Script, scenes: Sequence[Mapping[str, ImageLike]], channels: Mapping[str, int | str] | None = None
+    script: Script,
+    scenes: Sequence[Mapping[str, ImageLike]],
+    channels: Mapping[str, int | str] | None = None,
+    *,
+    pixel_size: float | None = None,
+    without_defects: bool = True,
 ) -> Program:
     """A script that a search found on these inputs, as a program that can be kept.
 
-    It states the version of the format and, if it has fixed grey levels, the scale that they are on.
+    It states the version of the format, the scale of its grey levels and the pixel size of its sizes. That is
+    the images' own, unless the search worked on squares or cubes of another `pixel_size`.
     """
+    images = [{name: image_of(image) for name, image in scene.items()} for scene in scenes]
+    if spacing := (pixel_size,) if pixel_size else _common_spacing(images):
+        script = at_pixel_size(script, spacing)
     levelled = {level.input for level in fixed_levels(check_script(script).result)}
-    statements = [
-        replace(line, white=_common_white([image_of(scene[line.name]) for scene in scenes]))
-        if isinstance(line, Input) and line.name in levelled and line.white is None
-        else line
-        for line in script.statements
-    ]
+
+    def completed(line: Input) -> Input:
+        if line.name in levelled and line.white is None:
+            line = replace(line, white=_common_white([scene[line.name] for scene in images]))
+        return replace(line, without_defects=without_defects and line.kind in (Kind.GREY, Kind.COLOUR))
+
+    statements = [completed(line) if isinstance(line, Input) else line for line in script.statements]
     script = replace(script, statements=tuple(statements), version=FORMAT_VERSION)
     return Program(show_script(_from_channels(script, channels or {})))
+
+
+def _common_spacing(scenes: Sequence[Mapping[str, Image]]) -> Spacing:
+    """That of the calibrated images. If they differ, the search found sizes that suit them all unscaled."""
+    stated = [(shared_spacing(scene.values()), next(iter(scene.values()))) for scene in scenes]
+    spacings = [checked_spacing(spacing, len(extent(image.pixels))) for spacing, image in stated]
+    first, *others = [spacing for spacing in spacings if spacing] or [()]
+    are_alike = all(len(each) == len(first) and np.allclose(each, first, 0.01, 0) for each in others)
+    return first if first and are_alike else None
 
 
 def _from_channels(script: Script, channels: Mapping[str, int | str]) -> Script:
@@ -259,7 +283,7 @@ def _common_white(images: Sequence[Image]) -> int | None:
 
 def file_text(program: Program) -> str:
     """The text of a `.morph` file, which always states its version."""
-    return show_script(replace(program.script, version=FORMAT_VERSION))
+    return show_script(replace(program.script, version=program.script.version or FORMAT_VERSION))
 
 
 def parse(text: str) -> Program:

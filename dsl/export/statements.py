@@ -7,17 +7,23 @@ from itertools import chain
 
 from dsl import core
 from dsl.core import Block, Node
-from dsl.interpreter import CONVERSIONS, fixed_value
+from dsl.grids import is_hexagonal
+from dsl.interpreter import CONVERSIONS, colour_input, fixed_value
 from dsl.levels import highest_thresholds
+from dsl.measuring import adapter_of, facts_for, may_fill_gaps
 from dsl.printer import ATOM, PRECEDENCE, SIGNED, operand_levels
 from dsl.syntax import Line
-from dsl.units import column_powers, fitting_axes
+from dsl.units import column_dimensions, fitting_axes
 from primitives.catalogue.declaration import Operator
 from primitives.catalogue.kinds import PICTURES, Kind
 from primitives.inputs.bit_depths import on_scale, own_white, require_level_in_scale
-from primitives.inputs.calibration import checked_spacing, on_even_grid, require_axes, resampled, with_units
+from primitives.inputs.calibration import require_axes, resampled, with_units
 from primitives.inputs.conversion import extent, require_one_size
+from primitives.inputs.defects import defects
+from primitives.inputs.gaps import gaps_in
+from primitives.inputs.sampling import in_field, require_whole_field, sampled_inputs, top_level
 from primitives.pixels.algebra import defined, difference
+from primitives.pixels.summaries import quotient
 
 
 def on_masks(node: core.Apply) -> bool:
@@ -41,33 +47,28 @@ class Writer:
     """Writes the statements of a program. No variable takes a name that is `taken`."""
 
     def __init__(self, taken: set[str], inputs: set[str], bare: bool) -> None:
-        """A `bare` run takes a spacing and bits only if the program has a use for them."""
         self.bare = bare
-        self.spacing, self.bits = _fresh("spacing", inputs), _fresh("bits", inputs)
-        self.taken = taken | {self.spacing, self.bits, "shape"}
+        self.spacing, self.bits, self.grid = (_fresh(name, inputs) for name in ("spacing", "bits", "grid"))
+        self.taken = taken | {self.spacing, self.bits, self.grid, "no_data"}
         self.helpers: list[core.Callee] = []
         self.definitions: list[str] = []
         self._defined: dict[tuple[str, str], str] = {}
-        self.variables: dict[Node, str] = {core.SPACING: self.spacing}
+        self.variables: dict[Node, str] = {core.SPACING: f"{self.grid}.spacing"}
 
     def program(self, program: Block) -> str:
         first, *others = program.parameters
         self.name_variables(program)
-        keywords = f", {self.spacing}=None, {self.bits}=None" * self._calibrated(program)
+        keywords = f", {self.spacing}=None, {self.bits}=None"
         keywords += ", **others" * bool(others)
         notes = [_comment(line) for line in program.first_line.above if line] if program.first_line else []
         lines = [*notes, *self.preparation(program), *chain(*self.steps(program).values())]
         lines += with_comments(f"return {self.result(program)}", program.last_line)
         return "\n    ".join([f"def run({self.variables[first]}{keywords}):", *lines])
 
-    def _calibrated(self, program: Block) -> bool:
-        scaled = any(isinstance(each, core.Given) and each.white is not None for each in program.parameters)
-        return not self.bare or scaled or _states_a_unit(program) or program.result.kind is Kind.TABLE
-
     def preparation(self, program: Block) -> list[str]:
         """The lines that bring each input to its kind, its scale and a grid of squares or cubes."""
         lines, names = [], [self.variables[parameter] for parameter in program.parameters]
-        thresholds = highest_thresholds(program.result)
+        thresholds, gaps, conversions = highest_thresholds(program.result), [], []
         for parameter, name in zip(program.parameters, names, strict=True):
             assert isinstance(parameter, core.Given)
             given = name if name == names[0] else f"others[{parameter.name!r}]"
@@ -81,30 +82,47 @@ class Writer:
                 lines.append(
                     self._call(require_level_in_scale, given, repr(thresholds[parameter.name].threshold))
                 )
-            lines.append(f"{name} = {value}")
+            gaps.append(self._gaps(parameter, given))
+            conversions.append(f"{name} = {value}")
+        lines += [f"no_data = [{', '.join(gaps)}]", *conversions]
         if len(names) > 1:
             pairs = ", ".join(f"{p.name!r}: {self.variables[p]}" for p in program.parameters)
             lines.append(self._call(require_one_size, f"{{{pairs}}}"))
         if len(axes := fitting_axes(program.result)) == 1:
             lines.append(self._call(require_axes, self._call(extent, names[0]), repr(axes[0])))
-        if not self._calibrated(program):
-            return lines
-        lines.append(f"shape = {self._call(extent, names[0])}")
-        lines.append(f"{self.spacing} = {self._call(checked_spacing, self.spacing, 'len(shape)')}")
-        return lines + [f"{name} = {self._call(on_even_grid, name, self.spacing)}" for name in names]
+        listed = f"[{', '.join(names)}]"
+        facts = [listed, "no_data", self.spacing]
+        if colour := colour_input(program):
+            bits = self.bits if colour is program.parameters[0] else "None"
+            facts.append(repr(colour.white) if colour.white else self._call(top_level, bits))
+        lines.append(f"{listed}, {self.grid} = {self._call(sampled_inputs, *facts)}")
+        if is_hexagonal(program.result):
+            lines.append(self._call(require_whole_field, self.grid))
+        return lines
+
+    def _gaps(self, parameter: core.Given, image: str) -> str:
+        """As `gaps_of` finds them."""
+        if parameter.kind not in (Kind.GREY, Kind.COLOUR):
+            return "None"
+        options = [self._name(defects)] if parameter.without_defects else []
+        return self._call(gaps_in, image, *options, *(["transparent=False"] if parameter.opaque else []))
 
     def result(self, program: Block) -> str:
         """The output, as `Evaluator.results` gives it."""
-        value = self._expression(program.result)
-        if program.result.kind is Kind.TABLE:
-            powers = {axes: column_powers(program.result, axes) for axes in fitting_axes(program.result)}
-            return self._call(with_units, value, f"{powers!r}[len(shape)]", self.spacing)
-        regridded = program.result.kind in PICTURES and self._calibrated(program)
-        return self._call(resampled, value, "shape") if regridded else value
+        value, kind = self._expression(program.result), program.result.kind
+        if kind is Kind.TABLE:
+            sizes = {name: tuple(size) for name, size in column_dimensions(program.result).items()}
+            return self._call(with_units, value, repr(sizes), f"{self.grid}.spacing")
+        if kind in (Kind.MASK, Kind.LABELS):
+            value = self._call(in_field, value, self.grid)
+        return self._call(resampled, value, f"{self.grid}.shape") if kind in PICTURES else value
+
+    def _name(self, function: core.Callee) -> str:
+        self.helpers.append(function)
+        return core.name_of(function)
 
     def _call(self, function: core.Callee, *arguments: str) -> str:
-        self.helpers.append(function)
-        return f"{core.name_of(function)}({', '.join(arguments)})"
+        return f"{self._name(function)}({', '.join(arguments)})"
 
     def name_variables(self, block: Block) -> None:
         # Defs are named as they are met, so no variable may take a name that one could get later.
@@ -139,11 +157,13 @@ class Writer:
         return self._defined[call.name, text]
 
     def _calibration(self, call: core.Expansion) -> list[str]:
-        """A def with a unit in it takes the spacing too."""
-        return [self.spacing] * _states_a_unit(call.body)
+        """A def with a unit or a measure in it takes the grid too."""
+        return [self.grid] if _needs_the_grid(call.body) else []
 
     def _expression(self, node: Node, least: int = 0) -> str:
         text, level = self._written(node)
+        if may_fill_gaps(node):
+            return self._call(in_field, text, self.grid)
         return text if level >= least else f"({text})"
 
     def _written(self, node: Node) -> tuple[str, int]:
@@ -163,20 +183,26 @@ class Writer:
                 PRECEDENCE["&"],
             )
         if isinstance(node.function, core.Symbol):
+            if node.function.function is quotient:
+                return self._call(quotient, *map(self._expression, node.arguments)), ATOM
             return self._symbol(node.name, *node.arguments)
         argument = (
             self._argument
-            if isinstance(node.function, Operator) and node.name != "column"
+            if isinstance(node.function, Operator) and node.name not in ("column", "logarithm")
             else self._expression
         )
         named = [f"{name}={argument(value)}" for name, value in node.keywords.items()]
-        call = f"{node.name}({', '.join([*map(argument, node.arguments), *named])})"
+        named += [f"{name}={self.grid}" + ("" if name == "grid" else f".{name}") for name in facts_for(node)]
+        arguments = [*map(argument, node.arguments), *named]
+        if adapter := adapter_of(node):
+            return self._call(adapter, self._name(node.function), self.grid, *arguments), ATOM
+        call = f"{node.name}({', '.join(arguments)})"
         return self._call(defined, call) if node.kind is Kind.GREY else call, ATOM
 
     def _argument(self, node: Node) -> str:
         """A number that is measured on the image may be NaN, which no operator takes."""
         text = self._expression(node)
-        return self._call(defined, text) if node.kind is Kind.NUMBER and not node.fixed else text
+        return self._call(defined, text) if node.kind is Kind.NUMBER and not _is_stated(node) else text
 
     def _symbol(self, symbol: str, left: Node, right: Node | None = None) -> tuple[str, int]:
         if right is not None:
@@ -216,11 +242,18 @@ def _written_nodes(block: Block) -> set[Node]:
     return seen
 
 
-def _states_a_unit(block: Block) -> bool:
-    return any(
-        node is core.SPACING or (isinstance(node, core.Expansion) and _states_a_unit(node.body))
-        for node in _written_nodes(block)
-    )
+def _is_stated(number: Node) -> bool:
+    """Whether it comes from the text and the spacing alone."""
+    return all(node is core.SPACING or not isinstance(node, core.Given) for node in core.in_order(number))
+
+
+def _needs_the_grid(block: Block) -> bool:
+    for node in _written_nodes(block):
+        if node is core.SPACING or (isinstance(node, core.Expansion) and _needs_the_grid(node.body)):
+            return True
+        if isinstance(node, core.Apply) and (adapter_of(node) or facts_for(node) or may_fill_gaps(node)):
+            return True
+    return False
 
 
 def _used_arguments(call: core.Expansion) -> list[Node | None]:

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from dsl.dimensions import NONE
 from dsl.interpreter import Evaluator
-from dsl.units import length_powers
 from morphsynth.in_words import described, figure
 from morphsynth.program import Program, evaluator_for, measuring, objects_node
 from morphsynth.reading.images import Image
@@ -21,7 +21,7 @@ from morphsynth.writing.overlay import overlay
 from morphsynth.writing.pictures import WRITERS, write_picture
 from primitives.catalogue.kinds import PICTURES, Array, Kind
 from primitives.geodesy.labelling import labelled
-from primitives.inputs.calibration import Spacing, unit_name, with_units
+from primitives.inputs.calibration import Spacing, unit_name, unit_size, with_units
 from synth.judging.fitness import FitCheck
 
 USUALLY_SAVED = ("overlay", "objects")
@@ -67,21 +67,17 @@ def outcome_of(name: str, program: Program, value: Any, spacing: Spacing) -> Out
     if (columns := _columns(program, value, spacing)) is not None:
         cells = {title: list(map(number_or_none, column.tolist())) for title, column in columns.items()}
         return replace(outcome, table=cells, notes=[] if any(cells.values()) else [WARNING + EMPTY_TABLE])
-    if outcome.value is not None and spacing is not None and (power := _power(program, spacing)):
-        size, unit = outcome.value * min(spacing) ** power, unit_name(power)
+    dimension = program.block.result.dimension or NONE
+    if outcome.value is not None and spacing is not None and (power := dimension.power(len(spacing))):
+        size, unit = outcome.value * unit_size(spacing, *dimension), unit_name(power)
         text = f"{outcome.text} in pixels, {figure(size)} {unit}"
         return replace(outcome, text=text, calibrated=size, unit=unit)
     return outcome
 
 
-def _power(program: Program, spacing: Spacing) -> int:
-    result = program.block.result
-    return (length_powers(result, len(spacing))[result.key] or 0) if spacing else 0
-
-
 def _columns(program: Program, value: Any, spacing: Spacing) -> dict[str, Array] | None:
     if program.block.result.kind is Kind.MEASURES:
-        return with_units({"value": value}, {"value": _power(program, spacing)}, spacing)
+        return with_units({"value": value}, {"value": program.block.result.dimension or NONE}, spacing)
     return value if isinstance(value, dict) else None
 
 
@@ -127,7 +123,7 @@ def _notes(evaluator: Evaluator) -> list[str]:
     spacing = evaluator.spacing
     if spacing is None or min(spacing) == max(spacing):
         return []
-    return [f"its spacing is unequal, so sizes in pixels count steps of {min(spacing):.4g} um on every axis"]
+    return [f"its spacing is unequal: a length in pixels counts steps of {min(spacing):.4g} um on every axis"]
 
 
 def _save_objects(stem: Path, image: Image, objects: Array, spacing: Spacing, saved: Collection[str]) -> None:

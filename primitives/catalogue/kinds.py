@@ -84,6 +84,7 @@ Pattern = Annotated[Array, Takes((Kind.PATTERN,))]
 Measures = Annotated[Array, Takes((Kind.MEASURES,))]
 Condition = Annotated[Array, Takes((Kind.CONDITION,))]
 Cells = Annotated[Array | float, Takes((Kind.MEASURES, Kind.NUMBER))]
+AnyNumber = Annotated[float, Takes((Kind.NUMBER,))]  # an undefined one too
 Table = Annotated[dict[str, Array], Takes((Kind.TABLE,))]
 
 LARGEST_RADIUS = 2000
@@ -94,6 +95,9 @@ Count = Annotated[int, Range(0)]
 Size = Annotated[float, Range(0)]
 Share = Annotated[float, Range(0, 1)]
 
-# A program never writes these parameters: the type checker fills them in.
+# A program never writes these parameters: they are filled in for it.
 HIDDEN = "hidden"
 Version = Annotated[int, HIDDEN]  # of the format, where version 1 computed otherwise
+Steps = Annotated[Array | None, HIDDEN]  # the sides of a voxel in steps of the finest, if they are unequal
+White = Annotated[float | None, HIDDEN]  # the top of the scale of the image's colours
+Field = Annotated[Array | None, HIDDEN]  # what is not missing, if a broad region is

@@ -30,6 +30,11 @@ class Parameter:
         return self.default is REQUIRED
 
     @property
+    def takes_undefined(self) -> bool:
+        """Whether it takes a number that is NaN, such as the mean of no objects."""
+        return self.tie is not None and Kind.GREY not in self.kinds
+
+    @property
     def wanted(self) -> str:
         """What the parameter takes, as a message names it."""
         phrases = [kind.phrase for kind in self.kinds if kind is not Kind.NUMBER]
@@ -42,8 +47,7 @@ class Parameter:
         """Return the value as the operator takes it, or say why it is not valid."""
         if isinstance(value, str) and Kind.TEXT not in self.kinds and value not in self.words:
             raise self._refusal(owner, f"'{value}'{did_you_mean(value, self.words)}")
-        # What takes measures takes the mean of no objects too.
-        if Kind.NUMBER not in self.kinds or Kind.MEASURES in self.kinds or not isinstance(value, int | float):
+        if Kind.NUMBER not in self.kinds or self.takes_undefined or not isinstance(value, int | float):
             return value
         limits = self.range or Range()
         inside = math.isfinite(value) and limits.low <= value <= limits.high

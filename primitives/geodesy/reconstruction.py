@@ -7,7 +7,7 @@ import skimage
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import CLOSING_LAWS, Criterion, Law, TwoForms, operator
-from primitives.catalogue.kinds import Array, Count, Image, Labels, Mask, Objects, Picture, Region
+from primitives.catalogue.kinds import Array, Count, Field, Image, Labels, Mask, Objects, Picture, Region
 from primitives.compiling.payoff import compiled
 from primitives.elementary.dilations import dilation, value_range
 from primitives.geodesy.labelling import all_neighbours, looked_up, numbered, side_labels
@@ -130,8 +130,13 @@ def overlapping(x: Objects, other: Region) -> Objects:
 
 
 @operator("the frame of the image, or one side of it", criteria=(Criterion.POSITION,))
-def border(x: Picture, side: Literal["all", "top", "bottom", "left", "right"] = "all") -> Mask:
-    """The outermost pixels of an image of the size of `x`, whatever `x` holds."""
+def border(
+    x: Picture, side: Literal["all", "top", "bottom", "left", "right"] = "all", *, field: Field = None
+) -> Mask:
+    """The outermost pixels of an image of the size of `x`, whatever `x` holds.
+
+    The edge of a missing region is a border too.
+    """
     frame = np.zeros(x.shape, bool)
     if side == "all":
         for axis in range(x.ndim):
@@ -139,7 +144,12 @@ def border(x: Picture, side: Literal["all", "top", "bottom", "left", "right"] = 
     else:
         axis, end = {"top": (-2, 0), "bottom": (-2, -1), "left": (-1, 0), "right": (-1, -1)}[side]
         np.moveaxis(frame, axis, 0)[end] = True
-    return frame
+    if field is None:
+        return frame
+    outward = np.ones((3,) * x.ndim, bool) if side == "all" else np.pad(np.ones((1,) * x.ndim, bool), 1)
+    if side != "all":
+        outward = np.roll(outward, 1 if end else -1, axis)
+    return field & (frame | ~ndi.binary_erosion(field, outward))
 
 
 @operator(
@@ -148,9 +158,9 @@ def border(x: Picture, side: Literal["all", "top", "bottom", "left", "right"] = 
     criteria=(Criterion.POSITION, Criterion.TOPOLOGY),
     laws=(Law.ANTI_EXTENSIVE, Law.IDEMPOTENT),
 )
-def clear_border(x: Objects) -> Objects:
+def clear_border(x: Objects, *, field: Field = None) -> Objects:
     """The objects with no pixel in the outermost rows and columns."""
-    return x * complement(overlapping(x, border(x)))
+    return x * complement(overlapping(x, border(x, field=field)))
 
 
 @operator(

@@ -1,6 +1,8 @@
 """Physical sizes: from micrometres to pixels, and from unequal spacing to a grid of squares or cubes."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -37,6 +39,47 @@ def in_pixels(micrometres: float, power: int, spacing: Spacing) -> float:
     pixels = micrometres / min(spacing) ** power
     # Files round their calibration, and a radius of 2.9999999 would lose a pixel.
     return round(2 * pixels) / 2 if math.isclose(2 * pixels, round(2 * pixels), rel_tol=1e-6) else pixels
+
+
+def voxel_sides(spacing: Spacing) -> Array | None:
+    """The sides of the file's voxel, in steps of the finest spacing; None if they are equal."""
+    return None if spacing is None or min(spacing) == max(spacing) else np.divide(spacing, min(spacing))
+
+
+def in_cubes(value: Any, areas: int, spacing: Spacing) -> Any:
+    """A number of the file's voxels, as one of squares or cubes of the finest spacing."""
+    sides = voxel_sides(spacing)
+    return value if sides is None else value * float(sides.prod()) ** areas
+
+
+def unit_size(spacing: tuple[float, ...], lengths: int, areas: int, cubes: int) -> float:
+    """In micrometres to a power, the product of so many finest steps, voxels, and cubes of such steps."""
+    return min(spacing) ** (lengths + len(spacing) * cubes) * math.prod(spacing) ** areas
+
+
+def resized(
+    value: Any,
+    stated: tuple[float, ...],
+    spacing: Spacing,
+    lengths: int = 0,
+    areas: int = 0,
+    cubes: int = 0,
+    least: int = 0,
+) -> Any:
+    """A size in pixels of the `stated` size, in those of the image. A `least` of 3 marks a side."""
+    if spacing is None:
+        return value
+    if len(stated) != len(spacing):  # one size for all axes, or a slice of a stack
+        stated = stated[-2:] if len(stated) > len(spacing) else (min(stated),) * len(spacing)
+    if np.allclose(stated, spacing, rtol=0.01, atol=0):
+        return value
+    factor = unit_size(stated, lengths, areas, cubes) / unit_size(spacing, lengths, areas, cubes)
+    if np.ndim(value):
+        return value * factor
+    # An odd side stays odd, to keep its centre. Files round their calibration, hence the six figures.
+    is_centred = least == 3 and value % 2 == 1
+    size = 2 * whole_pixels(value // 2 * factor) + 1 if is_centred else float(f"{value * factor:.6g}")
+    return max(size, min(value, least)) if least else size
 
 
 def require_axes(shape: tuple[int, ...], axes: int) -> None:
@@ -82,20 +125,18 @@ def unit_name(power: int) -> str:
     return "per_" * (power < 0) + "um" + str(abs(power)) * (abs(power) != 1)
 
 
-def with_units(table: dict[str, Array], powers: dict[str, int], spacing: Spacing) -> dict[str, Array]:
-    """The table, with a column in micrometres after each of those in pixels.
-
-    `powers` says which columns are lengths, areas or volumes. Positions go back to the image's own grid.
-    """
+def with_units(
+    table: dict[str, Array], dimensions: Mapping[str, tuple[int, int, int]], spacing: Spacing
+) -> dict[str, Array]:
+    """The table, with a column in micrometres after each position, and each size that has `dimensions`."""
     if spacing is None:
         return table
     steps, columns = dict(zip(("slice", "row", "column")[-len(spacing) :], spacing, strict=True)), {}
     for name, values in table.items():
         columns[name] = values
+        lengths, areas, cubes = dimensions.get(name, (0, 0, 0))
         if name in steps:
-            if steps[name] != min(spacing):
-                columns[name] = (values + 0.5) * min(spacing) / steps[name] - 0.5
-            columns[f"{name}_um"] = columns[name] * steps[name]
-        elif powers.get(name):
-            columns[f"{name}_{unit_name(powers[name])}"] = values * min(spacing) ** powers[name]
+            columns[f"{name}_um"] = values * steps[name]
+        elif power := lengths + len(spacing) * (areas + cubes):
+            columns[f"{name}_{unit_name(power)}"] = values * unit_size(spacing, lengths, areas, cubes)
     return columns

@@ -6,6 +6,8 @@ from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
 from primitives.pixels.colour import luminance
 
+NO_LEVELS = "the image holds only NaN or infinite values; say what stands for them with --nan 0"
+
 
 def is_colour(pixels: Array) -> bool:
     """Whether the last axis holds red, green, blue and perhaps opacity."""
@@ -18,18 +20,18 @@ def extent(pixels: Array) -> tuple[int, ...]:
 
 
 def checked_pixels(image: Array) -> Array:
-    """The array of an image or a volume, with what is not a picture refused."""
+    """The array of an image or a volume, with what is not a picture refused. NaN becomes a dark ground."""
     pixels = np.asarray(image)
     if pixels.dtype.kind not in "buif" or pixels.ndim not in (2, 3) or pixels.size == 0:
         raise InputError(
             f"an image is a non-empty array of numbers with 2 or 3 axes, not {pixels.dtype} of shape "
             f"{pixels.shape}"
         )
-    if pixels.dtype.kind == "f" and not np.isfinite(pixels).all():
-        raise InputError(
-            "the image holds NaN or infinite values; say what stands for them with --nan 0, --nan min or "
-            "--nan max, or use numpy.nan_to_num"
-        )
+    if pixels.dtype.kind == "f" and not (finite := np.isfinite(pixels)).all():
+        if not (levels := pixels[finite]).size:
+            raise InputError(NO_LEVELS)
+        ground = levels.min() - 1 if levels.min() == levels.max() == 0 else min(levels.min(), 0)
+        pixels = np.where(finite, pixels, ground)
     if pixels.ndim == 3 and pixels.shape[-1] == 1:
         pixels = pixels[..., 0]
     return pixels.astype(pixels.dtype.newbyteorder("="), copy=False)

@@ -3,11 +3,12 @@
 from itertools import product
 
 import numpy as np
+import scipy
 import skimage
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
-from primitives.catalogue.kinds import AnyImage, Array, Colour, Measures, Region
+from primitives.catalogue.kinds import AnyImage, Array, Colour, Measures, Region, Steps, Version, White
 from primitives.compiling.payoff import compiled
 from primitives.errors import InputError
 from primitives.geodesy.distances import distance
@@ -57,9 +58,30 @@ def _area(x: Array) -> Array | None:
 @operator(
     "the diameter that each object would have as a disk", built_from=("area",), criteria=(Criterion.SIZE,)
 )
-def diameter(x: Region) -> Measures:
+def diameter(x: Region, *, steps: Steps = None) -> Measures:
     """The diameter of the disk of the same area, or of the ball of the same volume."""
-    return np.sqrt(4 / np.pi * area(x)) if x.ndim == 2 else np.cbrt(6 / np.pi * area(x))
+    sizes = area(x) if steps is None else area(x) * steps.prod()
+    return np.sqrt(4 / np.pi * sizes) if x.ndim == 2 else np.cbrt(6 / np.pi * sizes)
+
+
+def direction_shares(directions: Array) -> Array:
+    """For each direction, the share of all directions that lie nearer to it than to any other."""
+    units = directions / np.linalg.norm(directions, axis=1)[:, None]
+    cells = scipy.spatial.SphericalVoronoi(np.vstack([units, -units])).calculate_areas()
+    return 2 * cells[: len(units)] / cells.sum()
+
+
+def crossing_rates(x: Array, offsets: Array, steps: Array) -> Array:
+    """For each offset, how often its lines leave each object, times the room that one line stands for."""
+    labels = numbered(x)
+    objects = int(labels.max())
+    framed = np.ascontiguousarray(np.pad(labels.astype(np.min_scalar_type(objects)), np.abs(offsets).max()))
+    flat, rates = framed.ravel(), []
+    for offset in offsets:
+        step = np.dot(framed.strides, offset) // framed.itemsize
+        exits = flat[np.flatnonzero(flat[:-step] != flat[step:])]
+        rates.append(np.bincount(exits, minlength=objects + 1)[1:] / np.linalg.norm(offset * steps))
+    return np.array(rates) * steps.prod()
 
 
 @operator(
@@ -67,22 +89,16 @@ def diameter(x: Region) -> Measures:
     built_from=("label", "hit_or_miss"),
     criteria=(Criterion.SIZE, Criterion.SHAPE),
 )
-def perimeter(x: Region) -> Measures:
+def perimeter(x: Region, *, steps: Steps = None) -> Measures:
     """Crofton's estimate, from how often the lines of the grid leave the object, diagonals included.
 
     The outlines of holes count. It is true on average over all angles, and 5% short on an upright square.
     In a volume it is the area of the surface.
     """
-    labels = numbered(x)
-    objects = int(labels.max())
-    framed = np.ascontiguousarray(np.pad(labels.astype(np.min_scalar_type(objects)), 1))
-    flat, rates = framed.ravel(), []
-    for offset in product((-1, 0, 1), repeat=x.ndim):
-        step = np.dot(framed.strides, offset) // framed.itemsize
-        if step > 0:
-            exits = flat[np.flatnonzero(flat[:-step] != flat[step:])]
-            rates.append(np.bincount(exits, minlength=objects + 1)[1:] / np.linalg.norm(offset))
-    return (np.pi if x.ndim == 2 else 4) * np.mean(rates, axis=0)
+    offsets = np.array([each for each in product((-1, 0, 1), repeat=x.ndim) if each > (0,) * x.ndim])
+    rates = crossing_rates(x, offsets, np.ones(x.ndim) if steps is None else steps)
+    rate = rates.mean(axis=0) if steps is None else direction_shares(offsets * steps) @ rates
+    return (np.pi if x.ndim == 2 else 4) * rate
 
 
 @TwoForms
@@ -118,9 +134,37 @@ def _deepest_by_kernel(x: Array, runs: Runs) -> tuple[Array, Array]:
 @operator(
     "the width of each object", built_from=("label", "distance"), criteria=(Criterion.SIZE, Criterion.SHAPE)
 )
-def width(x: Region) -> Measures:
-    """The diameter, in pixels, of the largest disk that fits in the object and in the image."""
-    return 2 * deepest(x)[0] - 1
+def width(x: Region, *, version: Version = 2) -> Measures:
+    """The diameter, in pixels, of the largest disk that fits in the object and in the image.
+
+    The disk is centred on a pixel or, if its diameter is a whole number, perhaps between pixels.
+
+    >>> width(np.ones((3, 9), bool)), width(np.ones((4, 9), bool))
+    (array([3.]), array([4.]))
+    """
+    on_a_pixel = 2 * deepest(x)[0] - 1
+    return on_a_pixel if version == 1 else np.maximum(on_a_pixel, np.floor(widths_between_pixels(x)))
+
+
+def inner_half_steps(x: Array) -> Array:
+    """The centres of the pixels, and the points half way between those of one object."""
+    for axis in range(x.ndim):
+        lines = np.moveaxis(x, axis, 0)
+        fine = lines.repeat(2, axis=0)[:-1]
+        fine[1::2] *= lines[1:] == lines[:-1]
+        x = np.moveaxis(fine, 0, axis)
+    return np.ascontiguousarray(x)
+
+
+@TwoForms
+def widths_between_pixels(x: Array) -> Array:
+    """Those of disks that may be centred between pixels, and stay inside the squares of the object's."""
+    return np.array([distance(np.pad(inner_half_steps(shape), 1)).max() for shape in each_object(x)], float)
+
+
+@widths_between_pixels.fast
+def _widths_between_pixels(x: Array) -> Array | None:
+    return deepest(inner_half_steps(numbered(x)))[0] if x.ndim == 2 else None
 
 
 @TwoForms
@@ -154,28 +198,33 @@ def _inertias(x: Array) -> Array | None:
     return np.transpose([[tall, skew], [skew, wide]])
 
 
+def true_inertias(x: Array, steps: Array | None) -> Array:
+    """The `inertias` of objects whose pixels have these sides."""
+    return inertias(x) if steps is None else inertias(x) * np.outer(steps, steps)
+
+
 @operator(
     "how many times longer than wide each object is", built_from=("label",), criteria=(Criterion.SHAPE,)
 )
-def elongation(x: Region) -> Measures:
+def elongation(x: Region, *, steps: Steps = None) -> Measures:
     """The ratio of the longest to the shortest axis of inertia: 1 for a disk, a square or a cross.
 
     >>> elongation(np.ones((2, 8), bool)).round(3)
     array([4.])
     """
-    spreads = np.linalg.eigvalsh(inertias(x))
+    spreads = np.linalg.eigvalsh(true_inertias(x, steps))
     return np.sqrt(spreads[:, -1] / spreads[:, 0])
 
 
 @operator("the direction of each object's long axis", built_from=("label",), criteria=(Criterion.DIRECTION,))
-def orientation(x: Region) -> Measures:
+def orientation(x: Region, *, steps: Steps = None) -> Measures:
     """Degrees anticlockwise from the horizontal, from 0 up to 180, as `line` takes them; 0 for a disk.
 
     >>> orientation(np.eye(5, dtype=bool))
     array([135.])
     """
     require_plane(x, "orientation")
-    spreads = inertias(x)
+    spreads = true_inertias(x, steps)
     # Rounding keeps the noise of the sums from giving a direction to an object that has none.
     sine, cosine = np.round([-2 * spreads[:, 0, 1], spreads[:, 1, 1] - spreads[:, 0, 0]], 7) + 0.0
     return np.degrees(np.arctan2(sine, cosine) / 2) % 180
@@ -186,10 +235,10 @@ def orientation(x: Region) -> Measures:
     built_from=("orientation",),
     criteria=(Criterion.DIRECTION,),
 )
-def tilt(x: Region, angle: float) -> Measures:
+def tilt(x: Region, angle: float, *, steps: Steps = None) -> Measures:
     """The angle between the two, from 0 to 90 degrees. `tilt(0) < 10` holds for what lies flat."""
     require_plane(x, "tilt")
-    return np.abs((orientation(x) - angle + 90) % 180 - 90)
+    return np.abs((orientation(x, steps=steps) - angle + 90) % 180 - 90)
 
 
 @operator(
@@ -200,7 +249,7 @@ def tilt(x: Region, angle: float) -> Measures:
 def slenderness(x: Region) -> Measures:
     """The area over the square of the width, holes filled: about a ribbon's length in widths."""
     solids = (fill_holes(shape) for shape in each_object(x))
-    return np.array([solid.sum() / (width(solid).max() + 1) ** x.ndim for solid in solids], float)
+    return np.array([solid.sum() / (2 * deepest(solid)[0].max()) ** x.ndim for solid in solids], float)
 
 
 @slenderness.fast
@@ -328,13 +377,13 @@ def _peak(x: Array, image: Array) -> Array | None:
     built_from=("colour_excess", "intensity"),
     criteria=(Criterion.COLOUR,),
 )
-def hue_share(x: Region, image: Colour, name: Hue) -> Measures:
+def hue_share(x: Region, image: Colour, name: Hue, *, white: White = None) -> Measures:
     """The share of the object's pixels that go by that name. Those near grey or black go by none.
 
     Names overlap a little, as they do in speech: a bright magenta on the side of red is pink too.
     """
     inside = x != 0
-    fit, strength, brightness = hue_fit(image[inside], name, white_level(image))
+    fit, strength, brightness = hue_fit(image[inside], name, white or white_level(image))
     named = np.zeros(x.shape, bool)
     named[inside] = (fit >= 0.5) & (strength > np.maximum(0.15 * brightness, 0.06))
     return intensity(x, named)

@@ -8,7 +8,7 @@ import scipy
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, operator
-from primitives.catalogue.kinds import Array, Measures, Objects, Region
+from primitives.catalogue.kinds import Array, Measures, Objects, Region, Steps
 from primitives.geodesy.labelling import each_object, numbered
 from primitives.objects.attributes import area, require_plane
 from primitives.objects.polygons import polygons_of
@@ -93,20 +93,29 @@ def _convexity(x: Array) -> Array | None:
 @operator(
     "the length of each object in a straight line", built_from=("convex_hull",), criteria=(Criterion.SIZE,)
 )
-def length(x: Region) -> Measures:
+def length(x: Region, *, steps: Steps = None) -> Measures:
     """The greatest Feret diameter: the distance between the two farthest pixels, and one for their size.
 
     >>> length(np.ones((1, 40), bool))
     array([40.])
     """
+    if steps is not None:
+        return np.array([longest_chord(hull_corners(shape), steps) for shape in each_object(x)], float)
     return np.array(
         [scipy.spatial.distance.pdist(hull_corners(shape)).max() + 1 for shape in each_object(x)], float
     )
 
 
+def longest_chord(corners: Array, steps: Array) -> float:
+    """Between voxels with these sides. Each chord is lengthened by one voxel, along its own direction."""
+    apart = scipy.spatial.distance.pdist(corners)
+    chords = scipy.spatial.distance.pdist(corners * steps)[apart > 0]
+    return float((chords + chords / apart[apart > 0]).max(initial=steps.max()))
+
+
 @length.fast
-def _length(x: Array) -> Array | None:
-    runs = runs_of(x)
+def _length(x: Array, *, steps: Array | None = None) -> Array | None:
+    runs = runs_of(x) if steps is None else None
     return None if runs is None else polygons_of(runs).diameters() + 1
 
 

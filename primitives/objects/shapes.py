@@ -6,22 +6,22 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import AnyImage, Array, Measures, Region
+from primitives.catalogue.kinds import AnyImage, Array, Measures, Region, Steps
 from primitives.geodesy.labelling import each_object, numbered
-from primitives.objects.attributes import area, diameter, hole_count, perimeter
+from primitives.objects.attributes import (
+    area,
+    crossing_rates,
+    diameter,
+    direction_shares,
+    hole_count,
+    perimeter,
+)
 
 
-def fine_perimeter(x: Array) -> Array:
+def fine_perimeter(x: Array, steps: Array) -> Array:
     """Crofton's estimate from eight directions, which is within 2% on a straight side at any angle."""
-    framed = np.pad(numbered(x), 2)
-    steps = np.array([(0, 1), (1, 2), (1, 1), (2, 1), (1, 0), (2, -1), (1, -1), (1, -2)])
-    gaps = np.diff(np.arctan2(*steps.T), append=np.pi)
-    sectors = (gaps + np.roll(gaps, 1)) / 2
-    outlines = np.zeros(framed.max() + 1)
-    for step, sector in zip(steps, sectors, strict=True):
-        exits = framed[framed != np.roll(framed, step, axis=(0, 1))]
-        outlines += sector * np.bincount(exits, minlength=outlines.size) / np.hypot(*step)
-    return outlines[1:]
+    offsets = np.array([(0, 1), (1, 2), (1, 1), (2, 1), (1, 0), (2, -1), (1, -1), (1, -2)])
+    return np.pi * direction_shares(offsets * steps) @ crossing_rates(x, offsets, steps)
 
 
 @operator(
@@ -29,7 +29,7 @@ def fine_perimeter(x: Array) -> Array:
     built_from=("area", "perimeter"),
     criteria=(Criterion.SHAPE,),
 )
-def circularity(x: Region) -> Measures:
+def circularity(x: Region, *, steps: Steps = None) -> Measures:
     """4π area / perimeter², and at most 1: 0.84 for an ellipse of 2 to 1, and about 0.8 for a square.
 
     The outlines of holes count. The perimeter is taken in twice as many directions as by `perimeter`, since
@@ -37,8 +37,9 @@ def circularity(x: Region) -> Measures:
     the object's.
     """
     if x.ndim == 3:
-        return np.minimum(np.pi * diameter(x) ** 2 / perimeter(x), 1)
-    return np.minimum(4 * np.pi * area(x) / fine_perimeter(x) ** 2, 1)
+        return np.minimum(np.pi * diameter(x, steps=steps) ** 2 / perimeter(x, steps=steps), 1)
+    sides = np.ones(2) if steps is None else steps
+    return np.minimum(4 * np.pi * area(x) * sides.prod() / fine_perimeter(x, sides) ** 2, 1)
 
 
 @operator("how much of its bounding box each object fills", built_from=("area",), criteria=(Criterion.SHAPE,))
@@ -66,15 +67,15 @@ def filled_area(x: Region) -> Measures:
 @operator(
     "the diameter of each object with its holes", built_from=("filled_area",), criteria=(Criterion.SIZE,)
 )
-def outer_diameter(x: Region) -> Measures:
+def outer_diameter(x: Region, *, steps: Steps = None) -> Measures:
     """The diameter of the disk, or the ball, that is as large as the filled object."""
-    return diameter(x) * (filled_area(x) / area(x)) ** (1 / x.ndim)
+    return diameter(x, steps=steps) * (filled_area(x) / area(x)) ** (1 / x.ndim)
 
 
 @operator(
     "the diameter of each object's largest hole", built_from=("holes", "diameter"), criteria=(Criterion.SIZE,)
 )
-def inner_diameter(x: Region) -> Measures:
+def inner_diameter(x: Region, *, steps: Steps = None) -> Measures:
     """The diameter of the disk, or the ball, that is as large as that hole; NaN for an object with none."""
     largest = np.full(len(area(x)), np.nan)
     holed = hole_count(x) > 0
@@ -82,7 +83,7 @@ def inner_diameter(x: Region) -> Measures:
         if holed[index]:
             cavities = ndi.label(ndi.binary_fill_holes(shape) & ~shape)[0]
             largest[index] = np.bincount(cavities.ravel())[1:].max()
-    return diameter(x) * (largest / area(x)) ** (1 / x.ndim)
+    return diameter(x, steps=steps) * (largest / area(x)) ** (1 / x.ndim)
 
 
 @operator(

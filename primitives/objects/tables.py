@@ -1,17 +1,21 @@
 """Measurements as tables: a column under each name."""
 
+import inspect
+from typing import Annotated
+
 import numpy as np
 
 from primitives.catalogue.declaration import operator
-from primitives.catalogue.kinds import AnyImage, Cells, Measures, Region, Table
+from primitives.catalogue.kinds import HIDDEN, AnyImage, Cells, Measures, Region, Table
 from primitives.errors import InputError
+from primitives.inputs.calibration import voxel_sides
+from primitives.inputs.sampling import Sampling, by_shape, on_voxels
 from primitives.objects.attributes import (
     area,
     diameter,
     elongation,
     hole_count,
     intensity,
-    mass_centres,
     orientation,
     peak,
     perimeter,
@@ -19,25 +23,28 @@ from primitives.objects.attributes import (
     width,
 )
 from primitives.objects.hulls import breadth, convexity, length
+from primitives.objects.moments import position
 
 
 @operator(
     "a row of measurements for each object",
     built_from=("area", "length", "width", "perimeter", "roundness", "convexity", "hole_count", "intensity"),
 )
-def table(x: Region, image: AnyImage | None = None) -> Table:
+def table(
+    x: Region, image: AnyImage | None = None, *, grid: Annotated[Sampling | None, HIDDEN] = None
+) -> Table:
     """The label, the centroid and the main attributes, in pixels; with an image, its grey levels too."""
+    grid = grid or Sampling(x.shape)
+    sides = voxel_sides(grid.spacing)
     columns = {"label": np.arange(1, len(area(x)) + 1) if x.dtype == bool else peak(x, x).astype(int)}
-    columns.update(zip(("slice", "row", "column")[-x.ndim :], mass_centres(x).T, strict=True))
-    columns.update(
-        area=area(x), diameter=diameter(x), perimeter=perimeter(x), length=length(x), width=width(x)
-    )
-    columns.update(elongation=elongation(x), roundness=roundness(x), convexity=convexity(x))
-    columns.update(hole_count=hole_count(x))
-    if x.ndim == 2:
-        columns.update(breadth=breadth(x), orientation=orientation(x))
+    for index, axis in enumerate(("slice", "row", "column")[-x.ndim :]):
+        columns[axis] = on_voxels(position, grid, x, axis) / (1 if sides is None else sides[index])
+    measures = (area, diameter, perimeter, length, width, elongation, roundness, convexity, hole_count)
+    for measure in (*measures, breadth, orientation) if x.ndim == 2 else measures:
+        adapter = by_shape if measure in (width, roundness, breadth) else on_voxels
+        columns[inspect.unwrap(measure).__name__] = adapter(measure, grid, x)
     if image is not None:
-        columns.update(intensity=intensity(x, image), peak=peak(x, image))
+        columns.update(intensity=on_voxels(intensity, grid, x, image), peak=on_voxels(peak, grid, x, image))
     return columns
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import skimage
 
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
-from primitives.catalogue.kinds import Array, Colour, Grey, Range
+from primitives.catalogue.kinds import Array, Colour, Grey, Range, White
 from primitives.cores import in_blocks
 from primitives.pixels.algebra import floating
 
@@ -96,36 +96,36 @@ def hue_fit(pixels: Array, name: str, white: float) -> tuple[Array, Array, Array
 
 
 @operator("how strongly each pixel has a named colour", built_from=("chroma",), criteria=(Criterion.COLOUR,))
-def colour_excess(x: Colour, name: Hue) -> Grey:
+def colour_excess(x: Colour, name: Hue, *, white: White = None) -> Grey:
     """The chroma of the pixels that go by that name, fading to 0 for other hues. Greys give 0.
 
     >>> colour_excess(np.array([[[200, 40, 40], [40, 200, 40], [90, 90, 90]]], np.uint8), "red")
     array([[160.,   0.,   0.]], dtype=float32)
     """
-    return hue_fit(x, name, white_level(x))[0] * chroma(x)
+    return hue_fit(x, name, white or white_level(x))[0] * chroma(x)
 
 
 @operator("how unlike a given colour each pixel looks", built_from=("channel",), criteria=(Criterion.COLOUR,))
-def colour_distance(x: Colour, red: Byte, green: Byte, blue: Byte) -> Grey:
+def colour_distance(x: Colour, red: Byte, green: Byte, blue: Byte, *, white: White = None) -> Grey:
     """The distance in CIELAB to an sRGB colour: about 2 is just visible, and black to white is 100."""
     wanted = skimage.color.rgb2lab(np.array([red, green, blue], np.float32) / 255)
-    seen = skimage.color.rgb2lab((floating(x) / white_level(x)).astype(np.float32).clip(0, 1))
+    seen = skimage.color.rgb2lab((floating(x) / (white or white_level(x))).astype(np.float32).clip(0, 1))
     return np.linalg.norm(seen - wanted, axis=-1)
 
 
 @TwoForms
-def optical_density(x: Array) -> Array:
+def optical_density(x: Array, white: float) -> Array:
     """Minus the decimal logarithm of the light that each channel lets through; black counts as 1 in 255."""
-    return -np.log10(np.maximum(x.astype(np.float32) / white_level(x), 1 / 255))
+    return -np.log10(np.maximum(x.astype(np.float32) / white, 1 / 255))
 
 
 @optical_density.fast
-def _optical_density(x: Array) -> Array | None:
+def _optical_density(x: Array, white: float) -> Array | None:
     if x.dtype != np.uint8 or x.ndim != 3:
         return None
     import cv2
 
-    return cv2.LUT(np.ascontiguousarray(x), optical_density.plain(np.arange(256, dtype=np.uint8)))
+    return cv2.LUT(np.ascontiguousarray(x), optical_density.plain(np.arange(256, dtype=np.uint8), white))
 
 
 @operator(
@@ -133,10 +133,10 @@ def _optical_density(x: Array) -> Array | None:
     built_from=("channel",),
     criteria=(Criterion.COLOUR, Criterion.CONTRAST),
 )
-def stain(x: Colour, name: Literal["haematoxylin", "eosin", "dab"]) -> Grey:
+def stain(x: Colour, name: Literal["haematoxylin", "eosin", "dab"], *, white: White = None) -> Grey:
     """Ruifrok and Johnston's colour deconvolution, in optical density: 0 for clear glass, never less."""
     unmixing = np.linalg.inv(STAIN_COLOURS)[:, ("haematoxylin", "eosin", "dab").index(name)]
-    return np.maximum(optical_density(x) @ unmixing.astype(np.float32), 0)
+    return np.maximum(optical_density(x, white or white_level(x)) @ unmixing.astype(np.float32), 0)
 
 
 @operator(

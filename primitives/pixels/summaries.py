@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import AnyImage, Array, Measures, Range, Region, Version
+from primitives.catalogue.kinds import AnyImage, AnyNumber, Array, Measures, Range, Region, Version
 from primitives.errors import InputError
 from primitives.kernels.framing import KERNEL_TYPES, as_bytes
 
@@ -131,8 +131,13 @@ def overlap_coefficient(image: AnyImage, other: AnyImage, region: Region | None 
     return float((one * two).sum() / spread) if spread else np.nan
 
 
+def quotient(top: float, bottom: float) -> float:
+    """A share of nothing is undefined."""
+    return top / bottom if bottom else np.nan
+
+
 @operator("the decimal logarithm of a number")
-def logarithm(value: float) -> float:
+def logarithm(value: AnyNumber) -> float:
     """NaN unless the number is above 0."""
     return float(np.log10(value)) if value > 0 else np.nan
 

@@ -7,11 +7,25 @@ from functools import partial
 from dsl import syntax
 from dsl.calls import matched
 from dsl.checker import Recipe, standard_functions
+from dsl.dimensions import AREA, LENGTH, RESULTS, Dimension, of_parameter
 from dsl.printer import COMPARISONS
-from dsl.syntax import Assignment, Binary, Call, Expression, Name, Output, Script, map_parts, walk
-from dsl.units import AREAS, LENGTH_PARAMETERS, LENGTHS
+from dsl.syntax import (
+    OWN_PIXELS,
+    Assignment,
+    Binary,
+    Call,
+    Expression,
+    Input,
+    Name,
+    Output,
+    Script,
+    map_parts,
+    walk,
+)
 from primitives.catalogue.kinds import LARGEST_RADIUS
 from synth.search.steps import Measured, Step, make_step
+
+_POWERS: dict[Dimension | None, int] = {LENGTH: 1, AREA: 2}
 
 
 @dataclass(frozen=True)
@@ -19,14 +33,20 @@ class Proposed(Measured):
     """A number that the judge chose among a few. To give its range, the objects would be found many times."""
 
 
+@dataclass(frozen=True)
+class Enlarged(syntax.Number):
+    """A number that a rule fixes for the reduced copy, so that the search chose it along with the zoom."""
+
+
 class Enlarger:
     """Lengths grow by the zoom and areas by its square; a number's place in its statement tells which it is.
 
     `inputs` gives the step that stands for each input of the copy. Where it is None, `& mask` is left out.
+    The copy has squares or cubes, of which one of the image's own voxels holds `cubes`.
     """
 
-    def __init__(self, zoom: int, axes: int, inputs: Mapping[bytes, Step | None]) -> None:
-        self._zoom, self._axes = zoom, axes
+    def __init__(self, zoom: int, axes: int, inputs: Mapping[bytes, Step | None], cubes: float = 1) -> None:
+        self._zoom, self._axes, self._cubes = zoom, axes, cubes
         self.made = dict(inputs)  # by the keys of the copy's steps
 
     def __call__(self, step: Step) -> Step:
@@ -46,9 +66,11 @@ class Enlarger:
         return self.made[step.node.key]
 
     def _scaled(self, number: syntax.Number, power: int, *, odd: bool, selects: bool) -> Expression:
-        value = _times(number.value, self._zoom, self._axes, power, odd)
-        kind = type(number) if selects or not isinstance(number, Measured) else Proposed
-        return kind(value)
+        value = number.value / self._cubes if power == 2 else number.value
+        value = _times(value, self._zoom, self._axes, power, odd)
+        if not isinstance(number, Measured):
+            return Enlarged(value)
+        return type(number)(value) if selects else Proposed(value)
 
 
 def _times(value: float, zoom: float, axes: int, power: int, odd: bool) -> float:
@@ -79,20 +101,21 @@ def rescaled(script: Script, zoom: float, axes: int) -> Script:
             value = max(1, round(value))
         return _Rescaled(value, number) if power else number
 
-    statements = (
-        replace(line, value=with_numbers(line.value, scaled))
-        if isinstance(line, Assignment | Output)
-        else line
-        for line in script.statements
-    )
-    return replace(script, statements=tuple(statements))
+    def changed(line: syntax.Statement) -> syntax.Statement:
+        if isinstance(line, Input) and line.pixel_size:
+            return replace(line, pixel_size=tuple(side / zoom for side in line.pixel_size))
+        if isinstance(line, Assignment | Output):
+            return replace(line, value=with_numbers(line.value, scaled))
+        return line
+
+    return replace(script, statements=tuple(map(changed, script.statements)))
 
 
 def with_numbers(
     part: Expression, change: Callable[..., Expression], power: int = 0, odd: bool = False
 ) -> Expression:
     """`change` gets each number, its power (1 for a length, 2 for an area), and whether it is `odd`."""
-    if isinstance(part, syntax.Number):
+    if isinstance(part, syntax.Number) or (isinstance(part, syntax.Quantity) and part.unit == OWN_PIXELS):
         return change(part, power, odd=odd)
     if isinstance(part, Call):
         function = standard_functions().get(part.name)
@@ -100,20 +123,24 @@ def with_numbers(
             parameters = (
                 function.parameters if isinstance(function, Recipe) else function.signature.parameters
             )
+            callee = part.name
             names = {id(argument): parameter.name for parameter, argument in matched(part, parameters)}
 
             def changed(argument: Expression) -> Expression:
                 name = names[id(argument)]
                 return with_numbers(
-                    argument, change, 2 if name == "pixels" else name in LENGTH_PARAMETERS, name == "side"
+                    argument, change, _POWERS.get(of_parameter(callee, name), 0), name == "side"
                 )
 
             return map_parts(part, changed)
     if isinstance(part, Binary) and part.symbol in COMPARISONS:
-        measure = part.left.name if isinstance(part.left, Name | Call) else ""
-        right = with_numbers(part.right, change, 2 if measure in AREAS else measure in LENGTHS)
-        return replace(part, left=with_numbers(part.left, change), right=right)
+        left = with_numbers(part.left, change, _power_of(part.right))
+        return replace(part, left=left, right=with_numbers(part.right, change, _power_of(part.left)))
     return map_parts(part, lambda each: with_numbers(each, change))
+
+
+def _power_of(measure: Expression) -> int:
+    return _POWERS.get(RESULTS.get(measure.name), 0) if isinstance(measure, Name | Call) else 0
 
 
 def _selects(expression: Expression) -> bool:

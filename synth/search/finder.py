@@ -14,6 +14,7 @@ from dsl.source import ScriptError
 from primitives.catalogue.kinds import Array
 from primitives.compiling.payoff import load_numba
 from primitives.geodesy.labelling import labelled, numbered
+from primitives.inputs.calibration import in_cubes
 from synth.judging.agreement import Form, agreement
 from synth.judging.judge import CONFIDENCE
 from synth.judging.viewer import LEAST_WIDTH, Viewer, sampled
@@ -161,7 +162,8 @@ class Finder(RuleSearch):
         part = None if all(each.all() for each in fields) else field
         inputs = proposal.search.universe.inputs
         steps = {inputs[MAIN_INPUT].node.key: specimen, inputs[FIELD].node.key: part}
-        enlarged = Enlarger(proposal.zoom, fields[0].ndim, steps)
+        cubes = in_cubes(1, 1, self.universe.scenes[0].spacing)
+        enlarged = Enlarger(proposal.zoom, fields[0].ndim, steps, cubes)
         result, form = enlarged(how.result), proposal.verdict.form
         pairs = zip(viewers, self.universe.values(result.node), strict=True)
         fits = tuple(viewer.fit(value, form, self.judge, self.prior.wanted) for viewer, value in pairs)

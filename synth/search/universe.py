@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from dsl import core
-from dsl.interpreter import Cache, Evaluator, convert_inputs
+from dsl.interpreter import Cache, Evaluator, convert_inputs, gaps_of
+from dsl.syntax import Input
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import InputError
 from primitives.inputs.calibration import Spacing
@@ -34,8 +35,14 @@ class Universe:
     """Evaluates candidates on every image. Equal sub-programs are computed once, in a bounded cache."""
 
     def __init__(
-        self, scenes: Sequence[Mapping[str, Array]], names: Sequence[str], spacings: Sequence[Spacing] = ()
+        self,
+        scenes: Sequence[Mapping[str, Array]],
+        names: Sequence[str],
+        spacings: Sequence[Spacing] = (),
+        *,
+        without_defects: bool = True,
     ) -> None:
+        """`without_defects`, the hot pixels and the black padding of a photograph count as missing."""
         self.names = list(names)
         seen: dict[str, set[Kind]] = {name: set() for name in scenes[0]}
         for scene, title in zip(scenes, names, strict=True):
@@ -46,10 +53,14 @@ class Universe:
                     raise InputError(f"{title if name == MAIN_INPUT else name}: {error}") from None
         kinds = {name: common_kind(found) for name, found in seen.items()}
         self.inputs = {name: Step(name, core.given(name, kind)) for name, kind in kinds.items()}
-        self.scenes = [
-            Evaluator(convert_inputs(kinds, scene), _cache(scene, len(scenes)), spacing)
-            for scene, spacing in zip_longest(scenes, spacings)
+        declared = [
+            core.declared(Input(name, kinds[name], without_defects=without_defects)) for name in kinds
         ]
+        self.scenes = []
+        for scene, spacing in zip_longest(scenes, spacings):
+            images = convert_inputs(kinds, scene)
+            gaps = {each.name: gaps_of(each, scene[each.name]) for each in declared}
+            self.scenes.append(Evaluator(images, _cache(scene, len(scenes)), spacing, gaps))
 
     @classmethod
     def of(cls, scenes: Sequence[Evaluator], names: Sequence[str], kinds: Mapping[str, Kind]) -> "Universe":

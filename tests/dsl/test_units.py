@@ -137,14 +137,14 @@ def test_a_level_of_another_depth_is_never_used_in_silence(declared, level, imag
 )
 def test_a_found_program_states_its_scale_only_if_it_has_fixed_levels(output, scale):
     found = found_program(parse_script(f"input x: grey\noutput {output}"), [{"x": COINS}])
-    assert str(found).startswith(f"version 1\ninput x: grey{scale}\n")
+    assert str(found).startswith(f"version 2\ninput x: grey{scale} without defects\n")
 
 
 def test_the_version_of_the_format():
-    text = "version 1\n# note\ninput x: mask\n\noutput x\n"
+    text = "version 2\n# note\ninput x: mask\n\noutput x\n"
     assert str(morphsynth.parse(text)) == file_text(morphsynth.parse(text[10:])) == text
-    with pytest.raises(MorphsynthError, match=r"version 2 of the format.*upgrade"):
-        morphsynth.parse("# note\nversion 2\nsome $ new syntax")
+    with pytest.raises(MorphsynthError, match=r"version 3 of the format.*upgrade"):
+        morphsynth.parse("# note\nversion 3\nsome $ new syntax")
     with pytest.raises(MorphsynthError, match="only first"):
         morphsynth.parse("input x: mask\nversion 1\noutput x")
 

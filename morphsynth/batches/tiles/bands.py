@@ -14,7 +14,7 @@ from morphsynth.reading.repairs import LARGEST_RESTORED
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
 from primitives.inputs.calibration import Spacing
-from primitives.inputs.conversion import extent, is_colour
+from primitives.inputs.conversion import NO_LEVELS, extent, is_colour
 from primitives.pixels.colour import luminance
 
 MOST_TILED_PIXELS = 2**38
@@ -72,7 +72,13 @@ def witnesses(bands: Bands, height: int) -> Array:
     for top in range(0, bands.shape[0], height):
         column = as_column(bands.rows(slice(top, min(top + height, bands.shape[0]))))
         for start in range(0, len(column), _SURVEYED):
-            found = [_telling(np.concatenate([*found, column[start : start + _SURVEYED]]))]
+            part = column[start : start + _SURVEYED]
+            if part.dtype.kind == "f":
+                part = part[np.isfinite(part).reshape(len(part), -1).all(axis=1)]
+            if len(part):
+                found = [_telling(np.concatenate([*found, part]))]
+    if not found:
+        raise InputError(NO_LEVELS)
     if found[0].shape[2:] == (4,) and np.ptp(found[0][..., 3]):
         raise InputError("it is partly transparent, and so cannot be taken in tiles; save it without opacity")
     return found[0]

@@ -9,10 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from dsl import interpreter
-from dsl.core import Apply
+from dsl.core import Apply, Given
 from dsl.interpreter import Evaluator
 from dsl.source import ScriptError
+from dsl.units import length_powers
 from morphsynth.batches.tiles.bands import Bands, as_column, bands_of, witnesses
+from morphsynth.batches.tiles.gaps import TileGaps
 from morphsynth.batches.tiles.halo import TOTALS, halo_of, tiled_node
 from morphsynth.program import Program, channels_read
 from morphsynth.reading.images import layout_of
@@ -25,6 +27,7 @@ from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
 from primitives.geodesy.labelling import label
 from primitives.inputs.calibration import checked_spacing
+from primitives.inputs.gaps import BROAD_GAP, Gaps
 
 USUAL_TILE = 2048
 TILED_UNASKED = 2**26  # pixels
@@ -103,27 +106,49 @@ class Tiling:
         converted = self._converted({name: column[:1] for name, column in found.items()})
         bytes_only = all(image.dtype == np.uint8 for image in converted.values() if image.ndim == 3)
         halo_of(self.block.result, known, bytes_only=bytes_only)
+        length_powers(self.block.result, 2)
+        self._gaps = {
+            given.name: TileGaps(given, sources[given.name], side)
+            for given in self.block.parameters
+            if isinstance(given, Given) and (given.without_defects or found[given.name].dtype.kind == "f")
+        }
+        self._margin = self.halo + BROAD_GAP if self._gaps else self.halo
+        self._field_area = 0  # of the tiles so far
 
     def _converted(self, windows: Mapping[str, Array]) -> dict[str, Array]:
         columns = {name: np.concatenate([as_column(w), self._witnesses[name]]) for name, w in windows.items()}
         bits = {name: source.bits for name, source in self.sources.items()}
-        given = interpreter.prepared(self.block, columns, self.spacing, bits).given
+        given = interpreter.on_declared_scales(self.block, columns, bits)
         shape = next(iter(windows.values())).shape[:2]
         return {name: x[: math.prod(shape)].reshape(shape + x.shape[2:]) for name, x in given.items()}
 
     def _spans(self, axis: int) -> Iterator[tuple[slice, slice]]:
         """Along an axis, each window in the image, and its tile in that window."""
         for start in range(0, self.shape[axis], self.side):
-            first, last = max(start - self.halo, 0), min(start + self.side + self.halo, self.shape[axis])
+            first, last = (
+                max(start - self._margin, 0),
+                min(start + self.side + self._margin, self.shape[axis]),
+            )
             yield slice(first, last), slice(start - first, start - first + self.side)
 
     def _tiles_of_band(self, rows: slice, kept_rows: slice) -> Iterator[Array]:
         bands = {name: source.rows(rows) for name, source in self.sources.items()}
         for columns, kept_columns in self._spans(1):
-            given = self._converted({name: band[:, columns] for name, band in bands.items()})
-            yield Evaluator(given, spacing=self.spacing)(tiled_node(self.block.result))[
-                kept_rows, kept_columns
-            ]
+            windows = {name: band[:, columns] for name, band in bands.items()}
+            gaps = {name: gaps_in(windows[name], rows, columns) for name, gaps_in in self._gaps.items()}
+            yield self._tile(self._converted(windows), gaps, (kept_rows, kept_columns))
+
+    def _tile(
+        self, given: dict[str, Array], gaps: dict[str, Gaps | None], kept: tuple[slice, slice]
+    ) -> Array:
+        picture = tiled_node(self.block.result)
+        missing = [lacking for lacking, is_ground in filter(None, gaps.values()) if not is_ground]
+        if missing and np.logical_or.reduce(missing).all():
+            return np.zeros_like(Evaluator(given, spacing=self.spacing)(picture)[kept])
+        evaluator = Evaluator(given, spacing=self.spacing, gaps=gaps)
+        tile, field = evaluator.results(picture)[0][kept], evaluator.grid.field
+        self._field_area += math.prod(tile.shape[:2]) if field is None else np.count_nonzero(field[kept])
+        return tile
 
     def tiles(self) -> Iterator[Array]:
         """Row by row, from the top left."""
@@ -133,7 +158,7 @@ class Tiling:
         if name == "count":
             return count_in_tiles(self.tiles(), self.shape[1])
         area = sum(int(np.count_nonzero(tile)) for tile in self.tiles())
-        return area if name == "total_area" else area / math.prod(self.shape)
+        return area if name == "total_area" else area / self._field_area
 
 
 def count_in_tiles(tiles: Iterator[Array], width: int) -> int:

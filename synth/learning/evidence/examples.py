@@ -1,17 +1,21 @@
 """From what the user gives to the scenes on which programs are judged."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from statistics import median_low
 
 import numpy as np
 
-from dsl.interpreter import CONVERSIONS
+from dsl import core
+from dsl.interpreter import CONVERSIONS, gaps_of
+from dsl.syntax import Input
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import InputError, listed
 from primitives.geodesy.labelling import numbered
-from primitives.inputs.calibration import Spacing, checked_spacing, on_even_grid
+from primitives.inputs.calibration import Spacing, checked_spacing, resampled, resized
 from primitives.inputs.conversion import extent
 from primitives.inputs.labels import apparent_kind, common_kind
+from primitives.inputs.sampling import sampled_inputs
 from synth.learning.budget import Budget
 from synth.learning.evidence.click_outlines import around_clicks
 from synth.learning.evidence.marks import Count, Evidence, Instances, Pixels, Points, on_grid
@@ -48,6 +52,13 @@ class Example:
         return self.inputs[MAIN_INPUT]
 
 
+def working_pixel_size(examples: Sequence[Example]) -> float | None:
+    """The side of the squares or cubes to which all calibrated examples are brought: their median."""
+    spacings = (checked_spacing(each.spacing, len(extent(each.image))) for each in examples)
+    sizes = [min(spacing) for spacing in spacings if spacing]
+    return median_low(sizes) if sizes else None
+
+
 def scenes_of(
     examples: Sequence[Example], budget: Budget, seed: int
 ) -> tuple[list[Scene], list[Scene], Kind]:
@@ -59,17 +70,26 @@ def scenes_of(
     kind = common_kind(kinds) if len(marked[0].inputs) == 1 else Kind.GREY
     separate = any(isinstance(example.marks, Instances) for example in examples)
 
+    size = working_pixel_size(marked)
+
     def scene(example: Example) -> Scene:
         spacing = checked_spacing(example.spacing, len(extent(example.image)))
+        declared = core.declared(Input(MAIN_INPUT, kind, without_defects=True))
         try:
-            inputs = {
-                name: np.ascontiguousarray(on_even_grid(CONVERSIONS[kind](image), spacing))
-                for name, image in example.inputs.items()
-            }
+            images = [CONVERSIONS[kind](image) for image in example.inputs.values()]
+            gaps = [gaps_of(declared, image) for image in example.inputs.values()]
+            images, grid = sampled_inputs(images, gaps, spacing)
         except InputError as error:
             raise InputError(f"{example.name}: {error}") from None
+        zoom = resized(1.0, spacing, (size,) * len(spacing), lengths=1) if spacing and size else 1
+        shape = tuple(max(1, round(zoom * side)) for side in extent(images[0]))
+        pairs = zip(example.inputs, images, strict=True)
+        inputs = {name: np.ascontiguousarray(resampled(image, shape)) for name, image in pairs}
+        field = None if grid.field is None else resampled(grid.field, shape)
         evidence = _evidence(example, inputs[MAIN_INPUT], separate=separate)
-        return Scene(example.name, inputs, evidence, budget, seed, min(spacing) if spacing else None)
+        made = Scene(example.name, inputs, _within(evidence, field), budget, seed, size if spacing else None)
+        made.evaluate.grid = made.evaluate.grid._replace(field=field)
+        return made
 
     return [*map(scene, marked)], [scene(each) for each in examples if each.marks is None], kind
 
@@ -88,6 +108,17 @@ def _evidence(example: Example, image: Array, *, separate: bool) -> Evidence:
             return marks.resized(shape)
     blank = Pixels(*np.zeros((2, *shape), bool))
     return Count(blank, marks) if isinstance(marks, int) else blank
+
+
+def _within(evidence: Evidence, field: Array | None) -> Evidence:
+    """A missing region is filled with a reflection of the image, of which the marks say nothing."""
+    if field is None:
+        return evidence
+    if isinstance(evidence, Instances):
+        return Instances(numbered(evidence.labels * field), evidence.ground & field)
+    if type(evidence) is Pixels:
+        return replace(evidence, wanted=evidence.wanted & field, unwanted=evidence.unwanted & field)
+    return evidence
 
 
 def _require_alike(examples: Sequence[Example]) -> None:

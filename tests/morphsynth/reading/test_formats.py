@@ -176,8 +176,7 @@ def test_nan_and_black_objects(command):
     tiff(np.where(MASK, np.float32(5), np.nan))("nan.tif")
     pillow(~MASK)("black.png")
     Path("p.morph").write_text("input x: mask\noutput total_area(x)")
-    assert "--nan" in command("run", "p.morph", "nan.tif")[2]
-    for arguments in (["nan.tif", "--nan", 0], ["black.png", "--invert"]):
+    for arguments in (["nan.tif"], ["nan.tif", "--nan", 0], ["black.png", "--invert"]):
         assert json.loads(command("run", "p.morph", *arguments, "--json")[1])["value"] == MASK.sum()
 
 

@@ -102,7 +102,7 @@ def test_a_notebook_view_is_a_part_of_a_page(answer):
         ("none = keep(image, area > 900)\noutput table(none)", "A table of 0 rows"),
         ("output distance(image) / 0", "Grey levels"),
         ("probe = disk(2)\nbig = area(image) > 50\noutput opening(image, probe)", "True of 2 of 3 objects"),
-        ("unused = 1 / (count(image) - 3)\noutput image", "divides by zero"),
+        ("unused = count(image) / 0\noutput image", "divides by zero"),
         ("output 7", "Answer7"),
     ],
 )

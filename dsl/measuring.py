@@ -1,0 +1,50 @@
+"""How each operator is run on an image that has unequal spacing or missing pixels.
+
+The interpreter and the exporter both ask here, so that they cannot differ.
+"""
+
+from dsl.core import Apply, Callee, Node
+from primitives.catalogue.declaration import Operator
+from primitives.catalogue.kinds import Kind
+from primitives.inputs.sampling import by_shape, on_voxels, over_pixels
+
+_OVER_PIXELS = {"total_area", "area_fraction", "mean_level", "correlation", "overlap_coefficient"}
+_ON_VOXELS = {
+    *("area", "filled_area", "convexity", "box_share"),
+    *("intensity", "total_intensity", "peak", "level_summary", "hue_share"),
+}
+# No spacing changes these, or they need all the objects at once.
+_ON_THE_EVEN_GRID = {"label_of", "hole_count", "clearance"}
+_OBJECTS = (Kind.MASK, Kind.LABELS)
+
+
+def adapter_for(function: Callee) -> Callee | None:
+    """What takes a measuring operator to the file's own voxels."""
+    if not isinstance(function, Operator) or function.family.startswith("hexagonal"):
+        return None
+    if function.name in _OVER_PIXELS:
+        return over_pixels
+    if function.name in _ON_VOXELS or (function.is_attribute and "steps" in function.signature.hidden):
+        return on_voxels
+    is_of_a_shape = function.is_attribute and len(function.signature.parameters) == 1
+    return by_shape if is_of_a_shape and function.name not in _ON_THE_EVEN_GRID else None
+
+
+def adapter_of(node: Apply) -> Callee | None:
+    return None if node.even else adapter_for(node.function)
+
+
+def facts_for(node: Apply) -> list[str]:
+    """The hidden parameters that take the `Sampling`, as `grid`, or the part of it that has their name."""
+    if node.even or not isinstance(node.function, Operator):
+        return []
+    return [name for name in node.function.signature.hidden if name in ("grid", "white", "field")]
+
+
+def may_fill_gaps(node: Node) -> bool:
+    """Whether it may make objects of their own in a missing region, which are then to be cleared."""
+    if not isinstance(node, Apply) or node.kind not in _OBJECTS or node.name == "border":
+        return False
+    is_from_levels = any(operand.kind in (Kind.GREY, Kind.COLOUR) for operand in node.operands[:2])
+    is_from_labels = node.name in ("==", "!=", "<", "<=")
+    return is_from_levels or is_from_labels or node.name in ("~", "complement", "holes")
