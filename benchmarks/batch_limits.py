@@ -1,15 +1,18 @@
-"""How soon the command line refuses what is past a limit, with its address space capped at 1 GB.
+"""How soon the command line refuses what is past a limit, with its address space capped at 1 GB;
+and how the time of a batch grows with its images and their objects.
 
 python benchmarks/batch_limits.py
 """
 
 import os
 import resource
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -58,6 +61,34 @@ def cases() -> dict[str, list[str]]:
     }
 
 
+def growing() -> Iterator[tuple[str, list[str]]]:
+    y, x = np.indices((4480, 4480), np.int16)
+    disks = np.uint8(200) * (np.hypot(y % 10 - 5, x % 10 - 5) < 3.5)
+    for side in (1420, 4480):
+        tifffile.imwrite(f"{side}.tif", disks[:side, :side])
+        arguments = [script("output count(x > 9)"), f"{side}.tif", "--save", "rois", "-o", f"rois{side}"]
+        yield f"ROIs for {(side // 10) ** 2} objects", arguments
+    paired = script("input y: mask\noutput count(y & (x > 9))")
+    for number in (250, 2500):
+        Path(f"in{number}").mkdir()
+        for each in range(number):
+            tifffile.imwrite(f"in{number}/{each}.tif", disks[:40, :40])
+        shutil.copytree(f"in{number}", f"with{number}")
+        arguments = [paired, f"in{number}", "--with", f"y=with{number}", "-o", f"out{number}", "-j", "1"]
+        yield f"{number} small images with a `--with` folder", arguments
+        yield "the same, resumed", arguments
+
+
+def growth() -> None:
+    print("\n| batch | processor seconds |\n|---|--:|")
+    for title, arguments in growing():
+        before = sum(os.times()[2:4])
+        subprocess.run(
+            [sys.executable, "-m", "morphsynth", "run", *arguments], capture_output=True, check=True
+        )
+        print(f"| {title} | {sum(os.times()[2:4]) - before:.1f} |", flush=True)
+
+
 def main() -> None:
     print("| input | exit status | seconds | processor seconds | message |\n|---|--:|--:|--:|---|")
     with tempfile.TemporaryDirectory() as folder:
@@ -73,6 +104,7 @@ def main() -> None:
             times = f"{time.perf_counter() - start:.2f} | {sum(os.times()[2:4]) - before:.2f}"
             message = done.stderr.partition("\n")[0][:200].replace("|", "/")
             print(f"| {title} | {done.returncode} | {times} | {message} |")
+        growth()
 
 
 if __name__ == "__main__":

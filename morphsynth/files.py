@@ -99,8 +99,8 @@ def writing_to(folder: Path) -> Iterator[None]:
             raise InputError(f"cannot write to {folder}: {anchor} is a file; name a folder")
         yield
     except OSError as error:
-        remedy = "free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "check the folder"
-        raise InputError(f"cannot write to {folder}: {reason(error)}; {remedy}, or choose another") from None
+        remedy = "free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "choose another place"
+        raise InputError(f"cannot write to {folder}: {error.strerror or error}; {remedy}") from None
 
 
 def moved_over(file: Path, target: Path) -> None:

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from morphsynth.cli.terminal import say
 from morphsynth.reading.images import Image, image_of
+from morphsynth.writing.earlier_run import USUAL_FILES
 from morphsynth.writing.keeping import sealed, write_keeping
-from morphsynth.writing.outcomes import Outcome, computed
+from morphsynth.writing.outcomes import USUALLY_SAVED, Outcome, computed
 from morphsynth.writing.receipts import input_digests
 from morphsynth.writing.result_folder import OTHER_VERSION, ResultFolder, result_folder
 from morphsynth.writing.run_record import Run
@@ -38,6 +39,8 @@ class Outputs:
         """What had to be kept is said however the run ends."""
         try:
             if self._path is None:
+                if set(saved) - set(USUALLY_SAVED):
+                    say("note: nothing is saved without a folder; name one with -o", sys.stderr)
                 yield None
             else:
                 with result_folder(self._path, run, images, saved, self._inputs) as self._folder:
@@ -48,7 +51,8 @@ class Outputs:
 
     def write_page(self, html: str) -> None:
         assert self.page is not None
-        if self._folder and self.page.parent.resolve() == self._folder.path.resolve():
+        home = self.page.parent.resolve()
+        if self._folder and home == self._folder.path.resolve() and self.page.name not in USUAL_FILES:
             self._folder.put(self.page.name, sealed(html).encode(errors="replace"))
         else:
             self._kept += write_keeping(self.page, sealed(html), self._inputs)
@@ -99,9 +103,9 @@ class Outputs:
         if self._folder is None:
             return
         if place := self._folder.earlier_run:
-            yield f"note: {self._path} held the results of another run; they are kept in {place}"
+            yield f"note: the folder held the results of another run; they are kept in {place}"
         if rows := self._folder.other_rows:
-            yield f"note: the tables in {self._path} also hold {len(rows)} other images of the same run"
+            yield f"note: the tables keep the rows of the run's other images ({len(rows)})"
         if outdated := sum(OTHER_VERSION in row.notes for row in rows):
             yield f"warning: {outdated} of those were done by another version of morphsynth; run them again"
 
@@ -109,4 +113,4 @@ class Outputs:
 def kept_note(files: Sequence[Path]) -> str:
     more = [f"{len(files) - _NAMED} more"] if len(files) > _NAMED else []
     names = listed([*map(str, files[:_NAMED]), *more], "and")
-    return f"note: what stood in the way may be yours or still needed, and is kept as {names}"
+    return f"note: not overwritten, but kept as {names}"

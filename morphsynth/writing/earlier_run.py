@@ -28,7 +28,8 @@ class EarlierRun:
         sound = {stem: each for stem, each in receipts.items() if has_its_rows(folder, stem, each)}
         names = {each.outcome.image for each in sound.values()} | {image.name for image in images}
         # Without its receipt, an image's row is only in the tables.
-        self._is_replaceable = all(name in names for name, digests in listed.items() if digests)
+        succeeded = {name for name, digests in listed.items() if digests}
+        self._is_replaceable = self.run is not None and succeeded <= names
         self.goes_on = self.run is not None and self._is_replaceable and self.run.is_like(new)
         self._is_format_1 = self.run is not None and not ledger.files
         if self.run and self._is_format_1:
@@ -65,7 +66,7 @@ class EarlierRun:
             yield from ((place_of(folder, stem, suffix), sha) for suffix, sha in receipt.files.items())
             yield place_of(folder, stem, RECEIPT), None
         if not self.goes_on and (self.run or written):
-            for name in dict.fromkeys([*written, *USUAL_FILES]):
+            for name in (*written.keys() - USUAL_FILES, *USUAL_FILES):  # the record last, in case of a kill
                 yield folder / name, written.get(name, "")
             yield folder / LEDGER, None
 

@@ -24,7 +24,6 @@ class Ledger:
             place for path in map(Path, inputs) for place in (located(path), Path(os.path.realpath(path)))
         )
         self._inputs = {place.name.casefold() for place in places if place.parent == home}
-        self.has_inputs = bool(self._inputs)
         self.shelf = Shelf(folder)
         self.files = self._read()
 

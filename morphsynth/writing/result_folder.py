@@ -54,20 +54,26 @@ class ResultFolder:
         self.slots = list(self._slots(images, saved))
         for name in (SUMMARY_FILE, OBJECTS_FILE, RECORD_FILE):
             ledger.require_writable(path / name)
-        for slot in self.slots if ledger.has_inputs else ():
-            for suffix in SUFFIXES:
-                ledger.require_writable(place_of(path, slot.stem, suffix))
+        for slot in self.slots:
+            self._require_writable(slot, (suffix for suffix in SUFFIXES if _kind(suffix) in slot.saved))
 
     def _slots(self, images: Sequence[Named], saved: Collection[str]) -> Iterator[Slot]:
         known = [stem if stem in self._receipts else None for stem in self._earlier.stems]
-        if any(OBJECT_ROWS in self._receipts[stem].files for stem in self._receipts.keys() - known):
+        others = self._receipts.keys() - known
+        if any(OBJECT_ROWS in self._receipts[stem].files for stem in others):
             saved = {*saved, "objects"}  # or objects.csv would lack the images that are done now
         unknown = [image for image, stem in zip(images, known, strict=True) if stem is None]
         fresh = iter(distinct_stems(unknown, self._receipts))
         folder, scratch = self.path.absolute(), self._scratch.absolute()  # a worker may stand elsewhere
         for image, stem in zip(images, known, strict=True):
+            had = self._receipts[stem].files if stem and others else {}  # the others keep theirs too
+            wanted = {*saved, *map(_kind, had)} - {"result"}
             resumable = stem is not None and not self._is_search
-            yield Slot(folder, scratch, stem or next(fresh), seen_from(folder, image.path), saved, resumable)
+            yield Slot(folder, scratch, stem or next(fresh), seen_from(folder, image.path), wanted, resumable)
+
+    def _require_writable(self, slot: Slot, suffixes: Iterable[str]) -> None:
+        for suffix in suffixes:
+            self._ledger.require_writable(place_of(self.path, slot.stem, suffix))
 
     @property
     def earlier_run(self) -> Path | None:
@@ -85,12 +91,13 @@ class ResultFolder:
             self._failures[slot.stem] = receipt
             return
         with writing_to(self.path):
+            self._require_writable(slot, receipt.files)
             if not self._begun:
                 self._begin()
-            if receipt.outcome.resumed:  # its name may be spelt in another way
-                self._note(slot.stem, receipt)
-            else:
+            if not receipt.outcome.resumed:
                 self._replace(slot.stem, receipt)
+            elif _whereabouts(receipt) != _whereabouts(self._receipts[slot.stem]):
+                self._note(slot.stem, receipt)
 
     def put(self, name: str, content: bytes) -> None:
         """A file of the whole run."""
@@ -184,3 +191,12 @@ class ResultFolder:
             self._ledger.put(self._scratch / OBJECTS_FILE)
         elif OBJECTS_FILE in self._ledger.files:
             self._ledger.remove(self.path / OBJECTS_FILE, self._ledger.files.pop(OBJECTS_FILE))
+
+
+def _whereabouts(receipt: Receipt) -> tuple[str, str]:
+    return receipt.outcome.image, receipt.path
+
+
+def _kind(suffix: str) -> str:
+    """The word of `--save` that asks for such a file."""
+    return suffix.split(".")[1]

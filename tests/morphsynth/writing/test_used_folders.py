@@ -112,11 +112,18 @@ def test_rerunning_one_image_keeps_the_other_rows(command, spelling, flags):
     command(*RUN)
     save("in/2.png", 5)
     name = spelling.format(here=Path.cwd())
-    assert "2 other images" in command("run", "p.morph", name, "-o", "out", *flags)[2]
+    assert "other images (2)" in command("run", "p.morph", name, "-o", "out", *flags)[2]
     assert values() == [THREE[0], (name, "5"), THREE[2]]
     assert [row["image"] for row in rows("out/objects.csv")] == ["in/1.png", *[name] * 5, *["in/3.png"] * 3]
     record = json.loads(Path("out/run.json").read_text())
     assert [each["image"] for each in record["inputs"]] == ["in/1.png", name, "in/3.png"]
+
+
+def test_an_image_that_is_rerun_alone_keeps_its_kinds_of_files(command):
+    command(*RUN, "--save", "labels,rois")
+    save("in/2.png", 5)
+    command("run", "p.morph", "in/2.png", "-o", "out")
+    assert (np.array(Image.open("out/2.labels.png")).max(), "2.rois.zip" in names()) == (5, True)
 
 
 def test_an_image_of_the_same_name_from_elsewhere_gets_a_row_and_files_of_its_own(command):
@@ -179,6 +186,15 @@ def test_an_earlier_result_that_is_an_input_stays(command):
     command(*OTHER)
     assert command("run", "p.morph", "out/2.result.png", "-o", "out")[0] == 0
     assert (values(), "2.result.png" in names()) == ([("out/2.result.png", "2")], True)
+
+
+def test_an_input_with_the_name_of_a_result_is_refused_only_if_that_is_written(command):
+    save("out/2.result.png", 2)
+    before, seeds = contents(), ("--with", "seeds=out/2.result.png", "-o", "out")
+    assert "is an input" in command("ask", "in/2.png", "the particles touching seeds", *seeds)[2]
+    assert contents() == before
+    assert command("ask", "in/2.png", "count the particles touching seeds", *seeds)[0] == 0
+    assert before.items() < contents().items()
 
 
 def test_a_run_goes_on_from_ask_and_pages_go_once_their_image_has_changed(command):
@@ -340,6 +356,7 @@ def test_what_is_to_be_saved_is_saved_or_said(command, monkeypatch):
     monkeypatch.setattr("morphsynth.batches.tiles.running.TILED_UNASKED", 100)
     command(*RUN, "--save", "labels,rois")
     assert {"1.labels.png", "1.rois.zip"} <= set(names())
+    assert "nothing is saved" in command(*RUN[:3], "--save", "labels")[2]
     assert "cannot give them: objects, overlay" in command(*RUN)[2]
     assert "cannot give them: labels" in command(*RUN, "--save", "labels", "--tile", 64)[2]
     Path("p.morph").write_text("input image: grey\noutput opening(image, disk(1))")
