@@ -7,6 +7,7 @@ from pathlib import Path
 
 from morphsynth.batches.tiles.running import in_tiles, tile_side
 from morphsynth.program import Program, main_image
+from morphsynth.reading.open_files import keep_files_open
 from morphsynth.reading.planes import Plane, read_companion
 from morphsynth.writing.outcomes import USUALLY_SAVED, Outcome, computed
 from morphsynth.writing.receipts import Receipt, Slot, input_digests
@@ -27,6 +28,7 @@ class Task:
 
     def __call__(self) -> Receipt:
         """Never raises: a failure is an outcome too."""
+        keep_files_open()  # the next task may be another plane of the same file
         try:
             if self.error:
                 raise InputError(self.error)

@@ -15,6 +15,7 @@ from morphsynth.cli.flags import (
     with_option,
 )
 from morphsynth.cli.terminal import images_named, no_collecting, say
+from morphsynth.reading.open_files import files_kept_open
 from primitives.errors import InputError
 
 
@@ -40,6 +41,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 @no_collecting()
+@files_kept_open()
 def run(
     arguments: list[str],
     pairs: list[str],

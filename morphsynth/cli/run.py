@@ -18,6 +18,7 @@ from morphsynth.cli.flags import (
     with_option,
 )
 from morphsynth.cli.terminal import images_named, say, with_progress
+from morphsynth.reading.open_files import files_kept_open
 from primitives.errors import InputError
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ def _count(text: str) -> int:
     return int(text)
 
 
+@files_kept_open()
 def run(
     path: Path,
     images: list[str],

@@ -7,7 +7,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from morphsynth.files import digest_of
-from morphsynth.writing.keeping import Shelf
+from morphsynth.writing.keeping import Shelf, is_sealed
 from morphsynth.writing.ledger import LEDGER, Ledger
 from morphsynth.writing.outcomes import SUFFIXES
 from morphsynth.writing.receipts import RECEIPT, has_its_rows, place_of, read_receipts
@@ -66,6 +66,8 @@ class EarlierRun:
             yield from ((place_of(folder, stem, suffix), sha) for suffix, sha in receipt.files.items())
             yield place_of(folder, stem, RECEIPT), None
         if not self.goes_on and (self.run or written):
+            if is_sealed(folder / "report.html"):  # a command without -o may have put it here
+                yield folder / "report.html", None
             for name in (*written.keys() - USUAL_FILES, *USUAL_FILES):  # the record last, in case of a kill
                 yield folder / name, written.get(name, "")
             yield folder / LEDGER, None

@@ -43,13 +43,14 @@ def write_keeping(path: Path, text: str, inputs: Iterable[FilePath]) -> list[Pat
         raise InputError(f"cannot write {path}: it is a folder; name a file")
     with staged(path.parent) as scratch:
         (new := scratch / path.name).write_bytes(text.encode(errors="replace"))
-        if not path.exists() or digest_of(path) == digest_of(new) or _is_sealed(path):
+        if not path.exists() or digest_of(path) == digest_of(new) or is_sealed(path):
             return []
         return [path.rename(_unused(path.with_stem(f"{path.stem}.kept-{number}") for number in count(1)))]
 
 
-def _is_sealed(path: Path) -> bool:
-    content = path.read_bytes()
+def is_sealed(path: Path) -> bool:
+    """Whether it is a page as morphsynth wrote it."""
+    content = path.read_bytes() if path.is_file() else b""
     seal = _SEAL.search(content)
     return seal is not None and seal[1].decode() == sha256(content[: seal.start()]).hexdigest()
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from dsl.syntax import Input
+from dsl.syntax import Assignment, Definition, Output
 from morphsynth.program import Program, file_text
 from morphsynth.version import __version__
 from morphsynth.writing.outcomes import Outcome
@@ -77,8 +77,10 @@ def read_run(folder: Path) -> Run | None:
 
 def _meaning(program: Program) -> object:
     """Equal for two texts that give the same results and warnings, whatever the names of their steps."""
-    inputs = [line for line in program.script.statements if isinstance(line, Input)]
-    return program.block.result.key, inputs, FIT_REMARK.findall(file_text(program))
+    head = [
+        line for line in program.script.statements if not isinstance(line, Assignment | Definition | Output)
+    ]
+    return program.block.result.key, head, FIT_REMARK.findall(file_text(program))
 
 
 def _within(file: str, place: str) -> bool:

@@ -375,6 +375,13 @@ def test_a_report_replaces_only_an_unchanged_report(command):
     assert Path("report.kept-1.html").read_text("utf-8") == edited
 
 
+def test_a_report_that_was_put_into_the_folder_goes_with_its_run(command):
+    command(*RUN)
+    command(*RUN[:3], "--report", "out/report.html")
+    command(*OTHER)
+    assert "report.html" not in names()
+
+
 @pytest.mark.parametrize("name", ["mine.py", "mine.ipynb"])
 def test_export_keeps_what_it_would_replace(command, name):
     Path(name).write_text("mine")
