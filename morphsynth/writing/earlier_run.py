@@ -3,6 +3,7 @@
 import os
 import shutil
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 
@@ -35,6 +36,9 @@ class EarlierRun:
         if self.run and self._is_format_1:
             ledger.files[PROGRAM_FILE] = sha256(self.run.program_text.encode()).hexdigest()
             ledger.files[OBJECTS_FILE] = ""  # of this run, but perhaps changed
+            # The record added this line to a program that had none, and which now has the latest version.
+            as_written = replace(self.run, program_text=self.run.program_text.removeprefix("version 1\n"))
+            self.goes_on |= self._is_replaceable and as_written.is_like(new)
             self.goes_on &= not self.run.search  # `ask` and `learn` wrote no receipts
         rows = {name: row for row, name in enumerate(listed)}
         in_order = sorted(sound.items(), key=lambda item: rows.get(item[1].outcome.image, len(rows)))

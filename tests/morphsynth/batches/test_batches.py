@@ -93,7 +93,7 @@ def test_folders_globs_and_the_record(command):
         3,
     )
     assert record["program"] == Path("out/program.morph").read_text()
-    assert record["program"].startswith("version 1")
+    assert record["program"].startswith("version 2")
     assert [
         each["value"] for each in json.loads(command("run", "p.morph", "*/?.png", "--json")[1])["results"]
     ] == [2, 3]

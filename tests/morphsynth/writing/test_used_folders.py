@@ -272,9 +272,12 @@ def as_format_1():
         path.write_text(json.dumps({"key": "old", "files": stored["files"], "outcome": stored["outcome"]}))
 
 
-def test_a_batch_of_format_1_goes_on(command):
+@pytest.mark.parametrize("stated", ["version 1\n", ""])
+def test_a_batch_of_format_1_goes_on(command, stated):
+    Path("p.morph").write_text("version 1\n" + COUNT)
     command(*RUN)
     as_format_1()
+    Path("p.morph").write_text(stated + COUNT)
     assert "another version" in command("run", "p.morph", "in/2.png", "-o", "out")[2]
     assert values() == values("out/kept-1") == THREE
     assert ["another version" in row["notes"] for row in rows()] == [True, False, True]
