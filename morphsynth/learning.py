@@ -184,7 +184,7 @@ def _learned(
             reading=str(question.term) if question else "",
             score=finalist.score,
             confidence=finalist.score,
-            assumptions=(*(question.assumptions if question else ()), *_assumptions(given)),
+            assumptions=(*(question.assumptions if question else ()), *_assumptions(given), *finalist.limits),
             warnings=(),
             values=values,
             measure=lesson.measure,

@@ -17,15 +17,16 @@ from synth.language.question import Question, read_question
 from synth.rules.base import RuleBase
 from synth.search.assembly import assemble
 from synth.search.derivation import Derivation, Note
-from synth.search.doubts import confidence_of, doubts_about
+from synth.search.doubts import confidence_of, doubts_about, even_images
 from synth.search.engine import Deadline, Stop
 from synth.search.explanation import explanation, failure, reasons
 from synth.search.finder import MOST_CHOICES, Finder
 from synth.search.likeness import alike, look_alike
 from synth.search.plateau import with_ranges
+from synth.search.size_limits import size_limits
 from synth.search.units import require_calibration, unit_notes
 from synth.search.universe import Universe
-from synth.terms import MAIN_INPUT, Term
+from synth.terms import MAIN_INPUT, Term, subterms
 
 CLOSE_SCORE = 0.96
 SAME_ANSWER = 0.05  # two answers within this share of each other are no matter for doubt
@@ -131,16 +132,19 @@ def _runners_up(reading: Question, search: Finder, found: list[Derivation]) -> I
 def _candidate(choice: _Choice, place: int) -> Solution:
     how, asked, universe = choice.how, choice.asked, choice.search.universe
     values = universe.results(how.result.node)
+    objects = [*filter(None, [objects_of(how.result.node)]), *(f.judged.step.node for f in how.findings)]
+    sure = confidence_of(how, universe)
     notes = [
         *map(Note, asked.assumptions),
         *(Note(text, doubt=True) for text in asked.doubts),
         *how.all_notes,
+        *map(Note, size_limits(objects, universe.scenes, set(subterms(asked.term)))),
+        *map(Note, even_images(how, universe)),
         *unit_notes(asked.term, how, universe),
-        *(Note(text, doubt=True) for text in doubts_about(how, values, universe, asked.names_many)),
+        *(Note(text, doubt=True) for text in doubts_about(how, sure, values, universe, asked.names_many)),
     ]
     script = assemble(how.result, universe.inputs.values(), how.findings)
     account = explanation(how, choice.search)
-    sure = confidence_of(how, universe)
     return Solution(
         asked.term,
         asked.in_english,

@@ -7,7 +7,9 @@ passes over.
 import re
 from collections.abc import Sequence
 
-from dsl.core import Block, Named, Node, objects_of
+import numpy as np
+
+from dsl.core import Apply, Block, Named, Node, in_order, objects_of
 from dsl.interpreter import Evaluator
 from primitives.catalogue.kinds import Array, Kind
 from synth.judging.agreement import Form
@@ -15,6 +17,11 @@ from synth.judging.judge import standard_judge
 from synth.judging.viewer import Viewer, Wanted
 
 FAR_WORSE = 0.6  # a share of the program's own fit
+FLOORS = ("above_floor", "distinct_phase")
+UNDER_THE_FLOOR = (
+    "it has far less contrast than the images that the program was found on, and is taken for a blank or "
+    "full field; if it is no control, look at the overlay, and ask again with this image among the others"
+)
 FIT_REMARK = re.compile(rf"fit (0\.\d+|1\.0+) as ({'|'.join(Form)})")
 
 
@@ -39,11 +46,14 @@ class FitCheck:
             if said and photograph and step.kind in (Kind.MASK, Kind.LABELS)
         ]
         self._fields = [step for step in program.steps if step.name == "field" and step.kind is Kind.MASK]
+        self._floors = [n for n in in_order(program.result) if isinstance(n, Apply) and n.name in FLOORS]
 
     @property
     def nodes(self) -> list[Node]:
-        """Those whose values `doubt` needs; none for a program that says nothing of its fit."""
-        return [self._image, *self._fields, *(step for step, _, _ in self._judged)] if self._judged else []
+        """Those whose values `doubt` needs."""
+        floors = [node for floor in self._floors for node in (floor.operands[0], floor)]
+        judged = [self._image, *self._fields, *(step for step, _, _ in self._judged)] if self._judged else []
+        return [*floors, *judged]
 
     def fit(self, scene: Evaluator) -> float | None:
         """The judge's score, of the worst step or else of the program's objects. A mask is not judged."""
@@ -58,7 +68,11 @@ class FitCheck:
         return min(said) if said else max(judged(self._objects, form) for form in Form)
 
     def doubt(self, values: Sequence[Array]) -> str:
-        """Empty unless the program fits this image far worse than its own."""
+        """Empty unless the image is under the program's floor, or is fitted far worse than its own."""
+        ends = 2 * len(self._floors)
+        if not all(map(np.array_equal, values[:ends:2], values[1:ends:2])):
+            return UNDER_THE_FLOOR
+        values = values[ends:]
         seen = 1 + len(self._fields)
         for (_, own, form), value in zip(self._judged, values[seen:], strict=True):
             if fits_far_worse(

@@ -19,7 +19,11 @@ def assemble(result: Step, inputs: Iterable[Step], findings: Iterable[Finding] =
     statements: list[syntax.Statement] = [Input(str(step.name), step.node.kind) for step in inputs]
     taken = {statement.name for statement in statements if isinstance(statement, Input)}
     written: dict[bytes, Expression] = {}
-    fits = {f.judged.step.node.key: remark(fmean(f.fits), f.judged.form) for f in findings if f.in_the_image}
+    fits = {
+        f.judged.step.node.key: remark(fmean(f.fits.values()), f.judged.form)
+        for f in findings
+        if f.in_the_image
+    }
 
     def write(step: Step) -> Expression:
         if step.expression is None:

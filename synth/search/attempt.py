@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, Protocol
@@ -133,13 +134,12 @@ class Attempt:
                 self._fail(f"does not apply, as it needs {show_expression(test)}")
                 return
             case model.Check():
-                verdicts = self.universe.values(self._step(clause.test, state, Kind.TRUTH).node)
+                voters = self._voters(state)
+                verdicts = voters.values(self._step(clause.test, state, Kind.TRUTH).node)
                 if 2 * sum(map(bool, verdicts)) < len(verdicts):
                     yield from self._adjust(clause, state)
                     return
-                if failing := [
-                    name for name, ok in zip(self.universe.names, verdicts, strict=True) if not ok
-                ]:
+                if failing := [name for name, ok in zip(voters.names, verdicts, strict=True) if not ok]:
                     doubt = f"on {listed(failing, 'and')}: {self._worded(clause.diagnosis, state)}"
                     state = replace(state, notes=(*state.notes, Note(doubt, doubt=True)))
             case model.Do(name, value, comment):
@@ -299,7 +299,20 @@ class Attempt:
         return step
 
     def _value(self, expression: Expression, state: _State, kind: Kind) -> Any:
-        return self.universe.pooled(self._step(expression, state, kind).node)
+        return self._voters(state).pooled(self._step(expression, state, kind).node)
+
+    def _voters(self, state: _State) -> Universe:
+        """Blank controls have no say in a test or a measure of the objects, however many they are."""
+        if len(self.universe.scenes) == 1:
+            return self.universe
+        blank = {place for ground in state.grounds for finding in ground.findings for place in finding.blank}
+        places = [place for place in range(len(self.universe.scenes)) if place not in blank]
+        if not blank or not places:
+            return self.universe
+        voters = copy(self.universe)
+        voters.scenes = [self.universe.scenes[place] for place in places]
+        voters.names = [self.universe.names[place] for place in places]
+        return voters
 
     def _worded(self, text: str, state: _State) -> str:
         def shown(name: str) -> str:

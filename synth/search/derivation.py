@@ -39,7 +39,8 @@ class Finding:
     judged: Judged
     in_the_image: bool  # and not in a plane that a rule has made of it
     confidence: float
-    fits: tuple[float, ...]  # the judge's score on each image
+    fits: Mapping[int, float]  # the judge's score on each image that is not blank, by its place
+    blank: frozenset[int]  # the places of the controls: images with nothing in them, or with nothing else
     account: tuple[str, ...]  # the lines of its explanation
     reasons: Mapping[bytes, str]  # for each step, by its key
     signs: Mapping[str, float] = field(default_factory=dict)  # the measures that give the confidence

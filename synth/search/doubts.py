@@ -1,21 +1,30 @@
 """Reasons to doubt an answer that no single rule can see."""
 
 from collections.abc import Iterator
+from statistics import fmean
 from typing import Any
 
 import numpy as np
 
+from dsl.core import Given, in_order, objects_of
 from dsl.interpreter import Evaluator
-from primitives.catalogue.kinds import Kind
+from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import listed
 from primitives.geodesy.labelling import count
+from synth.judging.agreement import Form
 from synth.judging.fitness import fits_far_worse
+from synth.judging.judge import standard_judge
 from synth.judging.structure import structures_in
+from synth.judging.viewer import Viewer, Wanted
+from synth.probes.tones import is_blank
 from synth.search.derivation import Derivation
 from synth.search.universe import Universe
+from synth.search.views import MOST_VIEWED
 from synth.terms import MAIN_INPUT, Term
 
 SURE_ENOUGH = 0.68  # midway, as fitted, between the confidence of bad results and that of good ones
+SUREST = 0.95  # no result on a photograph is certain
+MOST_NAMED = 8  # images, in one sentence
 MUCH_STRUCTURE = 12  # things, beside which an answer of 0 or 1 is a surprise
 REMEDIES = (
     "look at the overlay and the runners-up (-o writes choices.png, and --pick N takes one), "
@@ -24,23 +33,49 @@ REMEDIES = (
 
 
 def confidence_of(how: Derivation, universe: Universe) -> float:
-    """That of the least sure finding. Objects that came as a mask are what the user drew."""
+    """That of the least sure finding, or else the judge's score. A mask is what the user drew."""
     if how.findings:
         return min(finding.confidence for finding in how.findings)
-    gave_up = any(each.rule and each.rule.name == "nothing_stands_out" for each in how.choices.values())
-    return float(not gave_up or not any(map(_structures, universe.scenes)))
+    if (objects := objects_of(how.result.node)) is None:
+        return 1.0
+    photographs = [
+        n for n in in_order(objects) if isinstance(n, Given) and n.kind in (Kind.GREY, Kind.COLOUR)
+    ]
+    if not photographs:
+        return 1.0
+    scenes = universe.scenes[:MOST_VIEWED]
+    return fmean(_judged(*scene.all([objects, photographs[0]])) for scene in scenes)
 
 
-def doubts_about(how: Derivation, values: list[Any], universe: Universe, names_many: bool) -> Iterator[str]:
-    if how.findings and (confidence := confidence_of(how, universe)) < SURE_ENOUGH:
+def _judged(objects: Array, image: Array) -> float:
+    if not objects.any():
+        return SUREST if is_blank(image) or not structures_in(image) else 0.0
+    viewer = Viewer(image)
+    return min(max(viewer.fit(objects, form, standard_judge(), Wanted()) for form in Form), SUREST)
+
+
+def even_images(how: Derivation, universe: Universe) -> Iterator[str]:
+    for finding in how.findings:
+        if names := [universe.names[place] for place in sorted(finding.blank)]:
+            shown = names if len(names) <= MOST_NAMED else [*names[:MOST_NAMED], "others"]
+            yield f"nothing in {listed(shown, 'and')} passes the floor that was measured on the other images"
+
+
+def doubts_about(
+    how: Derivation, confidence: float, values: list[Any], universe: Universe, names_many: bool
+) -> Iterator[str]:
+    if how.findings and confidence < SURE_ENOUGH:
         yield f"the objects may be badly found (confidence {confidence:.2f}); {REMEDIES}"
     for finding in how.findings:
-        usual = float(np.median(finding.fits))
+        usual = float(np.median(list(finding.fits.values())))
         if poor := [
-            name for name, fit in zip(universe.names, finding.fits, strict=True) if fits_far_worse(fit, usual)
+            universe.names[place] for place, fit in finding.fits.items() if fits_far_worse(fit, usual)
         ]:
             yield f"the program fits {listed(poor, 'and')} far worse than the others; look at the overlay"
-    for name, value, scene in zip(universe.names, values, universe.scenes, strict=True):
+    controls = {place for finding in how.findings for place in finding.blank}
+    for place, (name, value, scene) in enumerate(zip(universe.names, values, universe.scenes, strict=True)):
+        if place in controls:
+            continue
         where = f"on {name}: " * (len(values) > 1)
         if isinstance(value, dict) and not any(map(len, value.values())):
             yield f"{where}the table is empty: no such object was found; ask for all the objects, to see them"

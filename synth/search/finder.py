@@ -15,14 +15,17 @@ from primitives.catalogue.kinds import Array
 from primitives.compiling.payoff import load_numba
 from primitives.geodesy.labelling import labelled, numbered
 from primitives.inputs.calibration import in_cubes
+from primitives.inputs.conversion import as_grey
 from synth.judging.agreement import Form, agreement
 from synth.judging.judge import CONFIDENCE
 from synth.judging.viewer import LEAST_WIDTH, Viewer, sampled
 from synth.probes.strokes import usual_width
+from synth.probes.tones import is_blank, relief_height
 from synth.search.derivation import Derivation, Finding, Judged
 from synth.search.engine import RuleSearch, Stop
 from synth.search.enlarging import Enlarger
 from synth.search.explanation import accounts
+from synth.search.floors import FLOOR_REASON, LEAST_FILLING, floored
 from synth.search.likeness import look_alike
 from synth.search.steps import Step
 from synth.search.universe import FIELD, Universe
@@ -33,6 +36,7 @@ MOST_CHOICES = 6
 LEADING_PIXELS = 16e6  # that the leaders may go through at full size, together
 DOUBTFUL = 0.5  # under this score, a closer view is tried whatever the size of the objects
 NOTHING = 0.05  # under this score, a proposal is no better than none
+FAINT = 0.15  # an image whose relief is under this share of the highest is left out of the views
 HOPELESS = 0.25  # a share of the best score, under which a runner-up is not worth showing
 
 
@@ -92,7 +96,11 @@ class Finder(RuleSearch):
             return []
         load_numba()
         field, specimen = (how.result for how in grounds)
-        proposals = [each for each in self._proposals(goal, specimen, field) if each.verdict.score > NOTHING]
+        if not (shown := _worth_viewing(self.universe.values(specimen.node))):
+            return []
+        proposals = [
+            each for each in self._proposals(goal, specimen, field, shown) if each.verdict.score > NOTHING
+        ]
         pixels = sum(math.prod(scene.shape) for scene in self.universe.scenes)
         viewers = list(map(Viewer, *(self.universe.values(step.node) for step in (specimen, field))))
         del proposals[int(np.clip(LEADING_PIXELS / pixels, 2, MOST_CHOICES + 1)) :]
@@ -119,9 +127,10 @@ class Finder(RuleSearch):
                 copies[how] = own
         return [self._with_confidence(how, copies) for how in copies]
 
-    def _proposals(self, goal: Term, specimen: Step, field: Step) -> list[_Proposal]:
+    def _proposals(self, goal: Term, specimen: Step, field: Step, shown: list[int]) -> list[_Proposal]:
         """The best first. A closer view is taken only where the last one shows the objects poorly."""
-        images, fields = self.universe.values(specimen.node), self.universe.values(field.node)
+        scenes = [self.universe.scenes[place] for place in shown]
+        images, fields = ([scene(step.node) for scene in scenes] for step in (specimen, field))
         form = self._view_for(goal)
         seen = Term(goal.head, (Picture(MAIN_INPUT), *goal.arguments[1:]))
         proposals: list[_Proposal] = []
@@ -164,32 +173,54 @@ class Finder(RuleSearch):
         steps = {inputs[MAIN_INPUT].node.key: specimen, inputs[FIELD].node.key: part}
         cubes = in_cubes(1, 1, self.universe.scenes[0].spacing)
         enlarged = Enlarger(proposal.zoom, fields[0].ndim, steps, cubes)
-        result, form = enlarged(how.result), proposal.verdict.form
-        pairs = zip(viewers, self.universe.values(result.node), strict=True)
-        fits = tuple(viewer.fit(value, form, self.judge, self.prior.wanted) for viewer, value in pairs)
-        score = (proposal.verdict.score + fmean(fits)) / 2
+        found, form = enlarged(how.result), proposal.verdict.form
+        moved = self._floored(goal, found, form)
+        result = moved.get(found, found)
+        fits = self._fits(result, form, viewers)
+        fit, blank = fmean(fits.values()), frozenset(range(len(viewers))).difference(fits)
+        score = (proposal.verdict.score + fit) / 2
         reasons: dict[bytes, str] = {}
         for each in how.choices.values():
             for node in in_order(each.result.node):
                 if each.rule and (made := enlarged.made.get(node.key)) and node.key not in steps:
                     reasons.setdefault(made.node.key, each.rule.reason)
+        for old, new in moved.items():
+            is_the_floor = old in new.operands.values()
+            reasons[new.node.key] = FLOOR_REASON if is_the_floor else reasons.get(old.node.key, "")
         where = f"on a copy reduced {proposal.zoom} times" if proposal.zoom > 1 else "at full size"
         account = (f"{goal}, sought {where}:", *(f"  {line}" for line in accounts(how, proposal.search)))
         measures = proposal.search.verdict(proposal.verdict.step.node, form).measures
-        signs = {**measures, "loss at full size": proposal.verdict.score - fmean(fits)}
+        signs = {**measures, "loss at full size": proposal.verdict.score - fit}
         in_the_image = goal.arguments[0] == Picture(MAIN_INPUT)
-        finding = Finding(Judged(result, form, score), in_the_image, 0, fits, account, reasons, signs)
+        finding = Finding(Judged(result, form, score), in_the_image, 0, fits, blank, account, reasons, signs)
         own_score = how.score * score / max(proposal.verdict.score, 1e-9)
         return Derivation(
             goal, result, None, own_score, notes=tuple(how.all_notes), grounds=grounds, finding=finding
         )
 
+    def _floored(self, goal: Term, found: Step, form: Form) -> dict[Step, Step]:
+        if self.pick is None:  # whoever takes all the findings goes on to change them, and sets a floor then
+            return {}
+        if form is not Form.REGION:
+            return floored(found, self.universe.scenes)
+        return floored(found, self.universe.scenes, 0 if "texture" in goal.arguments else LEAST_FILLING)
+
+    def _fits(self, result: Step, form: Form, viewers: list[Viewer]) -> dict[int, float]:
+        """The judge's score on each image by its place, but for controls, which are empty or full."""
+        values = self.universe.values(result.node)
+        places = [place for place, value in enumerate(values) if value.min() < value.max()]
+        return {
+            place: viewers[place].fit(values[place], form, self.judge, self.prior.wanted)
+            for place in places or range(len(values))
+        }
+
     def _with_confidence(self, how: Derivation, copies: dict[Derivation, list[Array]]) -> Derivation:
         """The judge's score flatters the best of many, and more so where its rivals find other objects."""
         finding = how.findings[-1]
-        own, form = copies[how][0], finding.judged.form
+        first = min(finding.fits)
+        own, form = copies[how][first], finding.judged.form
         weights = np.array([other.own_score + 1e-3 for other in copies]) ** 4
-        shared = [agreement(own, other[0], form) for other in copies.values()]
+        shared = [agreement(own, other[first], form) for other in copies.values()]
         signs = {
             **finding.signs,
             "score": how.own_score,
@@ -199,6 +230,15 @@ class Finder(RuleSearch):
         }
         confidence = float(self.judge.expected(CONFIDENCE, signs))
         return replace(how, finding=replace(finding, confidence=confidence, signs=signs))
+
+
+def _worth_viewing(images: list[Array]) -> list[int]:
+    """The places of the images that are no blank controls."""
+    places = [place for place, image in enumerate(images) if not is_blank(image)]
+    if len(places) < 2:
+        return places
+    heights = {place: relief_height(as_grey(images[place])) for place in places}
+    return [place for place in places if heights[place] >= FAINT * max(heights.values())]
 
 
 def _is_seen_well(proposal: _Proposal) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 from dsl import core, syntax
 from dsl.checker import Scope
@@ -35,6 +36,28 @@ class Step:
         if self.expression is None:
             return "the image" if self.name == MAIN_INPUT else f"'{self.name}'"
         return self.name or show_expression(self.expression)
+
+    @property
+    def beneath(self) -> list["Step"]:
+        """Itself and all the steps that it is made from, the nearest first."""
+        steps = [self]
+        for step in steps:
+            steps += [operand for operand in dict.fromkeys(step.operands.values()) if operand not in steps]
+        return steps
+
+    def rewritten(self, old: "Step", new: "Step") -> dict["Step", "Step"]:
+        """What each step beneath it becomes, if one is put in the place of another."""
+
+        @cache
+        def moved(step: Step) -> Step:
+            if step.node.key == old.node.key:
+                return new
+            operands = {name: moved(operand) for name, operand in step.operands.items()}
+            if step.expression is None or operands == step.operands:
+                return step
+            return make_step(step.name, step.expression, operands, step.comment)
+
+        return {step: moved(step) for step in self.beneath}
 
 
 # What a name stands for while a rule runs: a value of the program, a number, or a word.

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 
 from dsl.parser import parse_expression
 from primitives.catalogue.kinds import Array, Kind
@@ -28,15 +27,9 @@ class Framing:
 
     def around(self, step: Step) -> Step:
         """A program of the specimen, as one of the image."""
-
-        @cache
-        def moved(part: Step) -> Step:
-            if part.expression is None:
-                return self.specimen
-            operands = {name: moved(operand) for name, operand in part.operands.items()}
-            return make_step(part.name, part.expression, operands, part.comment)
-
-        return make_step(None, _WITHIN, {"x": moved(step), "field": self.field})
+        image = next(part for part in step.beneath if part.expression is None)
+        moved = step.rewritten(image, self.specimen)[step]
+        return make_step(None, _WITHIN, {"x": moved, "field": self.field})
 
 
 def framing_of(scenes: Sequence[Scene], kind: Kind) -> Framing | None:

@@ -77,7 +77,10 @@ class Race:
         search = self.search(training)
         if not self.board.ranked:
             search.begin(thoroughly=False)
-            self.board.submit(search.finalists()[:1])
+            # A level that was fitted on few pixels may be refused on all of them. Otsu's never is.
+            for candidate in (*search.finalists(), *search.natural):
+                if not self.board.ranked:
+                    self.board.submit([candidate])
         return search
 
     def run(self, search: BeamSearch, seeds: list[Candidate], board: Leaderboard, done: float) -> None:

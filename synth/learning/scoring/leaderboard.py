@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from math import inf
 from statistics import fmean
 from typing import Any
 
@@ -11,10 +12,13 @@ from synth.learning import hyperparameters as hyper
 from synth.learning.candidates import moves
 from synth.learning.candidates.candidate import Candidate
 from synth.learning.evidence.framing import Framing
+from synth.learning.evidence.marks import Pixels
 from synth.learning.evidence.scenes import Scene
 from synth.learning.scoring.beams import charged
 from synth.learning.scoring.training import TrainingSet
 from synth.search.assembly import assemble
+from synth.search.floors import LEAST_FILLING, floored
+from synth.search.size_limits import size_limits
 from synth.search.steps import Step
 
 
@@ -26,6 +30,7 @@ class Finalist:
     fit: float
     scores: tuple[float, ...]  # one for each example, as are the values
     values: list[Any]
+    limits: tuple[str, ...] = ()  # a sentence for each limit of size
 
     @property
     def score(self) -> float:
@@ -103,10 +108,21 @@ class Leaderboard:
         step = self.training.step(whole)
         if self.framing is not None:
             step, given = self.framing.around(step), [scene.origin for scene in given]
-            objects = [scene.evaluate(step.node) for scene in given]
-        scores = tuple(scene.evidence.score(found) for scene, found in zip(given, objects, strict=False))
+        step = _with_floor(step, given)
+        found = core.objects_of(step.node) or step.node
+        scores = tuple(scene.evidence.score(scene.evaluate(found)) for scene in given)
         values = [scene.evaluate.results(step.node)[0] for scene in given]
-        return Finalist(candidate, step, script_of(step, given[0]), fit, scores, values)
+        limits = tuple(size_limits([found], [scene.evaluate for scene in given]))
+        return Finalist(candidate, step, script_of(step, given[0]), fit, scores, values, limits)
+
+
+def _with_floor(step: Step, scenes: list[Scene]) -> Step:
+    marks = [scene.evidence for scene in scenes]
+    filling = LEAST_FILLING if all(isinstance(each, Pixels) for each in marks) else inf
+    marked = [
+        place for place, each in enumerate(marks) if each.pixels.totals[0] or getattr(each, "number", 0)
+    ]
+    return floored(step, [scene.evaluate for scene in scenes], filling, marked).get(step, step)
 
 
 def script_of(step: Step, scene: Scene) -> syntax.Script:

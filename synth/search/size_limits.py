@@ -1,0 +1,70 @@
+"""The limits of size that a search chose, and how many objects each removes."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+
+import numpy as np
+
+from dsl.core import Apply, Node, in_order
+from dsl.interpreter import Evaluator
+from primitives.catalogue.kinds import Kind
+from primitives.geodesy.labelling import count
+from synth.judging.fitness import FLOORS
+
+_SIZES = {"area": "an area", "length": "a length", "width": "a width", "diameter": "a diameter"}
+_REMOVES = {
+    ">": "of {} pixels or less",
+    ">=": "under {} pixels",
+    "<": "of {} pixels or more",
+    "<=": "over {} pixels",
+}
+# What these give is made of the objects of their first operand.
+_KEEPING = {
+    *FLOORS,
+    *("keep", "drop", "highest", "lowest", "area_opening", "overlapping", "clear_border"),
+    *("&", "intersection", "difference", "to_mask", "label", "kept_apart", "fill_holes"),
+}
+
+
+def size_limits(
+    objects: Iterable[Node], scenes: Sequence[Evaluator], stated: Collection[object] = ()
+) -> list[str]:
+    """A sentence for each limit that these objects have passed, but for those that the user `stated`."""
+    notes = []
+    for node in dict.fromkeys(part for each in objects for part in _selections(each)):
+        pieces = node.operands[0]
+        for size, symbol, limit, removed in _limits(node, scenes):
+            if limit not in stated:
+                total = sum(count(scene(pieces)) for scene in scenes)
+                where = f" in the {len(scenes)} images" if len(scenes) > 1 else ""
+                which = f"{size} {_REMOVES[symbol].format(f'{limit:.4g}' if limit < 1000 else round(limit))}"
+                notes.append(f"pieces with {which} are left out: {removed or 'none'} of {total}{where}")
+    return list(dict.fromkeys(notes))
+
+
+def _selections(objects: Node) -> Iterator[Apply]:
+    node = objects.work
+    while (
+        isinstance(node, Apply)
+        and node.name in _KEEPING
+        and node.operands[0].kind in (Kind.MASK, Kind.LABELS)
+    ):
+        yield node
+        node = node.operands[0]
+
+
+def _limits(node: Apply, scenes: Sequence[Evaluator]) -> Iterator[tuple[str, str, float, int]]:
+    """What is limited, how a kept piece stands to the limit, the limit, and how many pieces fail it."""
+    if node.name == "area_opening":
+        pieces, limit = node.operands[:2]
+        removed = sum(count(scene(pieces)) - count(scene(node)) for scene in scenes)
+        yield _SIZES["area"], ">=", scenes[0](limit), removed
+    if node.name != "keep":
+        return
+    for test in in_order(node.operands[1], done=lambda part: part.kind is not Kind.CONDITION):
+        match test:
+            case Apply(name=symbol, operands=[Apply(name=size), limit]) if (
+                symbol in _REMOVES and size in _SIZES
+            ):
+                if limit.kind is Kind.NUMBER and not limit.physical:
+                    removed = sum(int(np.count_nonzero(~scene(test))) for scene in scenes)
+                    yield _SIZES[size], symbol, scenes[0](limit), removed
