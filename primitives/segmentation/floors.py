@@ -1,6 +1,7 @@
 """An automatic threshold always cuts something. A floor tells whether it has cut only noise."""
 
 import numpy as np
+from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, operator
 from primitives.catalogue.kinds import Array, Grey, Mask, Objects, Size
@@ -8,7 +9,7 @@ from primitives.elementary.dilations import dilation
 from primitives.objects.relations import kept_apart
 from primitives.objects.surroundings import SURROUND
 from primitives.pixels.summaries import mean_level
-from primitives.segmentation.thresholds import hysteresis, window_mean
+from primitives.segmentation.thresholds import hysteresis
 
 GROUND_SAMPLES = 100_000
 
@@ -38,7 +39,7 @@ def stands_clear(rise: float, grain: float, contrast: float, ratio: float) -> bo
 
 def lone_domes(image: Array, contrast: float) -> Array:
     """The few things that rise by twice the contrast over a wide mean, outlined at half their height."""
-    heights = image - window_mean(image, max(image.shape) // 4 | 1)
+    heights = image - ndi.uniform_filter(image.astype(float), max(image.shape) // 4 | 1)
     domes = hysteresis(heights, contrast, 2 * contrast)
     if not domes.any():
         return domes
