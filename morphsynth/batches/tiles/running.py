@@ -147,7 +147,7 @@ class Tiling:
             return np.zeros_like(Evaluator(given, spacing=self.spacing)(picture)[kept])
         evaluator = Evaluator(given, spacing=self.spacing, gaps=gaps)
         tile, field = evaluator.results(picture)[0][kept], evaluator.grid.field
-        self._field_area += math.prod(tile.shape[:2]) if field is None else np.count_nonzero(field[kept])
+        self._field_area += math.prod(tile.shape[:2]) if field is None else int(np.count_nonzero(field[kept]))
         return tile
 
     def tiles(self) -> Iterator[Array]:
