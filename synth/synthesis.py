@@ -22,6 +22,7 @@ from synth.search.engine import Deadline, Stop
 from synth.search.explanation import explanation, failure, reasons
 from synth.search.finder import MOST_CHOICES, Finder
 from synth.search.likeness import alike, look_alike
+from synth.search.measured import measured_inputs
 from synth.search.plateau import with_ranges
 from synth.search.size_limits import size_limits
 from synth.search.units import require_calibration, unit_notes
@@ -74,7 +75,7 @@ def synthesise(
     """Each scene is the main image and the named ones that go with it; `names` are for messages."""
     others = [name for name in scenes[0] if name != MAIN_INPUT]
     reading = read_question(question, base, others) if isinstance(question, str) else question
-    universe = Universe(scenes, names, spacings)
+    universe = Universe(scenes, names, spacings, measured=measured_inputs(reading.term, base))
     require_calibration(reading.term, universe)
     prior = prior_of(reading.term, reading.traits, base.traits, universe.scenes[0].spacing)
     search = Finder(base, universe, Deadline(budget, stop), prior)

@@ -1,6 +1,6 @@
 """The images for which one program is sought: Schmitt's universe (§8.3.1)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from hashlib import sha1
 from itertools import zip_longest
@@ -41,6 +41,7 @@ class Universe:
         spacings: Sequence[Spacing] = (),
         *,
         without_defects: bool = True,
+        measured: Collection[str] = (),
     ) -> None:
         """`without_defects`, the hot pixels and the black padding of a photograph count as missing."""
         self.names = list(names)
@@ -48,7 +49,7 @@ class Universe:
         for scene, title in zip(scenes, names, strict=True):
             for name, image in scene.items():
                 try:
-                    seen[name].add(apparent_kind(image))
+                    seen[name].add(apparent_kind(image, measured=name in measured))
                 except InputError as error:
                     raise InputError(f"{title if name == MAIN_INPUT else name}: {error}") from None
         kinds = {name: common_kind(found) for name, found in seen.items()}

@@ -14,6 +14,7 @@ from morphsynth.reading.orientation import as_stored, upright
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
 from primitives.inputs.conversion import is_colour
+from primitives.inputs.labels import could_be_labels, in_32_bits, on_zero_ground
 
 OUTLINE_SUFFIXES = (".roi", ".zip", ".json", ".geojson")
 
@@ -82,11 +83,9 @@ def labels_in(pixels: Array, are_classes: bool = False) -> Array:
     low, high = pixels.min(), pixels.max()
     if not are_classes and low != 0 and low != high and ((pixels == low) | (pixels == high)).all():
         return (pixels == high).astype(np.int32)
-    if low < 0 or (pixels.dtype.kind == "f" and (pixels % 1 != 0).any()):
+    if not could_be_labels(pixels) or (are_classes and low < 0):
         raise InputError("it holds fractions or negative numbers, which are no labels; threshold it first")
-    if int(high) >= 2**31:
-        return np.searchsorted(np.union1d(pixels, np.zeros(1, pixels.dtype)), pixels).astype(np.int32)
-    return pixels.astype(np.int32)
+    return in_32_bits(pixels) if are_classes else on_zero_ground(pixels)
 
 
 def _labels_of_colours(pixels: Array, are_classes: bool) -> Array:
