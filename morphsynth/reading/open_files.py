@@ -15,6 +15,8 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 MOST_OPEN = 8
 _TICK, _COARSE_TICK = 0.05, 2  # seconds, within which a disk may give two changes one time
+_LARGE_SET = 100  # files
+_PAUSE = 20  # times as long as a look at all the files of a large set takes
 
 
 @dataclass
@@ -22,6 +24,16 @@ class _OpenFile:
     states: dict[Path, object] = field(default_factory=dict)  # of each file that the image lies in
     results: dict[Hashable, Any] = field(default_factory=dict)
     handles: ExitStack = field(default_factory=ExitStack)
+    next_look: float = 0
+
+    def has_changed(self, path: Path) -> bool:
+        """To look at each file of a large set for each of its planes would take longer than reading them."""
+        start = time.monotonic()
+        if len(self.states) > _LARGE_SET and start < self.next_look:
+            return _state(path) != self.states[path]
+        has_changed = any(_state(each) != state for each, state in self.states.items())
+        self.next_look = start + _PAUSE * (time.monotonic() - start)
+        return has_changed
 
 
 class _OfThisThread(threading.local):
@@ -54,7 +66,7 @@ def files_kept_open() -> Iterator[None]:
 def in_use(path: Path) -> Iterator[None]:
     """Around any reading of a file. `once`, `open_once` and `watch` work within it."""
     known = _thread.files.get(path)
-    if known and any(_state(each) != state for each, state in known.states.items()):
+    if known and known.has_changed(path):
         _close(path)
     _thread.files[path] = (
         _thread.files.pop(path) if path in _thread.files else _OpenFile({path: _state(path)})
