@@ -299,8 +299,10 @@ def _pixel_size(script: Script) -> Spacing:
     inputs = [line for line in script.statements if isinstance(line, Input)]
     size = next((line.pixel_size for line in inputs if line.pixel_size), None)
     for line in inputs:
-        if script.version == 1 and (line.pixel_size or line.without_defects):
-            raise error_at(line.position, "version 1 has no 'at' and no 'without defects'; write 'version 2'")
+        if script.version == 1 and (line.pixel_size or line.without_defects or line.levels):
+            raise error_at(
+                line.position, "version 1 has no 'at', 'without defects' or noted levels; write 'version 2'"
+            )
         if line.pixel_size not in (None, size):
             raise error_at(line.position, "the inputs show one field, so they must state one pixel size")
     return size

@@ -61,6 +61,7 @@ class Given(Node):
     channel: int | str | None = None
     without_defects: bool = False
     opaque: bool = False  # as in version 1, where transparent pixels are never missing
+    levels: tuple[float, float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -152,7 +153,7 @@ def given(name: str, kind: Kind) -> Given:
 
 
 def declared(line: Input, *, opaque: bool = False) -> Given:
-    facts = (line.name, line.white, line.channel, line.without_defects, opaque)
+    facts = (line.name, line.white, line.channel, line.without_defects, opaque, line.levels)
     return Given(line.kind, _digest("input", line.kind, *facts), False, *facts, dimension=dimensions.NONE)
 
 

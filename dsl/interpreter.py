@@ -9,7 +9,7 @@ import numpy as np
 
 from dsl.core import SPACING, Apply, Block, Constant, Given, Node, in_order
 from dsl.grids import is_hexagonal
-from dsl.levels import highest_thresholds
+from dsl.levels import exact_inputs, highest_thresholds, noted_with
 from dsl.measuring import adapter_of, facts_for, may_fill_gaps
 from dsl.source import error_at
 from dsl.units import column_dimensions, length_powers
@@ -181,11 +181,13 @@ def own_whites(
     program: Block, images: Mapping[str, Array], bits: Mapping[str, int | None]
 ) -> dict[str, tuple[float, float]]:
     """The scale that each input states, and that of its image. Where none is stated, the levels must fit."""
-    whites, thresholds = {}, highest_thresholds(program.result)
+    whites, thresholds, exact = {}, highest_thresholds(program.result), exact_inputs(program.result)
     for given in program.parameters:
         name, level = given.name, thresholds.get(given.name)
         if isinstance(given, Given) and given.white is not None:
-            whites[name] = given.white, bit_depths.own_white(images[name], given.white, bits.get(name))
+            noted = [(images[each.name], each.levels) for each in noted_with(given, program) if each.levels]
+            own = bit_depths.own_white(images[name], given.white, bits.get(name), noted, name in exact)
+            whites[name] = given.white, own
         elif level is not None and level.threshold is not None:
             try:
                 bit_depths.require_level_in_scale(images[name], level.threshold)
@@ -205,12 +207,12 @@ def gaps_of(given: Node, image: Array) -> Gaps | None:
 
 
 def on_declared_scales(
-    program: Block, images: Mapping[str, Array], bits: Mapping[str, int | None]
+    program: Block, images: Mapping[str, Array], whites: Mapping[str, tuple[float, float]]
 ) -> dict[str, Array]:
     """Each image as its declared kind, and on its declared scale."""
     converted = convert_inputs({node.name: node.kind for node in program.parameters}, images)
-    for name, whites in own_whites(program, images, bits).items():
-        converted[name] = bit_depths.on_scale(converted[name], *whites)
+    for name, (white, own) in whites.items():
+        converted[name] = bit_depths.on_scale(converted[name], white, own)
     return converted
 
 
@@ -228,7 +230,7 @@ def prepared(
 ) -> Evaluator:
     """An evaluator on the images, as the program declares them."""
     bits = bits or {}
-    converted = on_declared_scales(program, images, bits)
+    converted = on_declared_scales(program, images, own_whites(program, images, bits))
     gaps = {node.name: gaps_of(node, images[node.name]) for node in program.parameters}
     colour = colour_input(program)
     white = (colour.white or top_level(bits.get(colour.name))) if colour else None

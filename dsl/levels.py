@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from dsl.core import Apply, Constant, Given, Node, in_order
+from dsl.core import Apply, Block, Constant, Given, Node, in_order
 from dsl.dimensions import SCALE_FREE, SUMMARIES
 from dsl.grids import PREFIX
 from dsl.printer import COMPARISONS
@@ -18,6 +18,7 @@ class Level(NamedTuple):
     input: str
     threshold: float | None  # its value, if it is compared with the levels as the image has them
     position: Position | None
+    is_a_floor: bool = False  # which need only be about right
 
 
 def fixed_levels(root: Node) -> list[Level]:
@@ -36,7 +37,9 @@ def fixed_levels(root: Node) -> list[Level]:
         for number in _level_operands(node) if inputs else ():
             compared = node.name in (*COMPARISONS, "threshold", "hysteresis") and node.key not in altered
             value = number.value if compared and isinstance(number, Constant) else None
-            found += [Level(given, value, node.position) for given in sorted(inputs)]
+            found += [
+                Level(given, value, node.position, node.name == "above_floor") for given in sorted(inputs)
+            ]
         ratio = node.name in ("/", "divide") and all(scales[operand.key] for operand in node.operands)
         name = node.name.removeprefix(PREFIX)
         keeps = node.kind in (Kind.GREY, Kind.COLOUR) or name in SUMMARIES or name in _ARITHMETIC
@@ -49,6 +52,19 @@ def highest_thresholds(root: Node) -> dict[str, Level]:
     """For each input, the highest fixed level with which it is compared."""
     levels = [level for level in fixed_levels(root) if level.threshold is not None]
     return {level.input: level for level in sorted(levels, key=lambda level: level.threshold or 0)}
+
+
+def exact_inputs(root: Node) -> set[str]:
+    """Those that have fixed levels other than floors."""
+    return {level.input for level in fixed_levels(root) if not level.is_a_floor}
+
+
+def noted_with(given: Given, program: Block) -> list[Given]:
+    """The inputs whose noted levels tell the depth of this one: all the channels of its picture."""
+    if given.levels is None or given.channel is None:
+        return [given] if given.levels else []
+    inputs = (each for each in program.parameters if isinstance(each, Given))
+    return [each for each in inputs if each.levels and each.channel is not None]
 
 
 def _level_operands(node: Apply) -> Iterator[Node]:

@@ -9,6 +9,7 @@ from dsl.reading import ExpressionBuilder, canonical_unit, grammar_with_expressi
 from dsl.source import Source, error_at
 from dsl.syntax import (
     FORMAT_VERSION,
+    NOTED_LEVELS,
     Assignment,
     Definition,
     Expression,
@@ -27,6 +28,7 @@ from primitives.inputs.calibration import MICROMETRES
 from primitives.keeping import kept
 
 _SPELLINGS = {"gray": "grey", "color": "colour"}
+_Levels = tuple[float, float, float] | None
 _GRIDS = ("square", "hexagonal")
 
 
@@ -89,8 +91,13 @@ class _ScriptBuilder(ExpressionBuilder):
             raise error_at(self.at(name), message)
         return Grid(str(name), position=self.at(name))
 
-    def white(self, top: Token | None = None) -> float | None:
-        return None if top is None else self.number(top).value
+    def scale(self, top: Token | None = None, levels: _Levels = None) -> tuple[float | None, _Levels]:
+        return None if top is None else self.number(top).value, levels
+
+    def levels(self, *words: Token) -> tuple[float, ...] | None:
+        if words and words[::2] != NOTED_LEVELS:
+            raise error_at(self.at(words[0]), "levels are noted as in (ground 300, noise 20, peak 4000)")
+        return tuple(self.number(each).value for each in words[1::2]) or None
 
     def channel(self, which: Token | None = None) -> int | str | None:
         if which is None or which.type == "TEXT":
@@ -115,19 +122,19 @@ class _ScriptBuilder(ExpressionBuilder):
         self,
         name: Token,
         kind: Token,
-        white: float | None,
+        scale: tuple[float | None, _Levels],
         size: tuple[float, ...] | None,
         sound: bool,
         channel: int | str | None,
     ) -> Input:
-        declared = self._kind(kind, PICTURES)
+        declared, (white, levels) = self._kind(kind, PICTURES), scale
         if channel is not None and declared is Kind.COLOUR:
             raise error_at(self.at(kind), "one channel has no colours; declare it as grey")
         if white is not None and (declared not in (Kind.GREY, Kind.COLOUR) or not 1 <= white < 2**32):
             raise error_at(self.at(kind), "only grey and colour take 'up to', with a level such as 1 or 255")
         if sound and declared not in (Kind.GREY, Kind.COLOUR):
             raise error_at(self.at(kind), "only grey and colour take 'without defects'")
-        return Input(str(name), declared, white, channel, size, sound, position=self.at(name))
+        return Input(str(name), declared, white, channel, size, sound, levels, position=self.at(name))
 
     def assignment(self, name: Token, value: Expression) -> Assignment:
         return Assignment(str(name), value, position=self.at(name))

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from dsl import syntax
-from dsl.syntax import Assignment, Definition, Expression, Grid, Input, Output, Return, Script
+from dsl.syntax import NOTED_LEVELS, Assignment, Definition, Expression, Grid, Input, Output, Return, Script
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _LEVELS = (("or",), ("and",), ("not",), COMPARISONS, ("|",), ("&",), ("+", "-"), ("*", "/"))
@@ -102,6 +102,9 @@ def _declaration(line: Input) -> str:
     words = [f"input {line.name}: {line.kind}"]
     if line.white is not None:
         words.append(f"up to {line.white!r}")
+    if line.levels is not None:
+        noted = (f"{name} {level:.12g}" for name, level in zip(NOTED_LEVELS, line.levels, strict=True))
+        words.append(f"({', '.join(noted)})")
     if line.pixel_size is not None:
         words.append(f"at {'x'.join(f'{side:.12g}' for side in line.pixel_size)} um")
     if line.without_defects:

@@ -7,6 +7,7 @@ from enum import StrEnum
 from dsl.source import Position
 from primitives.catalogue.kinds import Kind
 
+NOTED_LEVELS = ("ground", "noise", "peak")
 FORMAT_VERSION = 2
 OWN_PIXELS = "px"  # the unit of a size that is never scaled
 
@@ -102,6 +103,7 @@ class Input(Line):
     channel: int | str | None = None  # of the image that the program is run on, by number or by name
     pixel_size: tuple[float, ...] | None = None  # in micrometres, at which the program's plain sizes hold
     without_defects: bool = False  # hot pixels and black padding count as missing
+    levels: tuple[float, float, float] | None = None  # the `NOTED_LEVELS` of the images it was found on
 
 
 @dataclass(frozen=True)

@@ -23,9 +23,9 @@ from morphsynth.reading.standalone import read_file
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import InputError
 from primitives.geodesy.labelling import labelled
-from primitives.inputs.bit_depths import apparent_white, own_white
+from primitives.inputs.bit_depths import scale_of
 from primitives.inputs.calibration import Spacing, checked_spacing, on_even_grid
-from primitives.inputs.conversion import as_grey, checked_pixels, extent, is_colour, single_plane
+from primitives.inputs.conversion import as_grey, checked_pixels, extent, is_colour
 from primitives.objects.tables import table
 from synth.search.pixel_size import at_pixel_size
 from synth.terms import MAIN_INPUT, input_name
@@ -238,10 +238,14 @@ def found_program(
     if spacing := (pixel_size,) if pixel_size else _common_spacing(images):
         script = at_pixel_size(script, spacing)
     levelled = {level.input for level in fixed_levels(check_script(script).result)}
+    # A channel that needs no scale still tells a dim well from a picture of fewer bits.
+    witnesses = set(channels) if channels and levelled & set(channels) else set()
 
     def completed(line: Input) -> Input:
-        if line.name in levelled and line.white is None:
-            line = replace(line, white=_common_white([scene[line.name] for scene in images]))
+        if line.name in levelled | witnesses and line.white is None and line.kind in (Kind.GREY, Kind.COLOUR):
+            white, levels = scale_of([(scene[line.name].pixels, scene[line.name].bits) for scene in images])
+            if line.name in levelled or levels:
+                line = replace(line, white=white, levels=levels)
         return replace(line, without_defects=without_defects and line.kind in (Kind.GREY, Kind.COLOUR))
 
     statements = [completed(line) if isinstance(line, Input) else line for line in script.statements]
@@ -270,15 +274,6 @@ def _from_channels(script: Script, channels: Mapping[str, int | str]) -> Script:
         if isinstance(line, Input | Assignment | Output)
     )
     return replace(script, statements=tuple(statements))
-
-
-def _common_white(images: Sequence[Image]) -> int | None:
-    planes = [(single_plane(image.pixels), image.bits) for image in images]
-    white = max(apparent_white(*plane) for plane in planes)
-    try:
-        return white if all(own_white(pixels, white, bits) == white for pixels, bits in planes) else None
-    except InputError:
-        return None
 
 
 def file_text(program: Program) -> str:

@@ -9,7 +9,7 @@ from dsl import core
 from dsl.core import Block, Node
 from dsl.grids import is_hexagonal
 from dsl.interpreter import CONVERSIONS, colour_input, fixed_value
-from dsl.levels import highest_thresholds
+from dsl.levels import exact_inputs, highest_thresholds, noted_with
 from dsl.measuring import adapter_of, facts_for, may_fill_gaps
 from dsl.printer import ATOM, PRECEDENCE, SIGNED, operand_levels
 from dsl.syntax import Line
@@ -71,12 +71,12 @@ class Writer:
         thresholds, gaps, conversions = highest_thresholds(program.result), [], []
         for parameter, name in zip(program.parameters, names, strict=True):
             assert isinstance(parameter, core.Given)
-            given = name if name == names[0] else f"others[{parameter.name!r}]"
+            given = self._as_given(parameter, program)
             value = self._call(CONVERSIONS[parameter.kind], given)
             if parameter.white is not None:
-                own = self._call(
-                    own_white, given, repr(parameter.white), self.bits if given == name else "None"
-                )
+                # All the scales are told before the first image is rescaled.
+                own = _fresh(f"{name}_white", self.taken | {*self.variables.values()})
+                lines.append(f"{own} = {self._own_white(parameter, program)}")
                 value = self._call(on_scale, value, repr(parameter.white), own)
             elif parameter.name in thresholds:
                 lines.append(
@@ -99,6 +99,27 @@ class Writer:
         if is_hexagonal(program.result):
             lines.append(self._call(require_whole_field, self.grid))
         return lines
+
+    def _as_given(self, parameter: core.Given, program: Block) -> str:
+        is_first = parameter is program.parameters[0]
+        return self.variables[parameter] if is_first else f"others[{parameter.name!r}]"
+
+    def _own_white(self, parameter: core.Given, program: Block) -> str:
+        """As `own_whites` finds it. The channels of a picture share its bits."""
+        has_bits = parameter is program.parameters[0] or parameter.channel is not None
+        arguments = [
+            self._as_given(parameter, program),
+            repr(parameter.white),
+            self.bits if has_bits else "None",
+        ]
+        noted = [
+            f"({self._as_given(each, program)}, {each.levels})" for each in noted_with(parameter, program)
+        ]
+        if noted:
+            arguments.append(f"[{', '.join(noted)}]")
+        if parameter.name not in exact_inputs(program.result):
+            arguments.append("exact=False")
+        return self._call(own_white, *arguments)
 
     def _gaps(self, parameter: core.Given, image: str) -> str:
         """As `gaps_of` finds them."""

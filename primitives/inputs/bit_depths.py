@@ -1,10 +1,17 @@
 """Bit depths: what a fixed grey level means on an image of another scale."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+
 import numpy as np
 
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
-from primitives.inputs.conversion import single_plane
+from primitives.inputs.conversion import is_colour, single_plane
+from primitives.inputs.usual_levels import Levels, fitting_factor, is_far_off, level_misfit, levels_of
+
+CAMERA_WHITES = (1023, 4095, 16383, 65535)
+Noted = Sequence[tuple[Array, Levels]]  # each channel of a picture, with the levels that a program notes
 
 
 def apparent_white(pixels: Array, bits: int | None = None) -> int:
@@ -24,24 +31,76 @@ def is_stretched(pixels: Array) -> bool:
     return step % 16 == 0 or step % 257 == 0
 
 
-def own_white(image: Array, white: float, bits: int | None) -> float:
-    """The top of the image's scale, for a program whose scale ends at `white`. What is unclear is refused."""
+def own_white(image: Array, white: float, bits: int | None, noted: Noted = (), exact: bool = True) -> float:
+    """The top of the image's scale, for a program whose scale ends at `white`.
+
+    What is unclear is refused if the levels must be `exact`, and is guessed if they are only floors.
+    """
     pixels = single_plane(image)
     seen, top = apparent_white(pixels, bits), float(pixels.max())
-    if bits or pixels.dtype == np.uint8 or seen == 1:
-        return seen
-    if pixels.dtype == np.uint16:
-        # One camera's pictures may be dim or bright, so the same type is taken for the same scale.
-        if white > 255 and not (top > white and is_stretched(pixels)):
-            return white
-        if top >= 2**14 or (top > 4095 and is_stretched(pixels)):
-            return 65535
-    elif top <= 2 * white:
-        return white
+    is_known = bool(bits) or pixels.dtype == np.uint8 or seen == 1
+    if noted and (is_known or pixels.dtype == np.uint16):
+        own, is_clear = white_by_levels(noted, white, seen if is_known else None)
+    elif is_known:
+        own, is_clear = seen, True
+    elif pixels.dtype != np.uint16:
+        is_clear = top <= 2 * white
+        own = white if is_clear else seen
+    elif white > 255 and not (top > white and is_stretched(pixels)):
+        own, is_clear = white, True  # one camera's pictures may be dim or bright
+    else:
+        is_clear = top >= 2**14 or (top > 4095 and is_stretched(pixels))
+        own = 65535 if is_clear else seen
+    if is_clear or not exact:
+        return own
+    least = max(8, int(top).bit_length() + 1 & ~1)
+    if_dim = " (or --bits 16, if it is only dim)" if least < 16 else ""
     raise InputError(
         f"the program's grey levels are on a scale up to {white:g}, and the scale of this image, which "
-        f"reaches {top:g}, is unclear; give its depth, as in --bits {max(8, int(top).bit_length() + 1 & ~1)}"
+        f"reaches {top:g}, is unclear; give its depth, as in --bits {least}{if_dim}"
     )
+
+
+def white_by_levels(noted: Noted, white: float, known: float | None) -> tuple[float, bool]:
+    """The top of the image's scale, and whether it is clear. A `white` of 65535 may stand for fewer bits."""
+    found, usual = np.array([levels_of(pixels) for pixels, _ in noted]), np.array([each for _, each in noted])
+    top = max(pixels.max() for pixels, _ in noted)
+    theirs: list[float] = (
+        [each for each in CAMERA_WHITES if each >= usual[:, 2].max()] if white == 65535 else []
+    )
+    step = 1 / 65535 if known == 1 else 1
+
+    def factors(owns: Sequence[float]) -> list[float]:
+        """The mildest first."""
+        ratios = {other / own for own in owns for other in theirs or [white]}
+        return sorted(ratios, key=lambda ratio: abs(np.log(ratio)))
+
+    possible = factors([known] if known else [each for each in CAMERA_WHITES if each >= top])
+    if (factor := fitting_factor(found, usual, possible, step)) is not None:
+        return white / factor, True
+    if not known and top in CAMERA_WHITES and sum(np.count_nonzero(each == top) for each, _ in noted) > 3:
+        known, possible = top, factors([int(top)])  # it is saturated
+    if 1 in possible and (known == 65535 or not is_far_off(found, usual)):
+        return white, True
+    factor = min(possible, key=lambda each: level_misfit(found, usual, each, step))
+    return white / factor, bool(known) or len(possible) == 1
+
+
+def scale_of(images: Sequence[tuple[Array, int | None]]) -> tuple[int | None, Levels | None]:
+    """The white and the levels to note of some images, each with its bits; None if their scales differ."""
+    planes = [(single_plane(image), bits) for image, bits in images]
+    white, levels = max(apparent_white(*plane) for plane in planes), None
+    if white > 255 and all(pixels.dtype == np.uint16 for pixels, _ in planes):
+        grounds, noises, peaks = np.transpose([levels_of(pixels) for pixels, _ in planes])
+        ground, noise = round(float(np.median(grounds))), round(float(np.median(noises)), 1)
+        levels = ground, noise, round(float(peaks.max()))
+        if not any(bits or is_colour(pixels) for pixels, bits in planes):
+            white = 65535
+    for tried in dict.fromkeys([levels, None]):
+        with suppress(InputError):
+            if all(own_white(x, white, bits, [(x, tried)] if tried else ()) == white for x, bits in planes):
+                return white, tried
+    return None, None
 
 
 def on_scale(x: Array, white: float, own: float) -> Array:

@@ -15,6 +15,7 @@ from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
 from primitives.inputs.calibration import Spacing
 from primitives.inputs.conversion import NO_LEVELS, extent, is_colour
+from primitives.inputs.usual_levels import sampling_step
 from primitives.pixels.colour import luminance
 
 MOST_TILED_PIXELS = 2**38
@@ -62,15 +63,18 @@ def as_column(pixels: Array) -> Array:
     return pixels.reshape(-1, 1, *pixels.shape[2:])
 
 
-def witnesses(bands: Bands, height: int) -> Array:
-    """A column of pixels from which the kind and the scale of an input are told as from the whole image.
+def witnesses(bands: Bands, height: int) -> tuple[Array, Array]:
+    """A column of pixels from which the kind of an input is told, and a longer row that tells its scale too.
 
-    A tile is converted along with them. Alone, a white tile of a mask or a grey one of a colour image
+    A tile is converted along with the column. Alone, a white tile of a mask or a grey one of a colour image
     would be taken for something else.
     """
     found: list[Array] = []
+    sample, step = [], sampling_step(*bands.shape)
     for top in range(0, bands.shape[0], height):
-        column = as_column(bands.rows(slice(top, min(top + height, bands.shape[0]))))
+        band = bands.rows(slice(top, min(top + height, bands.shape[0])))
+        column = as_column(band)
+        sample.append(as_column(band[-top % step :: step]).copy())
         for start in range(0, len(column), _SURVEYED):
             part = column[start : start + _SURVEYED]
             if part.dtype.kind == "f":
@@ -81,7 +85,7 @@ def witnesses(bands: Bands, height: int) -> Array:
         raise InputError(NO_LEVELS)
     if found[0].shape[2:] == (4,) and np.ptp(found[0][..., 3]):
         raise InputError("it is partly transparent, and so cannot be taken in tiles; save it without opacity")
-    return found[0]
+    return found[0], np.concatenate([*sample, *found]).swapaxes(0, 1)
 
 
 def _telling(column: Array) -> Array:

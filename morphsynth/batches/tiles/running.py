@@ -100,7 +100,11 @@ class Tiling:
             raise InputError("only square pixels can be taken in tiles; give one --pixel-size for both axes")
         known = Evaluator({"": np.zeros((1, 1))}, spacing=self.spacing)
         self.halo = halo_of(self.block.result, known, bytes_only=True)  # fails before a pixel is read
-        found = {name: witnesses(source, side) for name, source in sources.items()}
+        found, samples = {}, {}
+        for name, source in sources.items():
+            found[name], samples[name] = witnesses(source, side)
+        bits = {name: source.bits for name, source in sources.items()}
+        self._whites = interpreter.own_whites(self.block, samples, bits)
         longest = max(map(len, found.values()))
         self._witnesses = {name: column[np.arange(longest) % len(column)] for name, column in found.items()}
         converted = self._converted({name: column[:1] for name, column in found.items()})
@@ -117,8 +121,7 @@ class Tiling:
 
     def _converted(self, windows: Mapping[str, Array]) -> dict[str, Array]:
         columns = {name: np.concatenate([as_column(w), self._witnesses[name]]) for name, w in windows.items()}
-        bits = {name: source.bits for name, source in self.sources.items()}
-        given = interpreter.on_declared_scales(self.block, columns, bits)
+        given = interpreter.on_declared_scales(self.block, columns, self._whites)
         shape = next(iter(windows.values())).shape[:2]
         return {name: x[: math.prod(shape)].reshape(shape + x.shape[2:]) for name, x in given.items()}
 
