@@ -18,8 +18,9 @@ from morphsynth.corrections import Marks, gathered
 from morphsynth.files import FilePath, read_text
 from morphsynth.in_words import described
 from morphsynth.jupyter import Shown
-from morphsynth.program import Program, evaluator_for, found_program, inputs_of, shared_spacing
+from morphsynth.program import Program, evaluator_for, found_program, inputs_of
 from morphsynth.reading.channels import channel_of, opened
+from morphsynth.reading.common_size import at_one_pixel_size, shared_spacing
 from morphsynth.reading.images import Channels, Image, ImageLike, image_of, pixels_of
 from primitives.errors import InputError
 from primitives.inputs.conversion import extent
@@ -156,20 +157,28 @@ def ask(
         for source in sources
     ]
     images = [scene[MAIN_INPUT] for scene in scenes]
+    searched = at_one_pixel_size(scenes)
     found = synthesise(
         asked,
-        [{name: pixels_of(each) for name, each in scene.items()} for scene in scenes],
+        [{name: pixels_of(each) for name, each in scene.items()} for scene in searched],
         [each.name or f"image {place}" for place, each in enumerate(images, 1)],
         base,
         budget,
-        [shared_spacing(scene.values()) for scene in scenes],
+        [shared_spacing(scene.values()) for scene in searched],
         int(pick),
         stopping(stop),
     )
-    best, *runners_up = (
-        replace(_answer(candidate, scenes, asked.channels), question=question, images=images, inputs=others)
-        for candidate in found.candidates
-    )
+
+    def completed(answer: Answer) -> Answer:
+        values = [
+            value if copy is scene else answer.program(source, **inputs_of(answer.program, others))
+            for value, copy, scene, source in zip(answer.values, searched, scenes, sources, strict=True)
+        ]
+        return replace(
+            answer, value=values[0], values=values, question=question, images=images, inputs=others
+        )
+
+    best, *runners_up = (completed(_answer(each, scenes, asked.channels)) for each in found.candidates)
     if found.ambiguous:
         theirs = described(runners_up[0].value)
         theirs = f"{theirs}, but not the same" if theirs == described(best.value) else theirs

@@ -1,6 +1,6 @@
 """Programs, as users hold them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -17,6 +17,7 @@ from morphsynth.files import FilePath, read_text, write_text
 from morphsynth.jupyter import Shown
 from morphsynth.reading.annotations.labels import labels_in
 from morphsynth.reading.channels import channel_of, channels_of, opened
+from morphsynth.reading.common_size import coarsest_spacing, shared_spacing
 from morphsynth.reading.images import Image, ImageLike, image_of
 from morphsynth.reading.pixel_sizes import parsed_pixel_size
 from morphsynth.reading.standalone import read_file
@@ -24,8 +25,8 @@ from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import InputError
 from primitives.geodesy.labelling import labelled
 from primitives.inputs.bit_depths import scale_of
-from primitives.inputs.calibration import Spacing, checked_spacing, on_even_grid
-from primitives.inputs.conversion import as_grey, checked_pixels, extent, is_colour
+from primitives.inputs.calibration import on_even_grid
+from primitives.inputs.conversion import as_grey, checked_pixels, is_colour
 from primitives.objects.tables import table
 from synth.search.pixel_size import at_pixel_size
 from synth.terms import MAIN_INPUT, input_name
@@ -154,11 +155,6 @@ def main_image(program: Program, image: ImageLike) -> Image:
     )
 
 
-def shared_spacing(images: Iterable[Image]) -> Spacing:
-    """Images of one field have one calibration: the first that any of them states."""
-    return next((image.spacing for image in images if image.spacing is not None), None)
-
-
 def evaluator_for(
     program: Program,
     image: ImageLike | None,
@@ -232,10 +228,10 @@ def found_program(
     """A script that a search found on these inputs, as a program that can be kept.
 
     It states the version of the format, the scale of its grey levels and the pixel size of its sizes. That is
-    the images' own, unless the search worked on squares or cubes of another `pixel_size`.
+    that of the coarsest image, unless the search worked on squares or cubes of another `pixel_size`.
     """
     images = [{name: image_of(image) for name, image in scene.items()} for scene in scenes]
-    if spacing := (pixel_size,) if pixel_size else _common_spacing(images):
+    if spacing := (pixel_size,) if pixel_size else coarsest_spacing(images):
         script = at_pixel_size(script, spacing)
     levelled = {level.input for level in fixed_levels(check_script(script).result)}
     # A channel that needs no scale still tells a dim well from a picture of fewer bits.
@@ -251,15 +247,6 @@ def found_program(
     statements = [completed(line) if isinstance(line, Input) else line for line in script.statements]
     script = replace(script, statements=tuple(statements), version=FORMAT_VERSION)
     return Program(show_script(_from_channels(script, channels or {})))
-
-
-def _common_spacing(scenes: Sequence[Mapping[str, Image]]) -> Spacing:
-    """That of the calibrated images. If they differ, the search found sizes that suit them all unscaled."""
-    stated = [(shared_spacing(scene.values()), next(iter(scene.values()))) for scene in scenes]
-    spacings = [checked_spacing(spacing, len(extent(image.pixels))) for spacing, image in stated]
-    first, *others = [spacing for spacing in spacings if spacing] or [()]
-    are_alike = all(len(each) == len(first) and np.allclose(each, first, 0.01, 0) for each in others)
-    return first if first and are_alike else None
 
 
 def _from_channels(script: Script, channels: Mapping[str, int | str]) -> Script:

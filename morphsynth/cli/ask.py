@@ -59,8 +59,9 @@ def run(
 ) -> None:
     from morphsynth.answer import ask
     from morphsynth.cli.outputs import Outputs
-    from morphsynth.program import file_text, shared_spacing
+    from morphsynth.program import file_text
     from morphsynth.reading.channels import channel_of
+    from morphsynth.reading.common_size import shared_spacing
     from morphsynth.reading.images import image_of
     from morphsynth.reading.layout import Reading
     from morphsynth.reading.planes import planes_in, read_companion, read_together

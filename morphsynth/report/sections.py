@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from dsl import core
+from dsl.dimensions import AREA, LENGTH
 from morphsynth.answer import Answer
 from morphsynth.in_words import figure
 from morphsynth.program import objects_node
@@ -18,7 +19,8 @@ from morphsynth.report.sweeps import sweeps_of
 from morphsynth.report.trace import OBJECTS, Step, Trace, subject_of
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import MorphsynthError
-from primitives.inputs.calibration import Spacing
+from primitives.inputs.calibration import unit_size
+from primitives.inputs.sampling import Sampling, on_voxels
 from primitives.objects.attributes import area, diameter
 from primitives.objects.hulls import length
 
@@ -139,24 +141,26 @@ def sizes(trace: Trace) -> Element | None:
     node = objects_node(trace.program)
     if node is None or not (objects := trace.evaluator(node)).any():
         return None
-    charts = [histogram_chart(values, title) for title, values in _sizes(objects, trace.evaluator.spacing)]
+    charts = [histogram_chart(values, title) for title, values in _sizes(objects, trace.evaluator.grid)]
     if trace.result.kind is Kind.MEASURES and np.isfinite(trace.value).any():
         charts.insert(0, histogram_chart(trace.value, "the answer"))
     cards = (tag("li.card", chart) for chart in charts)
     return section("Sizes", "Of the objects in the picture at the top.", tag("ul.cards", cards))
 
 
-def _sizes(objects: Array, spacing: Spacing) -> Iterator[tuple[str, Array]]:
+def _sizes(objects: Array, grid: Sampling) -> Iterator[tuple[str, Array]]:
     extent = "area" if objects.ndim == 2 else "volume"
-    for name, measure, power in (
-        (extent, area, objects.ndim),
-        ("equivalent diameter", diameter, 1),
-        ("length", length, 1),
+    for name, measure, dimension in (
+        (extent, area, AREA),
+        ("equivalent diameter", diameter, LENGTH),
+        ("length", length, LENGTH),
     ):
-        if spacing is None:
-            yield f"{name}, in pixels", measure(objects)
+        values = on_voxels(measure, grid, objects)
+        if grid.spacing is None:
+            yield f"{name}, in pixels", values
         else:
-            yield f"{name}, in µm{_POWERS[power]}", measure(objects) * min(spacing) ** power
+            unit = f"µm{_POWERS[dimension.power(objects.ndim)]}"
+            yield f"{name}, in {unit}", values * unit_size(grid.spacing, *dimension)
 
 
 def image_card(trace: Trace) -> Element:

@@ -66,6 +66,10 @@ def diameter(x: Region, *, steps: Steps = None) -> Measures:
 
 def direction_shares(directions: Array) -> Array:
     """For each direction, the share of all directions that lie nearer to it than to any other."""
+    if directions.shape[1] == 2:
+        angles = np.arctan2(*directions.T)
+        turns = (angles[:, None] - angles) % np.pi + np.diag(np.full(len(angles), np.pi))
+        return (turns.min(axis=0) + turns.min(axis=1)) / (2 * np.pi)
     units = directions / np.linalg.norm(directions, axis=1)[:, None]
     cells = scipy.spatial.SphericalVoronoi(np.vstack([units, -units])).calculate_areas()
     return 2 * cells[: len(units)] / cells.sum()

@@ -4,9 +4,10 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, operator
-from primitives.catalogue.kinds import Grey, Mask, Measures, Region
+from primitives.catalogue.kinds import Array, Grey, Mask, Measures, Region, Steps, Version
 from primitives.geodesy.distances import distance, distance_to, geodesic_distance
 from primitives.geodesy.labelling import each_object, label, numbered
+from primitives.inputs.calibration import on_even_grid
 from primitives.objects.attributes import require_plane
 from primitives.skeletons.branches import branch_points, end_points, prune, total_length
 from primitives.skeletons.homotopic import skeleton
@@ -47,9 +48,31 @@ def centre_lines(x: Mask) -> Mask:
     built_from=("distance",),
     criteria=(Criterion.SIZE,),
 )
-def thickness_map(x: Mask) -> Grey:
-    """Twice the `distance`, less what the grid adds to it on average over all angles."""
-    return np.maximum(2 * distance(x) - 0.2, 0) * x
+def thickness_map(x: Mask, *, version: Version = 2) -> Grey:
+    """Twice the depth of the ribbon's middle, which may lie between pixels, less what the grid adds to it.
+
+    >>> thickness_map(np.array([[0, 1, 1, 1, 0, 1, 1, 1, 1, 0]] * 3, bool))[1, [2, 6]]
+    array([3., 4.], dtype=float32)
+    """
+    depth = distance(x)
+    if version == 1:
+        return np.maximum(2 * depth - 0.2, 0) * x
+    before = np.array([ndi.correlate1d(depth, [1, 0, 0], axis) for axis in range(x.ndim)])
+    after = np.array([ndi.correlate1d(depth, [0, 0, 1], axis) for axis in range(x.ndim)])
+    across = (before + after).argmin(axis=0)[None]
+    off_centre = np.take_along_axis(np.abs(before - after), across, axis=0)[0]
+    # The nearest pixel of the ground is half a pixel beyond an upright side, and less beyond a slanted one.
+    is_upright = ((before == depth) & (after == depth)).any(axis=0)
+    return (2 * depth + off_centre - np.where(is_upright, np.float32(1), np.float32(0.6))) * x
+
+
+def smoothly_evened(shape: Array, steps: Array) -> Array:
+    """A mask of oblong pixels on square ones. Repeating pixels would give stairs, and each stair a spur."""
+    if shape.all():
+        return on_even_grid(shape, tuple(steps))
+    depth = ndi.distance_transform_edt(shape, steps) - ndi.distance_transform_edt(~shape, steps)
+    smooth = ndi.zoom(depth, steps, order=1, mode="nearest", grid_mode=True) > 0
+    return smooth if smooth.any() else on_even_grid(shape, tuple(steps))
 
 
 @operator(
@@ -57,13 +80,14 @@ def thickness_map(x: Mask) -> Grey:
     built_from=("centre_lines", "thickness_map"),
     criteria=(Criterion.SIZE,),
 )
-def thickness(x: Region) -> Measures:
+def thickness(x: Region, *, steps: Steps = None, version: Version = 2) -> Measures:
     """The mean of `thickness_map` along the object's `centre_lines`. Each label is taken alone."""
     require_plane(x, "thickness")
     labels, found = numbered(x), []
     for number, box in enumerate(ndi.find_objects(labels), start=1):
         shape = labels[tuple(slice(max(side.start - 1, 0), side.stop + 1) for side in box)] == number
-        found.append(thickness_map(shape)[centre_lines(shape)].mean(dtype=float))
+        shape = shape if steps is None else smoothly_evened(shape, steps)
+        found.append(thickness_map(shape, version=version)[centre_lines(shape)].mean(dtype=float))
     return np.array(found, float)
 
 
