@@ -53,6 +53,7 @@ class _Tally:
 
     pixel_size: Spacing = None  # at which its plain sizes hold
     hexagonal: bool = False
+    version: int | None = None
     as_version_1: Collection[Position | None] = ()  # the calls that must give what they gave in that version
     calls: int = 0
     parts: int = 0
@@ -165,7 +166,9 @@ class Scope:
         subject = (nodes[0].subject or nodes[0]) if kind in _PER_OBJECT else None
         split = len(call.arguments)
         keywords = dict(list(arguments.items())[split:])
-        if as_before and "version" in signature.hidden:
+        if "version" in signature.hidden and (
+            as_before or (self.tally.version == 1 and call.name == "table")
+        ):
             keywords["version"] = core.constant(Kind.NUMBER, 1)
         even = even and bool(signature.hidden or measuring.adapter_for(function))
         given = tuple(nodes[:split])
@@ -321,7 +324,7 @@ def check_script(script: Script) -> Block:
     size, hexagonal = _pixel_size(script), _is_hexagonal(script)
     program = _checked(script, _Tally(size, hexagonal))
     if script.version == 1:
-        return _checked(script, _Tally(size, hexagonal, _calls_behind_pixels(program)))
+        return _checked(script, _Tally(size, hexagonal, 1, _calls_behind_pixels(program)))
     return program
 
 

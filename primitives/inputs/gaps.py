@@ -19,7 +19,7 @@ def absent_pixels(image: Array, transparent: bool) -> Array | None:
     """Those that are not finite, and perhaps those that are `transparent`; None if there is none."""
     pixels = np.asarray(image)
     absent: Array = ~np.isfinite(pixels) if pixels.dtype.kind == "f" else np.zeros(pixels.shape, bool)
-    if absent.ndim == 3 and absent.shape[-1] in (1, 3, 4):
+    if is_colour(pixels) or pixels.shape[2:] == (1,):
         absent = absent.any(axis=-1) if absent.any() else absent[..., 0]
     if transparent and is_colour(pixels) and pixels.shape[-1] == 4 and pixels[..., 3].any():
         opacity = pixels[..., 3]

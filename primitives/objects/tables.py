@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from primitives.catalogue.declaration import operator
-from primitives.catalogue.kinds import HIDDEN, AnyImage, Cells, Measures, Region, Table
+from primitives.catalogue.kinds import HIDDEN, AnyImage, Cells, Measures, Region, Table, Version
 from primitives.errors import InputError
 from primitives.inputs.calibration import voxel_sides
 from primitives.inputs.sampling import Sampling, by_shape, on_voxels
@@ -31,7 +31,11 @@ from primitives.objects.moments import position
     built_from=("area", "length", "width", "perimeter", "roundness", "convexity", "hole_count", "intensity"),
 )
 def table(
-    x: Region, image: AnyImage | None = None, *, grid: Annotated[Sampling | None, HIDDEN] = None
+    x: Region,
+    image: AnyImage | None = None,
+    *,
+    grid: Annotated[Sampling | None, HIDDEN] = None,
+    version: Version = 2,
 ) -> Table:
     """The label, the centroid and the main attributes, in pixels; with an image, its grey levels too."""
     grid = grid or Sampling(x.shape)
@@ -43,6 +47,8 @@ def table(
     for measure in (*measures, breadth, orientation) if x.ndim == 2 else measures:
         adapter = by_shape if measure in (width, roundness, breadth) else on_voxels
         columns[inspect.unwrap(measure).__name__] = adapter(measure, grid, x)
+    if version == 1:  # tables that were stored must come out again
+        columns["width"] = by_shape(width, grid, x, version=1)
     if image is not None:
         columns.update(intensity=on_voxels(intensity, grid, x, image), peak=on_voxels(peak, grid, x, image))
     return columns

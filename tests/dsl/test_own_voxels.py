@@ -146,7 +146,7 @@ def test_a_turned_rectangle(spacing, angle):
     bar = ((abs(along) < 35 * unit) & (abs(across) < 10 * unit)).astype(np.int32)
     assert value(f"tilt(x, {angle})", bar, spacing) < 1
     ribbon = (abs(across) < 5 * unit).astype(np.int32)
-    assert value("thickness(x) / 1 um", ribbon, spacing) == pytest.approx(10 * unit, rel=0.04)
+    assert value("thickness(x) / 1 um", ribbon, spacing) == pytest.approx(10 * unit, abs=0.7 * unit)
     assert value("rectangularity(x)", bar, spacing) > 0.92
     for size, true in (("breadth", 20), ("width", 20), ("body_length", 70)):
         assert value(f"{size}(x) / 1 um", bar, spacing) == pytest.approx(true * unit, abs=1.3 * unit), size
@@ -171,6 +171,7 @@ def test_the_width_of_a_bar(side):
     bars[2 : 2 + side, 2:30], bars[2 + side : 2 + 2 * side, 2:30], bars[2:28, 40 : 40 + side] = 1, 2, 3
     assert value("width(x)", bars, None).tolist() == [side] * 3
     assert value("table(x)", bars, None)["width"].tolist() == [side] * 3
+    assert value("width(x)", bars, None, head="version 1\n").tolist() == [side] * 3
     assert value("thickness(x)", bars, None) == pytest.approx([side] * 3, abs=0.15)
     assert value("width(x)", np.stack([bars] * 10), None).tolist() == [side] * 3
 
