@@ -20,7 +20,7 @@ def absent_pixels(image: Array, transparent: bool) -> Array | None:
     pixels = np.asarray(image)
     absent: Array = ~np.isfinite(pixels) if pixels.dtype.kind == "f" else np.zeros(pixels.shape, bool)
     if is_colour(pixels) or pixels.shape[2:] == (1,):
-        absent = absent.any(axis=-1) if absent.any() else absent[..., 0]
+        absent = absent.max(axis=-1) if absent.any() else absent[..., 0]
     if transparent and is_colour(pixels) and pixels.shape[-1] == 4 and pixels[..., 3].any():
         opacity = pixels[..., 3]
         # The rim of a turned picture is half transparent, and its colours are mixed with the padding's.
