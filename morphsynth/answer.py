@@ -26,11 +26,11 @@ from primitives.errors import InputError
 from primitives.inputs.conversion import extent
 from synth.correcting.correction import Corrected, correct
 from synth.correcting.wishes import Correction
-from synth.language.question import read_question
+from synth.language.question import Question, read_question
 from synth.rules.base import RuleBase, standard_rules
 from synth.search.doubts import SURE_ENOUGH
 from synth.search.engine import Deadline
-from synth.synthesis import Solution, synthesise
+from synth.synthesis import Solution, leaves_out_defects, synthesise
 from synth.terms import MAIN_INPUT
 
 CONFIDENCE_MEANS = "the score that the objects are expected to get against a person's drawing"
@@ -178,7 +178,7 @@ def ask(
             answer, value=values[0], values=values, question=question, images=images, inputs=others
         )
 
-    best, *runners_up = (completed(_answer(each, scenes, asked.channels)) for each in found.candidates)
+    best, *runners_up = (completed(_answer(each, scenes, asked)) for each in found.candidates)
     if found.ambiguous:
         theirs = described(runners_up[0].value)
         theirs = f"{theirs}, but not the same" if theirs == described(best.value) else theirs
@@ -255,13 +255,15 @@ def _as_list(image: Any) -> list[ImageLike]:
     return list(image) if several else [pixels_of(image)]  # type: ignore[arg-type]
 
 
-def _answer(candidate: Solution, scenes: list[dict[str, Image]], channels: Mapping[str, int | str]) -> Answer:
+def _answer(candidate: Solution, scenes: list[dict[str, Image]], asked: Question) -> Answer:
     on_reading = dict.fromkeys(note for scene in scenes for image in scene.values() for note in image.notes)
     # A value may be the caller's own array, or shared with a runner-up.
     values = [value.copy() if isinstance(value, np.ndarray) else value for value in candidate.values]
     return Answer(
         value=values[0],
-        program=found_program(candidate.script, scenes, channels),
+        program=found_program(
+            candidate.script, scenes, asked.channels, without_defects=leaves_out_defects(asked)
+        ),
         reading=str(candidate.reading),
         paraphrase=candidate.in_english(),
         score=candidate.score,

@@ -75,7 +75,10 @@ def synthesise(
     """Each scene is the main image and the named ones that go with it; `names` are for messages."""
     others = [name for name in scenes[0] if name != MAIN_INPUT]
     reading = read_question(question, base, others) if isinstance(question, str) else question
-    universe = Universe(scenes, names, spacings, measured=measured_inputs(reading.term, base))
+    measured = measured_inputs(reading.term, base)
+    universe = Universe(
+        scenes, names, spacings, measured=measured, without_defects=leaves_out_defects(reading)
+    )
     require_calibration(reading.term, universe)
     prior = prior_of(reading.term, reading.traits, base.traits, universe.scenes[0].spacing)
     search = Finder(base, universe, Deadline(budget, stop), prior)
@@ -85,6 +88,11 @@ def synthesise(
         for each in (search, *search.views.values()):  # the search holds cycles, which may outlive this call
             for scene in each.universe.scenes:
                 scene.cache.clear()
+
+
+def leaves_out_defects(reading: Question) -> bool:
+    """Unless the question is about the whole image."""
+    return "unframed" not in reading.traits
 
 
 def _answered(reading: Question, search: Finder, pick: int) -> Synthesis:

@@ -4,8 +4,9 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import Array, Grey, Mask, Objects, Size
+from primitives.catalogue.kinds import Array, Count, Grey, Labels, Mask, Objects, Size
 from primitives.elementary.dilations import dilation
+from primitives.objects.attributes import intensity
 from primitives.objects.relations import kept_apart
 from primitives.objects.surroundings import SURROUND
 from primitives.pixels.summaries import mean_level
@@ -93,3 +94,21 @@ def distinct_phase(x: Mask, image: Grey, contrast: Size, ratio: Size, at: float)
     if np.median(heights) > 0:
         return ~hysteresis(-heights, 0, 0.75 * contrast)
     return x & hysteresis(heights, 0, 0.75 * contrast)
+
+
+@operator(
+    "takes one of several phases, on an image that may lack some",
+    built_from=("grey_classes", "intensity"),
+    criteria=(Criterion.CONTRAST,),
+)
+def distinct_class(classes: Labels, image: Grey, n: Count, contrast: Size, low: float, high: float) -> Mask:
+    """Class `n`, if the means of all the classes lie `contrast` apart; else the levels from `low` to `high`.
+
+    >>> two = np.array([[10, 12, 200, 200]], np.uint8)
+    >>> distinct_class(np.array([[1, 2, 3, 3]]), two, 2, contrast=40, low=60, high=150).astype(int)
+    array([[0, 0, 0, 0]])
+    """
+    steps = np.diff(intensity(classes, image))
+    if steps.size and steps.min() > contrast and classes.max() >= n:
+        return classes == n
+    return (image > low) & (image <= high)

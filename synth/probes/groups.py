@@ -48,6 +48,12 @@ def gap_ratio(values: Measures) -> float:
     return 1.0 if cut is None else cut[1] / cut[0]
 
 
+@operator("how close the two closest values are")
+def least_step(values: Measures) -> float:
+    """0 if there are not two."""
+    return float(np.diff(np.sort(values)).min()) if values.size > 1 else 0.0
+
+
 @operator("how unequal the objects are")
 def spread(values: Measures) -> float:
     """The greatest positive value over the least; 1 if there is none."""

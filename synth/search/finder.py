@@ -168,7 +168,9 @@ class Finder(RuleSearch):
     ) -> Derivation:
         how, (field, specimen) = proposal.how, (ground.result for ground in grounds)
         fields: list[Array] = self.universe.values(field.node)
-        part = None if all(each.all() for each in fields) else field
+        # The evaluator itself keeps masks out of the pixels that hold no data.
+        pairs = zip(fields, (scene.grid.field for scene in self.universe.scenes), strict=True)
+        part = None if all(own.all() or np.array_equal(own, known) for own, known in pairs) else field
         inputs = proposal.search.universe.inputs
         steps = {inputs[MAIN_INPUT].node.key: specimen, inputs[FIELD].node.key: part}
         cubes = in_cubes(1, 1, self.universe.scenes[0].spacing)

@@ -94,6 +94,25 @@ def test_dark_things_are_not_found_on_a_bare_ground(question, things):
     assert answer.program(exposed(170 + 0 * things, 5, np.uint8, seed=1)) == 0
 
 
+def test_a_phase_may_be_missing():
+    def section(middle, seed):
+        return exposed(np.select([COLUMNS < 60, 60 + middle > COLUMNS], [40, 120], 210), 6, np.uint8, seed)
+
+    question = "area fraction of each of the three phases, dark to light"
+    program = morphsynth.ask(section(90, 0), question, budget=100).program
+    assert np.ravel([*program(section(0, 1)).values()]) == pytest.approx([0.25, 0, 0.75], abs=0.01)
+    assert np.ravel([*program(section(30, 2) - 25).values()]) == pytest.approx([0.25, 0.125, 0.625], abs=0.01)
+
+
+def test_padding_counts_only_in_the_whole_image():
+    padded, covered = np.pad(well(12), ((0, 60), (0, 80))), nuclei(12).sum()
+    answer = morphsynth.ask(padded, "area fraction of the nuclei", budget=100)
+    assert answer.value == pytest.approx(covered / SIDE**2, rel=0.1)
+    assert "==" not in str(answer.program)
+    whole = morphsynth.ask(padded, "area fraction of the nuclei in the whole image", budget=100)
+    assert whole.program(padded) == whole.value == pytest.approx(covered / padded.size, rel=0.1)
+
+
 def test_a_flask_may_be_bare_or_confluent():
     program = morphsynth.ask(layer(COLUMNS < 100), "percent confluency", budget=100).program
     assert program(layer(COLUMNS < 0, 1)) == 0
