@@ -197,11 +197,12 @@ def own_whites(
 
 
 def gaps_of(given: Node, image: Array) -> Gaps | None:
-    """The pixels of an input that hold no data. In a mask or in labels, they are background."""
-    if not isinstance(given, Given) or given.kind not in (Kind.GREY, Kind.COLOUR):
+    """The pixels of an input that hold no data. In labels, they are background."""
+    if not isinstance(given, Given) or given.kind is Kind.LABELS:
         return None
     try:
-        return gaps_in(image, defects if given.without_defects else None, not given.opaque)
+        seeks_defects = given.without_defects and given.kind is not Kind.MASK
+        return gaps_in(image, defects if seeks_defects else None, not given.opaque)
     except InputError as error:
         raise InputError(f"input '{given.name}': {error}") from None
 

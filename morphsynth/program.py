@@ -23,7 +23,7 @@ from morphsynth.reading.pixel_sizes import parsed_pixel_size
 from morphsynth.reading.standalone import read_file
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import InputError
-from primitives.geodesy.labelling import labelled
+from primitives.geodesy.labelling import label
 from primitives.inputs.bit_depths import scale_of
 from primitives.inputs.calibration import on_even_grid
 from primitives.inputs.conversion import as_grey, checked_pixels, is_colour
@@ -61,8 +61,8 @@ class Program(Shown):
 
     def objects(self, image: ImageLike | None = None, /, **inputs: ImageLike) -> Array | None:
         """A label image of the objects that the program gives, counts or measures; None if it has none."""
-        node = objects_node(self)
-        return None if node is None else labelled(evaluator_for(self, image, inputs).results(node)[0])
+        node = labels_node(self)
+        return None if node is None else evaluator_for(self, image, inputs).results(node)[0]
 
     def measures(self, image: ImageLike | None = None, /, **inputs: ImageLike) -> dict[str, Array]:
         """A column for each usual measure of those objects, and the program's own if it has any."""
@@ -186,6 +186,12 @@ def objects_node(program: Program) -> core.Node | None:
     """The output if it is objects, or else those that it counts or measures."""
     objects = core.objects_of(program.block.result)
     return objects if objects is None or objects is program.block.result.work else _on_pixels(objects)
+
+
+def labels_node(program: Program) -> core.Node | None:
+    """Those objects, with the numbers that they have in tables. On the file's own grid some may touch."""
+    objects = objects_node(program)
+    return core.apply(Kind.LABELS, label, (objects,)) if objects and objects.kind is Kind.MASK else objects
 
 
 def measuring(objects: core.Node, evaluator: interpreter.Evaluator, image: Image) -> core.Node:

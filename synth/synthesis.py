@@ -10,6 +10,7 @@ from dsl.syntax import Script
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import InputError
 from primitives.inputs.calibration import Spacing
+from primitives.inputs.sampling import notes_on_gaps
 from synth.errors import QuestionError
 from synth.judging.agreement import Form
 from synth.judging.prior import prior_of
@@ -146,6 +147,7 @@ def _candidate(choice: _Choice, place: int) -> Solution:
     notes = [
         *map(Note, asked.assumptions),
         *(Note(text, doubt=True) for text in asked.doubts),
+        *map(Note, notes_on_gaps(universe.scenes[0].grid)),
         *how.all_notes,
         *map(Note, size_limits(objects, universe.scenes, set(subterms(asked.term)))),
         *map(Note, even_images(how, universe)),

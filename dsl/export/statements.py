@@ -123,7 +123,7 @@ class Writer:
 
     def _gaps(self, parameter: core.Given, image: str) -> str:
         """As `gaps_of` finds them."""
-        if parameter.kind not in (Kind.GREY, Kind.COLOUR):
+        if parameter.kind is Kind.LABELS:
             return "None"
         options = [self._name(defects)] if parameter.without_defects else []
         return self._call(gaps_in, image, *options, *(["transparent=False"] if parameter.opaque else []))

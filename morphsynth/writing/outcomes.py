@@ -11,7 +11,7 @@ import numpy as np
 from dsl.dimensions import NONE
 from dsl.interpreter import Evaluator
 from morphsynth.in_words import described, figure
-from morphsynth.program import Program, evaluator_for, measuring, objects_node
+from morphsynth.program import Program, evaluator_for, labels_node, measuring
 from morphsynth.reading.images import Image
 from morphsynth.reading.orientation import as_stored
 from morphsynth.writing.formats.png import write_png
@@ -22,6 +22,7 @@ from morphsynth.writing.pictures import WRITERS, write_picture
 from primitives.catalogue.kinds import PICTURES, Array, Kind
 from primitives.geodesy.labelling import labelled
 from primitives.inputs.calibration import Spacing, unit_name, unit_size, with_units
+from primitives.inputs.sampling import notes_on_gaps
 from synth.judging.fitness import FitCheck
 
 USUALLY_SAVED = ("overlay", "objects")
@@ -90,14 +91,21 @@ def computed(
 ) -> Outcome:
     """Run the program. With a `stem`, write the result there, and what else is to be `saved`."""
     evaluator, result = evaluator_for(program, image, inputs), program.block.result
-    shown = objects_node(program) if stem and saved else None
+    shown = labels_node(program) if stem and saved else None
     measured = measuring(shown, evaluator, image) if shown and "objects" in saved else None
     fit, wanted = FitCheck(program.block), list(filter(None, [result, shown, measured]))
     value, *further = evaluator.results(*wanted, *fit.nodes)
     outcome = outcome_of(image.name, program, value, evaluator.spacing)
     doubt = fit.doubt(further[len(wanted) - 1 :])
     outcome = replace(
-        outcome, notes=[*image.notes, *_notes(evaluator), *outcome.notes, *[WARNING + doubt] * bool(doubt)]
+        outcome,
+        notes=[
+            *image.notes,
+            *notes_on_gaps(evaluator.grid),
+            *_notes(evaluator),
+            *outcome.notes,
+            *[WARNING + doubt] * bool(doubt),
+        ],
     )
     if stem is None:
         return outcome

@@ -11,6 +11,7 @@ from primitives.errors import InputError
 from primitives.inputs.conversion import NO_LEVELS, as_grey, checked_pixels, is_colour
 
 BROAD_GAP = 5  # pixels; a narrower gap is a stray fault, and leaves the field whole
+FEW_PARTS = 8  # into which dead rows and columns may cut an image
 Gaps = tuple[Array, bool]  # the pixels with no level, and whether they are the ground around the objects
 Defects = Callable[[Array], Array]
 
@@ -52,11 +53,11 @@ def is_ground(absent: Array, image: Array) -> bool:
     shown, levels = ~broad_parts(absent), as_grey(image)[~absent]
     if levels.min() == levels.max():
         return True
-    on_frame = np.pad(
-        np.zeros(np.maximum(np.subtract(shown.shape[-2:], 2), 0), bool), 1, constant_values=True
-    )
-    if shown.all() or min(shown.shape[-2:]) < 3:
-        return False
+    if shown.all():  # thin lines are the ground if they are all that parts many objects
+        parts = np.count_nonzero(np.bincount(ndi.label(~absent)[0][~absent]) > BROAD_GAP**2)
+        return bool(parts > FEW_PARTS and absent.mean() > 0.02 and not has_two_tones(levels))
+    on_frame = np.ones(shown.shape[-2:], bool)
+    on_frame[1:-1, 1:-1] = False
     outline = sum(np.count_nonzero(np.diff(shown, axis=axis)) for axis in (-2, -1))
     if shown[..., on_frame].mean() > 0.25:
         return not (outline < 1.5 * shown[..., on_frame].size or has_two_tones(levels))

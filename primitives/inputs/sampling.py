@@ -52,7 +52,22 @@ def sampled_inputs(
     if outside.all():
         raise InputError("the images have no pixel with a level in common; check that they show one field")
     field = on_even_grid(~outside, spacing) if outside.any() else None
-    return inputs, Sampling(shape, spacing, white, field, reduce(np.logical_or, missing), tuple(absent))
+    grid = Sampling(shape, spacing, white, field, reduce(np.logical_or, missing), tuple(absent))
+    return [in_field(image, grid) if image.dtype.kind in "bi" else image for image in inputs], grid
+
+
+def notes_on_gaps(grid: Sampling) -> list[str]:
+    """What a user should know of the pixels that hold no data."""
+    if grid.missing is None:
+        is_a_ground = any(absent is not None for _, absent in grid.absent)
+        return ["what is NaN or transparent is taken for the background"] if is_a_ground else []
+    outside = np.zeros(grid.shape, bool) if grid.field is None else ~resampled(grid.field, grid.shape)
+    notes = []
+    if outside.any():
+        notes.append(f"{100 * outside.mean():.3g}% of the image is padding or holds no data, and is left out")
+    if stray := np.count_nonzero(grid.missing & ~outside):
+        notes.append(f"stray pixels that are hot, dead or without data are passed over: {stray}")
+    return notes
 
 
 def top_level(bits: int | None) -> int | None:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, operator
-from primitives.catalogue.kinds import Labels, Mask, Measures, Range, Region, Table, Version
+from primitives.catalogue.kinds import Field, Labels, Mask, Measures, Range, Region, Table, Version
 from primitives.elementary.dilations import dilation
 from primitives.geodesy.distances import distance_to
 from primitives.geodesy.labelling import all_neighbours, labelled, numbered
@@ -116,7 +116,7 @@ def deviation(values: Measures, *, version: Version = 2) -> float:
     built_from=("influence_zones",),
     criteria=(Criterion.SIZE,),
 )
-def mean_intercept(x: Region) -> float:
+def mean_intercept(x: Region, *, field: Field = None) -> float:
     """The length of the test lines over their crossings of boundaries (Heyn's method); NaN with no crossing.
 
     The objects first share out what lies between them, so a boundary counts once however thick it is. The
@@ -128,11 +128,15 @@ def mean_intercept(x: Region) -> float:
     """
     zones = influence_zones(x)
     insides = zones * (ndi.minimum_filter(zones, 5) == ndi.maximum_filter(zones, 5))
+    shown = np.ones(x.shape, bool) if field is None else field
     length = crossings = 0
     for axis, side in enumerate(x.shape):
-        lines, deep = (np.moveaxis(each, axis, -1).reshape(-1, side) for each in (zones, insides))
-        for line, inside in zip(lines, deep, strict=True):
+        lines, deep, seen = (
+            np.moveaxis(each, axis, -1).reshape(-1, side) for each in (zones, insides, shown)
+        )
+        for index in np.flatnonzero(seen.any(axis=1)):
+            line, inside = lines[index, seen[index]], deep[index, seen[index]]
             entered = inside[inside != 0]
             again = int(np.count_nonzero(np.diff(entered, prepend=0))) - len(np.unique(entered))
-            length, crossings = length + side - 1, crossings + len(np.unique(line)) - 1 + again
+            length, crossings = length + len(line) - 1, crossings + len(np.unique(line)) - 1 + again
     return float(length / crossings) if crossings else np.nan

@@ -56,7 +56,10 @@ def reduced(scene: Evaluator, program: Block, zoom: int, cache: Cache) -> Evalua
         )
         for each in program.parameters
     }
-    return Evaluator(given, cache, scene.spacing and (zoom * min(scene.spacing),) * len(scene.shape))
+    copy = Evaluator(given, cache, scene.spacing and (zoom * min(scene.spacing),) * len(scene.shape))
+    field = None if scene.grid.field is None else sampled(scene.grid.field, zoom)
+    copy.grid = copy.grid._replace(field=field, white=scene.grid.white)
+    return copy
 
 
 def window(image: Array, field: Array, form: Form) -> tuple[slice, ...]:

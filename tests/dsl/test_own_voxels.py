@@ -238,3 +238,14 @@ def test_exported_code_measures_alike(head):
     jobs = [(each.to_python(bare=n < len(outputs)), labels, spacing) for n, each in enumerate(programs)]
     for program, exported in zip(programs, run_exported(jobs), strict=True):
         assert_same(exported, program(Image(labels, SOLID[3])))
+
+
+@quick
+@given(SEEDS)
+def test_the_rows_of_a_table_are_those_of_the_labels_that_the_user_gets(seed):
+    levels = np.random.default_rng(seed).normal(size=(6, 30, 30))
+    program = morphsynth.parse("input x: grey\noutput count(gaussian(x, 1.5) > 0.25)")
+    labels, table = program.objects(image := Image(levels, (4, 1, 1))), program.measures(image)
+    for region in measure.regionprops(labels):
+        assert table["area"][region.label - 1] == region.num_pixels
+        assert table["column"][region.label - 1] == pytest.approx(region.centroid[2])

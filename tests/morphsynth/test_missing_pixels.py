@@ -90,11 +90,12 @@ def test_each_input_has_its_own_gaps():
 
 
 LEAF = np.hypot(ROWS - 80, (COLUMNS - 100) / 1.3) < 70
-FOAM = ~DISKS
+FOAM, CELLS = ~DISKS, (ROWS % 40 > 1) & (COLUMNS % 40 > 1)
 GROUNDS = {
     "objects on NaN": (np.where(DISKS, BRIGHT, np.nan), DISKS),
     "one object on NaN": (np.where(LEAF, 150 + NOISE, np.nan), LEAF),
     "a phase on NaN": (np.where(FOAM, DARK, np.nan), FOAM),
+    "cells between lines": (np.where(CELLS, 150 + NOISE, np.nan), CELLS),
     "a mask on NaN": (np.where(DISKS, 1, np.nan), DISKS),
     "cut-outs": (with_opacity(BRIGHT, DISKS), DISKS),
     "a spotted leaf": (with_opacity(200 - 30 * DISKS + NOISE, LEAF), LEAF),
@@ -167,3 +168,23 @@ def test_what_cannot_be_passed_over_is_refused():
         program("found")(BRIGHT * np.nan)
     with pytest.raises(morphsynth.MorphsynthError, match="hexagonal grid takes no image with a missing"):
         program("found", "grid hexagonal\ninput x: grey")(np.where(BROAD["a side"], np.nan, BRIGHT))
+
+
+def test_a_mask_with_nan_around_it():
+    gap = BROAD["through objects"]
+    answer = morphsynth.ask(np.where(gap, np.nan, DISKS), "the area fraction of the objects", budget=100)
+    assert answer.value == answer.program(np.where(gap, np.nan, DISKS)) == pytest.approx(DISKS[~gap].mean())
+    assert any("28.5% of the image" in text for text in answer.assumptions)
+
+
+def test_test_lines_end_at_a_gap():
+    intercept = program("mean_intercept(found)")
+    assert intercept(np.where(BROAD["most"], np.nan, BRIGHT)) == intercept(BRIGHT[:120, :80])
+
+
+def test_a_found_program_runs_on_an_image_with_gaps_without_a_doubt(command):
+    morphsynth.ask(BRIGHT, "count the particles", budget=100).program.save("p.morph")
+    tifffile.imwrite("a.tif", np.where(BROAD["most"] | STRAY, np.nan, BRIGHT))
+    [result] = json.loads(command("run", "p.morph", "a.tif", "-o", "out", "--json")[1])["results"]
+    assert result["value"] == 6
+    assert [note.split()[0] for note in result["notes"]] == ["70%", "stray"]

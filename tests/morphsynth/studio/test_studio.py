@@ -214,6 +214,22 @@ def test_a_slow_program_gets_a_preview_with_the_same_objects(studio, monkeypatch
     assert shown.mean() == pytest.approx(400 / 2400, abs=0.03)
 
 
+@pytest.mark.parametrize("quick", [False, True])
+def test_an_image_with_nan_at_another_pixel_size(studio, monkeypatch, quick):
+    levels = np.kron(squares(), np.ones((10, 10), np.float32)) + np.indices((400, 600), np.uint8)[0] % 3
+    levels[:, 400:] = levels[150, 150] = np.nan
+    upload(studio, "gaps.tif", tiff(levels, imagej=True, resolution=(10, 10), metadata={"unit": "um"}))
+    assert {
+        studio.get(f"images/2{part}").status_code for part in ("", "/thumbnail", "/picture?black=0&white=255")
+    } == {200}
+    text = "input image: grey at 1 um\noutput count(keep(threshold(image, otsu), area > 50))"
+    monkeypatch.setattr("morphsynth.studio.previews.QUICK", 1e-9)
+    assert result(studio, text, 2)["answer"] == "2"
+    moved = result(studio, text, 2, change=[0, 150], quick=quick)
+    shown = np.array(Pillow.open(io.BytesIO(base64.b64decode(moved["objects"].partition(",")[2])))) != 0
+    assert shown.mean() == pytest.approx(200 / 2400, abs=0.02)
+
+
 def test_a_number_with_a_unit_moves_in_that_unit(studio):
     upload(studio, "fine.tif", tiff(squares(), imagej=True, resolution=(2, 2), metadata={"unit": "um"}))
     text = "input image: mask\noutput total_area(keep(image, area > 10 um2))"
