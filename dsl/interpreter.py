@@ -9,7 +9,7 @@ import numpy as np
 
 from dsl.core import SPACING, Apply, Block, Constant, Given, Node, in_order
 from dsl.grids import is_hexagonal
-from dsl.levels import exact_inputs, highest_thresholds, noted_with
+from dsl.levels import floored_inputs, highest_thresholds, noted_with
 from dsl.measuring import adapter_of, facts_for, may_fill_gaps
 from dsl.source import error_at
 from dsl.units import column_dimensions, length_powers
@@ -181,18 +181,18 @@ def own_whites(
     program: Block, images: Mapping[str, Array], bits: Mapping[str, int | None]
 ) -> dict[str, tuple[float, float]]:
     """The scale that each input states, and that of its image. Where none is stated, the levels must fit."""
-    whites, thresholds, exact = {}, highest_thresholds(program.result), exact_inputs(program.result)
+    whites, thresholds, exact = {}, highest_thresholds(program.result), not floored_inputs(program.result)
     for given in program.parameters:
         name, level = given.name, thresholds.get(given.name)
         if isinstance(given, Given) and given.white is not None:
             noted = [(images[each.name], each.levels) for each in noted_with(given, program) if each.levels]
-            own = bit_depths.own_white(images[name], given.white, bits.get(name), noted, name in exact)
+            own = bit_depths.own_white(images[name], given.white, bits.get(name), noted, exact)
             whites[name] = given.white, own
         elif level is not None and level.threshold is not None:
             try:
                 bit_depths.require_level_in_scale(images[name], level.threshold)
             except InputError as error:
-                raise error_at(level.position, str(error)) from None
+                raise error_at(level.call.position, str(error)) from None
     return whites
 
 
@@ -231,11 +231,16 @@ def prepared(
 ) -> Evaluator:
     """An evaluator on the images, as the program declares them."""
     bits = bits or {}
-    converted = on_declared_scales(program, images, own_whites(program, images, bits))
+    whites, floored = own_whites(program, images, bits), floored_inputs(program.result)
+    converted = on_declared_scales(program, images, {} if floored else whites)
     gaps = {node.name: gaps_of(node, images[node.name]) for node in program.parameters}
     colour = colour_input(program)
-    white = (colour.white or top_level(bits.get(colour.name))) if colour else None
+    white: float | None = top_level(bits.get(colour.name)) if colour else None
+    if colour and colour.white and not floored:
+        white = colour.white
     evaluator = Evaluator(converted, cache, spacing, gaps, white)
+    if stretches := [own / top for name, (top, own) in whites.items() if name in floored]:
+        evaluator.grid = evaluator.grid._replace(stretch=min(stretches))
     length_powers(program.result, len(evaluator.shape))
     if evaluator.grid.field is not None and is_hexagonal(program.result):
         require_whole_field(evaluator.grid)

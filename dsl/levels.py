@@ -7,7 +7,7 @@ from dsl.core import Apply, Block, Constant, Given, Node, in_order
 from dsl.dimensions import SCALE_FREE, SUMMARIES
 from dsl.grids import PREFIX
 from dsl.printer import COMPARISONS
-from dsl.source import Position
+from primitives.catalogue.declaration import Operator
 from primitives.catalogue.kinds import Kind
 
 _ARITHMETIC = {"+", "-", "*", "/", "add", "subtract", "multiply", "divide", "negated", "total"}
@@ -17,8 +17,7 @@ _LEVEL_PARAMETERS = {"at", "low", "high", "h", "offset", "height", "at_least", "
 class Level(NamedTuple):
     input: str
     threshold: float | None  # its value, if it is compared with the levels as the image has them
-    position: Position | None
-    is_a_floor: bool = False  # which need only be about right
+    call: Apply
 
 
 def fixed_levels(root: Node) -> list[Level]:
@@ -37,9 +36,7 @@ def fixed_levels(root: Node) -> list[Level]:
         for number in _level_operands(node) if inputs else ():
             compared = node.name in (*COMPARISONS, "threshold", "hysteresis") and node.key not in altered
             value = number.value if compared and isinstance(number, Constant) else None
-            found += [
-                Level(given, value, node.position, node.name == "above_floor") for given in sorted(inputs)
-            ]
+            found += [Level(given, value, node) for given in sorted(inputs)]
         ratio = node.name in ("/", "divide") and all(scales[operand.key] for operand in node.operands)
         name = node.name.removeprefix(PREFIX)
         keeps = node.kind in (Kind.GREY, Kind.COLOUR) or name in SUMMARIES or name in _ARITHMETIC
@@ -54,9 +51,20 @@ def highest_thresholds(root: Node) -> dict[str, Level]:
     return {level.input: level for level in sorted(levels, key=lambda level: level.threshold or 0)}
 
 
-def exact_inputs(root: Node) -> set[str]:
-    """Those that have fixed levels other than floors."""
-    return {level.input for level in fixed_levels(root) if not level.is_a_floor}
+def floored_inputs(root: Node) -> list[str]:
+    """The inputs with fixed levels, if those are just the program's floors; otherwise none.
+
+    Then the floors are brought to the scale of the images, which keep their own levels.
+    """
+    levels = fixed_levels(root)
+    floors = {node.key for node in in_order(root) if _is_a_floor(node)}
+    return sorted({level.input for level in levels}) if {level.call.key for level in levels} == floors else []
+
+
+def _is_a_floor(node: Node) -> bool:
+    if not isinstance(node, Apply) or node.even or not isinstance(node.function, Operator):
+        return False
+    return "stretch" in node.function.signature.hidden
 
 
 def noted_with(given: Given, program: Block) -> list[Given]:

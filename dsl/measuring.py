@@ -38,7 +38,7 @@ def facts_for(node: Apply) -> list[str]:
     """The hidden parameters that take the `Sampling`, as `grid`, or the part of it that has their name."""
     if node.even or not isinstance(node.function, Operator):
         return []
-    return [name for name in node.function.signature.hidden if name in ("grid", "white", "field")]
+    return [name for name in node.function.signature.hidden if name in ("grid", "white", "field", "stretch")]
 
 
 def may_fill_gaps(node: Node) -> bool:

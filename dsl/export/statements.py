@@ -9,7 +9,7 @@ from dsl import core
 from dsl.core import Block, Node
 from dsl.grids import is_hexagonal
 from dsl.interpreter import CONVERSIONS, colour_input, fixed_value
-from dsl.levels import exact_inputs, highest_thresholds, noted_with
+from dsl.levels import floored_inputs, highest_thresholds, noted_with
 from dsl.measuring import adapter_of, facts_for, may_fill_gaps
 from dsl.printer import ATOM, PRECEDENCE, SIGNED, operand_levels
 from dsl.syntax import Line
@@ -69,6 +69,7 @@ class Writer:
         """The lines that bring each input to its kind, its scale and a grid of squares or cubes."""
         lines, names = [], [self.variables[parameter] for parameter in program.parameters]
         thresholds, gaps, conversions = highest_thresholds(program.result), [], []
+        floored, stretches = floored_inputs(program.result), []
         for parameter, name in zip(program.parameters, names, strict=True):
             assert isinstance(parameter, core.Given)
             given = self._as_given(parameter, program)
@@ -77,7 +78,10 @@ class Writer:
                 # All the scales are told before the first image is rescaled.
                 own = _fresh(f"{name}_white", self.taken | {*self.variables.values()})
                 lines.append(f"{own} = {self._own_white(parameter, program)}")
-                value = self._call(on_scale, value, repr(parameter.white), own)
+                if not floored:
+                    value = self._call(on_scale, value, repr(parameter.white), own)
+                elif parameter.name in floored:
+                    stretches.append(f"{own} / {parameter.white!r}")
             elif parameter.name in thresholds:
                 lines.append(
                     self._call(require_level_in_scale, given, repr(thresholds[parameter.name].threshold))
@@ -94,8 +98,11 @@ class Writer:
         facts = [listed, "no_data", self.spacing]
         if colour := colour_input(program):
             bits = self.bits if colour is program.parameters[0] else "None"
-            facts.append(repr(colour.white) if colour.white else self._call(top_level, bits))
+            facts.append(repr(colour.white) if colour.white and not floored else self._call(top_level, bits))
         lines.append(f"{listed}, {self.grid} = {self._call(sampled_inputs, *facts)}")
+        if stretches:
+            least = stretches[0] if len(stretches) == 1 else f"min({', '.join(stretches)})"
+            lines.append(f"{self.grid} = {self.grid}._replace(stretch={least})")
         if is_hexagonal(program.result):
             lines.append(self._call(require_whole_field, self.grid))
         return lines
@@ -117,7 +124,7 @@ class Writer:
         ]
         if noted:
             arguments.append(f"[{', '.join(noted)}]")
-        if parameter.name not in exact_inputs(program.result):
+        if floored_inputs(program.result):
             arguments.append("exact=False")
         return self._call(own_white, *arguments)
 

@@ -89,7 +89,7 @@ def _looks_labelled(pixels: Array) -> bool:
     skipping = np.unique(higher[steps > 1])
     if len(skipping) < 0.25 * (len(numbers) - 1):  # each lies only beside the one before it
         return _are_layers(labels, numbers)
-    return _are_names(numbers, areas, pixels.min())
+    return _are_names(numbers, areas, pixels.min(), has_ground=not labels.all())
 
 
 def _are_layers(labels: Array, numbers: Array) -> bool:
@@ -107,14 +107,15 @@ def _room_for(numbers: Array) -> int:
     return 4 * len(numbers) + 8
 
 
-def _are_names(numbers: Array, areas: Array, lowest: float) -> bool:
+def _are_names(numbers: Array, areas: Array, lowest: float, *, has_ground: bool) -> bool:
     """The less the numbers look like serial ones, the more objects it takes to tell them from grey levels."""
     if _are_serial(numbers, lowest):
         return True
     if areas.mean() <= _SPECK:
         return False
-    if lowest > 1:
-        return bool(len(numbers) > _SOME and numbers[-1] - int(lowest) <= _room_for(numbers))
+    if lowest > 1:  # a drawing often has a grey ground, but its levels do not follow on from that
+        follow_on = numbers[-1] - int(lowest) <= _room_for(numbers)
+        return bool(len(numbers) > _SOME and (follow_on or not has_ground))
     return bool(len(numbers) > _FEW or (numbers[-1] > 255 and np.gcd.reduce(numbers) % 5))
 
 

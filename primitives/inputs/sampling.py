@@ -29,6 +29,7 @@ class Sampling(NamedTuple):
     field: Array | None = None  # on the even grid, if a broad region is missing
     missing: Array | None = None  # the pixels that any input lacks
     absent: tuple[tuple[Array, Array | None], ...] = ()  # each input, and the pixels at which it has no level
+    stretch: float = 1  # from the scale of the program's floors to that of the images
 
 
 def sampled_inputs(

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import Array, Count, Grey, Labels, Mask, Objects, Size
+from primitives.catalogue.kinds import Array, Count, Grey, Labels, Mask, Objects, Size, Stretch
 from primitives.elementary.dilations import dilation
 from primitives.objects.attributes import intensity
 from primitives.objects.relations import kept_apart
@@ -52,7 +52,7 @@ def lone_domes(image: Array, contrast: float) -> Array:
     built_from=("contrast", "hysteresis"),
     criteria=(Criterion.CONTRAST,),
 )
-def above_floor(x: Objects, image: Grey, contrast: Size, ratio: Size) -> Objects:
+def above_floor(x: Objects, image: Grey, contrast: Size, ratio: Size, *, stretch: Stretch = 1) -> Objects:
     """The objects as they are, if together they stand clear of their ground; else only what does.
 
     They stand clear if their mean passes that of the ground within three pixels by `contrast` grey levels,
@@ -63,6 +63,7 @@ def above_floor(x: Objects, image: Grey, contrast: Size, ratio: Size) -> Objects
     >>> above_floor(noise > 11, noise, contrast=20, ratio=8).astype(int)
     array([[0, 0, 0, 0, 0, 0]])
     """
+    contrast = stretch * contrast
     if stands_clear(*rise_and_grain(image, *inside_and_around(x)), contrast, ratio):
         return x
     return x * lone_domes(image, contrast)
@@ -73,7 +74,9 @@ def above_floor(x: Objects, image: Grey, contrast: Size, ratio: Size) -> Objects
     built_from=("hysteresis", "mean_level"),
     criteria=(Criterion.CONTRAST,),
 )
-def distinct_phase(x: Mask, image: Grey, contrast: Size, ratio: Size, at: float) -> Mask:
+def distinct_phase(
+    x: Mask, image: Grey, contrast: Size, ratio: Size, at: float, *, stretch: Stretch = 1
+) -> Mask:
     """The region as it is, if it and the rest are two phases; else the phase that fills the image.
 
     They are two phases if their means differ by `contrast` grey levels, or by `ratio` times the mean
@@ -85,6 +88,7 @@ def distinct_phase(x: Mask, image: Grey, contrast: Size, ratio: Size, at: float)
     >>> distinct_phase(cells > 91, cells, contrast=20, ratio=8, at=50).astype(int)
     array([[1, 1, 1, 1, 1, 1]])
     """
+    contrast, at = stretch * contrast, stretch * at
     inside, outside = mean_level(image, x), mean_level(image, ~x)
     if inside > at + contrast / 4 and outside < at - contrast / 4:
         return x
@@ -101,13 +105,16 @@ def distinct_phase(x: Mask, image: Grey, contrast: Size, ratio: Size, at: float)
     built_from=("grey_classes", "intensity"),
     criteria=(Criterion.CONTRAST,),
 )
-def distinct_class(classes: Labels, image: Grey, n: Count, contrast: Size, low: float, high: float) -> Mask:
+def distinct_class(
+    classes: Labels, image: Grey, n: Count, contrast: Size, low: float, high: float, *, stretch: Stretch = 1
+) -> Mask:
     """Class `n`, if the means of all the classes lie `contrast` apart; else the levels from `low` to `high`.
 
     >>> two = np.array([[10, 12, 200, 200]], np.uint8)
     >>> distinct_class(np.array([[1, 2, 3, 3]]), two, 2, contrast=40, low=60, high=150).astype(int)
     array([[0, 0, 0, 0]])
     """
+    contrast, low, high = stretch * contrast, stretch * low, stretch * high
     steps = np.diff(intensity(classes, image))
     if steps.size and steps.min() > contrast and classes.max() >= n:
         return classes == n

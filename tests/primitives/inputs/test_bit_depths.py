@@ -114,6 +114,32 @@ def test_the_channels_of_a_picture_have_one_depth(tmp_path):
     assert run_exported(jobs) == [case[2] for case in cases]
 
 
+@pytest.mark.parametrize("first", [dapi(), (dapi() >> 8).astype(np.uint8)], ids=["16 bits", "8 bits"])
+def test_a_floor_follows_the_depth_and_intensities_stay_raw(first):
+    images = [dapi(seed=1) >> 4, dapi(seed=1) // 5, dapi(seed=1), (dapi(seed=1) >> 8).astype(np.uint8)]
+    means = morphsynth.ask(first, "mean intensity of the nuclei").program
+    assert [means(each) for each in images] == pytest.approx(
+        [each[NUCLEI > 0].mean() for each in images], 0.05
+    )
+    counts = morphsynth.ask(first, "count the nuclei").program
+    images.append(camera(np.full(NUCLEI.shape, 100)) >> 4)
+    assert [counts(each) for each in images] == [16, 16, 16, 16, 0]
+    jobs = [(program.to_python(), each, {}) for program in (means, counts) for each in images[:4]]
+    assert run_exported(jobs) == [program(each) for program in (means, counts) for each in images[:4]]
+
+
+def test_a_floor_of_bytes_still_holds_in_an_empty_well_of_more_bits():
+    program = morphsynth.ask((dapi() >> 8).astype(np.uint8), "count the nuclei").program
+    empty = camera(np.full(NUCLEI.shape, 100))
+    assert program(Image(empty, bits=16)) == 0
+    assert run_exported([(program.to_python(bare=bare), empty, {"bits": 16}) for bare in (0, 1)]) == [0, 0]
+
+
+def test_a_scale_that_is_stated_by_hand_is_never_guessed():
+    with pytest.raises(MorphsynthError, match="--bits 12"):
+        morphsynth.parse("input x: grey up to 255\noutput mean_level(x, x > 0)")(dapi() >> 4)
+
+
 def test_the_noted_levels_are_part_of_the_text():
     text = "version 2\ninput x: grey up to 65535 (ground 300, noise 20.5, peak 4000)\n\noutput x > 900\n"
     assert str(morphsynth.parse(text)) == text

@@ -32,6 +32,7 @@ STORED = {
         np.pad(CELLS[1:-1, 1:-1] + 1, 1, constant_values=-1),
         np.where(CELLS, CELLS + 1, 0),
     ),
+    "sparse, with no background": (sparse := SPARSE[expand_labels(SEEDS, 99)], sparse),
     "no background": (grains := expand_labels(SEEDS, 99), grains),
 }
 stored_ways = pytest.mark.parametrize(("stored", "meant"), STORED.values(), ids=STORED)
