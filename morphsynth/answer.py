@@ -22,8 +22,10 @@ from morphsynth.program import Program, evaluator_for, found_program, inputs_of
 from morphsynth.reading.channels import channel_of, opened
 from morphsynth.reading.common_size import at_one_pixel_size, shared_spacing
 from morphsynth.reading.images import Channels, Image, ImageLike, image_of, pixels_of
+from primitives.catalogue.kinds import Kind
 from primitives.errors import InputError
 from primitives.inputs.conversion import extent
+from primitives.inputs.labels import apparent_kind
 from synth.correcting.correction import Corrected, correct
 from synth.correcting.wishes import Correction
 from synth.language.question import Question, read_question
@@ -147,7 +149,10 @@ def ask(
     if not isinstance(pick, Integral) or pick < 1:
         raise InputError(f"pick must be the number of a choice, from 1, not {pick!r}")
     sources, others, base = list(map(opened, _as_list(image))), _named_images(inputs or {}), rule_base(rules)
-    asked = read_question(question, base, list(others), getattr(sources[0], "names", ()))
+    shaded = [
+        name for name, each in others.items() if apparent_kind(pixels_of(each)) in (Kind.GREY, Kind.COLOUR)
+    ]
+    asked = read_question(question, base, list(others), getattr(sources[0], "names", ()), shaded)
     scenes = [
         (
             {name: channel_of(source, n) for name, n in asked.channels.items()}

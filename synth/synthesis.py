@@ -26,7 +26,7 @@ from synth.search.likeness import alike, look_alike
 from synth.search.measured import measured_inputs
 from synth.search.plateau import with_ranges
 from synth.search.size_limits import size_limits
-from synth.search.units import require_calibration, unit_notes
+from synth.search.units import suited, unit_notes
 from synth.search.universe import Universe
 from synth.terms import MAIN_INPUT, Term, subterms
 
@@ -80,7 +80,7 @@ def synthesise(
     universe = Universe(
         scenes, names, spacings, measured=measured, without_defects=leaves_out_defects(reading)
     )
-    require_calibration(reading.term, universe)
+    reading = suited(reading, base, universe)
     prior = prior_of(reading.term, reading.traits, base.traits, universe.scenes[0].spacing)
     search = Finder(base, universe, Deadline(budget, stop), prior)
     try:
@@ -151,7 +151,7 @@ def _candidate(choice: _Choice, place: int) -> Solution:
         *how.all_notes,
         *map(Note, size_limits(objects, universe.scenes, set(subterms(asked.term)))),
         *map(Note, even_images(how, universe)),
-        *unit_notes(asked.term, how, universe),
+        *unit_notes(asked.term, how, universe, choice.search.base),
         *(Note(text, doubt=True) for text in doubts_about(how, sure, values, universe, asked.names_many)),
     ]
     script = assemble(how.result, universe.inputs.values(), how.findings)

@@ -1,16 +1,26 @@
 """Terms over image characteristics: what a question means (Schmitt, §8.3.1)."""
 
 import re
-from collections.abc import Collection, Hashable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial, reduce
 
 from dsl.parser import is_name
 from primitives.inputs.calibration import MICROMETRES
 
 NEGATION = "not_"
 MAIN_INPUT = "image"
-_UNSPOKEN = ("particles", "in_units", "coloured", "value", "fraction", "objects_in", "channel", "per_unit")
+_UNSPOKEN = (
+    "particles",
+    "in_units",
+    "coloured",
+    "value",
+    "fraction",
+    "objects_in",
+    "channel",
+    "per_unit",
+    "levels",
+)
 _NAMED_BY_THE_FIRST = ("channel", "sized", "clear_of")
 LARGEST_TERM = 5000  # a step may name the last result several times, so terms can double at each
 
@@ -82,6 +92,18 @@ def is_physical(unit: Hashable) -> bool:
 
 def term(head: str, *arguments: Hashable) -> Term:
     return Term(head, arguments)
+
+
+def together(answers: Iterable[Term]) -> Term:
+    """One row with a column for each, or the answer itself if it is alone."""
+    return reduce(partial(term, "answers"), answers)
+
+
+def apart(answers: Term) -> list[Term]:
+    match answers:
+        case Term("answers", (Term() as first, Term() as second)):
+            return [*apart(first), *apart(second)]
+    return [answers]
 
 
 def subterms(whole: Hashable) -> Iterator[Hashable]:

@@ -16,6 +16,7 @@ from primitives.objects.attributes import (
     hole_count,
     perimeter,
 )
+from primitives.pixels.summaries import correlation
 
 
 def fine_perimeter(x: Array, steps: Array) -> Array:
@@ -86,6 +87,13 @@ def inner_diameter(x: Region, *, steps: Steps = None) -> Measures:
     return diameter(x, steps=steps) * (largest / area(x)) ** (1 / x.ndim)
 
 
+def levels_by_object(x: Array, image: Array) -> list[Array]:
+    """For each object, the levels of its pixels."""
+    owners = numbered(x)[x != 0]
+    levels = image[x != 0][np.argsort(owners, kind="stable")].astype(float)
+    return np.split(levels, np.cumsum(np.bincount(owners)))[1:-1]
+
+
 @operator(
     "the least, the median or the spread of each object's levels",
     built_from=("label",),
@@ -97,9 +105,18 @@ def level_summary(x: Region, image: AnyImage, how: Literal["least", "median", "d
     >>> level_summary(np.ones((1, 3), bool), np.array([[1.0, 2, 9]]), "median")
     array([2.])
     """
-    owners = numbered(x)[x != 0]
-    levels = image[x != 0][np.argsort(owners)].astype(float)
-    groups = np.split(levels, np.cumsum(np.bincount(owners)))[1:-1]
+    groups = levels_by_object(x, image)
     if how == "deviation":
         return np.array([own.std(ddof=min(own.size - 1, 1)) for own in groups], float)
     return np.array([own.min() if how == "least" else np.median(own) for own in groups], float)
+
+
+@operator(
+    "how far two images rise and fall together in each object",
+    built_from=("label", "correlation"),
+    criteria=(Criterion.CONTRAST,),
+)
+def level_correlation(x: Region, image: AnyImage, other: AnyImage) -> Measures:
+    """Pearson's coefficient over the object's pixels; NaN where either image is flat."""
+    pairs = zip(levels_by_object(x, image), levels_by_object(x, other), strict=True)
+    return np.array([correlation(one[None], two[None]) for one, two in pairs], float)

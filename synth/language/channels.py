@@ -13,12 +13,13 @@ from primitives.inputs.channels import channels_listed
 from synth.errors import QuestionError, UnsaidChannel
 from synth.rules.vocabulary.lexicon import Lexicon, Sense
 from synth.rules.vocabulary.spelling import split_words
-from synth.terms import MAIN_INPUT, Picture, Term, input_name, subterms, term
+from synth.terms import MAIN_INPUT, Picture, Term, input_name, replaced, subterms, term
 
 KINDS = NUCLEAR, CELLULAR, PUNCTATE = "nuclear", "cellular", "punctate"  # traits of nouns
 NO_COLOUR = "none"
 UNSAID = term("unsaid")
 _PARTICLES = term("particles")
+LEVELS = "levels"  # of a channel that has an image of its own
 _MARKERS = ("first marker", "second marker")  # of "double positive"
 # A question of no more than these needs no outline of a cell.
 _COUNTING = {
@@ -55,7 +56,8 @@ def channel_senses(
     forms: list[str], start: int, names: Sequence[str], known: list[tuple[int, Sense]]
 ) -> list[tuple[int, Sense]]:
     """The names of the image's channels that begin at a word, whole or by a word of theirs; and `ch2`."""
-    ends = [start + len(own) for own in map(_forms, names) if own and forms[start : start + len(own)] == own]
+    spellings = [*map(_forms, names), *([name.lower()] for name in names if "_" in name)]
+    ends = [start + len(own) for own in spellings if own and forms[start : start + len(own)] == own]
     if not known and not forms[start].isdecimal() and any(forms[start] in _forms(name) for name in names):
         ends.append(start + 1)
     taken = {end for end, sense in known if sense.role == "channel"}
@@ -70,23 +72,53 @@ def _parts(whole: Hashable, head: str) -> Iterator[Term]:
 
 
 class Channels:
-    """For one reading. `names` are those of a file's channels; a grey or a colour image has none."""
+    """For one reading. `names` are those of a file's channels; a grey or a colour image has none.
 
-    def __init__(self, whole: Term, names: Sequence[str], lexicon: Lexicon, taken: Sequence[str]) -> None:
+    `taken` are the names of the further images, and `stains` those of them that may stand for channels.
+    """
+
+    def __init__(
+        self, whole: Term, names: Sequence[str], lexicon: Lexicon, taken: Sequence[str], stains: Sequence[str]
+    ) -> None:
         self.names, self.lexicon, self.taken = tuple(names), lexicon, [*taken, MAIN_INPUT]
+        self._stains = stains
         self.used: dict[
             str, int | str
         ] = {}  # the program's inputs, each with the number or name of its channel
         self.assumptions: dict[str, None] = {}
         self._inputs: dict[int, Picture] = {}
         self._by_number: set[int] = set()  # the program keeps the user's way of naming them
-        self._whole = whole
+        self._whole = whole = cast(Term, replaced(whole, self._further(whole)))
         self._subject: Hashable = _PARTICLES
         self._kinds = {str(part.arguments[1]) for part in _parts(whole, "among")}
-        self._said = {
+        said = {
             str(p.arguments[1]): p.arguments[2] for p in _parts(whole, "among") if p.arguments[2] != UNSAID
         }
+        self._beside = {kind: where for kind, where in said.items() if any(_parts(where, LEVELS))}
+        self._said = {kind: where for kind, where in said.items() if not (names and kind in self._beside)}
         self._named = {self._number(part) for part in _parts(whole, "channel")} if names else set()
+
+    def _further(self, whole: Term) -> dict[Hashable, Hashable]:
+        """The channels that are further images. If one other is named, it may be the main image."""
+        found: dict[Hashable, Hashable] = {}
+        for said in _parts(whole, "channel"):
+            words = _forms(str(said.arguments[0]))
+            names = [name for name in (*self._stains, *self.names) if _forms(name) == words]
+            names = names or [name for name in self._stains if {*words} < {*_forms(name)}]
+            if len(names) == 1 and names[0] in self._stains:
+                found[said] = term(LEVELS, Picture(names[0]))
+        others = set(_parts(whole, "channel")) - found.keys()
+        if found and len(others) == 1 and not self.names:
+            found |= {said: term(LEVELS, said) for said in others}
+        return found
+
+    def _stain(self, kind: str) -> Term | None:
+        """The further image that is understood, where the main one has no channels to choose from."""
+        stains = [name for name in self._stains if any(kind in s.traits for s in self._senses(name))]
+        if self.names or len(stains := stains or list(self._stains)) != 1:
+            return None
+        self.assumptions[f"'{stains[0]}' is taken to show the {_NOUNS[kind]}"] = None
+        return term(LEVELS, Picture(stains[0]))
 
     def resolved(self) -> Term:
         first = next(_parts(self._whole, "grown_from"), None) or next(_parts(self._whole, "among"), None)
@@ -110,6 +142,9 @@ class Channels:
             case "bright" | "dark", (Term("among", (objects, _, Term("unsaid"))),) if not self.names:
                 return term(part.head, self._put(objects))  # a tone tells them apart by itself
             case "grown_from", (Term("among", (_, _, where)), seeds):
+                where = (
+                    self._stain(CELLULAR) or where if where == UNSAID and NUCLEAR in self._kinds else where
+                )
                 if not self.names and where == UNSAID:
                     return term("separated_from", _PARTICLES, self._put(seeds))
                 return term("cells_around", self._put(seeds), self._body(where))
@@ -122,12 +157,21 @@ class Channels:
                 raise QuestionError("a cytoplasm is that of a cell; say 'the cytoplasm of each cell'")
             case "channel", _ if self.names:
                 return self._input(self._number(part))
+            case "unsaid", _ if self.names:
+                return self._input(self._other("marker"))
             case "unsaid", _:
-                return self._input(self._other("marker")) if self.names else channel("marker", NO_COLOUR)
+                return self._stain("marker") or channel("marker", NO_COLOUR)
         return Term(part.head, tuple(map(self._put, part.arguments)))
 
     def _things(self, kind: str, where: Hashable) -> Term:
-        where = self._said.get(kind, UNSAID) if where == UNSAID else where
+        where = {**self._said, **self._beside}.get(kind, UNSAID) if where == UNSAID else where
+        if self._stains and not self.names and {NUCLEAR, CELLULAR} <= self._kinds:
+            if kind == NUCLEAR and where == UNSAID:
+                return _PARTICLES
+            if kind == CELLULAR and (body := self._stain(kind) if where == UNSAID else where):
+                return term("cells_around", self._things(NUCLEAR, UNSAID), body)
+        if any(_parts(where, LEVELS)):
+            return term("spots_in" if kind == PUNCTATE else "objects_in", where)
         if not self.names:
             if where != UNSAID:
                 return term("spots_in" if kind == PUNCTATE and len(self._kinds) > 1 else "objects_in", where)
@@ -175,6 +219,7 @@ class Channels:
                 raise self._unsaid("any")
             return min(self._named)
         kind, where = next(_parts(first, "among")).arguments[1:]
+        where = UNSAID if kind in self._beside else where
         if NUCLEAR in self._kinds or (kind == CELLULAR and self._said.get(CELLULAR) is None):
             return self._where(NUCLEAR, self._said.get(NUCLEAR, UNSAID))
         return self._where(str(kind), self._said.get(str(kind), where))

@@ -45,7 +45,7 @@ def read_dictation(text: str, lexicon: Lexicon, inputs: list[str], channels: Seq
     if len(steps) <= MOST_STEPS:
         steps = [part for step in steps for part in _parts_of(step, lexicon, inputs)]
     calls = [_call_of(step, lexicon, inputs) for step in steps]
-    if not any(calls):
+    if not any(call and not _names_a_number(step, lexicon) for step, call in zip(steps, calls, strict=True)):
         return None
     reading = Reading(Picture(MAIN_INPUT))
     for step, call in zip(steps, calls, strict=True):
@@ -71,7 +71,15 @@ def _parts_of(step: str, lexicon: Lexicon, inputs: list[str]) -> list[str]:
     parts = _AND.split(step)
     if isinstance(_call_of(step, lexicon, inputs), str) or len(step) >= LONGEST_STEP:
         return [step]
-    return parts if any(isinstance(_call_of(part, lexicon, inputs), str) for part in parts) else [step]
+    others = (part for part in parts if not _names_a_number(part, lexicon))
+    return parts if any(isinstance(_call_of(part, lexicon, inputs), str) for part in others) else [step]
+
+
+def _names_a_number(step: str, lexicon: Lexicon) -> bool:
+    """ "Mean" and "width" are operators too, but "the mean length and width" dictates nothing."""
+    forms = tuple(word.form for word in split_words(step) if word.form not in _LINKS)
+    roles = {sense.role for sense in lexicon.senses.get(forms, ())}
+    return bool(roles & {"measure", "statistic"}) and "step" not in roles
 
 
 def _in_words(step: str, lexicon: Lexicon, inputs: list[str], channels: Sequence[str]) -> Reading:

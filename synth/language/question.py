@@ -1,11 +1,10 @@
 """A question in either syntax."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import cast
 
 from synth.errors import QuestionError
 from synth.language.channels import Channels
@@ -15,12 +14,14 @@ from synth.language.english import read_english
 from synth.language.loose.glossary import ENGLISH, glossed, language_of
 from synth.language.loose.reading import Unread, read_loosely, would_mislead_the_grammar
 from synth.language.meanings.clauses import tidied
+from synth.language.meanings.facts import throughout, without_throughout
 from synth.language.meanings.phrases import Misreading, Reading
 from synth.language.paraphrase.answers import Paraphrase
 from synth.language.paraphrase.objects import IRREGULAR_PLURALS
 from synth.language.paraphrase.words import Unsayable
 from synth.language.term_syntax import read_term
 from synth.rules.base import RuleBase
+from synth.rules.dimensions import Dimensions
 from synth.rules.extension import renamed_term
 from synth.rules.vocabulary.spelling import is_plural, plural
 from synth.terms import Picture, Term, subterms
@@ -42,24 +43,32 @@ class Question:
     channels: Mapping[str, int | str] = field(
         default_factory=dict
     )  # the inputs that are the image's channels
+    as_said: Term | None = None  # before its units were fitted to its numbers
     in_english: Callable[[], str] = field(default=str, compare=False, repr=False)  # it reads back to the term
 
 
-def read_question(text: str, base: RuleBase, inputs: list[str], channels: Sequence[str] = ()) -> Question:
-    """`inputs` name the further images, and `channels` those of the main one if it has several."""
+def read_question(
+    text: str, base: RuleBase, inputs: list[str], channels: Sequence[str] = (), shaded: Collection[str] = ()
+) -> Question:
+    """`inputs` name the further images, and `channels` those of the main one if it has several.
+
+    A further image can be named as a channel can. Unless it is `shaded` (grey or in colour) or has the name
+    of a dye, it is first taken for a mask of objects.
+    """
     if not text.strip():
         raise QuestionError('the question is empty; try "count the particles"')
     if len(text) > LONGEST_QUESTION:
         raise QuestionError(f"the question is longer than the limit of {LONGEST_QUESTION} characters")
     if len(text.split()) > MOST_WORDS:
         raise QuestionError(f"the question is longer than the limit of {MOST_WORDS} words; ask it in parts")
-    question = _Reader(text, base, inputs, channels).question()
-    for name in inputs:
-        if Picture(name) not in subterms(question.term):
-            raise QuestionError(
-                f"the question does not mention the image '{name}'; name it there, or leave it out"
-            )
-    return question
+    dyes = [
+        name for name in inputs if any(s.role == "channel" for _, s in base.lexicon.at([name.lower()], 0))
+    ]
+    reader = _Reader(text, base, inputs, channels, [name for name in inputs if name in (*dyes, *shaded)])
+    if reader.stains != inputs:
+        with suppress(QuestionError):
+            return reader.about_every_input()
+    return replace(reader, stains=inputs).about_every_input()
 
 
 @dataclass(frozen=True)
@@ -68,14 +77,26 @@ class _Reader:
     base: RuleBase
     inputs: list[str]
     channels: Sequence[str]
+    stains: Sequence[str]  # the inputs that may stand for channels
+
+    def about_every_input(self) -> Question:
+        question = self.question()
+        for name in self.inputs:
+            if Picture(name) not in subterms(question.term):
+                raise QuestionError(
+                    f"the question does not mention the image '{name}'; name it there, or leave it out"
+                )
+        return question
 
     def question(self) -> Question:
         if _TERM_SYNTAX.match(self.text):
             return self._on_the_image(self._as_a_term())
         try:
-            best, *others = self._readings()
+            best, *others = self._with_holes() or self._readings()
         except Unread as unread:
             raise self._refusal(unread) from None
+        except Misreading as objection:
+            raise QuestionError(*objection.args) from None
         is_plural_said = any(map(is_plural, re.findall(r"\w+", self.text)))
         question = replace(self._on_the_image(best), names_many=is_plural_said)
         for other in (other for other in others if other.cost - best.cost < _CLOSE):
@@ -92,9 +113,24 @@ class _Reader:
             renamed_term(read_term(self.text, effects, base.argument_words, self.inputs), base.aliases)
         )
 
+    def _with_holes(self) -> list[Reading]:
+        """The readings of a question that says, anywhere, that its measures take in the holes."""
+        rest, template = without_throughout(self.text, self.base.lexicon)
+        with suppress(Unread, QuestionError):
+            readings = [] if template is None else replace(self, text=rest)._readings()
+            if readings and not self._only_counts(readings[0].value):
+                return [replace(each, value=throughout(each.value, template)) for each in readings]
+        return []
+
+    def _only_counts(self, whole: Term) -> bool:
+        """Then "the cells including holes" are those that have some."""
+        heads = {part.head for part in subterms(whole) if isinstance(part, Term)} - {"count", "number_share"}
+        numbers = {name for name, effect in self.base.effects.items() if effect.gives}
+        return not heads & {"table", *numbers}
+
     def _readings(self) -> list[Reading]:
         """What the grammar reads keeps its meaning. What it refuses may be a list of operators, or loose."""
-        arguments = self.text, self.base.lexicon, self.inputs, self.channels
+        arguments = self.text, self.base.lexicon, self.inputs, (*self.channels, *self.stains)
         try:
             strict = read_english(*arguments)
         except QuestionError as error:
@@ -121,23 +157,41 @@ class _Reader:
             raise
 
     def _on_the_image(self, reading: Reading) -> Question:
-        found = Channels(reading.value, self.channels, self.base.lexicon, self.inputs)
+        found = Channels(reading.value, self.channels, self.base.lexicon, self.inputs, self.stains)
         try:
-            whole = cast(Term, tidied(found.resolved()))
+            whole = tidied(found.resolved())
         except Misreading as objection:
             raise QuestionError(*objection.args) from None
+        if not isinstance(whole, Term):
+            raise QuestionError(f"{reading.value} names no effect; try count(particles)")
         assumptions = (*reading.assumptions, *found.assumptions)
-        question = Question(whole, assumptions, reading.doubts, reading.traits, channels=found.used)
+        question = Question(
+            self._fitted(whole),
+            assumptions,
+            reading.doubts,
+            reading.traits,
+            channels=found.used,
+            as_said=whole,
+        )
         return replace(
             question,
             in_english=cache(lambda: self._in_english(reading, question) or self._as_it_was(question)),
         )
 
+    def _fitted(self, whole: Term) -> Term:
+        """For a flat image, or else for a volume. The search fits it again, to the images that it has."""
+        try:
+            return Dimensions(self.base, 2).fitted(whole)
+        except QuestionError:
+            with suppress(QuestionError):
+                return Dimensions(self.base, 3).fitted(whole)
+            raise
+
     def _in_english(self, reading: Reading, question: Question) -> str:
         """Empty if no wording is found that reads back to the same term."""
         for noun in dict.fromkeys([self._noun(reading), "particle"]):
             with suppress(Unsayable, QuestionError):
-                text = Paraphrase(self.base.words, noun).of(reading.value)
+                text = Paraphrase(self.base, noun).of(reading.value)
                 again = replace(self, text=text).question()
                 if (again.term, again.channels) == (question.term, question.channels):
                     return text

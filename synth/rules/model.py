@@ -11,6 +11,8 @@ from synth.judging.agreement import Form
 from synth.terms import Term, slots, subterms
 
 WIDEST_BEAM = 24  # for candidates between which no score has decided yet
+# A size is an area in a flat image and a volume in a stack; an outline is a length, or else an area.
+DIMENSIONS = ("count", "share", "number", "level", "angle", "length", "area", "volume", "size", "outline")
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Effect(Located):
     A `settled` effect is decided by its own evidence: how well the rest of the question then fares
     cannot favour a poorer way of finding it. A `judged` one is sought on reduced copies of its first
     argument, and the judge settles it. `beam` is how many candidates it hands on, if not the usual number.
+    If it is a number, `gives` may name its dimension, or the parameter whose dimension it has.
     """
 
     name: str
@@ -30,6 +33,8 @@ class Effect(Located):
     settled: bool
     judged: bool = False
     beam: int | None = None
+    gives: str | None = None
+    for_each: bool = False  # there is a number for each object
 
 
 @dataclass(frozen=True)

@@ -90,11 +90,20 @@ class _RuleBuilder(ExpressionBuilder):
     def beam(self, width: Token | None = None) -> int | None:
         return None if width is None else max(1, int(min(float(width), model.WIDEST_BEAM)))
 
+    def gives(self, dimension: Token | None = None, each: Token | None = None) -> tuple[Token | None, bool]:
+        return dimension, each is not None
+
     def effect(self, *parts: Any) -> Effect:
-        *flags, name, parameters, criteria, opposites, beam, text = _without_comments(parts)
+        *flags, name, parameters, criteria, opposites, (gives, for_each), beam, text = _without_comments(
+            parts
+        )
+        if gives is not None and gives not in (known := [*model.DIMENSIONS, *parameters]):
+            raise error_at(self.at(gives), f"'{gives}' is not one of {listed(known)}")
         kinds = ("settled" in flags, "judged" in flags)
-        names = tuple(map(str, parameters))
-        return Effect(str(name), names, criteria, opposites, text[1:-1], *kinds, beam, position=self.at(name))
+        names, number = tuple(map(str, parameters)), (gives and str(gives), for_each)
+        return Effect(
+            str(name), names, criteria, opposites, text[1:-1], *kinds, beam, *number, position=self.at(name)
+        )
 
     def meaning(self, meaning: Expression | None = None) -> Hashable:
         return meaning and _template(meaning)

@@ -26,6 +26,7 @@ from synth.language.meanings.phrases import (
     negation,
     only,
 )
+from synth.language.meanings.scopes import for_each_of
 from synth.terms import LARGEST_TERM, Term, filled, replaced, slots, subterms, term
 
 _IT = Phrase(LAST_RESULT, plural=True)
@@ -102,7 +103,7 @@ def for_each(word: Span, objects: Phrase, *rest: Any) -> Clause:
     if clause.term.head == "ratio":
         raise Misreading  # it would be one number for them all
     if clause.term.head != "count":
-        return clause
+        return replace(clause, term=for_each_of(clause.term, replace(objects, one_by_one=True)))
     return replace(
         clause, term=term("each", objects.term, term("number_of", objects.term, *clause.term.arguments))
     )
@@ -189,6 +190,8 @@ def bare(phrase: Phrase) -> Reading:
 def kept(verb: Span, phrase: Phrase, *adverb: Span) -> Reading:
     if any(word.text.lower() != "out" for word in adverb):
         raise Misreading
+    if verb.role == "what_is" and phrase.sort is Sort.SCENERY:
+        raise Misreading  # "what is the total area" asks for a number
     # "Measure the particles" asks for numbers, where it can.
     return Reading(Clause(phrase.term, phrase, selects=True), cost=0.4 * (verb.text.lower() == "measure"))
 

@@ -1,7 +1,7 @@
 """Amounts, and comparisons of a measure with them."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from synth.language.lattice import Span
@@ -62,12 +62,7 @@ class Amount:
         return self.value % 180
 
     def for_measure(self, measure: Term) -> float | Size:
-        if measure.head == "area":
-            # "An area of 20 microns" is how people say 20 µm².
-            return replace(self, unit=f"{self.unit}2").as_size() if self.power == 1 else self.as_size()
-        if self.unit == "square pixels":
-            raise Misreading
-        return self.in_degrees() if measure.head == "orientation" else self.as_length()
+        return self.in_degrees() if measure.head == "orientation" else self.as_size()
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,12 @@ from synth.language.meanings.phrases import (
     as_term,
     only,
 )
+from synth.rules.vocabulary.lexicon import Lexicon
+from synth.rules.vocabulary.spelling import as_written, split_words
 from synth.terms import Size, Term, filled, replaced, subterms, term
 
 _ACROSS = term("diameter", X)
+_OF_HOLES = ("holes", "porosity", "inner_diameter")  # filled objects have none
 _TONES = ("bright", "dark", "coloured", "among")
 
 
@@ -118,13 +121,43 @@ def _calibrated(reading: Reading, pixels: Hashable, reference: Term | None, amou
     )
 
 
+def without_throughout(question: str, lexicon: Lexicon) -> tuple[str, Hashable]:
+    """The question less a phrase such as "holes included", and what that means; None if it has none."""
+    words = split_words(question)
+    forms = [word.form for word in words]
+
+    def has_a_measure(start: int) -> bool:
+        return any(sense.role == "measure" for _, sense in lexicon.at(forms, start))
+
+    for start in range(len(forms)):
+        for end, sense in lexicon.at(forms, start):
+            # One word alone, as "filled" is, must stand before a measure, and be no part of its name.
+            is_meant = end > start + 1 or (has_a_measure(end) and not has_a_measure(start))
+            if sense.role == "throughout" and is_meant:
+                return as_written([*words[:start], *words[end:]]).replace(",,", ",").strip(
+                    " ,"
+                ), sense.meaning
+    return question, None
+
+
+def throughout(whole: Term, template: Hashable) -> Hashable:
+    changed = _with_all(whole, lambda objects: filled(template, {"x": objects}))
+    of_holes = (part for part in subterms(changed) if isinstance(part, Term) and part.head in _OF_HOLES)
+    if changed == whole or any("filled(" in str(part) for part in of_holes):
+        raise Misreading("I cannot include the holes here; ask for the 'filled area' or the 'outer diameter'")
+    return changed
+
+
 def _with_all(whole: Hashable, change: Callable[[Hashable], Term]) -> Hashable:
-    """With a change to all the particles, or to all those of a tone."""
+    """With a change to all the particles, or to all those of a tone, or to all the rings."""
 
     def is_all(part: Hashable) -> bool:
-        return part == PARTICLES or (
-            isinstance(part, Term) and part.head in _TONES and is_all(part.arguments[0])
-        )
+        match part:
+            case Term("having", (objects, Term("holes", _))):
+                return is_all(objects)
+            case Term(head, (objects, *_)) if head in _TONES:
+                return is_all(objects)
+        return part == PARTICLES
 
     if is_all(whole):
         return change(whole)

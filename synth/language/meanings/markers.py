@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import cycle
 from typing import Any
 
-from synth.language.channels import NO_COLOUR, UNSAID, among, channel
+from synth.language.channels import LEVELS, NO_COLOUR, UNSAID, among, channel
 from synth.language.lattice import Span
 from synth.language.meanings.phrases import (
     PARTICLES,
@@ -21,8 +21,9 @@ from synth.language.meanings.phrases import (
     only,
 )
 from synth.language.meanings.requests import final
+from synth.language.meanings.scopes import for_each_of
 from synth.rules.vocabulary.spelling import is_plural
-from synth.terms import Term, filled, replaced, subterms, term
+from synth.terms import MAIN_INPUT, Picture, Term, filled, replaced, subterms, term
 
 _IN_A_CHANNEL = {"brightness": "intensity_in", "peak_brightness": "peak_in", "total_brightness": "total_in"}
 _COLOURS = {1: "red", 2: "green", 3: "blue"}
@@ -61,6 +62,10 @@ def other_channel(word: Span, *rest: Span) -> Reading:
     )
 
 
+def main_image(*words: Span) -> Channel:
+    return Channel(term(LEVELS, Picture(MAIN_INPUT)), words[-1].text)
+
+
 def in_channel(*parts: Any) -> Reading:
     [objects], [where] = only(Phrase, parts), only(Channel, parts)
     if (
@@ -84,12 +89,13 @@ def signal(where: Channel) -> Reading:
 def measured_in(*parts: Any) -> Reading:
     words = [word for word in only(Span, parts) if word.role == "measure"]
     head = as_term(words[0].meaning).head if words else "brightness"
+    [where] = only(Channel, parts)
     # A channel that is named after its objects, such as "foci", stands for those.
-    if head not in _IN_A_CHANNEL or (
-        not words and is_plural(only(Channel, parts)[0].text) and only(Channel, parts)[0].text.islower()
-    ):
+    names_objects = is_plural(where.text) and where.text.islower()
+    if head not in _IN_A_CHANNEL or (names_objects and not words):
         raise Misreading
-    return Reading(Span("", "measure", term(_IN_A_CHANNEL[head], X, only(Channel, parts)[0].term)), cost=-0.2)
+    measure = Span("", "measure", term(_IN_A_CHANNEL[head], X, where.term))
+    return Reading(measure, cost=1 if names_objects and parts[-1] is where else -0.2)
 
 
 def in_compartments(word: Span, *rest: Span) -> Reading:
@@ -120,8 +126,9 @@ def in_both_colours(both: Span, first: Span, joint: Span, second: Span) -> Readi
 
 def paired(word: Span, *rest: Any) -> Clause:
     first, second = (each.term for each in only(Channel, rest))
-    region = next((each.term for each in only(Phrase, rest) if each.sort is not Sort.SCENERY), "anywhere")
-    return final(filled(word.meaning, {"x": first, "y": second, "z": region}))
+    region = next((each for each in only(Phrase, rest) if each.sort is not Sort.SCENERY), None)
+    number = filled(word.meaning, {"x": first, "y": second, "z": region.term if region else "anywhere"})
+    return final(for_each_of(number, region) if region else number)
 
 
 def _grown(objects: Phrase, rest: tuple[Any, ...]) -> Term:

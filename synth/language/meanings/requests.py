@@ -1,10 +1,11 @@
 """Questions whose answer is a number or a table."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import partial, reduce
+from functools import partial
 from typing import Any
 
+from synth.language.channels import PUNCTATE
 from synth.language.lattice import Span
 from synth.language.meanings.phrases import (
     LAST_RESULT,
@@ -19,37 +20,18 @@ from synth.language.meanings.phrases import (
     Stage,
     X,
     as_term,
+    chained,
     meaning_of,
     only,
 )
 from synth.language.meanings.predicates import belongings
-from synth.terms import Size, Slot, Term, filled, is_physical, replaced, subterms, term
+from synth.language.meanings.scopes import TABLES, for_each_of, rows, share_of_each, within_each
+from synth.rules.dimensions import PIXELS, ROWS
+from synth.terms import Size, Slot, Term, apart, filled, is_physical, replaced, subterms, term, together
 
 _ALL = Phrase(PARTICLES, plural=True)
 _THEM = Phrase(LAST_RESULT, plural=True)
-TABLES = ("table", "each", "distribution")
-_SUMMARIES = ("total", "mean", "median", "least", "greatest", "deviation", "percentile", "percentile_by")
-_LENGTHS = (
-    *("length", "width", "thickness", "diameter", "radius", "perimeter", "major_axis", "minor_axis"),
-    *("clearance", "centre_distance", "distance_to", "position", "intercept", "breadth", "box_side"),
-)
-_SHARES = ("area_fraction", "area_share", "number_share", "fraction")
-_WITHIN_EACH = {
-    ("mean", "intensity_in"): "intensity_in",
-    ("greatest", "intensity_in"): "peak_in",
-    ("total", "intensity_in"): "total_in",
-    ("mean", "thickness"): "thickness",
-    ("greatest", "thickness"): "width",
-    ("mean", "ratio"): "ratio",
-    ("mean", "brightness"): "brightness",
-    ("greatest", "brightness"): "peak_brightness",
-    ("total", "brightness"): "total_brightness",
-    ("total", "area"): "area",
-    ("total", "length"): "length",
-    ("greatest", "length"): "length",
-    ("greatest", "width"): "width",
-    ("greatest", "diameter"): "length",
-}
+_SHARES = ("area_fraction", "area_share", "number_share", "fraction", "covered", "field_share")
 
 
 @dataclass(frozen=True)
@@ -68,24 +50,12 @@ def final(answer: Term, objects: Phrase | None = None) -> Clause:
     return Clause(answer, objects, final=True)
 
 
-def together(answers: Sequence[Term]) -> Term:
-    """One row with a column for each, or the answer itself if it is alone."""
-    return reduce(partial(term, "answers"), answers)
-
-
-def apart(answers: Term) -> list[Term]:
-    return (
-        [part for each in answers.arguments for part in apart(as_term(each))]
-        if answers.head == "answers"
-        else [answers]
-    )
-
-
 def _for_each_group(word: Span, objects: Phrase, answer: Callable[[Phrase], Term]) -> Clause:
     """ "The blue and the white colonies" get a number each, unless their total is asked for."""
     summed = word.role != "statistic" and "total" in word.text.lower()
     is_table = isinstance(word.meaning, Term) and word.meaning.head in TABLES
-    return final(together([*map(answer, [objects] if summed or is_table else objects.groups)]), objects)
+    groups = [objects] if summed or is_table else objects.groups
+    return final(for_each_of(together(map(answer, groups)), objects), objects)
 
 
 def answer(word: Span, phrase: Phrase = _THEM) -> Reading:
@@ -143,7 +113,7 @@ def own_measure(possessive: Span, word: Span) -> Quantity:
 
 
 def measure_of(word: Span, joint: Span, objects: Phrase) -> Quantity:
-    if objects.sort is Sort.PLACE:
+    if objects.sort is Sort.PLACE or (joint.role == "in" and objects.term == term("pixels", PARTICLES)):
         raise Misreading
     if objects.owner and objects.owner.one_by_one and objects.base.head in ("ring", "cytoplasm"):
         # Each owner has one, which keeps its number even where two meet.
@@ -188,7 +158,7 @@ def each_value(quantity: Quantity) -> Clause:
     if objects.base.head == "signal_in" and quantity.measure == term("area", X):
         return final(term("total", quantity.term), objects)
     if objects.plural and objects.base.head != "phases":
-        return final(term("each", objects.term, quantity.term), objects)
+        return final(rows(objects.term, quantity.term), objects)
     measures = apart(as_term(quantity.measure))
     values = [
         term("value", each.term, filled(m, {"x": each.term})) for each in objects.groups for m in measures
@@ -196,30 +166,16 @@ def each_value(quantity: Quantity) -> Clause:
     return final(together(values), objects)
 
 
-def within_each(*words: Span) -> Span:
-    """ "The mean brightness of each cell" sums up the pixels of a cell, and not the cells."""
-    *summary, measure = words
-    if not summary:
-        return measure
-    taken = as_term(measure.meaning)
-    if (own := _WITHIN_EACH.get((as_term(summary[0].meaning).head, taken.head))) is None:
-        raise Misreading
-    return replace(measure, meaning=replace(taken, head=own))
-
-
 def statistic(word: Span, *rest: Any) -> Clause:
     quantity: Quantity = rest[-1]
-    if (
-        quantity.objects.one_by_one
-        and (as_term(word.meaning).head, as_term(quantity.measure).head) in _WITHIN_EACH
-    ):
-        own = within_each(word, Span("", "measure", quantity.measure))
-        return each_value(replace(quantity, measure=own.meaning))
-    return _for_each_group(
-        word,
-        quantity.objects,
-        lambda group: meaning_of(word.meaning, m=Quantity(quantity.measure, group).term),
-    )
+    objects, measures = quantity.objects, apart(as_term(quantity.measure))
+    if objects.one_by_one and (own := within_each(word.meaning, quantity.measure)):
+        return each_value(Quantity(own, objects))
+
+    def summaries(group: Phrase) -> Term:
+        return together(meaning_of(word.meaning, m=Quantity(each, group).term) for each in measures)
+
+    return final(together(map(summaries, objects.groups)), objects)
 
 
 def statistic_after(quantity: Quantity, word: Span) -> Clause:
@@ -233,16 +189,61 @@ def statistic_between(*parts: Any) -> Clause:
     return statistic(word, Quantity(measure.meaning, objects))
 
 
-def measure_list(*words: Span) -> Span:
-    return Span("", "measure", together([as_term(word.meaning) for word in words if word.role == "measure"]))
+@dataclass(frozen=True)
+class Listed:
+    """One of several measures."""
+
+    measure: Hashable
+    summary: Span | None = None
+    needs_each: bool = False  # said of all the objects, its words would ask for one number
+
+
+def listed(*words: Span) -> Listed:
+    return Listed(words[-1].meaning, words[0] if len(words) > 1 else None)
+
+
+def listed_count(word: Span, part: Phrase) -> Listed:
+    if word.meaning != term("count", X) or not (part.lacks_owner or part.kind == PUNCTATE):
+        raise Misreading
+    return Listed(term("number_of", X, belongings(part)), needs_each=True)
+
+
+def listed_share(word: Span, filters: Filters = ()) -> Listed:
+    """As in "porosity" and "percent diseased"."""
+    share = term("area_share", chained(filters, X), X)
+    if (own := share_of_each(filled(word.meaning, {"n": share}) if filters else word.meaning, X)) is None:
+        raise Misreading
+    return Listed(own, needs_each=True)
+
+
+def measure_list(*parts: Any) -> tuple[Listed, ...]:
+    return tuple(only(Listed, parts))
 
 
 def several_measures(*parts: Any) -> Reading:
+    """In "the mean length and width", a summary holds for the measures after it too."""
     _require_table(words := only(Span, parts))
-    measures = next(word.meaning for word in words if word.role == "measure")
+    items: tuple[Listed, ...] = only(tuple, parts)[0]
     objects = next(iter(only(Phrase, parts)), _THEM)
-    rows = objects.plural or any(word.role in ("answer", "per") for word in words)
-    return Reading(each_value(Quantity(measures, replace(objects, plural=rows))), cost=-1)
+    asks_for_rows = objects.one_by_one or any(word.role in ("answer", "per") for word in words)
+    if not asks_for_rows and any(each.needs_each for each in items):
+        raise Misreading
+    own = [
+        within_each(each.summary.meaning, each.measure) if each.summary else each.measure for each in items
+    ]
+    summary = items[0].summary
+    if all(own) and (asks_for_rows or summary is None):
+        objects = replace(objects, plural=objects.plural or asks_for_rows)
+        return Reading(each_value(Quantity(together(map(as_term, own)), objects)), cost=-1)
+    if summary is None:
+        raise Misreading
+    answers = []
+    for each in items:
+        summary = each.summary or summary
+        answers += apart(statistic(summary, Quantity(each.measure, replace(objects, one_by_one=False))).term)
+    if len(set(answers)) < len(answers):
+        raise Misreading
+    return Reading(final(together(answers), objects), cost=-1)
 
 
 def in_units(clause: Clause, *words: Span) -> Reading:
@@ -251,45 +252,50 @@ def in_units(clause: Clause, *words: Span) -> Reading:
 
 
 def _converted(clause: Clause, *words: Span) -> Clause:
-    """As in "the mean diameter in µm". An area asked for "in microns" is in square microns."""
+    """As in "the mean diameter in µm"."""
     unit = words[-1].meaning
     if not clause.final or words[-2].text.lower() != "in":
         raise Misreading
-    if unit in ("pixels", "square pixels", "degrees"):
+    if unit == "degrees":
         return clause
     if unit == "percent":
         return as_share(clause, Span("", "as_share", term("percent", Slot("n"))))
-    if not is_physical(unit):
+    if not is_physical(unit) and unit not in ("pixels", "square pixels"):
         raise Misreading
-    return replace(clause, term=_in_unit(clause.term, str(unit)))
+    return replace(clause, term=_in_unit(clause.term, Size(1, str(unit)) if is_physical(unit) else PIXELS))
 
 
-def _in_unit(answer: Term, unit: str) -> Term:
-    """Among several answers, the unit is that of the sizes."""
-    if answer.head in ("each", "value", "distribution"):
-        return replace(
-            answer, arguments=(*answer.arguments[:-1], _in_unit(as_term(answer.arguments[-1]), unit))
-        )
+def _in_unit(answer: Term, unit: Hashable) -> Term:
+    """Every number that has no unit yet gets it. `Dimensions.fitted` leaves it to those that are sizes."""
+    if answer.head in ROWS:
+        return Term(answer.head, (*answer.arguments[:-1], _in_unit(as_term(answer.arguments[-1]), unit)))
     if answer.head == "answers":
-        parts = [_in_unit(each, unit) if power_of(each) else each for each in apart(answer)]
-        return together(parts) if parts != apart(answer) else term("in_units", answer, Size(1, unit))
-    is_area = power_of(answer) == 2 and Size(1, unit).power == 1
-    return term("in_units", answer, Size(1, f"{unit}2" if is_area else unit))
-
-
-def power_of(answer: Term) -> int:
-    """2 for an area, 1 for a length, and otherwise 0."""
-    if answer.head in (*_SUMMARIES, "value", "of_children"):
-        return power_of(as_term(answer.arguments[{"value": 1, "of_children": 2}.get(answer.head, 0)]))
-    return 2 if answer.head in ("area", "surface", "hull_area") else int(answer.head in _LENGTHS)
+        return together(_in_unit(each, unit) for each in apart(answer))
+    return answer if answer.head == "in_units" else term("in_units", answer, unit)
 
 
 def as_share(clause: Clause, *words: Span) -> Clause:
-    shares = [as_term(each.arguments[0]) if each.head == "percent" else each for each in apart(clause.term)]
+    """If no answer is a share yet, an area is asked for as a share of the field."""
+    is_rows = clause.term.head == "each"
+    answers = apart(as_term(clause.term.arguments[1]) if is_rows else clause.term)
+    shares = [as_term(each.arguments[0]) if each.head == "percent" else each for each in answers]
+    if not any(each.head in _SHARES for each in shares):
+        shares = list(map(_of_the_field, shares))
     if not any(each.head in _SHARES for each in shares):
         raise Misreading
-    parts = [filled(words[-1].meaning, {"n": each}) if each.head in _SHARES else each for each in shares]
-    return replace(clause, term=together(parts))
+    row = together(
+        filled(words[-1].meaning, {"n": each}) if each.head in _SHARES else each for each in shares
+    )
+    return replace(clause, term=term("each", clause.term.arguments[0], row) if is_rows else row)
+
+
+def _of_the_field(answer: Term) -> Term:
+    match answer:
+        case Term("total" | "value", (*_, Term("area", (objects,)))):
+            return term("area_fraction", objects)
+        case Term("area", (objects,)):
+            return term("field_share", objects)
+    return answer
 
 
 def in_units_of(clause: Clause, *rest: Any) -> Clause:
@@ -312,15 +318,17 @@ def covered(word: Span, *rest: Any) -> Clause:
         raise Misreading
     if not region or region[0].is_the_image:
         return _share(word, objects, partial(term, "area_fraction"))
-    return _share(word, objects, lambda part: term("area_share", part, region[0].term))
+    clause = _share(word, objects, lambda part: term("area_share", part, region[0].term))
+    return replace(clause, term=for_each_of(clause.term, region[0]))
 
 
 covering = covered
 
 
-def made_of(word: Span, of: Span, whole: Phrase, be: Span, objects: Phrase) -> Clause:
+def made_of(word: Span, *rest: Any) -> Clause:
     """As in "what fraction of the sample is bubbles"."""
-    if whole.plural or (whole.is_like(objects) and not whole.is_the_image):
+    whole, objects = only(Phrase, rest)
+    if (whole.plural and not whole.one_by_one) or (whole.is_like(objects) and not whole.is_the_image):
         raise Misreading
     return covered(word, whole, objects)
 
@@ -359,15 +367,11 @@ def share_that(word: Span, of: Span, objects: Phrase, *rest: Any) -> Clause:
     if objects.is_the_image:
         return covered(word, _ALL.narrowed(filters))
     some = objects.narrowed(filters)
-    if objects.plural or objects.base == LAST_RESULT:
+    if (objects.plural and not objects.one_by_one) or objects.base == LAST_RESULT:
         return _share(word, some, lambda part: term("number_share", part, objects.term))
     # A share of one thing is by area, and what overlaps another is the part that they have in common.
     [other] = [each.other for each in filters if each.template.head in ("overlapping", "inside")] or [None]
-    return _share(
-        word,
-        other if other and len(filters) == 1 else some,
-        lambda part: term("area_share", part, objects.term),
-    )
+    return covered(word, objects, other if other and len(filters) == 1 else replace(some, one_by_one=False))
 
 
 def how_many(word: Span, phrase: Phrase, *rest: Span) -> Reading:

@@ -18,8 +18,9 @@ from synth.language.meanings.phrases import (
     meaning_of,
     only,
 )
-from synth.language.meanings.requests import TABLES, Quantity, apart, final, statistic, together
-from synth.terms import Size, Term, is_physical, replaced, subterms, term
+from synth.language.meanings.requests import Quantity, final, statistic
+from synth.language.meanings.scopes import TABLES, joined
+from synth.terms import Size, Term, apart, is_physical, replaced, subterms, term, together
 
 _OF_CHILDREN = ("total", "mean", "median", "least", "greatest")
 
@@ -28,8 +29,6 @@ def several_answers(*parts: Any) -> Reading:
     """One that names no objects is about those that another names."""
     clauses: list[Clause] = only(Clause, parts)
     named = [each.subject for each in clauses if each.subject and LAST_RESULT not in subterms(each.term)]
-    if any(answer.head in TABLES for each in clauses for answer in apart(each.term)):
-        raise Misreading("a table and a number cannot be given together; ask for each in turn")
     said = [
         each
         for clause in clauses
@@ -42,7 +41,7 @@ def several_answers(*parts: Any) -> Reading:
     answers = [answer for each in clauses for answer in apart(as_term(replaced(each.term, objects)))]
     if len(set(answers)) < len(answers):
         raise Misreading
-    return Reading(final(together(answers), next(iter(named), None)), cost=0.8)
+    return Reading(final(joined(answers), next(iter(named), None)), cost=0.8)
 
 
 def statistics(*parts: Any) -> Reading:
@@ -54,8 +53,10 @@ def per_unit(clause: Clause, *words: Span) -> Reading:
     unit = words[-1].meaning
     if not clause.final or not is_physical(unit) or Size(1, str(unit)).power == 1:
         raise Misreading
-    numbers = [each.arguments[0] if each.head == "per_unit" else each for each in apart(clause.term)]
-    densities = [term("per_unit", each, Size(1, str(unit))) for each in numbers]
+    numbers = [as_term(each.arguments[0]) if each.head == "per_unit" else each for each in apart(clause.term)]
+    # In a list, a mean or a share is no density.
+    amounts = [each for each in numbers if each.head in ("count", "total")] or numbers
+    densities = [term("per_unit", each, Size(1, str(unit))) if each in amounts else each for each in numbers]
     return Reading(replace(clause, term=together(densities)), cost=-1)
 
 
@@ -112,7 +113,9 @@ def per_parent(word: Span, *rest: Any) -> Reading:
     children = replace(children, owner=parents) if children.lacks_owner else children
     measure = Quantity(quantity.measure, children).term
     summed = term("of_children", parents.term, children.term, measure, how)
-    return Reading(final(term("each", parents.term, summed), parents), cost=-1)
+    # "The mean GFP intensity in each nucleus" is of that image, and not of the main one under its objects.
+    names_a_channel = children.sort is Sort.INPUT and "brightness" in str(measure)
+    return Reading(final(term("each", parents.term, summed), parents), cost=1 if names_a_channel else -1)
 
 
 def counted_phrase(objects: Phrase) -> Reading:

@@ -5,7 +5,6 @@ from functools import partial
 
 from primitives.errors import listed
 from synth.language.meanings.phrases import PARTICLES
-from synth.language.meanings.requests import apart
 from synth.language.paraphrase.objects import Objects
 from synth.language.paraphrase.words import (
     Unsayable,
@@ -16,8 +15,9 @@ from synth.language.paraphrase.words import (
     ordinal,
     unit_of,
 )
-from synth.rules.model import Word
-from synth.terms import NEGATION, Picture, Size, Term, replaced, subterms, term
+from synth.rules.base import RuleBase
+from synth.rules.dimensions import PIXELS, Dimensions, size_in
+from synth.terms import NEGATION, Picture, Term, apart, replaced, subterms, term
 
 _STEPS = ("action", "derive")
 _MANNERS = {
@@ -30,14 +30,14 @@ _MANNERS = {
 class Paraphrase:
     """`noun` is what the user called the particles, in the singular."""
 
-    def __init__(self, words: Sequence[Word], noun: str) -> None:
-        self._words = Words(words)
-        self._objects = Objects(self._words, noun)
+    def __init__(self, base: RuleBase, noun: str) -> None:
+        self._words = Words(base.words)
+        self._objects = Objects(self._words, noun, Dimensions(base))
 
     def of(self, whole: Term) -> str:
         """Its channels are still as they were named."""
         parts = [part for part in subterms(whole) if isinstance(part, Term)]
-        sizes: dict[Hashable, Hashable] = {part: _size_in(part) for part in parts if part.head == "sized"}
+        sizes: dict[Hashable, Hashable] = {part: size_in(part) for part in parts if part.head == "sized"}
         if scale := next((part for part in parts if part.head == "scale"), None):
             cleared: dict[Hashable, Hashable] = {
                 part: part.arguments[0] for part in parts if part.head == "clear_of"
@@ -49,6 +49,8 @@ class Paraphrase:
             objects, measure, size = about.arguments
             hint = f"they are about {amount_of(size, in_pixels=True)} in {self._objects.measure(measure)[0]}"
             return f"{self.of(a_term(replaced(whole, {about: objects})))}; {hint}"
+        if solid := next((part for part in parts if part.head == "filled"), None):
+            return f"{self.of(a_term(replaced(whole, {solid: solid.arguments[0]})))}, holes included"
         if left := next((part for part in parts if part.head == "as_left"), None):
             rest = a_term(replaced(whole, {left: PARTICLES}))
             return f"{self.of(a_term(left.arguments[0]))}, then {self.of(rest)}"
@@ -104,7 +106,8 @@ class Paraphrase:
             bare: dict[Hashable, Hashable] = {
                 p: p.arguments[0] for p in subterms(whole) if isinstance(p, Term) and p.head == "in_units"
             }
-            return f"{self._answer(replaced(whole, bare))}, in {amount_of(unit).removeprefix('1 ')}"
+            in_unit = "" if unit == PIXELS else f", in {amount_of(unit).removeprefix('1 ')}"
+            return f"{self._answer(replaced(whole, bare))}{in_unit}"
         match whole.head, whole.arguments:
             case "answers", _ if phases := _of_each_phase(apart(whole)):
                 return phases
@@ -172,11 +175,20 @@ class Paraphrase:
         return ""
 
     def _for_each(self, head: str, objects: Hashable, measures: Term) -> str:
+        share = a_term(measures.arguments[0]) if measures.head == "percent" else measures
+        if share.head == "covered":
+            return self._share_of_each(measures.head, *share.arguments)
         one = f"{'each' if head == 'each' else 'the'} {self._objects.phrase(objects).words(one=True)}"
         if measures.head == "number_of":
             return f"the number of {self._objects.children(measures.arguments[1], objects)} in {one}"
         names = (self._objects.measure(each)[0] for each in apart(measures))
         return f"the {listed(names, 'and')} of {one}"
+
+    def _share_of_each(self, head: str, objects: Hashable, part: Hashable) -> str:
+        is_diseased = a_term(part).head == "diseased"
+        each = self._objects.phrase(a_term(objects).arguments[0] if is_diseased else objects).words(one=True)
+        said = "that is diseased" if is_diseased else f"covered by {self._objects.the(part)}"
+        return f"the {'percentage' if head == 'percent' else 'fraction'} of each {each} {said}"
 
 
 def _of_each_phase(answers: Sequence[Term]) -> str:
@@ -185,8 +197,3 @@ def _of_each_phase(answers: Sequence[Term]) -> str:
         if [around(term("area_fraction", each)) for each in phases] == list(answers):
             return f"the area {share} of each of the {len(answers)} phases"
     return ""
-
-
-def _size_in(sized: Term) -> Size:
-    value, unit = str(sized.arguments[0]).split()
-    return Size(float(value), unit)

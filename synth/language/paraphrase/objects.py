@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from synth.language.channels import CELLULAR, NUCLEAR, PUNCTATE, UNSAID
 from synth.language.meanings.phrases import PARTICLES, SEVERAL
-from synth.language.meanings.requests import power_of
 from synth.language.paraphrase.words import Unsayable, Words, a_term, amount_of, channel_of, ordinal
+from synth.rules.dimensions import Dimensions
 from synth.rules.vocabulary.spelling import plural
 from synth.terms import NEGATION, Picture, Term, replaced, term
 
@@ -59,8 +59,8 @@ def _of_one(predicate: str) -> str:
 class Objects:
     """`noun` is what the user called the particles, in the singular."""
 
-    def __init__(self, words: Words, noun: str) -> None:
-        self._words, self._noun = words, noun
+    def __init__(self, words: Words, noun: str, dimensions: Dimensions) -> None:
+        self._words, self._noun, self._dimensions = words, noun, dimensions
 
     def measure(self, measure: Hashable) -> tuple[str, Hashable]:
         """Its name, and the objects of which it is taken."""
@@ -200,6 +200,6 @@ class Objects:
         if measure.head == "distance_to":
             return f"are {bound} {amount_of(limit, in_pixels=True)} from {self.the(measure.arguments[1])}"
         name = self.measure(measure)[0]
-        amount = amount_of(limit, in_pixels=bool(power_of(measure)))
+        amount = amount_of(limit, in_pixels=bool(self._dimensions.of(measure).power))
         article, link = "an" if name[0] in "aeiou" else "a", "" if bound in ("above", "below") else "of "
         return f"have {article} {name} {link}{bound} {amount}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 
-from synth.language.channels import UNSAID
+from synth.language.channels import LEVELS, UNSAID
 from synth.rules.model import Word
 from synth.terms import Size, Term, match
 
@@ -57,6 +57,8 @@ def ordinal(rank: float) -> str:
 def channel_of(where: Hashable) -> str:
     if where == UNSAID:
         return "marker"
+    if a_term(where).head == LEVELS:
+        return "the image"
     name, colour = a_term(where).arguments
     if isinstance(name, float):
         return f"channel {name:g}"

@@ -73,6 +73,7 @@ ROLES = {
     "rows": Role("asks for a row for each object"),
     "any": Role("asks whether there is one"),
     "all": Role("asks whether there is no exception"),
+    "throughout": Role("says how all the objects x are taken, wherever it stands", ("x",)),
     "with_those": Role("says that some objects are not left out"),
     "pixel_size": Role("opens the size of a pixel"),
     "per_pixel": Role("closes it"),

@@ -12,6 +12,7 @@ from primitives.objects.shapes import (
     circularity,
     filled_area,
     inner_diameter,
+    level_correlation,
     level_summary,
     outer_diameter,
 )
@@ -81,3 +82,10 @@ def test_measures_agree_with_regionprops(mask):
     assert level_summary(mask, image, "median") == pytest.approx([np.median(own) for own in levels])
     spreads = [own.std(ddof=1) if own.size > 1 else 0 for own in levels]
     assert level_summary(mask, image, "deviation") == pytest.approx(spreads)
+
+
+def test_the_correlation_of_each_object_is_numpys():
+    one, two = np.random.default_rng(0).normal(size=(2, 6, 9))
+    labels = np.tile(np.repeat(np.int32([2, 0, 1]), 3), (6, 1))
+    wanted = [np.corrcoef(one[labels == n], two[labels == n])[0, 1] for n in (1, 2)]
+    assert level_correlation(labels, one, two) == pytest.approx(wanted)

@@ -1,6 +1,7 @@
 """The words that say what is asked, less those that only repeat another."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from synth.language.lattice import Span
 from synth.language.loose.building.conditions import Condition
@@ -50,6 +51,11 @@ def _as_a_count(head: Piece, choice: Choice) -> Piece:
     return replace(head, kind="answer", value=Span("how many", "how_many", COUNT))
 
 
+def _says_more(head: Piece, said: set[str]) -> bool:
+    """ "Wound area" is a total, but says of what."""
+    return head_of(head) not in said or (head.kind == "answer" and head_of(head) == "total")
+
+
 class Asked:
     """A channel leaves `channels` as it is put to use; a reading must use them all."""
 
@@ -90,6 +96,7 @@ class Asked:
             {"count"}
             if any(each.kind == "share" for each in heads)
             and not any(each.value.role == "how_many" for each in heads if each.kind == "answer")
+            and not any(self.are_apart(*pair) for pair in pairwise(heads))
             else set()
         )
         said |= (
@@ -98,11 +105,15 @@ class Asked:
             and any(head_of(each) not in ("count", "total") for each in heads)
             else set()
         )
-        plain = [each for each in heads if each.kind == "share" or head_of(each) not in said]
+        plain = [each for each in heads if each.kind == "share" or _says_more(each, said)]
         # "Size" names any measure of size, and gives way to one that is named.
         sizes = [each for each in plain if each.kind == "measure"]
         vague = [each for each in sizes if each.value.text in ("size", "sizes", "large", "big")]
         return [each for each in plain if each not in vague or len(vague) == len(sizes)]
+
+    def are_apart(self, one: Piece, share: Piece) -> bool:
+        """As in "count them and give their percentage"."""
+        return share.kind == "share" and bool({"and", "their"} & self.choice.between(one, share))
 
     def all(self) -> Phrase:
         return self.picked(list(self.objects.conditions))

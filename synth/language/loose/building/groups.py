@@ -77,7 +77,7 @@ def _joins(asked: Asked, group: list[Piece], head: Piece) -> bool:
     """Whether it goes on with one answer, as "area" does after "mean", and begins no other."""
     kinds = {each.kind for each in group}
     if (
-        head.kind == "share"
+        (head.kind == "share" and not asked.are_apart(group[-1], head))
         or kinds == {"share"}
         or ("total" in (head_of(head), head_of(group[-1])) and "count" in (head_of(head), head_of(group[-1])))
     ):

@@ -20,8 +20,9 @@ from synth.language.meanings.phrases import (
     as_term,
 )
 from synth.language.meanings.predicates import belongings
-from synth.language.meanings.requests import Quantity, apart, final, together
-from synth.terms import Slot, Term, is_physical, subterms, term
+from synth.language.meanings.requests import Quantity, final
+from synth.language.meanings.scopes import TABLES, for_each_of, joined
+from synth.terms import Slot, Term, apart, is_physical, subterms, term, together
 
 _PERCENT = Span("", "share", term("percent", Slot("n")))
 _FINDERS = ("porosity", "wound_in", "confluency_of", "grains")  # these know what their objects are called
@@ -33,10 +34,10 @@ def numbers(asked: Asked) -> Clause:
     if asked.objects.parents:
         return _for_each_parent(asked, asked.objects.parents)
     answers = [each for group in groups_of(asked) for each in apart(_answer(asked, *group).term)]
-    answers = list(dict.fromkeys(answers))
-    if len(answers) > 1 and any(each.head in requests.TABLES for each in answers):
-        raise Misreading("a table and a number cannot be given together; ask for each in turn")
-    return final(together(answers), asked.objects.subject)
+    if any(each.value for each in asked.choice.of("each")):
+        whole = asked.objects.narrowed([each for each in asked.objects.conditions if each.excludes])
+        answers = [for_each_of(each, replace(whole, one_by_one=True)) for each in answers]
+    return final(joined(list(dict.fromkeys(answers))), asked.objects.subject)
 
 
 def _two_channels(asked: Asked) -> list[Term]:
@@ -54,7 +55,9 @@ def _paired(asked: Asked, word: Span) -> Clause:
     first, second = _two_channels(asked)
     if any(p.kind != "pairing" for p in asked.heads if head_of(p) not in ("brightness", "intensity_in")):
         raise Misreading
-    within = [asked.all()] * bool(asked.choice.of("link", "noun", "condition"))
+    one_by_one = any(each.value for each in asked.choice.of("each"))
+    is_named = one_by_one or asked.choice.of("link", "noun", "condition")
+    within = [replace(asked.all(), one_by_one=one_by_one)] if is_named else []
     return markers.paired(word, Channel(first, ""), Channel(second, ""), *within)
 
 
@@ -138,7 +141,7 @@ def _answer(asked: Asked, group: list[Piece], conditions: list[Condition]) -> Cl
     if (
         objects.one_by_one
         and objects.base.head != "phases"
-        and any(each.head not in requests.TABLES for each in found)
+        and any(each.head not in TABLES for each in found)
         and asked.choice.of("rows")
     ):
         raise Misreading
