@@ -28,7 +28,14 @@ class Words:
         return ((text, found) for _, text, found in sorted(fitting, key=lambda each: -each[0]))
 
 
-_PROPER = {"astm": "ASTM", "pearson": "Pearson", "manders": "Manders", "feret": "Feret", "dab": "DAB"}
+_PROPER = {
+    "astm": "ASTM",
+    "pearson": "Pearson",
+    "manders": "Manders",
+    "feret": "Feret",
+    "dab": "DAB",
+    "m1": "M1",
+}
 
 
 def a_term(part: Hashable) -> Term:

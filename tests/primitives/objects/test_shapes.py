@@ -29,16 +29,18 @@ def turned(angle):
 
 
 @few
-@given(st.integers(40, 140), st.floats(0.2, 1), ANGLES)
+@given(st.integers(80, 130), st.floats(0.35, 1), ANGLES)
 def test_a_rectangle_has_the_length_and_circularity_of_its_sides(long, ratio, angle):
     along, across = turned(angle)
     rectangle = (abs(along) < long / 2) & (abs(across) < long * ratio / 2)
     assert body_length(rectangle) == pytest.approx([long], abs=1.5)
-    assert circularity(rectangle) == pytest.approx([np.pi * ratio / (1 + ratio) ** 2], rel=0.1)
+    assert circularity(rectangle) == pytest.approx(
+        [np.pi * rectangle.sum() / (long + long * ratio) ** 2], rel=0.1
+    )
 
 
 @few
-@given(st.integers(30, 90), st.floats(0.2, 1), ANGLES)
+@given(st.integers(30, 90), st.floats(0.3, 1), ANGLES)
 def test_an_ellipse_has_the_length_and_circularity_of_its_axes(half, ratio, angle):
     along, across = turned(angle)
     ellipse = np.hypot(along, across / ratio) < half

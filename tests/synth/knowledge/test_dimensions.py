@@ -274,6 +274,12 @@ def test_a_further_mask_still_says_where_to_measure():
     assert answer.value == pytest.approx(190, rel=0.01)
 
 
+def test_manders_m2_takes_the_channels_the_other_way_round():
+    planes = {"DAPI": shaded(200 * (LABELS > 0)), "GFP": shaded(200 * (LABELS == 3), 1)}
+    assert_columns(ask(planes, "Manders M1 and M2 of DAPI and GFP").value, [AREA[2] / AREA.sum(), 1])
+    assert ask(planes, "hi, what's the Manders M2 for DAPI vs GFP?").value == pytest.approx(1, rel=0.05)
+
+
 def test_a_correlation_in_each_object():
     grain = np.random.default_rng(3).normal(0, 8, LABELS.shape)
     planes = {

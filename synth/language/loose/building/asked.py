@@ -113,7 +113,8 @@ class Asked:
 
     def are_apart(self, one: Piece, share: Piece) -> bool:
         """As in "count them and give their percentage"."""
-        return share.kind == "share" and bool({"and", "their"} & self.choice.between(one, share))
+        before = [one, *(each for each in self.choice.pieces if one.end < each.end <= share.start)][-1]
+        return share.kind == "share" and bool({"and", "their"} & self.choice.between(before, share))
 
     def all(self) -> Phrase:
         return self.picked(list(self.objects.conditions))
