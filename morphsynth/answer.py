@@ -22,7 +22,7 @@ from morphsynth.program import Program, evaluator_for, found_program, inputs_of
 from morphsynth.reading.channels import channel_of, opened
 from morphsynth.reading.common_size import at_one_pixel_size, shared_spacing
 from morphsynth.reading.images import Channels, Image, ImageLike, image_of, pixels_of
-from primitives.catalogue.kinds import Kind
+from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import InputError
 from primitives.inputs.conversion import extent
 from primitives.inputs.labels import apparent_kind
@@ -149,9 +149,7 @@ def ask(
     if not isinstance(pick, Integral) or pick < 1:
         raise InputError(f"pick must be the number of a choice, from 1, not {pick!r}")
     sources, others, base = list(map(opened, _as_list(image))), _named_images(inputs or {}), rule_base(rules)
-    shaded = [
-        name for name, each in others.items() if apparent_kind(pixels_of(each)) in (Kind.GREY, Kind.COLOUR)
-    ]
+    shaded = [name for name, each in others.items() if _is_shaded(pixels_of(each))]
     asked = read_question(question, base, list(others), getattr(sources[0], "names", ()), shaded)
     scenes = [
         (
@@ -246,6 +244,11 @@ def _named_images(inputs: Mapping[str, ImageLike]) -> dict[str, Image]:
         if name == MAIN_INPUT or not isinstance(name, str) or not is_name(name):
             raise InputError(f"{name!r} cannot name a second image; use a plain word such as 'seeds'")
     return {name: image_of(image) for name, image in inputs.items()}
+
+
+def _is_shaded(pixels: Array) -> bool:
+    """The ground of a mask or of a label image is 0, or at most 1."""
+    return bool(pixels.min() > 1) or apparent_kind(pixels) in (Kind.GREY, Kind.COLOUR)
 
 
 def _as_list(image: Any) -> list[ImageLike]:

@@ -182,6 +182,9 @@ def title_of(whole: Hashable, left_out: Collection[Hashable] = ()) -> str:
         return "_".join(re.findall(r"[\w.]+", text))
     if whole.head in _NAMED_BY_THE_FIRST:
         return title_of(whole.arguments[0], left_out)
+    if whole.head == "manders":  # its two channels in the other order are another number
+        names = (title_of(part) or MAIN_INPUT for part in whole.arguments[:2])
+        return "_".join([whole.head, *names])
     parts = [
         whole.head * (whole.head not in _UNSPOKEN),
         *(title_of(part, left_out) for part in whole.arguments),

@@ -20,6 +20,12 @@ NO_COLOUR = "none"
 UNSAID = term("unsaid")
 _PARTICLES = term("particles")
 LEVELS = "levels"  # of a channel that has an image of its own
+IN_A_CHANNEL = {
+    "brightness": "intensity_in",
+    "peak_brightness": "peak_in",
+    "total_brightness": "total_in",
+    "brightness_summary": "summary_in",
+}
 _MARKERS = ("first marker", "second marker")  # of "double positive"
 # A question of no more than these needs no outline of a cell.
 _COUNTING = {
@@ -71,6 +77,17 @@ def _parts(whole: Hashable, head: str) -> Iterator[Term]:
     return (part for part in subterms(whole) if isinstance(part, Term) and part.head == head)
 
 
+def _found_in(objects: Hashable) -> Hashable | None:
+    """The channel of objects that have one of their own. That is where their brightness is."""
+    if not isinstance(objects, Term) or not objects.arguments:
+        return None
+    return (
+        objects.arguments[0]
+        if objects.head in ("objects_in", "spots_in")
+        else _found_in(objects.arguments[0])
+    )
+
+
 class Channels:
     """For one reading. `names` are those of a file's channels; a grey or a colour image has none.
 
@@ -105,10 +122,12 @@ class Channels:
             words = _forms(str(said.arguments[0]))
             names = [name for name in (*self._stains, *self.names) if _forms(name) == words]
             names = names or [name for name in self._stains if {*words} < {*_forms(name)}]
+            if said.arguments[0] in _MARKERS and len(self._stains) == len(_MARKERS):
+                names = [self._stains[_MARKERS.index(said.arguments[0])]]
             if len(names) == 1 and names[0] in self._stains:
                 found[said] = term(LEVELS, Picture(names[0]))
         others = set(_parts(whole, "channel")) - found.keys()
-        if found and len(others) == 1 and not self.names:
+        if self._stains and len(others) == 1 and not self.names:
             found |= {said: term(LEVELS, said) for said in others}
         return found
 
@@ -155,6 +174,8 @@ class Channels:
                 return term("children_of", self._put(objects), self._put(children))
             case "cytoplasm", (cells, nuclei) if self._put(cells) == self._put(nuclei):
                 raise QuestionError("a cytoplasm is that of a cell; say 'the cytoplasm of each cell'")
+            case head, (objects, *how) if head in IN_A_CHANNEL and (own := _found_in(self._put(objects))):
+                return term(IN_A_CHANNEL[head], self._put(objects), own, *how)
             case "channel", _ if self.names:
                 return self._input(self._number(part))
             case "unsaid", _ if self.names:

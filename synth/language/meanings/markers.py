@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import cycle
 from typing import Any
 
-from synth.language.channels import LEVELS, NO_COLOUR, UNSAID, among, channel
+from synth.language.channels import IN_A_CHANNEL, LEVELS, NO_COLOUR, UNSAID, among, channel
 from synth.language.lattice import Span
 from synth.language.meanings.phrases import (
     PARTICLES,
@@ -25,7 +25,6 @@ from synth.language.meanings.scopes import for_each_of
 from synth.rules.vocabulary.spelling import is_plural
 from synth.terms import MAIN_INPUT, Picture, Term, filled, replaced, subterms, term
 
-_IN_A_CHANNEL = {"brightness": "intensity_in", "peak_brightness": "peak_in", "total_brightness": "total_in"}
 _COLOURS = {1: "red", 2: "green", 3: "blue"}
 
 
@@ -92,9 +91,9 @@ def measured_in(*parts: Any) -> Reading:
     [where] = only(Channel, parts)
     # A channel that is named after its objects, such as "foci", stands for those.
     names_objects = is_plural(where.text) and where.text.islower()
-    if head not in _IN_A_CHANNEL or (names_objects and not words):
+    if head not in IN_A_CHANNEL or (names_objects and not words):
         raise Misreading
-    measure = Span("", "measure", term(_IN_A_CHANNEL[head], X, where.term))
+    measure = Span("", "measure", term(IN_A_CHANNEL[head], X, where.term))
     return Reading(measure, cost=1 if names_objects and parts[-1] is where else -0.2)
 
 

@@ -113,9 +113,12 @@ def per_parent(word: Span, *rest: Any) -> Reading:
     children = replace(children, owner=parents) if children.lacks_owner else children
     measure = Quantity(quantity.measure, children).term
     summed = term("of_children", parents.term, children.term, measure, how)
-    # "The mean GFP intensity in each nucleus" is of that image, and not of the main one under its objects.
-    names_a_channel = children.sort is Sort.INPUT and "brightness" in str(measure)
-    return Reading(final(term("each", parents.term, summed), parents), cost=1 if names_a_channel else -1)
+    clause = final(term("each", parents.term, summed), parents)
+    if children.sort is Sort.INPUT and "brightness" in str(measure):
+        # If that image can be a channel, "the mean GFP intensity in each nucleus" is its own level.
+        said = f"'{children.noun}' is a mask, so the intensity is that of the main image under its objects"
+        return Reading(clause, cost=1, assumptions=(said,))
+    return Reading(clause, cost=-1)
 
 
 def counted_phrase(objects: Phrase) -> Reading:

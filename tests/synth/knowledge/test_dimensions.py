@@ -269,6 +269,25 @@ def test_a_further_image_in_colour_or_beside_channels():
     assert_columns(answer.value, [[20, 120, 200], [70, 120, 170]])
 
 
+def test_objects_of_a_channel_have_its_intensity():
+    spots = shaded(SPOTS, 1)
+    question = "mean peak intensity of the gfp spots"
+    assert ask(picture("grey").pixels, question, inputs={"gfp": spots}).value == pytest.approx(222, abs=5)
+    planes = {"DAPI": picture("grey").pixels, "GFP": spots}
+    answer = ask(planes, "count the nuclei and give the mean peak intensity of the GFP spots")
+    assert_columns(answer.value, [3, 222], share=0.02)
+
+
+@pytest.mark.parametrize(
+    "question", ["wound area in percent", "percent wound area", "what percent of the image is wound?"]
+)
+def test_a_wound_in_percent_is_a_share_of_the_field(question):
+    bare = abs(COLUMNS - 165) < 33
+    layer = shaded(128 + np.random.default_rng(5).normal(0, 25, bare.shape) * ~bare)
+    assert ask(layer, question, budget=100).value == pytest.approx(100 * bare.mean(), rel=0.15)
+    assert ask(bare, question).value == pytest.approx(100 * bare.mean())
+
+
 def test_a_further_mask_still_says_where_to_measure():
     answer = ask(picture("grey").pixels, "mean intensity in the roi", inputs={"roi": LABELS == 2})
     assert answer.value == pytest.approx(190, rel=0.01)
