@@ -10,6 +10,8 @@ from dsl.printer import COMPARISONS
 from primitives.catalogue.declaration import Operator
 from primitives.catalogue.kinds import Kind
 
+# A floor on such an image cannot be scaled, since the image does not grow in proportion to the input.
+_NOT_IN_PROPORTION = {*SCALE_FREE, "log_scale", "divide"}
 _ARITHMETIC = {"+", "-", "*", "/", "add", "subtract", "multiply", "divide", "negated", "total"}
 _LEVEL_PARAMETERS = {"at", "low", "high", "h", "offset", "height", "at_least", "contrast", "step", "slope"}
 
@@ -64,7 +66,10 @@ def floored_inputs(root: Node) -> list[str]:
 def _is_a_floor(node: Node) -> bool:
     if not isinstance(node, Apply) or node.even or not isinstance(node.function, Operator):
         return False
-    return "stretch" in node.function.signature.hidden
+    if "stretch" not in node.function.signature.hidden:
+        return False
+    beneath = in_order(node.by_parameter["image"])
+    return not any(isinstance(part, Apply) and part.name in _NOT_IN_PROPORTION for part in beneath)
 
 
 def noted_with(given: Given, program: Block) -> list[Given]:

@@ -13,6 +13,7 @@ from primitives.pixels.summaries import mean_level
 from primitives.segmentation.thresholds import hysteresis
 
 GROUND_SAMPLES = 100_000
+NOISE_PEAKS = 8  # median deviations, which noise does not reach in a million pixels
 
 
 def inside_and_around(x: Array) -> tuple[Array, Array]:
@@ -34,14 +35,15 @@ def rise_and_grain(image: Array, inside: Array, around: Array) -> tuple[float, f
 
 
 def stands_clear(rise: float, grain: float, contrast: float, ratio: float) -> bool:
-    """Whether a rise is of so many grey levels, or else of so many times the grain."""
-    return rise > contrast or rise > ratio * grain > 0
+    """Whether a rise or a fall is of so many grey levels, or else of so many times the grain."""
+    return abs(rise) > contrast or abs(rise) > ratio * grain > 0
 
 
 def lone_domes(image: Array, contrast: float) -> Array:
-    """The few things that rise by twice the contrast over a wide mean, outlined at half their height."""
+    """The few things that pass a wide mean by twice the contrast, and the noise, at half their height."""
     heights = image - ndi.uniform_filter(image.astype(float), max(image.shape) // 4 | 1)
-    domes = hysteresis(heights, contrast, 2 * contrast)
+    foot = max(contrast, NOISE_PEAKS / 2 * float(np.median(np.abs(heights))))
+    domes = hysteresis(heights, foot, 2 * foot)
     if not domes.any():
         return domes
     return domes & (heights > np.quantile(heights[domes], 0.75) / 2)
@@ -55,9 +57,10 @@ def lone_domes(image: Array, contrast: float) -> Array:
 def above_floor(x: Objects, image: Grey, contrast: Size, ratio: Size, *, stretch: Stretch = 1) -> Objects:
     """The objects as they are, if together they stand clear of their ground; else only what does.
 
-    They stand clear if their mean passes that of the ground within three pixels by `contrast` grey levels,
-    or by `ratio` times the ground's mean deviation. If not, only those parts are left that rise by twice
-    the contrast over a wide mean: nothing in an empty well, and its one nucleus in a well that has one.
+    They stand clear if their mean differs from that of the ground within three pixels by `contrast` grey
+    levels, or by `ratio` times the ground's mean deviation. If not, only those parts are left that rise
+    over the noise, and by twice the contrast over a wide mean: nothing in an empty well, and its one nucleus
+    in a well that has one.
 
     >>> noise = np.array([[10, 12, 10, 10, 12, 10]], np.uint8)
     >>> above_floor(noise > 11, noise, contrast=20, ratio=8).astype(int)

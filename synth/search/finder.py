@@ -170,7 +170,9 @@ class Finder(RuleSearch):
         fields: list[Array] = self.universe.values(field.node)
         # The evaluator itself keeps masks out of the pixels that hold no data.
         pairs = zip(fields, (scene.grid.field for scene in self.universe.scenes), strict=True)
-        part = None if all(own.all() or np.array_equal(own, known) for own, known in pairs) else field
+        part = (
+            None if all(own.all() if known is None else own[known].all() for own, known in pairs) else field
+        )
         inputs = proposal.search.universe.inputs
         steps = {inputs[MAIN_INPUT].node.key: specimen, inputs[FIELD].node.key: part}
         cubes = in_cubes(1, 1, self.universe.scenes[0].spacing)

@@ -69,7 +69,7 @@ def floored(
         return {}
     # The floor goes before the last selections, so that they also apply to what it leaves.
     while (whole := _selected_from(objects)) is not None:
-        before = _contrasts(whole, [plane], scenes)[plane]
+        _, before = _clearest(_contrasts(whole, [plane], scenes))
         if any(one.rise < 0.7 * other.rise for one, other in zip(before, measured, strict=True)):
             break
         objects, measured = whole, before
@@ -115,10 +115,8 @@ def _clearest(contrasts: Mapping[Step, list[_Contrast]]) -> tuple[Step, list[_Co
     """The plane in which the objects stand out most, turned so that they are bright."""
     ratios = {plane: fmean(each.ratio for each in measured) for plane, measured in contrasts.items()}
     plane = max(ratios, key=lambda each: abs(ratios[each]))
-    if ratios[plane] >= 0:
-        return plane, contrasts[plane]
-    negative = make_step(None, _NEGATIVE, {"x": plane})
-    return negative, [_Contrast(-each.rise, each.grain) for each in contrasts[plane]]
+    measured = [_Contrast(abs(each.rise), each.grain) for each in contrasts[plane]]
+    return (plane if ratios[plane] >= 0 else make_step(None, _NEGATIVE, {"x": plane})), measured
 
 
 def _is_noise(contrast: _Contrast, collection: list[_Contrast]) -> bool:

@@ -130,6 +130,17 @@ def test_a_wound_closes(tint):
     assert morphsynth.ask(images[-1], "wound area", budget=100).value == 0
 
 
+@pytest.mark.parametrize("deeper", [lambda x: x * np.uint16(257), lambda x: x / 255])
+def test_floors_hold_at_another_depth(deeper):
+    wound = morphsynth.ask(layer(abs(COLUMNS - 120) >= 50), "wound area", budget=100)
+    assert wound.program(deeper(layer(abs(COLUMNS - 120) >= 50))) == pytest.approx(wound.value, rel=0.02)
+    assert wound.program(deeper(layer(COLUMNS >= 0))) == 0
+    section = exposed(190 - 110 * nuclei(36, 14), 5, np.uint8)
+    pores = morphsynth.ask(section, "porosity", budget=100)
+    assert pores.program(deeper(section)) == pytest.approx(pores.value, rel=0.02)
+    assert pores.program(deeper(exposed(np.full((SIDE, SIDE), 190), 5, np.uint8))) == 0
+
+
 def test_a_channel_of_noise_colocalises_with_nothing():
     stained = nuclei(20) & (COLUMNS < 120)
     treated = {"DAPI": well(20), "GFP": exposed(200 + 1000 * stained, seed=1)}
