@@ -31,6 +31,13 @@ def _cache(scene: Mapping[str, Array], scenes: int) -> Cache:
     return Cache(min(wanted, CACHE_BYTES // scenes))
 
 
+def _kind_of(name: str, image: Array, measured: Collection[str]) -> Kind:
+    """A channel whose levels are asked about is no mask, even if it has only two of them."""
+    kind = apparent_kind(image, measured=name in measured)
+    is_a_channel = name != MAIN_INPUT and name in measured
+    return Kind.GREY if kind is Kind.MASK and is_a_channel and image.min() > 0 else kind
+
+
 class Universe:
     """Evaluates candidates on every image. Equal sub-programs are computed once, in a bounded cache."""
 
@@ -49,7 +56,7 @@ class Universe:
         for scene, title in zip(scenes, names, strict=True):
             for name, image in scene.items():
                 try:
-                    seen[name].add(apparent_kind(image, measured=name in measured))
+                    seen[name].add(_kind_of(name, image, measured))
                 except InputError as error:
                     raise InputError(f"{title if name == MAIN_INPUT else name}: {error}") from None
         kinds = {name: common_kind(found) for name, found in seen.items()}

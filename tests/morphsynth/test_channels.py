@@ -103,3 +103,11 @@ def test_dim_cells_are_grown_to_their_edge():
     actin = SPECIMEN.photograph(10 + 200 * sum(bodies[:3]) + 45 * sum(bodies[3:])).pixels
     areas = morphsynth.ask({"DAPI": PLANES["DAPI"], "actin": actin}, "area of each cell").value["value"]
     assert areas == pytest.approx([np.pi * 26**2] * 6, rel=0.2)
+
+
+def test_a_label_image_is_measured_in_a_flat_channel_of_its_own_file():
+    cells = np.zeros((40, 100), np.uint16)
+    cells[10:30, 10:90] = np.arange(1, 5).repeat(20)
+    gfp = np.where(cells > 2, 1200, 200).astype(np.uint16)
+    answer = morphsynth.ask(cells, "mean gfp intensity in each cell", inputs={"gfp": gfp})
+    assert [*answer.value.values()][-1].tolist() == [200, 200, 1200, 1200]
