@@ -73,6 +73,8 @@ def as_argument(
         image = next((each for each in earlier.values() if each.kind is Kind.GREY), None)
         return scaled(node, image.dimension, stated) if image else node
     wanted = dimensions.of_parameter(function, name)
+    if function == "attribute_filter" and isinstance(by := earlier["by"].work, core.Constant):
+        wanted = dimensions.RESULTS.get(by.value)
     least = 3 if name == "side" else int(wanted == LENGTH)  # an element must not shrink to a point
     node = scaled(node, wanted, stated, least)
     if wanted != AREA or even:

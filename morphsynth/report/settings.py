@@ -56,7 +56,7 @@ def settings_of(trace: Trace) -> list[Setting]:
                     )
                     if symbol in COMPARISONS and parent.position in comparisons:
                         limits, whole = _as_limit(number, comparisons[parent.position], trace)
-            if isinstance(number, Quantity):  # the limits are in pixels
+            if isinstance(number, Quantity) and number.unit != syntax.OWN_PIXELS:  # the limits are in pixels
                 label, limits, whole = f"{label} ({number.unit})", Range(0), False
             high = min(limits.high, _REACH * number.value or _SPAN_AT_ZERO)
             low = max(limits.low, 0)

@@ -12,10 +12,12 @@ from primitives.catalogue.kinds import AnyImage, Array, Colour, Measures, Region
 from primitives.compiling.payoff import compiled
 from primitives.errors import InputError
 from primitives.geodesy.distances import distance
-from primitives.geodesy.labelling import each_object, numbered
+from primitives.geodesy.labelling import each_object, looked_up, numbered
 from primitives.geodesy.reconstruction import fill_holes
 from primitives.objects.run_lengths import Runs, runs_of
 from primitives.pixels.colour import Hue, hue_fit, white_level
+
+MOST_HALVED = 2**22  # pixels or voxels at a time; a larger solid keeps the width that its voxels give
 
 
 def require_plane(x: Array, what: str) -> None:
@@ -163,12 +165,27 @@ def inner_half_steps(x: Array) -> Array:
 @TwoForms
 def widths_between_pixels(x: Array) -> Array:
     """Those of disks that may be centred between pixels, and stay inside the squares of the object's."""
-    return np.array([distance(np.pad(inner_half_steps(shape), 1)).max() for shape in each_object(x)], float)
+    widths = []
+    for shape in each_object(x):
+        is_too_large = shape.ndim == 3 and shape.size > MOST_HALVED
+        widths.append(0 if is_too_large else distance(np.pad(inner_half_steps(shape), 1)).max())
+    return np.array(widths, float)
 
 
 @widths_between_pixels.fast
 def _widths_between_pixels(x: Array) -> Array | None:
-    return deepest(inner_half_steps(numbered(x)))[0] if x.ndim == 2 else None
+    if (runs := runs_of(x)) is None:
+        return None
+    # Half steps take four times the memory, so the objects are taken a band of rows at a time.
+    labels, widths = numbered(x), np.zeros(runs.objects)
+    tops, bottoms = runs.boxes[:, 0], runs.boxes[:, 1]
+    bands = tops * x.shape[1] // MOST_HALVED
+    for band in np.unique(bands):
+        own = bands == band
+        numbers = np.append(0, np.cumsum(own) * own).astype(np.int32)
+        rows = looked_up(numbers, labels[tops[own].min() : bottoms[own].max() + 1])
+        widths[own] = deepest(inner_half_steps(rows))[0]
+    return widths
 
 
 @TwoForms

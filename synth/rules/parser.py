@@ -38,7 +38,7 @@ def _template(expression: Expression) -> Hashable:
             return Term(name, tuple(map(_template, arguments)))
         case syntax.Name(name):
             return Slot(name)
-        case syntax.Number(value):
+        case syntax.Number(value) | syntax.Quantity(value, syntax.OWN_PIXELS):
             return float(value)
         case syntax.Quantity(value, unit):
             return Size(float(value), unit)

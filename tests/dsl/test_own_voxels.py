@@ -10,6 +10,7 @@ from skimage import measure
 import morphsynth
 from morphsynth import Image
 from morphsynth.program import file_text
+from primitives.objects import attributes
 
 from arguments import assert_same
 from isolated import run_exported
@@ -174,6 +175,13 @@ def test_the_width_of_a_bar(side):
     assert value("width(x)", bars, None, head="version 1\n").tolist() == [side] * 3
     assert value("thickness(x)", bars, None) == pytest.approx([side] * 3, abs=0.15)
     assert value("width(x)", np.stack([bars] * 10), None).tolist() == [side] * 3
+
+
+def test_widths_are_the_same_band_by_band(monkeypatch):
+    labels, _ = blobs(3, 2)
+    whole = attributes.width(labels)
+    monkeypatch.setattr(attributes, "MOST_HALVED", 200)
+    np.testing.assert_array_equal(attributes.width(labels), whole)
 
 
 def slabs():

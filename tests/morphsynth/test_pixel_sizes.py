@@ -1,10 +1,17 @@
 """A program that was found at one pixel size, on images of another."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
+import tifffile
 
 import morphsynth
+from dsl.interpreter import Cache
 from morphsynth import Image, MorphsynthError
+from morphsynth.report.settings import settings_of
+from morphsynth.report.trace import Trace
 
 from arguments import assert_same
 from isolated import run_exported
@@ -35,6 +42,8 @@ TWO_OF_THREE = [
     "count(opening(x, square(7)))",
     "count(erosion(x, square(3)) repeated 3)",
     "count(area_opening(x, 5 * 10))",
+    "count(attribute_filter(x * 1, area, 50) > 0)",
+    "count(diameter_opening(x, 6))",
     "count(distance(x) > 3)",
     "count(threshold(gaussian(distance(x), 0.5), 2.6))",
     "count(h_maxima(distance(x), 3))",
@@ -65,6 +74,18 @@ def test_what_is_never_scaled():
     assert program("count(keep(x, elongation < 1.5 and hole_count < 1))")(fine) == 3
     assert program("total_area(x)")(fine) == fine.pixels.sum()
     assert program("total_area(outline(x))")(fine) == 4 * (7 + 15 + 31)
+
+
+def test_tiles_scale_alike(command):
+    Path("p.morph").write_text(str(program("count(area_opening(opening(x, square(3)), 30))")))
+    fine = squares((0.25, 0.25)).pixels * np.uint8(255)
+    tifffile.imwrite("a.tif", fine, imagej=True, resolution=(4, 4), metadata={"unit": "um"})
+    assert json.loads(command("run", "p.morph", "a.tif", "--tile", 32, "--json")[1])["value"] == 2
+
+
+def test_a_slider_keeps_a_side_in_px_whole():
+    trace = Trace(program("count(opening(x, square(3 px)))"), squares((1, 1)), {}, Cache(0))
+    assert [setting.whole for setting in settings_of(trace)] == [True]
 
 
 def test_an_element_does_not_shrink_to_a_point():
