@@ -20,6 +20,7 @@ import morphsynth
 from primitives.geodesy.labelling import labelled
 from synth.judging.agreement import Form, agreement
 
+FAIR_SCORE = 0.5  # a program under it finds the wrong things, which the ground may hold too
 LEAST_PATCH = 48  # pixels a side
 
 
@@ -81,6 +82,9 @@ def main() -> None:
             results.append(trial(options.how, folder))
             print(line(folder.name, results[-1]), flush=True)
     print(line("mean", np.nanmean(results, axis=0)))
+    fair = [figures for figures in results if figures[1, 0] >= FAIR_SCORE]
+    if fair:
+        print(line(f"the {len(fair)} fair programs", np.nanmean(fair, axis=0)))
 
 
 if __name__ == "__main__":

@@ -34,7 +34,8 @@ def is_stretched(pixels: Array) -> bool:
 def own_white(image: Array, white: float, bits: int | None, noted: Noted = (), exact: bool = True) -> float:
     """The top of the image's scale, for a program whose scale ends at `white`.
 
-    What is unclear is refused if the levels must be `exact`, and is guessed if they are only floors.
+    What is unclear is refused if the levels must be `exact`, and is guessed if they are only floors:
+    low, so that no floor hides an object.
     """
     pixels = single_plane(image)
     seen, top = apparent_white(pixels, bits), float(pixels.max())
@@ -45,12 +46,12 @@ def own_white(image: Array, white: float, bits: int | None, noted: Noted = (), e
         own, is_clear = seen, True
     elif pixels.dtype != np.uint16:
         is_clear = top <= 2 * white
-        own = white if is_clear else seen
+        own = white if is_clear else top
     elif white > 255 and not (top > white and is_stretched(pixels)):
         own, is_clear = white, True  # one camera's pictures may be dim or bright
     else:
         is_clear = top >= 2**14 or (top > 4095 and is_stretched(pixels))
-        own = 65535 if is_clear else seen
+        own = 65535 if is_clear else max(top, white)
     if is_clear or not exact:
         return own
     least = max(8, int(top).bit_length() + 1 & ~1)
