@@ -96,6 +96,13 @@ def test_a_measure_in_every_form(measure, form, unit, kind):
     if kind == "channels":
         question = question.replace("particles", "nuclei").replace("particle", "nucleus")
     scale, (values, power) = PIXEL if unit else 1, MEASURES[measure]
+    if (measure, form) == (
+        "nearest neighbour distance",
+        "largest",
+    ):  # it is among the objects that are picked
+        with pytest.raises(MorphsynthError, match="a distance needs two objects"):
+            ask(picture(kind), question, budget=100)
+        return
     answer = ask(picture(kind), question, budget=100)
     assert_columns(answer.value, wanted(values * scale**power, AREA * scale**2, 2 * LONG * scale))
     said = {
