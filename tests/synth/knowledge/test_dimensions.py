@@ -151,6 +151,18 @@ def test_parts_that_do_not_fit_are_refused(question, cause):
         ask(picture("mask"), question)
 
 
+def test_the_mean_of_the_image_is_not_that_of_its_objects():
+    grey = picture("grey").pixels
+    assert ask(grey, "mean intensity of the image").value == pytest.approx(grey.mean())
+    assert ask(grey, "mean intensity of the cells in the image").value == pytest.approx(190, rel=0.01)
+
+
+def test_the_longest_is_not_that_of_the_longest_diagonal():
+    scene = np.zeros((100, 200), bool)
+    scene[10:70, 10:80] = scene[80:90, 100:180] = True
+    assert ask(scene, "the area of the longest particle").value == 800
+
+
 def test_a_unit_suits_a_volume():
     ball = np.linalg.norm(np.indices((40, 40, 40)) - 19.7, axis=0) < 14
     answer = ask(Image(ball, spacing=PIXEL), "volume, surface area and diameter of each particle in µm")

@@ -171,6 +171,8 @@ def _measure(asked: Asked, word: Span | None) -> Term:
         *asked.choice.text.forms
     }:
         return term("centre_distance", X)
+    if word.text in ("round", "circular") and "circularity" in asked.choice.text.forms:
+        return term("circularity", X)  # "how round" gives way to the measure that a remark names
     is_vague = word.text in ("size", "sizes", "large", "big")
     lengths = any(is_physical(unit.meaning) and not str(unit.meaning)[2:] for unit in asked.units)
     return term("diameter", X) if is_vague and lengths else measure
