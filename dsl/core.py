@@ -60,7 +60,7 @@ class Given(Node):
     white: float | None = None
     channel: int | str | None = None
     without_defects: bool = False
-    opaque: bool = False  # as in version 1, where transparent pixels are never missing
+    opaque: bool = False  # as in version 1, where transparent pixels are never missing, nor a label over 0
     levels: tuple[float, float, float] | None = None
 
 

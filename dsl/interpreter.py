@@ -212,6 +212,9 @@ def on_declared_scales(
 ) -> dict[str, Array]:
     """Each image as its declared kind, and on its declared scale."""
     converted = convert_inputs({node.name: node.kind for node in program.parameters}, images)
+    for node in program.parameters:
+        if isinstance(node, Given) and node.kind is Kind.LABELS and node.opaque:
+            converted[node.name] = labels.as_labels(images[node.name], only_zero=True)
     for name, (white, own) in whites.items():
         converted[name] = bit_depths.on_scale(converted[name], white, own)
     return converted

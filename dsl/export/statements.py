@@ -73,7 +73,8 @@ class Writer:
         for parameter, name in zip(program.parameters, names, strict=True):
             assert isinstance(parameter, core.Given)
             given = self._as_given(parameter, program)
-            value = self._call(CONVERSIONS[parameter.kind], given)
+            options = ["only_zero=True"] if parameter.kind is Kind.LABELS and parameter.opaque else []
+            value = self._call(CONVERSIONS[parameter.kind], given, *options)
             if parameter.white is not None:
                 # All the scales are told before the first image is rescaled.
                 own = _fresh(f"{name}_white", self.taken | {*self.variables.values()})

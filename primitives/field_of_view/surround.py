@@ -1,5 +1,7 @@
 """What lies around the field of view: a frame, the dark around an aperture, the rim of a dish."""
 
+from typing import Literal
+
 import numpy as np
 from scipy import ndimage as ndi
 
@@ -102,7 +104,7 @@ def things_on_the_rim(planes: Array, inside: Array, things: Array) -> Array:
     return dilation(np.r_[False, compact][numbered(spots)], square(3))
 
 
-def field_outline(planes: Array) -> tuple[Array, Array, Array] | None:
+def field_outline(planes: Array, may_be_empty: bool) -> tuple[Array, Array, Array] | None:
     """The centre of a dish, a well or an aperture, its radii within the rim, and the things on the rim."""
     shape = planes.shape[1:]
     smooth = np.array([gaussian(plane, 0.8) for plane in planes])
@@ -131,6 +133,8 @@ def field_outline(planes: Array) -> tuple[Array, Array, Array] | None:
             if things.any():
                 reach = within_outline(centre, radii, shape)
                 return centre, radii - depths, things_on_the_rim(planes, inside, things) & reach
+            if may_be_empty:
+                return centre, radii - depths, things
     return None
 
 
@@ -139,12 +143,13 @@ def field_outline(planes: Array) -> tuple[Array, Array, Array] | None:
     built_from=("convex_hull", "median", "label"),
     criteria=(Criterion.SHAPE, Criterion.POSITION, Criterion.CONTRAST),
 )
-def surround(x: Photograph) -> Mask:
+def surround(x: Photograph, field: Literal["filled", "any"] = "filled") -> Mask:
     """A flat frame or margin, and all that is outside a round or rectangular field, its rim included.
 
     A field is large, convex, symmetric and roughly centred. It is lit amid black, cut out on white or has a
-    rim, and its inside is an even ground that holds smaller things: a lone object is no field. The mask is
-    empty if there is neither frame nor field, and for a volume.
+    rim, and its inside is an even ground that holds smaller things: a lone object is no field. With `any`,
+    it need hold nothing, as an empty dish. The mask is empty
+    if there is neither frame nor field, and for a volume.
     """
     planes, _ = preview(x, 300)
     if not len(planes) or is_drawing(planes):
@@ -152,8 +157,8 @@ def surround(x: Photograph) -> Mask:
     found, box = np.ones(extent(x), bool), inside_frame(x)
     found[box] = False
     planes, step = preview(x[box], 300)
-    if len(planes) and (outline := field_outline(planes)) is not None:
+    if len(planes) and (outline := field_outline(planes, field == "any")) is not None:
         centre, radii, on_the_rim = outline
-        field = within_outline((centre + 0.5) * step - 0.5, radii * step, found[box].shape)
-        found[box] = ~(field | full_size(on_the_rim, step, x[box]))
+        inside = within_outline((centre + 0.5) * step - 0.5, radii * step, found[box].shape)
+        found[box] = ~(inside | full_size(on_the_rim, step, x[box]))
     return found

@@ -10,11 +10,13 @@ from primitives.geodesy.labelling import label
 from primitives.geodesy.reconstruction import border, fill_holes
 from primitives.inputs.conversion import extent, is_colour
 
-OVER_THE_SPECIMEN = 8  # a hot pixel is so many times higher than all that is three pixels wide
 OVER_THE_NOISE = 20  # standard deviations
-MOST_HOT_PIXELS = 16, 3e-4  # in number, or as a share of the image; more are the specimen's own dots
+SHARPNESS = 6  # a hot pixel is so many times higher than all its neighbours, which no lens allows
+LARGEST_CLUSTER = 9  # pixels
+FEW = 16, 3e-4  # in number, or as a share of the image; more points may be the specimen's own
+FAR_OVER_THE_SPECIMEN = 8  # times; such points are not, however many they are
 NARROWEST_PADDING = 5  # pixels
-LEAST_SCANNED = 0.2  # of the image; a smaller patch on black is an object
+LEAST_SCANNED = 0.2, 0.5  # of the image, with features and without; a smaller patch on black is an object
 LEAST_STRAIGHTNESS = 0.85
 RINGING = 17  # pixels; the side of the square over which JPEG spreads an edge
 
@@ -41,7 +43,7 @@ def sparse_step(shape: tuple[int, ...]) -> int:
 
 
 def hot_pixels(x: Array, padding: Array) -> Array:
-    """The few points, under three pixels wide, that lie far beyond all else, on either side of the ground."""
+    """The sharp points, rows and columns that lie far beyond the specimen, on either side of its ground."""
     found, step = np.zeros(x.shape, bool), sparse_step(x.shape)
     scanned = ~padding[::step, :-1:step]
     sample = x[..., ::step, :-1:step][..., scanned].astype(float)
@@ -49,16 +51,38 @@ def hot_pixels(x: Array, padding: Array) -> Array:
     noise = 1.05 * np.median(np.abs(sample - beside))
     if not noise:  # a drawing may hold single points
         return found
-    low, ground, high = np.quantile(sample, (0.002, 0.5, 0.998))
-    box = np.ones((1,) * (x.ndim - 2) + (3, 3), bool)
-    for sign, usual, extreme, broad in ((1, high, x.max(), erosion), (-1, low, x.min(), dilation)):
-        reach = max(OVER_THE_SPECIMEN * abs(usual - ground), OVER_THE_NOISE * noise)
-        if abs(extreme - ground) > reach:
-            heights = sign * (broad(np.ascontiguousarray(x), box) - ground)
-            reach = max(reach, OVER_THE_SPECIMEN * heights[..., ~padding].max())
-            found |= (sign * (x - ground) > reach) & ~padding
-    is_rare = found.sum() <= max(MOST_HOT_PIXELS[0], MOST_HOT_PIXELS[1] * x.size)
-    return found & is_rare
+    low, ground, high = np.quantile(sample, (0.01, 0.5, 0.99)).tolist()
+    for sign, usual, extreme in ((1, high, float(x.max())), (-1, low, float(x.min()))):
+        specimen = abs(usual - ground)
+        reach = max(1.5 * specimen, OVER_THE_NOISE * noise)
+        if abs(extreme - ground) <= reach:
+            continue
+        heights = np.float32(sign) * (x - np.float32(ground)) * ~padding
+        points = sharp_points(heights, reach)
+        if np.count_nonzero(points) > max(FEW[0], FEW[1] * x.size):
+            has_a_specimen = high - low > 8 * noise
+            points &= has_a_specimen and heights > FAR_OVER_THE_SPECIMEN * max(high - ground, ground - low)
+        found |= points
+    return found
+
+
+def sharp_points(heights: Array, reach: float) -> Array:
+    """The small clusters, and the whole rows and columns, that have no slope and pass all that is broad."""
+    box = np.ones((1,) * (heights.ndim - 2) + (3, 3), bool)
+    lowest = erosion(heights, box)
+    over = heights > reach
+    if not (over & (SHARPNESS * lowest < heights)).any():
+        return np.zeros_like(over)
+    points = over.all(axis=-1, keepdims=True) | over.all(axis=-2, keepdims=True)
+    points &= ~opening(over, box)
+    within_slices = np.zeros((3,) * (heights.ndim - 2) + (3, 3), bool)
+    within_slices[(1,) * (heights.ndim - 2)] = True
+    pieces = ndi.label(over & ~points, within_slices)[0]
+    inside = pieces != 0
+    is_sloping = SHARPNESS * dilation(heights * ~over, box)[inside] > heights[inside]
+    sizes, slopes = np.bincount(pieces[inside]), np.bincount(pieces[inside], is_sloping)
+    points[inside] = ((sizes <= LARGEST_CLUSTER) & (slopes == 0))[pieces[inside]]
+    return points & (heights > 2 * lowest[~points].max(initial=0))
 
 
 def black_padding(planes: Array) -> Array:
@@ -74,7 +98,11 @@ def black_padding(planes: Array) -> Array:
     brightest = np.abs(planes).max(axis=0)
     black = opening(brightest <= nearly_black, np.ones((NARROWEST_PADDING,) * 2, bool))
     scanned = brightest[~dilation(black, np.ones((RINGING,) * 2, bool))]
-    if scanned.size < LEAST_SCANNED * black.size or np.mean(scanned[1:] != scanned[:-1]) < 0.1:
+    if scanned.size < LEAST_SCANNED[0] * black.size:
+        return found
+    steps = np.diff(scanned.astype(np.float32))
+    is_featureless = scanned.std() < steps.std()
+    if np.mean(steps != 0) < 0.1 or (is_featureless and np.mean(~black) < LEAST_SCANNED[1]):
         return found
     islands = np.bincount(label(~black).ravel())[1:]
     if islands.max() < islands.sum() / 2:  # several objects, cut out on black

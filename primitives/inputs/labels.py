@@ -12,12 +12,16 @@ _SOME = 8  # so many layers may be numbered in their order
 _SPECK = 4  # pixels
 
 
-def as_labels(image: Array) -> Array:
-    """An `input ...: labels`. An image with one non-zero value is a mask, and gets a label per piece."""
+def as_labels(image: Array, *, only_zero: bool = False) -> Array:
+    """An `input ...: labels`. An image with one non-zero value is a mask, and gets a label per piece.
+
+    With `only_zero`, as in version 1 of the format, no number over 0 is background.
+    """
     pixels = single_plane(image)
     if is_colour(pixels) or not could_be_labels(pixels):
         raise InputError("the program needs a label image: one plane of whole numbers, 0 for the background")
-    labels = on_zero_ground(pixels)
+    is_a_pair = pixels.min() > 0 and pixels.max() == pixels.min() + 1  # as labels, they are two objects
+    labels = in_32_bits(pixels).clip(0) if only_zero or is_a_pair else on_zero_ground(pixels)
     return label(labels != 0) if ((labels == 0) | (labels == labels.max())).all() else labels
 
 

@@ -1,6 +1,7 @@
 """Telling objects from their ground, where one level for the whole histogram does not."""
 
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from primitives.pixels.algebra import floating
 from primitives.pixels.colour import block_by_block
 from primitives.segmentation.thresholds import level
 
+Ground = Literal["commonest", "frame"]
 COLOUR_STEPS = 8  # along each channel, in the histogram that gives the commonest colour
 
 
@@ -51,24 +53,26 @@ def edge_level(x: Grey) -> float:
 @operator(
     "how unlike the ground's colour each pixel is", built_from=("channel",), criteria=(Criterion.COLOUR,)
 )
-def off_colour(x: Colour, shade: float = 1) -> Grey:
-    """The distance to the commonest colour, on the image's own scale.
+def off_colour(x: Colour, shade: float = 1, ground: Ground = "commonest") -> Grey:
+    """The distance to the `commonest` colour, or to that of the `frame`, on the image's own scale.
 
     A difference of brightness counts `shade` times, so a low value passes over shadows.
 
     >>> off_colour(np.array([[[0, 0, 90], [0, 0, 90], [30, 30, 120]]], np.uint8), 0).round(3)
     array([[0., 0., 0.]], dtype=float32)
     """
-    return _colour_distance(x, _commonest_colour(x), shade)
+    return _colour_distance(x, _ground_colour(x, ground), shade)
 
 
 @off_colour.fast
-def _off_colour(x: Array, shade: float = 1) -> Array:
-    return block_by_block(partial(_colour_distance, colour=_commonest_colour(x), shade=shade), x)
+def _off_colour(x: Array, shade: float = 1, ground: Ground = "commonest") -> Array:
+    return block_by_block(partial(_colour_distance, colour=_ground_colour(x, ground), shade=shade), x)
 
 
-def _commonest_colour(x: Array) -> Array:
-    """The median of the fullest cell in a coarse histogram of some of the pixels."""
+def _ground_colour(x: Array, ground: Ground) -> Array:
+    """The median of the outermost pixels, or of the fullest cell in a coarse histogram of some pixels."""
+    if ground == "frame":
+        return np.median(floating(np.concatenate([x[0], x[-1], x[:, 0], x[:, -1]])), axis=0)
     sample = floating(x[:: 1 + len(x) // 128, :: 1 + x.shape[1] // 128]).reshape(-1, 3)
     steps = ((sample - sample.min()) * ((COLOUR_STEPS - 0.01) / (float(np.ptp(sample)) or 1))).astype(int)
     cells = steps @ COLOUR_STEPS ** np.arange(3)

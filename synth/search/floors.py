@@ -19,6 +19,7 @@ from synth.search.steps import Binding, Step, literal, make_step
 LOWEST_FLOOR, HIGHEST_FLOOR = 0.1, 0.4  # as shares of the objects' rise
 PHASE_FLOOR = 0.7  # of the step between two phases; it can be high, since their levels have a say too
 NOISE_RATIO = 6  # a threshold on pure noise gives a rise of 3 or 4 times the grain, and seldom this much
+CLEAR_RATIO = 14  # what stands so clear is no noise, however dim it is beside the program's own images
 LEAST_FILLING = 0.15  # a region that covers this share of its own images may fill another
 
 FLOOR_REASON = "An automatic level always cuts something, so a blank image needs a floor."
@@ -107,7 +108,7 @@ def _are_apart(image: Array, inside: Array) -> bool:
 
 
 def _numbers(contrast: float, measured: list[_Contrast]) -> dict[str, Binding]:
-    ratio = max(NOISE_RATIO, min(each.ratio for each in measured) / 2)
+    ratio = min(max(min(each.ratio for each in measured) / 2, NOISE_RATIO), CLEAR_RATIO)
     return {"rise": _rounded(contrast, 2), "times": _rounded(ratio, 2)}
 
 
@@ -122,7 +123,7 @@ def _clearest(contrasts: Mapping[Step, list[_Contrast]]) -> tuple[Step, list[_Co
 def _is_noise(contrast: _Contrast, collection: list[_Contrast]) -> bool:
     """An image is a blank control if it is under the floor of the best one, and is not merely dim."""
     best = max(collection, key=lambda each: each.rise)
-    is_dim = contrast.ratio > max(NOISE_RATIO, best.ratio / 8)
+    is_dim = contrast.ratio > min(max(best.ratio / 8, NOISE_RATIO), CLEAR_RATIO)
     return contrast.rise < best.floor and not is_dim
 
 

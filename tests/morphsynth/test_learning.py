@@ -329,3 +329,16 @@ def test_tables_as_spreadsheets_write_them(tmp_path):
     table.write_text("x,y,wanted\n5,6,1.0\n7,8\n")
     with pytest.raises(MorphsynthError, match="line 3: under 'wanted' it must have 1 or 0"):
         learn([MASKS[0]], [table])
+
+
+@pytest.mark.parametrize("budget", [1e-4, 0.05])
+def test_a_spent_budget_leaves_an_answer_where_no_fitted_level_carries_over(budget, monkeypatch):
+    from synth.learning.candidates.candidate import Move
+
+    rows, columns = np.indices((90, 90))
+    spots = np.hypot(rows % 30 - 15, columns % 30 - 15) < 8
+    image = (60 + 120 * spots + np.random.default_rng(0).normal(0, 5, spots.shape)).astype(np.uint8)
+    monkeypatch.setattr(Move, "carries_over", lambda *_: False)
+    marks = morphsynth.Scribbles(spots & (rows == 15), ~spots & (rows == 45))
+    answer = morphsynth.learn([image], [marks], budget=budget)
+    assert (answer.value == spots).mean() > 0.95

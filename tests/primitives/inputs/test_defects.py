@@ -52,6 +52,20 @@ def test_hot_and_dead_pixels_are_found(number, ground, level):
     assert np.array_equal(defects(image), truth)
 
 
+@pytest.mark.parametrize("where", [np.s_[40:43, 2:5], np.s_[235], np.s_[:, 3], np.s_[0::40, 0::20]])
+def test_clusters_lines_and_many_points_are_found(where):
+    image, truth = well(20, rise=150), np.zeros((SIDE, SIDE), bool)
+    truth[where] = True
+    image[truth] = 65535
+    assert np.array_equal(defects(image), truth)
+
+
+def dots():
+    image = well(0)
+    image[5::30, 5::30] = 5000
+    return image
+
+
 def spots():
     peaks = np.zeros((SIDE, SIDE))
     peaks[30::90, 30::90] = 100_000
@@ -73,6 +87,9 @@ SOUND = {
     "square objects cut out on black": SECTION * (np.indices((SIDE, SIDE)) % 60 > 15).all(axis=0),
     "black pores": exposed(190 - 260 * nuclei(25, 14), 5, np.uint8),
     "a drawing": np.pad(np.full((100, 100), 200, np.uint8), 30) + np.eye(160, dtype=np.uint8),
+    "many dots and nothing else": dots(),
+    "an even band on black": exposed(np.full((SIDE, SIDE), 150), 8, np.uint8)
+    * (abs(np.arange(SIDE) - 120) < 40),
     "a scale bar": with_a_bar(),
 }
 

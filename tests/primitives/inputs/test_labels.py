@@ -96,3 +96,12 @@ def test_the_question_tells_flat_levels_from_sparse_labels():
     assert morphsynth.ask(channels, "percent of nuclei positive for GFP").value == 25
     assert morphsynth.ask(levels, "count the particles brighter than 100").value == 3
     assert morphsynth.ask(levels, "count the particles").program.inputs == {"image": "labels"}
+
+
+def test_a_program_of_version_1_keeps_a_label_that_lies_all_around():
+    labels = np.ones((30, 30), np.int32)
+    labels[5:10, 5:10], labels[15:20, 15:20] = 2, 3
+    for version, number in ((1, 3), (2, 2)):
+        program, module = morphsynth.parse(f"version {version}\ninput x: labels\noutput count(x)"), {}
+        exec(program.to_python(bare=True), module)
+        assert program(labels) == module["run"](labels) == number

@@ -20,6 +20,7 @@ CONTROLS = {
     "faint debris": (well(6, rise=40, seed=5), 0),
     "one nucleus": (well(1, seed=6), 1),
     "dim nuclei": (well(12, rise=450, seed=7), 12),
+    "a tenth of the stain": (well(12, rise=150, seed=9), 12),
     "a short exposure": (well(12, seed=8) // 10, 12),
 }
 
@@ -113,10 +114,41 @@ def test_padding_counts_only_in_the_whole_image():
     assert whole.program(padded) == whole.value == pytest.approx(covered / padded.size, rel=0.1)
 
 
+def coloured(ground, *layers, light=1):
+    colours = np.zeros((SIDE, SIDE, 3)) + ground
+    for mask, colour in layers:
+        colours[mask] = colour
+    return np.dstack([exposed(light * colours[..., n], 3, np.uint8, n) for n in range(3)])
+
+
+def test_a_dish_may_be_empty():
+    radius = np.hypot(ROWS - 120, COLUMNS - 120)
+
+    def dish(colonies):
+        return coloured(15, (radius < 114, 120), (radius < 109, (150, 30, 30)), (colonies, (225, 215, 200)))
+
+    colonies = nuclei(36, 5) & (np.maximum(abs(ROWS - 120), abs(COLUMNS - 120)) < 80) & (abs(ROWS - 120) < 40)
+    answer = morphsynth.ask(dish(colonies), "count the colonies", budget=100)
+    assert (answer.value, answer.program(dish(radius < 0)), answer.program(dish(radius < 5))) == (8, 0, 1)
+
+
+def test_a_large_healthy_leaf_under_uneven_light_has_no_disease():
+    leaf = np.hypot((ROWS - 120) / 68, (COLUMNS - 120) / 105) < 1
+    picture = coloured((238, 238, 232), (leaf, (60, 135, 50)), light=1 - COLUMNS / 2400)
+    assert morphsynth.ask(picture, "percent of the leaf that is diseased", budget=100).value < 0.5
+
+
+def test_a_stain_that_fills_the_nuclei_is_no_spot():
+    mask = nuclei(10, 15)
+    image = {"DAPI": exposed(200 + 900 * mask), "H2AX": exposed(100 + 150 * mask, 12, seed=1)}
+    assert morphsynth.ask(image, "mean number of spots in channel 2 per nucleus", budget=100).value == 0
+
+
 def test_a_flask_may_be_bare_or_confluent():
     program = morphsynth.ask(layer(COLUMNS < 100), "percent confluency", budget=100).program
     assert program(layer(COLUMNS < 0, 1)) == 0
     assert program(layer(COLUMNS >= 0, 2)) == 100
+    assert morphsynth.ask(layer(COLUMNS >= 0, 2), "percent confluency", budget=100).value == 100
     assert program(layer(COLUMNS < 200, 3)) == pytest.approx(83, abs=4)
 
 
