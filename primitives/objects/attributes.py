@@ -154,12 +154,13 @@ def width(x: Region, *, version: Version = 2) -> Measures:
 
 def inner_half_steps(x: Array) -> Array:
     """The centres of the pixels, and the points half way between those of one object."""
-    for axis in range(x.ndim):
-        lines = np.moveaxis(x, axis, 0)
-        fine = lines.repeat(2, axis=0)[:-1]
-        fine[1::2] *= lines[1:] == lines[:-1]
-        x = np.moveaxis(fine, 0, axis)
-    return np.ascontiguousarray(x)
+    for axis in reversed(range(x.ndim)):
+        fine = np.empty((*x.shape[:axis], 2 * x.shape[axis] - 1, *x.shape[axis + 1 :]), x.dtype)
+        lines, fine_lines = np.moveaxis(x, axis, 0), np.moveaxis(fine, axis, 0)
+        fine_lines[::2] = lines
+        fine_lines[1::2] = lines[1:] * (lines[1:] == lines[:-1])
+        x = fine
+    return x
 
 
 @TwoForms
