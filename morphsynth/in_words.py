@@ -15,6 +15,9 @@ def figure(value: float) -> str:
 
 def described(value: Any) -> str:
     """A value in a few words."""
+    if isinstance(value, dict) and "label" not in value and {len(each) for each in value.values()} == {1}:
+        cells = (f"{name} = {described(column.item())}" for name, column in value.items())
+        return f"a table of one row: {', '.join(cells)}"
     if isinstance(value, dict):
         return f"a table of {len(next(iter(value.values())))} rows: {', '.join(value)}"
     if isinstance(value, float):

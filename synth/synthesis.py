@@ -10,7 +10,6 @@ from dsl.syntax import Script
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import InputError
 from primitives.inputs.calibration import Spacing
-from primitives.inputs.sampling import notes_on_gaps
 from synth.errors import QuestionError
 from synth.judging.agreement import Form
 from synth.judging.prior import prior_of
@@ -18,7 +17,7 @@ from synth.language.question import Question, read_question
 from synth.rules.base import RuleBase
 from synth.search.assembly import assemble
 from synth.search.derivation import Derivation, Note
-from synth.search.doubts import confidence_of, doubts_about, even_images
+from synth.search.doubts import confidence_of, doubts_about, even_images, missing_pixels
 from synth.search.engine import Deadline, Stop
 from synth.search.explanation import explanation, failure, reasons
 from synth.search.finder import MOST_CHOICES, Finder
@@ -147,7 +146,7 @@ def _candidate(choice: _Choice, place: int) -> Solution:
     notes = [
         *map(Note, asked.assumptions),
         *(Note(text, doubt=True) for text in asked.doubts),
-        *map(Note, notes_on_gaps(universe.scenes[0].grid)),
+        *map(Note, missing_pixels(universe)),
         *how.all_notes,
         *map(Note, size_limits(objects, universe.scenes, set(subterms(asked.term)))),
         *map(Note, even_images(how, universe)),

@@ -20,7 +20,7 @@ FAR_WORSE = 0.6  # a share of the program's own fit
 FLOORS = ("above_floor", "distinct_phase")
 UNDER_THE_FLOOR = (
     "it has far less contrast than the images that the program was found on, and is taken for a blank or "
-    "full field; if it is no control, look at the overlay, and ask again with this image among the others"
+    "full field; if it is no control, look at the overlay, and lower the floor's contrast in the program"
 )
 FIT_REMARK = re.compile(rf"fit (0\.\d+|1\.0+) as ({'|'.join(Form)})")
 

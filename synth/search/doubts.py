@@ -1,4 +1,4 @@
-"""Reasons to doubt an answer that no single rule can see."""
+"""Reasons to doubt an answer, and remarks on its images, that no single rule can see."""
 
 from collections.abc import Iterator
 from statistics import fmean
@@ -11,6 +11,7 @@ from dsl.interpreter import Evaluator
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import listed
 from primitives.geodesy.labelling import count
+from primitives.inputs.sampling import notes_on_gaps
 from synth.judging.agreement import Form
 from synth.judging.fitness import fits_far_worse
 from synth.judging.judge import standard_judge
@@ -59,6 +60,14 @@ def even_images(how: Derivation, universe: Universe) -> Iterator[str]:
         if names := [universe.names[place] for place in sorted(finding.blank)]:
             shown = names if len(names) <= MOST_NAMED else [*names[:MOST_NAMED], "others"]
             yield f"nothing in {listed(shown, 'and')} passes the floor that was measured on the other images"
+
+
+def missing_pixels(universe: Universe) -> list[str]:
+    pairs = zip(universe.names, universe.scenes, strict=True)
+    notes = [(name, text) for name, scene in pairs for text in notes_on_gaps(scene.grid)]
+    if len(universe.scenes) == 1:
+        return [text for _, text in notes]
+    return [f"on {name}: {text}" for name, text in notes[:MOST_NAMED]]
 
 
 def doubts_about(

@@ -200,6 +200,13 @@ def test_the_reply_says_what_a_chosen_limit_of_size_removes():
     assert limit.endswith("10 of 30")
 
 
+def test_the_reply_names_the_images_with_defects_and_gives_each_answer():
+    images = [well(5), np.pad(well(7, seed=1), ((0, 60), (0, 0)))]
+    reply = str(morphsynth.ask(images, "count the nuclei and give their mean area", budget=100))
+    assert "on image 2: 20% of the image is padding" in reply
+    assert "count = 5, mean_area = 2" in reply
+
+
 def test_a_limit_of_the_users_is_no_assumption():
     answer = morphsynth.ask(nuclei(5), "count the particles larger than 50 pixels")
     assert not any("left out" in text for text in answer.assumptions)
