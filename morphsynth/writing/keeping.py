@@ -36,7 +36,10 @@ def sealed(page: str) -> str:
 
 def write_keeping(path: Path, text: str, inputs: Iterable[FilePath]) -> list[Path]:
     """Write a file outside any result folder. Returns the new name of the one that stood there, if any."""
-    path = path.resolve() if path.is_symlink() else path  # a link keeps pointing at the file
+    if path.is_symlink():
+        link, path = path, path.resolve()  # a link keeps pointing at the file
+        if path.suffix.lower() != link.suffix.lower():
+            raise InputError(f"{link} is a link to {path}, a file of another kind; choose another name")
     if path.resolve() in {Path(each).resolve() for each in inputs}:
         raise InputError(f"{path} is an input and would be overwritten; choose another name")
     if path.is_dir():
