@@ -18,6 +18,7 @@ from synth.terms import MAIN_INPUT, Picture, Term, input_name, replaced, subterm
 KINDS = NUCLEAR, CELLULAR, PUNCTATE = "nuclear", "cellular", "punctate"  # traits of nouns
 NO_COLOUR = "none"
 UNSAID = term("unsaid")
+WHOLE_FIELD = term("whole_field")
 _PARTICLES = term("particles")
 LEVELS = "levels"  # of a channel that has an image of its own
 IN_A_CHANNEL = {
@@ -174,6 +175,11 @@ class Channels:
                 return term("children_of", self._put(objects), self._put(children))
             case "cytoplasm", (cells, nuclei) if self._put(cells) == self._put(nuclei):
                 raise QuestionError("a cytoplasm is that of a cell; say 'the cytoplasm of each cell'")
+            case head, (Term("whole_field"), *_) if head in IN_A_CHANNEL and self.names:
+                raise QuestionError(
+                    f"the image holds {len(self.names)} channels, {channels_listed(self.names)}; say which, "
+                    "as in 'the mean channel 1 intensity of the image'"
+                )
             case head, (objects, *how) if head in IN_A_CHANNEL and (own := _found_in(self._put(objects))):
                 return term(IN_A_CHANNEL[head], self._put(objects), own, *how)
             case "channel", _ if self.names:

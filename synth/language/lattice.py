@@ -40,7 +40,7 @@ class Lattice:
         self, words: list[Written], lexicon: Lexicon, inputs: Sequence[str], channels: Sequence[str] = ()
     ) -> None:
         self.words = words
-        self._lexicon = lexicon
+        self.lexicon = lexicon
         self._inputs, self._channels = inputs, channels
         forms = [word.form for word in words]
         self.senses = [self._senses(forms, start) for start in range(len(forms))]
@@ -96,13 +96,16 @@ class Lattice:
         )
 
     def part(self, start: int, end: int) -> "Lattice":
-        return Lattice(self.words[start:end], self._lexicon, self._inputs, self._channels)
+        return Lattice(self.words[start:end], self.lexicon, self._inputs, self._channels)
+
+    def of_text(self, text: str) -> "Lattice":
+        return Lattice(split_words(text), self.lexicon, self._inputs, self._channels)
 
     def roles_at(self, index: int) -> set[str]:
         return {sense.role for _, sense in self.senses[index]}
 
     def _senses(self, forms: list[str], start: int) -> list[tuple[int, Sense]]:
-        found = self._lexicon.at(forms, start)
+        found = self.lexicon.at(forms, start)
         if number := number_at(forms, start):
             found.append((number[1], Sense(NUMBER, number[0])))
         found += channel_senses(forms, start, self._channels, found)
@@ -144,8 +147,8 @@ class Lattice:
             text,
             sense.role,
             sense.meaning,
-            self._lexicon.opposed_to(sense.meaning),
-            self._lexicon.only_picks(sense.meaning),
+            self.lexicon.opposed_to(sense.meaning),
+            self.lexicon.only_picks(sense.meaning),
             sense.traits,
             next((trait for trait in sense.traits if trait in KINDS and self._tells_kinds), ""),
             sense.is_own,

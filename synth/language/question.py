@@ -11,6 +11,8 @@ from synth.language.channels import Channels
 from synth.language.complaints import Objection, left_unread
 from synth.language.dictation import read_dictation
 from synth.language.english import read_english
+from synth.language.implied import spelt_out
+from synth.language.lattice import Lattice
 from synth.language.loose.glossary import ENGLISH, glossed, language_of
 from synth.language.loose.reading import Unread, read_loosely, would_mislead_the_grammar
 from synth.language.meanings.clauses import tidied
@@ -130,7 +132,8 @@ class _Reader:
 
     def _readings(self) -> list[Reading]:
         """What the grammar reads keeps its meaning. What it refuses may be a list of operators, or loose."""
-        arguments = self.text, self.base.lexicon, self.inputs, (*self.channels, *self.stains)
+        known = self.base.lexicon, self.inputs, (*self.channels, *self.stains)
+        arguments = spelt_out(self.text, Lattice.of(self.text, *known)), *known
         try:
             strict = read_english(*arguments)
         except QuestionError as error:

@@ -98,7 +98,7 @@ class Dimensions:
     def fitted(self, whole: Term) -> Term:
         """With each unit at the power of its number. A term whose parts do not fit together is refused."""
         if whole.head == "in_units" or len(apart(whole)) > 1:
-            return together(self._in_one_unit(apart(whole)))
+            return together(dict.fromkeys(self._in_one_unit(apart(whole))))
         parts = list(map(self._part, whole.arguments))
         effect = self.base.effects.get(whole.head)
         if whole.head in ROWS:

@@ -40,6 +40,8 @@ def could_matter(index: int, text: Text) -> bool:
         return False
     if roles & _TELLING or text.forms[index] in STEERING:
         return True
+    if text.lattice.roles_at(index) & {"pairing", "measure", "answer"}:  # one of several words
+        return True
     if "ordinal" in roles:
         return bool(text.roles_over(index + 1) & {"superlative", "noun", "channel_word"})
     if (roles and roles <= _JOINING) or _describes_the_picture(index, text):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from synth.errors import QuestionError
+from synth.language.channels import IN_A_CHANNEL, WHOLE_FIELD
 from synth.language.lattice import Span
 from synth.language.meanings.comparisons import Amount
 from synth.language.meanings.facts import Fact
@@ -59,6 +60,13 @@ def tidied(whole: Hashable) -> Hashable:
             "that would remove everything, as to me those are all the particles; "
             "say which to remove (small, dark...)"
         )
+    if WHOLE_FIELD in arguments and whole.head not in (
+        "value",
+        "each",
+        *IN_A_CHANNEL,
+        *IN_A_CHANNEL.values(),
+    ):
+        raise Misreading("ask for the level of the whole image in a question of its own")
     if whole.head == "area_share" and arguments[0] == arguments[1]:
         raise Misreading(
             "I cannot tell the part from the whole; describe the part by its tone, colour or size"

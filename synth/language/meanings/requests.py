@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from synth.language.channels import PUNCTATE
+from synth.language.channels import PUNCTATE, WHOLE_FIELD
 from synth.language.lattice import Span
 from synth.language.meanings.phrases import (
     LAST_RESULT,
@@ -25,7 +25,7 @@ from synth.language.meanings.phrases import (
     only,
 )
 from synth.language.meanings.predicates import belongings
-from synth.language.meanings.scopes import TABLES, for_each_of, rows, share_of_each, within_each
+from synth.language.meanings.scopes import TABLES, for_each_of, joined, rows, share_of_each, within_each
 from synth.rules.dimensions import PIXELS, ROWS
 from synth.terms import Size, Slot, Term, apart, filled, is_physical, replaced, subterms, term, together
 
@@ -122,7 +122,7 @@ def measure_of(word: Span, joint: Span, objects: Phrase) -> Quantity:
         )
         objects = replace(objects, owner=owner, plural=True, one_by_one=True)
     if joint.role == "per":
-        objects = replace(objects, plural=True, one_by_one=joint.text.lower() != "per")
+        objects = replace(objects, plural=True, one_by_one=True)
     return Quantity(word.meaning, objects)
 
 
@@ -169,6 +169,10 @@ def each_value(quantity: Quantity) -> Clause:
 def statistic(word: Span, *rest: Any) -> Clause:
     quantity: Quantity = rest[-1]
     objects, measures = quantity.objects, apart(as_term(quantity.measure))
+    if objects.base == WHOLE_FIELD:
+        return final(
+            together(_of_all_pixels(word.meaning, Quantity(m, objects).term) for m in measures), objects
+        )
     if objects.one_by_one and (own := within_each(word.meaning, quantity.measure)):
         return each_value(Quantity(own, objects))
 
@@ -176,6 +180,20 @@ def statistic(word: Span, *rest: Any) -> Clause:
         return together(meaning_of(word.meaning, m=Quantity(each, group).term) for each in measures)
 
     return final(together(map(summaries, objects.groups)), objects)
+
+
+def _of_all_pixels(summary: Hashable, level: Term) -> Term:
+    """The field is one object, so a summary is over its pixels."""
+    summary = as_term(summary)
+    if summary.head in ("ratio", "product", "difference"):
+        return Term(summary.head, tuple(_of_all_pixels(each, level) for each in summary.arguments))
+    if level.head not in ("brightness", "intensity_in"):
+        return term("value", WHOLE_FIELD, level)
+    if (own := within_each(summary, level)) is None:
+        raise Misreading(
+            "of a whole image I can give the mean, median, total, minimum, maximum and deviation"
+        )
+    return term("value", WHOLE_FIELD, own)
 
 
 def statistic_after(quantity: Quantity, word: Span) -> Clause:
@@ -249,6 +267,18 @@ def several_measures(*parts: Any) -> Reading:
 def in_units(clause: Clause, *words: Span) -> Reading:
     """A unit after "in" is far likelier than the place that "pixels" can also be."""
     return Reading(_converted(clause, *words), cost=-1)
+
+
+def in_two_forms(clause: Clause, *words: Span) -> Reading:
+    """As in "the area in µm² and in percent"."""
+    forms = [word for word in words if word.role in ("unit", "as_share")]
+    answers = [
+        as_share(clause, form)
+        if form.role == "as_share"
+        else _converted(clause, Span("in", "in", None), form)
+        for form in forms
+    ]
+    return Reading(replace(clause, term=joined([each.term for each in answers])), cost=-2)
 
 
 def _converted(clause: Clause, *words: Span) -> Clause:

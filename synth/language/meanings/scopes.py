@@ -38,7 +38,7 @@ def within_each(summary: Hashable, measure: Hashable) -> Term | None:
 
 
 def share_of_each(share: Hashable, objects: Hashable) -> Term | None:
-    """The measure that gives for each object what a share, or a correlation, gives for them all."""
+    """The measure that gives for each object what a share, a correlation or a summary gives for them all."""
     match share:
         case Term("percent", (inner,)):
             own = share_of_each(inner, objects)
@@ -53,6 +53,8 @@ def share_of_each(share: Hashable, objects: Hashable) -> Term | None:
             return term("covered", objects, part)
         case Term("pearson", (first, second, _)):
             return term("pearson_in", objects, first, second)
+        case Term(_, (Term(_, (whole, *_)) as measure,)) if whole == objects:
+            return within_each(share, measure)
     return None
 
 
@@ -71,6 +73,15 @@ def rows(objects: Term, measures: Term) -> Term:
     if leaves not in subterms(measures):
         return term("each", objects, measures)
     return term("each", leaves, replaced(measures, {leaves: leaves, objects: leaves}))
+
+
+def of_one_region(answers: Sequence[Term], unnamed: Term) -> list[Term]:
+    """In "wound area and percent" no noun names the objects, but the area does."""
+    for part in subterms(together(answers)):
+        match part:
+            case Term("total", (Term("area", (region,)),)):
+                return [as_term(replaced(each, {region: region, unnamed: region})) for each in answers]
+    return list(answers)
 
 
 def joined(answers: Sequence[Term]) -> Term:

@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
+from synth.language.channels import WHOLE_FIELD
 from synth.language.lattice import Span
 from synth.language.meanings.phrases import (
     LAST_RESULT,
@@ -19,7 +20,7 @@ from synth.language.meanings.phrases import (
     only,
 )
 from synth.language.meanings.requests import Quantity, final, statistic
-from synth.language.meanings.scopes import TABLES, joined
+from synth.language.meanings.scopes import TABLES, joined, of_one_region
 from synth.terms import Size, Term, apart, is_physical, replaced, subterms, term, together
 
 _OF_CHILDREN = ("total", "mean", "median", "least", "greatest")
@@ -29,6 +30,7 @@ def several_answers(*parts: Any) -> Reading:
     """One that names no objects is about those that another names."""
     clauses: list[Clause] = only(Clause, parts)
     named = [each.subject for each in clauses if each.subject and LAST_RESULT not in subterms(each.term)]
+    named = [each for each in named if each.base != WHOLE_FIELD]
     said = [
         each
         for clause in clauses
@@ -39,6 +41,7 @@ def several_answers(*parts: Any) -> Reading:
         named[0] = replace(named[0], filters=())  # "how many are red, and how many are blue"
     objects: dict[Hashable, Hashable] = {LAST_RESULT: named[0].term} if named else {}
     answers = [answer for each in clauses for answer in apart(as_term(replaced(each.term, objects)))]
+    answers = answers if named else of_one_region(answers, LAST_RESULT)
     if len(set(answers)) < len(answers):
         raise Misreading
     return Reading(final(joined(answers), next(iter(named), None)), cost=0.8)

@@ -120,6 +120,8 @@ class Objects:
                 inner = a_term(inner).arguments[0] if a_term(inner).head == "other_than" else inner
                 link = "closest to" if whole.head == "lowest" else "farthest from"
                 return replace(self.phrase(inner), after=f"{link} {self.the(other)}", is_one=True)
+            case "whole_field", _:
+                return NounPhrase("whole image", is_one=True)
             case "signal_in", (where,):
                 return NounPhrase(f"{channel_of(where)} area", is_one=True)
             case "grown_from", (cells, seeds):

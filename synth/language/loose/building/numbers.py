@@ -1,7 +1,9 @@
 """A number, several, or a table: its measure, its summary and its unit."""
 
 from dataclasses import replace
+from itertools import pairwise, takewhile
 
+from synth.language.channels import WHOLE_FIELD
 from synth.language.lattice import Span
 from synth.language.loose.building.asked import COUNT, FRACTION, Asked, head_of
 from synth.language.loose.building.conditions import Condition
@@ -21,7 +23,7 @@ from synth.language.meanings.phrases import (
 )
 from synth.language.meanings.predicates import belongings
 from synth.language.meanings.requests import Quantity, final
-from synth.language.meanings.scopes import TABLES, for_each_of, joined
+from synth.language.meanings.scopes import TABLES, for_each_of, joined, of_one_region
 from synth.terms import Slot, Term, apart, is_physical, subterms, term, together
 
 _PERCENT = Span("", "share", term("percent", Slot("n")))
@@ -34,6 +36,8 @@ def numbers(asked: Asked) -> Clause:
     if asked.objects.parents:
         return _for_each_parent(asked, asked.objects.parents)
     answers = [each for group in groups_of(asked) for each in apart(_answer(asked, *group).term)]
+    if not asked.choice.of("noun"):
+        answers = of_one_region(answers, PARTICLES)
     if any(each.value for each in asked.choice.of("each")):
         whole = asked.objects.narrowed([each for each in asked.objects.conditions if each.excludes])
         answers = [for_each_of(each, replace(whole, one_by_one=True)) for each in answers]
@@ -94,6 +98,8 @@ def _answer(asked: Asked, group: list[Piece], conditions: list[Condition]) -> Cl
     said = [part for each in answers for part in subterms(each.meaning)]
     asked.channels = [each for each in asked.channels if each not in said]
     objects = asked.picked(conditions)
+    if group and _is_of_the_field(asked, group[-1]):
+        objects = Phrase(WHOLE_FIELD)
     if answers or all(head_of(each) == "total" for each in group):
         word = answers[0] if answers else Span("", "answer", COUNT)
         if (
@@ -146,6 +152,12 @@ def _answer(asked: Asked, group: list[Piece], conditions: list[Condition]) -> Cl
     ):
         raise Misreading
     return final(together(found), objects)
+
+
+def _is_of_the_field(asked: Asked, head: Piece) -> bool:
+    """One answer of a list may be of all the pixels, where the others are of objects."""
+    ending = takewhile(lambda form: form not in (",", "and"), asked.choice.text.forms[head.end :])
+    return ("pixel", "grid") in pairwise(ending)
 
 
 def _measure(asked: Asked, word: Span | None) -> Term:
@@ -237,7 +249,14 @@ def converted(asked: Asked, answer: Clause) -> Clause:
         answer = summaries.per_unit(answer, word.value).value
     units = list({unit.meaning: unit for unit in asked.units if unit.meaning != "percent"}.values())
     if len({str(unit.meaning).removeprefix("square ")[:2] for unit in units}) > 1:
-        raise Misreading("the answer can be in one unit only; ask for each in turn")
+        first, *_, last = asked.choice.of("unit")
+        if (
+            len(units) > 2
+            or "and" not in asked.choice.between(first, last)
+            or asked.heads[-1].start > first.start
+        ):
+            raise Misreading("name the units together, as in 'the mean area in pixels and in µm²'")
+        return requests.in_two_forms(answer, *units).value
     for unit in sorted(units, key=lambda unit: len(str(unit.meaning)))[:1]:
         answer = requests.in_units(answer, Span("in", "in", None), unit).value
     return answer
