@@ -170,6 +170,8 @@ class Scope:
             as_before or (self.tally.version == 1 and call.name == "table")
         ):
             keywords["version"] = core.constant(Kind.NUMBER, 1)
+        if "spacing" in signature.hidden:
+            keywords["spacing"] = core.SPACING
         even = even and bool(signature.hidden or measuring.adapter_for(function))
         given = tuple(nodes[:split])
         return core.apply(kind, function, given, keywords, subject=subject, position=position, even=even)

@@ -198,7 +198,7 @@ def apply(
     if even and dimension is not None:
         dimension = dimension.in_cubes
     is_number = kind is Kind.NUMBER
-    from_unit = is_number and any(node is SPACING or node.physical for node in arguments)
+    from_unit = is_number and any(node is SPACING or node.physical for node in operands)
     pinned = is_number and any(node.pinned for node in arguments)
     traits: dict[str, Any] = {"subject": subject, "dimension": dimension, "pinned": pinned}
     return Apply(kind, key, fixed, function, arguments, keywords, position, from_unit, even, **traits)

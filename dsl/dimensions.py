@@ -31,7 +31,7 @@ LENGTHS = {
     *("distance", "distance_to", "geodesic_distance", "propagation", "quench", "neighbour_distance"),
     *("feret_diameter", "diametral_variation", "centre_distance", "major_axis", "minor_axis", "thickness"),
     *("thickness_map", "mean_intercept", "position", "network_length", "box_side"),
-    *("body_length", "inner_diameter", "outer_diameter"),
+    *("body_length", "inner_diameter", "outer_diameter", "pixels_across"),
 }
 RESULTS = dict.fromkeys(LENGTHS, LENGTH) | dict.fromkeys(["area", "total_area", "filled_area"], AREA)
 RESULTS["perimeter"] = SURFACE

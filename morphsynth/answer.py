@@ -20,7 +20,7 @@ from morphsynth.in_words import described
 from morphsynth.jupyter import Shown
 from morphsynth.program import Program, evaluator_for, found_program, inputs_of
 from morphsynth.reading.channels import channel_of, opened
-from morphsynth.reading.common_size import at_one_pixel_size, shared_spacing
+from morphsynth.reading.common_size import at_one_pixel_size, coarsest_spacing, shared_spacing
 from morphsynth.reading.images import Channels, Image, ImageLike, image_of, pixels_of
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import InputError
@@ -270,7 +270,11 @@ def _answer(candidate: Solution, scenes: list[dict[str, Image]], asked: Question
     return Answer(
         value=values[0],
         program=found_program(
-            candidate.script, scenes, asked.channels, without_defects=leaves_out_defects(asked)
+            candidate.script,
+            scenes,
+            asked.channels,
+            pixel_size=None if coarsest_spacing(scenes) else asked.pixel_size,
+            without_defects=leaves_out_defects(asked),
         ),
         reading=str(candidate.reading),
         paraphrase=candidate.in_english(),

@@ -99,6 +99,7 @@ Share = Annotated[float, Range(0, 1)]
 HIDDEN = "hidden"
 Version = Annotated[int, HIDDEN]  # of the format, where version 1 computed otherwise
 Steps = Annotated[Array | None, HIDDEN]  # the sides of a voxel in steps of the finest, if they are unequal
+PixelSize = Annotated[tuple[float, ...] | None, HIDDEN]  # the calibration: micrometres along each axis
 White = Annotated[float | None, HIDDEN]  # the top of the scale of the image's colours
 Stretch = Annotated[float, HIDDEN]  # from the scale of a floor's levels to that of the image
 Field = Annotated[Array | None, HIDDEN]  # what is not missing, if a broad region is

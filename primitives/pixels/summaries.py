@@ -5,7 +5,17 @@ from typing import Annotated
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import AnyImage, AnyNumber, Array, Measures, Range, Region, Version
+from primitives.catalogue.kinds import (
+    AnyImage,
+    AnyNumber,
+    Array,
+    Measures,
+    PixelSize,
+    Range,
+    Region,
+    Size,
+    Version,
+)
 from primitives.errors import InputError
 from primitives.kernels.framing import KERNEL_TYPES, as_bytes
 
@@ -140,6 +150,16 @@ def quotient(top: float, bottom: float) -> float:
 def logarithm(value: AnyNumber) -> float:
     """NaN unless the number is above 0."""
     return float(np.log10(value)) if value > 0 else np.nan
+
+
+@operator("how many of the image's pixels span one of a stated size")
+def pixels_across(micrometres: Size, *, spacing: PixelSize = None) -> float:
+    """A length. It is 1 on an image without a calibration, whose pixels are taken to be of that size.
+
+    >>> pixels_across(0.5), pixels_across(0.5, spacing=(0.25, 0.25))
+    (1.0, 2.0)
+    """
+    return 1.0 if spacing is None else micrometres / min(spacing)
 
 
 @operator("a yes as 1 and a no as 0")

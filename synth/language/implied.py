@@ -59,7 +59,7 @@ def _names_objects(words: Lattice) -> bool:
     while start < len(words.words):
         end = max((end for end, _ in words.senses[start]), default=start + 1)
         roles = {sense.role for stop, sense in words.senses[start] if stop == end}
-        if roles == {"unknown"} and (entry := glossary.at(forms, start)) and not entry[1]:
+        if roles == {"unknown"} and (entry := glossary.at(forms, start)) and {*entry[1]} <= {"please"}:
             end, roles = entry[0], set()  # small talk
         if roles & _OBJECTS and not roles & _ASKING:
             return True

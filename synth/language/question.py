@@ -48,6 +48,14 @@ class Question:
     as_said: Term | None = None  # before its units were fitted to its numbers
     in_english: Callable[[], str] = field(default=str, compare=False, repr=False)  # it reads back to the term
 
+    @property
+    def pixel_size(self) -> float | None:
+        """In micrometres, if the question states one."""
+        stated = (
+            part for part in subterms(self.term) if isinstance(part, Term) and part.head == "stated_pixel"
+        )
+        return next((float(str(part.arguments[0])) for part in stated), None)
+
 
 def read_question(
     text: str, base: RuleBase, inputs: list[str], channels: Sequence[str] = (), shaded: Collection[str] = ()

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
-from synth.language.channels import CELLULAR, UNSAID
+from synth.language.channels import CELLULAR, UNSAID, WHOLE_FIELD
 from synth.language.lattice import Span
 from synth.language.loose.context import DIMENSIONS, may_stand
 from synth.language.loose.patterns import Piece, matched, piece
@@ -118,7 +118,10 @@ def _after_a_unit(word: Span) -> Span:
 
 @piece("NAME", "noun")
 def _name(word: Span) -> Reading:
-    if (word.only_picks and word.meaning != PARTICLES) or word.meaning == term("pixels", PARTICLES):
+    if (word.only_picks and word.meaning != PARTICLES) or word.meaning in (
+        term("pixels", PARTICLES),
+        WHOLE_FIELD,
+    ):
         raise Misreading
     return nouns.noun(word)
 
@@ -158,7 +161,7 @@ piece("seeds", "seeded NAME", "using NAME as_markers")(lambda *parts: only(Phras
 
 
 piece("scene", "tone +'and'|'on'|'/' +tone +scenery")(_nothing)  # "a black and white image"
-piece("scene", "scenery +'attached'")(_nothing)
+piece("scene", "scenery +'attached'", "'pixel' +'grid'")(_nothing)
 
 
 @piece("scene", "'this'|'these' +material? +unknown? +scenery|material|unknown")

@@ -63,7 +63,8 @@ def stated_measure(*parts: Any) -> Reading:
 def stated_pixel_size(*parts: Any) -> Reading:
     if (amount := only(Amount, parts)[0]).power != 1:
         raise Misreading
-    return Reading(Fact(lambda reading: _calibrated(reading, 1.0, None, amount)), cost=-1)
+    pixel = term("stated_pixel", float(f"{amount.value * MICROMETRES[str(amount.unit)]:.12g}"))
+    return Reading(Fact(lambda reading: _calibrated(reading, pixel, None, amount)), cost=-1)
 
 
 def _size_of_the_objects(objects: Phrase, measure: Term, amount: Amount) -> Reading:

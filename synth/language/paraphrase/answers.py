@@ -68,7 +68,7 @@ class Paraphrase:
 
     def _scale(self, pixels: Hashable, units: Hashable, unit: Hashable) -> str:
         size = f"{amount_of(units)} {unit_of(str(unit))}"
-        if pixels == 1:
+        if a_term(pixels).head == "stated_pixel":
             return f"the pixel size is {size}"
         if a_term(pixels).head != "size_of_reference":
             return f"the {'image' if a_term(pixels).head == 'image_width' else 'dish'} is {size} across"

@@ -1,7 +1,9 @@
 """What a choice of pieces asks of its objects: numbers, a table, yes or no, or a picture."""
 
 from dataclasses import replace
+from itertools import pairwise
 
+from synth.language.channels import WHOLE_FIELD
 from synth.language.lattice import Span
 from synth.language.loose.building.asked import COUNT, FRACTION, Asked
 from synth.language.loose.building.conditions import without_corrections
@@ -18,7 +20,7 @@ from synth.language.meanings.phrases import (
     Reading,
     as_term,
 )
-from synth.terms import Slot
+from synth.terms import Slot, subterms
 
 
 def reading_of(choice: Choice) -> Reading:
@@ -28,9 +30,18 @@ def reading_of(choice: Choice) -> Reading:
     whole = _whole(asked)
     if asked.channels:
         raise Misreading
+    if ("pixel", "grid") in pairwise(choice.text.forms):
+        _require_field_and_objects(choice, whole)
     notes = merged([*(each.notes for each in choice.pieces), *objects.notes])
     reading = clauses.question(whole, *objects.facts)
     return replace(merged([notes, reading]), value=reading.value, traits=notes.traits - {"named", "unknown"})
+
+
+def _require_field_and_objects(choice: Choice, whole: Clause) -> None:
+    """Where both are named, neither may stand in for the other."""
+    wanted = {WHOLE_FIELD, PARTICLES} if choice.of("noun", "each") else {WHOLE_FIELD}
+    if not wanted <= set(subterms(whole.term)):
+        raise Misreading("ask for the level of the whole image in a question of its own")
 
 
 def _whole(asked: Asked) -> Clause:
