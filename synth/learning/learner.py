@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
+from importlib import import_module
 from math import inf
 
 from primitives.catalogue.kinds import Kind
@@ -34,6 +35,9 @@ def learn_from(
     on_change: Callable[[Lesson], None],
 ) -> Lesson:
     load_numba()
+    # scikit-image loads its chapters on first use, and a second thread may then get one that is half made.
+    for chapter in ("filters", "measure", "morphology", "segmentation"):
+        import_module(f"skimage.{chapter}")
     with ThreadPoolExecutor(min(cores(), hyper.MOST_WORKERS)) as workers:
 
         def race_on(some: Sequence[Example], spending: Budget, told: Callable[[Lesson], None]) -> Race:
