@@ -17,7 +17,8 @@ from primitives.segmentation.floors import inside_and_around, rise_and_grain
 from synth.search.steps import Binding, Step, literal, make_step
 
 LOWEST_FLOOR, HIGHEST_FLOOR = 0.1, 0.4  # as shares of the objects' rise
-PHASE_FLOOR = 0.7  # of the step between two phases; it can be high, since their levels have a say too
+# As shares of the step between two phases. On a logarithmic scale, less light does not lower that step.
+PHASE_FLOOR, LOGARITHMIC_PHASE_FLOOR = 0.5, 0.7
 NOISE_RATIO = 6  # a threshold on pure noise gives a rise of 3 or 4 times the grain, and seldom this much
 CLEAR_RATIO = 14  # what stands so clear is no noise, however dim it is beside the program's own images
 LEAST_FILLING = 0.15  # a region that covers this share of its own images may fill another
@@ -98,7 +99,11 @@ def _floor_of_a_phase(
     if min(each.rise for each in measured) <= 0:
         return None
     middles = [(mean_level(image, inside) + mean_level(image, ~inside)) / 2 for inside, image in pairs]
-    bindings = _numbers(PHASE_FLOOR * min(each.rise for each in measured), measured)
+    is_logarithmic = any(
+        isinstance(node, Apply) and node.name == "log_scale" for node in in_order(plane.node)
+    )
+    share = LOGARITHMIC_PHASE_FLOOR if is_logarithmic else PHASE_FLOOR
+    bindings = _numbers(share * min(each.rise for each in measured), measured)
     bindings |= {"x": region, "plane": plane, "level": _rounded(fmean(middles), 3)}
     return make_step("distinct", _PHASE, bindings, "none or all, if there is only one phase")
 
