@@ -7,7 +7,7 @@ from primitives.catalogue.kinds import Array
 from primitives.elementary.dilations import dilation, erosion
 from primitives.elementary.openings import closing, opening
 from primitives.geodesy.labelling import label
-from primitives.geodesy.reconstruction import border, fill_holes
+from primitives.geodesy.reconstruction import border
 from primitives.inputs.conversion import extent, is_colour
 
 OVER_THE_NOISE = 20  # standard deviations
@@ -124,7 +124,7 @@ def black_padding(planes: Array) -> Array:
 
 def is_solid(piece: Array) -> bool:
     """Whether all that it leaves is broad. The black band of an instrument holds lettering."""
-    enclosed = fill_holes(piece) & ~piece
+    enclosed = ndi.binary_fill_holes(piece) & ~piece
     side = min(piece.shape) // 8 | 1
     thin = enclosed & ~dilation(opening(enclosed, np.ones((side, side), bool)), np.ones((side, side), bool))
     return bool(thin.sum() <= 0.002 * piece.sum())
