@@ -42,36 +42,59 @@ Stopper = threading.Event | Callable[[], bool] | None
 
 @dataclass(frozen=True, eq=False)
 class Answer(Shown):
-    """A program that answers a question, and its value on the first image."""
+    """A program that answers a question, and its result. `ask` and `learn` return one.
+
+    Attributes
+    ----------
+    value, values
+        The result on the first image, and a list with that of each: a number, a mask, labels or a table.
+    program : Program
+        The program that gives it.
+    paraphrase, reading : str
+        The question as it was understood, in English and as a term.
+    confidence : float
+        From 0 to 1: the score that the objects are expected to get against a person's drawing.
+    assumptions, warnings : tuple of str
+        What was taken for granted, and the reasons to doubt the answer.
+    alternatives : list of Answer
+        The runners-up, the best first. `ambiguous` is true if the first scores alike and answers differently.
+    """
 
     value: Any
     program: Program
-    reading: str  # the question as a term
+    reading: str
     score: float
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
-    values: list[Any] = field(repr=False)  # one for each image
+    values: list[Any] = field(repr=False)
     alternatives: list["Answer"] = field(default_factory=list, repr=False)
-    ambiguous: bool = False  # the first alternative scores alike, and answers differently
+    ambiguous: bool = False
     images: Sequence[ImageLike] = field(default_factory=list, repr=False)  # those that were asked about
     inputs: Mapping[str, ImageLike] = field(default_factory=dict, repr=False)  # the further images, by name
     question: str = ""  # as it was typed
     reasons: dict[str, str] = field(default_factory=dict, repr=False)  # for each statement, by its name
     _derivation: str = field(default="", repr=False)
-    confidence: float = field(default=1.0, kw_only=True)  # from 0 to 1; see CONFIDENCE_MEANS
-    paraphrase: str = field(
-        default="", kw_only=True
-    )  # the reading in plain English; asked, it gives the same
+    confidence: float = field(default=1.0, kw_only=True)
+    paraphrase: str = field(default="", kw_only=True)
     choice: int = field(default=1, kw_only=True, repr=False)  # its number in choices.png, for `pick`
     _corrections: Sequence[Sequence[Correction]] = field(default=(), kw_only=True, repr=False)
 
     def corrected(
         self, marks: Marks | Sequence[Marks | None], budget: float = 2.5, *, stop: Stopper = None
     ) -> "Answer":
-        """The answer of a program that goes on from this one, to meet these marks and the earlier ones.
+        """Search on from this program for one that meets the marks. The question stays the same.
 
-        The marks are on the first image, or are a list with those of each image. The question stays, and the
-        program holds no coordinates. A warning says how many marks it does not meet.
+        Parameters
+        ----------
+        marks : Corrections, Clicks, or a list of them
+            The marks on the first image, or on each image (None where there are none). Earlier marks stay.
+        budget, stop
+            As for `ask`.
+
+        Returns
+        -------
+        Answer
+            Its program holds no coordinates. A warning says how many marks it does not meet.
         """
         check_search_options(budget, 0, endless=False)
         deadline, images = Deadline(budget, stopping(stop)), list(map(image_of, self.images))
@@ -135,13 +158,31 @@ def ask(
     pick: int = 1,
     stop: Stopper = None,
 ) -> Answer:
-    """Find a program that answers a question about an image, or about each of a list of images.
+    """Find a program that answers a question about one or more images.
 
-    An image of several channels is a file, or a dictionary of arrays by their names.
-    `inputs` are further images that the question names. `budget` is in seconds. The search makes no
-    random choice, so every `seed` gives the same program. `rules` are files of further words and rules.
-    `pick` takes another of the choices: 1 is the best, and 2 the first of its `alternatives`.
-    Once `stop` is set, or gives True, the search ends with an error.
+    Parameters
+    ----------
+    image : image or list of images
+        A path, an array, an `Image`, or a dictionary of channels by name. A list gets one program for all.
+    question : str
+        In English or French, or as a term.
+    inputs : dict
+        Further images, by the names that the question uses.
+    budget : float
+        The time for the search, in seconds.
+    seed : int
+        Has no effect, since the search makes no random choice.
+    rules : path or list of paths
+        Files of your own words and rules.
+    pick : int
+        Which choice to take: 1 is the best, and 2 the first of its `alternatives`.
+    stop : threading.Event or function
+        Once it is set, or returns True, the search ends with an error.
+
+    Returns
+    -------
+    Answer
+        The program, its result, and any reasons to doubt it.
     """
     if not isinstance(question, str):
         raise InputError(f"the question must be a text, not {type(question).__name__}; the image comes first")

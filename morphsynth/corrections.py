@@ -16,10 +16,14 @@ Points = Sequence[Sequence[float]] | Array
 
 @dataclass(frozen=True, eq=False)
 class Corrections:
-    """A point is a row and a column, after a slice in a volume.
+    """What is wrong with an answer. A point is (row, column), or (slice, row, column) in a volume.
 
-    `not_one` and `missed` are points. `split` and `join` are strokes, each a list of points: along the cut
-    that is wished, or from inside one piece to inside the other.
+    Parameters
+    ----------
+    not_one, missed : list of points
+        Where no object should be, and where one should be.
+    split, join : list of strokes, each a list of points
+        Along a cut that should be made, and from inside one piece of an object to inside the other.
     """
 
     not_one: Points = ()

@@ -32,14 +32,20 @@ from synth.learning.evidence.marks import Instances, Pixels
 
 @dataclass(frozen=True, eq=False)
 class Scribbles:
-    """Two masks of the image's size. A pixel that is in neither is unknown."""
+    """Strokes on an image, for `learn`.
+
+    Parameters
+    ----------
+    wanted, unwanted : array or path
+        Two masks of the image's size. A pixel that is in neither is unknown.
+    """
 
     wanted: ImageLike
     unwanted: ImageLike
 
     @classmethod
     def within(cls, region: ImageLike, mask: ImageLike) -> "Scribbles":
-        """A mask that is complete inside a region, and says nothing about the rest."""
+        """The scribbles of a `mask` that is complete inside a `region`, and says nothing about the rest."""
         inside = _drawn(region, None) != 0
         wanted = _drawn(mask, inside.shape) != 0
         return cls(inside & wanted, inside & ~wanted)
@@ -47,7 +53,13 @@ class Scribbles:
 
 @dataclass(frozen=True, eq=False)
 class Clicks:
-    """The row and column of a point in each of some objects. The objects without a click are unknown."""
+    """Points in some of the objects, for `learn` or `Answer.corrected`.
+
+    Parameters
+    ----------
+    wanted, unwanted : list of (row, column)
+        A point in each of some objects. An object without a click may be wanted or not.
+    """
 
     wanted: Sequence[Sequence[float]] | Array
     unwanted: Sequence[Sequence[float]] | Array = ()

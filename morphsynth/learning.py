@@ -108,13 +108,28 @@ def learn(
 ) -> Learned:
     """Find a program that gives, on each image, what is marked on it.
 
-    `images` and `masks` are two lists, or two folders whose files are paired by name; or `images`
-    alone is a folder of the studio's. A label image,
-    `Scribbles`, `Clicks` or a count may stand for a mask, and None for an image that has no marks. With
-    `classes`, each value of a label image is a class and not an object. With `partial`, its 0 means unknown.
-    A `question` fixes the shape of the program.
-    `budget` is in seconds. With `evaluations`, it is that many candidates instead, and then the same
-    `seed` gives the same program. `stop`, like Ctrl-C, ends the search and keeps the best so far.
+    Parameters
+    ----------
+    images, masks : two lists, or two folders
+        Folders are paired by their files' names; the studio's folder stands for both. In the place of a
+        mask there may be a label image, `Scribbles`, `Clicks`, a count, or None for an image without marks.
+    question : str
+        Fixes the shape of the program, so that the marks only choose its rules and numbers.
+    budget : float
+        The time for the search, in seconds.
+    evaluations, seed : int
+        A number of candidates to try, in the place of `budget`. The same `seed` then gives the same program.
+    classes, partial : bool
+        With `classes`, a label is a class and not an object. With `partial`, 0 means unknown.
+    on_progress : function
+        Is called as the search goes, with the best `program` so far, its `score` and the `seconds` spent.
+    stop : threading.Event or function
+        Once it is set, or returns True, the search ends and keeps the best so far. So does Ctrl-C.
+
+    Returns
+    -------
+    Answer
+        It also has `score`, the fit on the examples, and `held_out`, the score to expect on new images.
     """
     if question is not None and not isinstance(question, str):
         raise InputError(f"the question must be a text or None, not {type(question).__name__}")

@@ -35,7 +35,7 @@ Given = TypeVar("Given", bound=ImageLike)
 
 
 class Program(Shown):
-    """A type-checked program. Call it on an image, print it, or take it away with `to_python`."""
+    """A program, from an `Answer`, `parse` or `load`. Call it on an image, print it, save it or export it."""
 
     def __init__(self, text: str, origin: str = "") -> None:
         self._script = parse_script(text, origin)
@@ -57,25 +57,37 @@ class Program(Shown):
         return {parameter.name: str(parameter.kind) for parameter in self._block.parameters}
 
     def __call__(self, image: ImageLike | None = None, /, **inputs: ImageLike) -> Any:
+        """Run the program.
+
+        Parameters
+        ----------
+        image, **inputs : path, array or Image
+            The first input, and the others by the names that the program declares.
+
+        Returns
+        -------
+        number, array or dict
+            A number, a boolean mask, a label or grey image, or a table as a dictionary of columns.
+        """
         return evaluator_for(self, image, inputs).results(self._block.result)[0]
 
     def objects(self, image: ImageLike | None = None, /, **inputs: ImageLike) -> Array | None:
-        """A label image of the objects that the program gives, counts or measures; None if it has none."""
+        """The objects given, counted or measured on `image` and `inputs`, as labels; None if it has none."""
         node = labels_node(self)
         return None if node is None else evaluator_for(self, image, inputs).results(node)[0]
 
     def measures(self, image: ImageLike | None = None, /, **inputs: ImageLike) -> dict[str, Array]:
-        """A column for each usual measure of those objects, and the program's own if it has any."""
+        """A table of the objects on `image` and `inputs`: the usual measures, and the program's own."""
         main = next(iter(named_images(self, image, inputs).values()))
         return measures_of(self, evaluator_for(self, image, inputs), main)
 
     def steps(self, image: ImageLike | None = None, /, **inputs: ImageLike) -> dict[str, Any]:
-        """The value of each statement, by its name."""
+        """The value of each statement on `image` and `inputs`, by the statement's name."""
         values = evaluator_for(self, image, inputs).results(*self._block.steps)
         return {step.name: value for step, value in zip(self._block.steps, values, strict=True)}
 
     def save(self, path: FilePath) -> None:
-        """As Python if the name ends in `.py`, and otherwise as a `.morph` file."""
+        """Write the program to `path`: as Python if that ends in `.py`, and otherwise as a `.morph` file."""
         write_text(Path(path), self.to_python() if Path(path).suffix.lower() == ".py" else file_text(self))
 
     def to_python(self, *, bare: bool = False) -> str:
@@ -86,7 +98,7 @@ class Program(Shown):
         return to_bare_python(self._block) if bare else to_python(self._block, [read_file, parsed_pixel_size])
 
     def to_notebook(self, image: FilePath | None = None, /, **inputs: FilePath) -> str:
-        """The text of a Jupyter notebook with a cell for each step. It opens these files, or else samples."""
+        """A Jupyter notebook as text, a cell for each step. It opens `image` and `inputs`, or samples."""
         from dsl.export.notebook import to_notebook
 
         files = {name: str(path) for name, path in inputs.items()}
@@ -275,12 +287,32 @@ def file_text(program: Program) -> str:
 
 
 def parse(text: str) -> Program:
-    """The program that a text spells out."""
+    """Read a program from its text.
+
+    Parameters
+    ----------
+    text : str
+        What a `.morph` file holds, or `str(program)`.
+
+    Returns
+    -------
+    Program
+    """
     if not isinstance(text, str):
         raise InputError(f"parse takes the text of a program, not {type(text).__name__}; for a file use load")
     return Program(text)
 
 
 def load(path: FilePath) -> Program:
-    """The program in a `.morph` file."""
+    """Read a program from a file.
+
+    Parameters
+    ----------
+    path : path
+        A `.morph` file.
+
+    Returns
+    -------
+    Program
+    """
     return Program(read_text(path), str(path))

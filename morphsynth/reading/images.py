@@ -30,11 +30,18 @@ from primitives.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Image:
-    """Pixels, and what is known about them.
+    """Pixels, and what is known about them. Make one to calibrate an array of your own.
 
-    `spacing` is the size of a pixel along each axis (depth, height, width) in micrometres. `name` is what
-    messages call the image. `bits` is the depth of data that do not fill their type, such as 12 in 16.
-    `notes` say what was assumed in reading the file at `path`.
+    Attributes
+    ----------
+    pixels : array
+        By row and column, or by slice, row and column. Colour is a last axis.
+    spacing : tuple of float
+        The size of a pixel along each axis, in micrometres; None if it is unknown.
+    bits : int
+        The depth of data that do not fill their type, such as 12 bits in 16.
+    name, path, notes
+        What messages call the image, the file that it came from, and what was assumed in reading that.
     """
 
     pixels: Array
@@ -72,9 +79,27 @@ def read_image(
     nan: float | str | None = None,
     invert: bool = False,
 ) -> Image:
-    """Read a file, or `sample:NAME`, as it is meant to be seen. Grey levels keep their bit depth.
+    """Read an image as it is meant to be seen. Grey levels keep their bit depth.
 
-    The options are the flags of the command line. Channels, slices, times and series count from 1.
+    Parameters
+    ----------
+    path : path
+        A file, or `sample:NAME`.
+    channel, slice, time, series : int
+        Which one to take, counting from 1. A channel or a series may also be given by its name.
+    volume, invert : bool
+        With `volume`, pages of no stated kind are slices. With `invert`, black and white change places.
+    pixel_size : float, str or tuple
+        Overrides the file's calibration: micrometres, or a text such as "250nm" or "2x0.5x0.5um".
+    bits : int
+        The depth of data that do not fill their type, such as 12 bits in 16.
+    nan : float, "min" or "max"
+        A level for the pixels that are NaN, which are otherwise passed over.
+
+    Returns
+    -------
+    Image
+        The pixels and their calibration.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read_image takes a path, not {type(path).__name__}")
