@@ -13,6 +13,7 @@ from dsl.dimensions import LENGTH
 from dsl.elementary import elementary
 from dsl.interpreter import Cache, Evaluator
 from dsl.parser import parse_script
+from dsl.remarks import require_sound_remarks
 from dsl.source import Position, ScriptError, error_at
 from dsl.syntax import Assignment, Call, Definition, Expression, Grid, Input, Name, Output, Script, walk
 from primitives.catalogue.declaration import Operator
@@ -327,6 +328,7 @@ def check_script(script: Script) -> Block:
     program = _checked(script, _Tally(size, hexagonal))
     if script.version == 1:
         return _checked(script, _Tally(size, hexagonal, 1, _calls_behind_pixels(program)))
+    require_sound_remarks(program)
     return program
 
 

@@ -9,19 +9,23 @@ from dsl.reading import ExpressionBuilder, canonical_unit, grammar_with_expressi
 from dsl.source import Source, error_at
 from dsl.syntax import (
     FORMAT_VERSION,
+    FORMS,
     NOTED_LEVELS,
     Assignment,
     Definition,
     Expression,
+    Fit,
     Formal,
     Grid,
     Input,
     Line,
     Output,
+    Plateau,
     Return,
     Script,
     Statement,
 )
+from dsl.version_1 import out_of_comment
 from primitives.catalogue.kinds import PICTURES, Kind
 from primitives.errors import did_you_mean, listed
 from primitives.inputs.calibration import MICROMETRES
@@ -37,6 +41,7 @@ class _Version(Line):
     number: float
 
 
+_Remark = Fit | Plateau | Token  # the token is `field of view`
 _Written = Statement | Return | _Version
 
 
@@ -136,8 +141,39 @@ class _ScriptBuilder(ExpressionBuilder):
             raise error_at(self.at(kind), "only grey and colour take 'without defects'")
         return Input(str(name), declared, white, channel, size, sound, levels, position=self.at(name))
 
-    def assignment(self, name: Token, value: Expression) -> Assignment:
-        return Assignment(str(name), value, position=self.at(name))
+    def field_of_view(self, words: Token) -> Token:
+        return words
+
+    def fit(self, score: Token, form: Token) -> Fit:
+        if float(score) > 1:
+            raise error_at(self.at(score), f"a fit is a score from 0 to 1, not {score}")
+        if form not in FORMS:
+            message = f"a step fits as {listed(FORMS)}, not as '{form}'{did_you_mean(form, FORMS)}"
+            raise error_at(self.at(form), message)
+        return Fit(float(score), str(form), position=self.at(score))
+
+    def plateau(self, *numbers: Token) -> Plateau:
+        *which, low, high = (self.number(each).value for each in numbers)
+        if low >= high:
+            raise error_at(self.at(numbers[-2]), "a range goes from a lower number to a higher one")
+        return Plateau(low, high, *which)
+
+    def critical(self, number: Token) -> Plateau:
+        value = self.number(number).value
+        return Plateau(value, value)
+
+    def remarks(self, *remarks: _Remark) -> tuple[_Remark, ...]:
+        return remarks
+
+    def assignment(self, name: Token, value: Expression, remarks: tuple[_Remark, ...]) -> Assignment:
+        fits = [each for each in remarks if isinstance(each, Fit)]
+        if len(fits) > 1:
+            raise error_at(fits[1].position, "a step has one fit; delete the other")
+        is_field = any(isinstance(each, Token) for each in remarks)
+        plateaus = tuple(each for each in remarks if isinstance(each, Plateau))
+        return Assignment(
+            str(name), value, is_field, next(iter(fits), None), plateaus, position=self.at(name)
+        )
 
     def output(self, word: Token, value: Expression) -> Output:
         return Output(value, position=self.at(word))
@@ -174,6 +210,11 @@ class _ScriptBuilder(ExpressionBuilder):
                 above += [f"# {line.comment}"] * bool(line.comment)
                 continue
             line, above = replace(line, above=tuple(above)), []
+            if isinstance(line, Assignment) and line.remarks:
+                if unfinished:
+                    raise error_at(line.position, "a 'def' takes no square brackets; put them after its call")
+                if version == 1:
+                    raise error_at(line.position, "version 1 has no square brackets; write 'version 2'")
             if unfinished is not None:
                 if not isinstance(line, Assignment | Return):
                     raise error_at(
@@ -191,6 +232,8 @@ class _ScriptBuilder(ExpressionBuilder):
                 statements.append(line)
         if unfinished is not None:
             raise error_at(unfinished.position, f"'def {unfinished.name}' has no 'return'")
+        if version == 1:
+            statements = [out_of_comment(line) for line in statements]
         return Script(tuple(statements), tuple(above), version)
 
 

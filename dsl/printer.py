@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from dsl import syntax
 from dsl.syntax import NOTED_LEVELS, Assignment, Definition, Expression, Grid, Input, Output, Return, Script
+from dsl.version_1 import into_comment
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _LEVELS = (("or",), ("and",), ("not",), COMPARISONS, ("|",), ("&",), ("+", "-"), ("*", "/"))
@@ -18,6 +19,14 @@ class _Row(NamedTuple):
     head: str  # all that stands before the value: the indent and the name, or the whole of another line
     value: str | None = None
     comment: str = ""
+    remarks: str = ""
+
+    @property
+    def tail(self) -> str:
+        """All that stands after the code."""
+        remarks = self.remarks and f"[{self.remarks}]"
+        comment = self.comment and f"# {self.comment}"
+        return f"{remarks}  {comment}".strip()
 
 
 def operand_levels(symbol: str) -> tuple[int, int]:
@@ -71,11 +80,17 @@ def show_script(script: Script) -> str:
         after_inputs = isinstance(previous, Grid | Input) and not isinstance(statement, Grid | Input)
         if after_inputs or isinstance(previous, Definition) or isinstance(statement, Definition):
             rows.append(_Row(""))
-        rows += _rows(statement, "")
+        rows += _rows(into_comment(statement) if script.version == 1 else statement, "")
         previous = statement
     rows += map(_Row, script.below)
     blocks = [_aligned(list(block)) for filled, block in groupby(rows, lambda row: bool(row.head)) if filled]
     return "\n\n".join(blocks) + "\n"
+
+
+def in_words(line: syntax.Line) -> str:
+    """A statement's comment and its remarks, for a reader."""
+    remarks = line.remarks if isinstance(line, Assignment) else []
+    return "; ".join(filter(None, [line.comment, *remarks]))
 
 
 def _rows(statement: syntax.Statement | Return, indent: str) -> Iterator[_Row]:
@@ -86,7 +101,7 @@ def _rows(statement: syntax.Statement | Return, indent: str) -> Iterator[_Row]:
         case Input():
             yield _Row(_declaration(statement), None, statement.comment)
         case Assignment(name, value):
-            yield _Row(indent + name, show_expression(value), statement.comment)
+            yield _Row(indent + name, show_expression(value), statement.comment, "; ".join(statement.remarks))
         case Output(value):
             yield _Row(f"output {show_expression(value)}", None, statement.comment)
         case Return(value):
@@ -118,7 +133,5 @@ def _aligned(block: list[_Row]) -> str:
     width = max((len(row.head) for row in block if row.value), default=0)
     codes = [f"{row.head:{width}} = {row.value}" if row.value else row.head for row in block]
     pairs = list(zip(codes, block, strict=True))
-    column = max(
-        (len(code) for code, row in pairs if row.comment and len(code) <= _COMMENT_COLUMN), default=0
-    )
-    return "\n".join(f"{code:{column}}  # {row.comment}" if row.comment else code for code, row in pairs)
+    column = max((len(code) for code, row in pairs if row.tail and len(code) <= _COMMENT_COLUMN), default=0)
+    return "\n".join(f"{code:{column}}  {row.tail}" if row.tail else code for code, row in pairs)

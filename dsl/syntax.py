@@ -8,6 +8,8 @@ from dsl.source import Position
 from primitives.catalogue.kinds import Kind
 
 NOTED_LEVELS = ("ground", "noise", "peak")
+FORMS = ("objects", "region", "lines")  # what a step may be judged as
+FIELD_OF_VIEW = "field of view"
 FORMAT_VERSION = 2
 OWN_PIXELS = "px"  # the unit of a size that is never scaled
 
@@ -106,10 +108,51 @@ class Input(Line):
     levels: tuple[float, float, float] | None = None  # the `NOTED_LEVELS` of the images it was found on
 
 
+def _figure(value: float, layout: str = "g") -> str:
+    """In that layout, unless it would lose a digit."""
+    text = format(value, layout)
+    return text if float(text) == value else repr(value)
+
+
+@dataclass(frozen=True)
+class Fit(Located):
+    """The judge's score of a step, on the images that the program was found on."""
+
+    score: float
+    form: str
+
+    def __str__(self) -> str:
+        return f"expect fit {_figure(self.score, '.2f')} as {self.form}"
+
+
+@dataclass(frozen=True)
+class Plateau:
+    """The range over which a number that a search chose gave the same answer (Schmitt, §8.3.5.3)."""
+
+    low: float
+    high: float
+    number: float | None = None  # which one, if the statement has several
+
+    def __str__(self) -> str:
+        if self.low == self.high:
+            return f"{_figure(self.low)} is critical"
+        which = "" if self.number is None else f"for {_figure(self.number)} "
+        return f"same answer {which}from {_figure(self.low)} to {_figure(self.high)}"
+
+
 @dataclass(frozen=True)
 class Assignment(Line):
     name: str
     value: Expression
+    is_field: bool = False  # the field of view, within which a fit is judged
+    fit: Fit | None = None
+    plateaus: tuple[Plateau, ...] = ()
+
+    @property
+    def remarks(self) -> list[str]:
+        """What stands in square brackets after the value."""
+        field_of_view = FIELD_OF_VIEW if self.is_field else None
+        return [str(remark) for remark in (field_of_view, self.fit, *self.plateaus) if remark]
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from dsl.grids import is_hexagonal
 from dsl.interpreter import CONVERSIONS, colour_input, fixed_value
 from dsl.levels import floored_inputs, highest_thresholds, noted_with
 from dsl.measuring import adapter_of, facts_for, may_fill_gaps
-from dsl.printer import ATOM, PRECEDENCE, SIGNED, operand_levels
+from dsl.printer import ATOM, PRECEDENCE, SIGNED, in_words, operand_levels
 from dsl.syntax import Line
 from dsl.units import column_dimensions, fitting_axes
 from primitives.catalogue.declaration import Operator
@@ -247,10 +247,9 @@ class Writer:
 def with_comments(code: str, line: Line | None) -> list[str]:
     if line is None:
         return [code]
-    return [
-        *(_comment(text) for text in line.above if text),
-        code + f"  # {_comment(line.comment)}" * bool(line.comment),
-    ]
+    if said := in_words(line):
+        code += f"  # {_comment(said)}"
+    return [*(_comment(text) for text in line.above if text), code]
 
 
 def _written_nodes(block: Block) -> set[Node]:

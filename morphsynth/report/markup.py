@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, tostring
 Content = Element | str | Iterable["Content"] | None
 
 _TOKENS = re.compile(
-    r"(?P<comment>#.*)"
+    r"(?P<comment>#.*|(?<=  )\[.*)"
     r"|(?P<keyword>^(?:version|grid|input|output|def)\b(?! *=)"
     r"|\b(?:return|and|or|not|within|repeated|until stable)\b)"
     r"|(?P<call>\b[^\W\d]\w*(?=\())"

@@ -14,7 +14,6 @@ from morphsynth.program import Program
 from morphsynth.report.trace import Step, Trace, steps_of
 from primitives.catalogue.declaration import Operator
 from primitives.catalogue.kinds import Kind, Range
-from synth.search.plateau import RANGE_REMARK
 
 Numeral = Number | Quantity
 _REACH = 4  # times the present value
@@ -110,17 +109,18 @@ def _as_limit(number: Numeral, comparison: core.Apply, trace: Trace) -> tuple[Ra
 
 
 def with_number(program: Program, number: Numeral, value: float) -> Program:
-    """The program with one of its numbers changed, less the remarks on ranges, which may no longer hold."""
+    """The program with one of its numbers changed, less its plateaus, which may no longer hold."""
 
     def changed(part: Expression) -> Expression:
         if part is number:
             return replace(number, value=int(value) if float(value).is_integer() else value)
         return map_parts(part, changed)
 
-    statements = tuple(
-        replace(line, value=changed(line.value), comment=RANGE_REMARK.sub("", line.comment))
-        if isinstance(line, Assignment | Output)
-        else line
-        for line in program.script.statements
-    )
-    return Program(show_script(replace(program.script, statements=statements)))
+    statements = []
+    for line in program.script.statements:
+        if isinstance(line, Assignment):
+            line = replace(line, plateaus=())
+        if isinstance(line, Assignment | Output):
+            line = replace(line, value=changed(line.value))
+        statements.append(line)
+    return Program(show_script(replace(program.script, statements=tuple(statements))))

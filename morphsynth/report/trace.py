@@ -9,7 +9,7 @@ import numpy as np
 
 from dsl import core, syntax
 from dsl.interpreter import Cache
-from dsl.printer import show_expression, show_script
+from dsl.printer import in_words, show_expression, show_script
 from morphsynth.in_words import described, figure
 from morphsynth.program import Program, evaluator_for, objects_node
 from morphsynth.reading.images import Image
@@ -47,7 +47,7 @@ def steps_of(program: Program) -> list[Step]:
                 steps.append(Step(name, code, nodes[name], line.comment))
             case syntax.Assignment(name, value):
                 code = f"{name} = {show_expression(value)}"
-                steps.append(Step(name, code, nodes[name], line.comment, _effect(nodes[name]), value))
+                steps.append(Step(name, code, nodes[name], in_words(line), _effect(nodes[name]), value))
             case syntax.Output(value):
                 code = f"output {show_expression(value)}"
                 effect = "" if isinstance(value, syntax.Name) else _effect(block.result)

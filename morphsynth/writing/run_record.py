@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from dsl.remarks import expected_fits, field_of_view
 from dsl.syntax import Assignment, Definition, Output
-from morphsynth.program import Program, file_text
+from morphsynth.program import Program
 from morphsynth.version import __version__
 from morphsynth.writing.outcomes import Outcome
 from primitives.errors import MorphsynthError
-from synth.judging.fitness import FIT_REMARK
 
 PROGRAM_FILE = "program.morph"
 RECORD_FILE = "run.json"
@@ -80,7 +80,9 @@ def _meaning(program: Program) -> object:
     head = [
         line for line in program.script.statements if not isinstance(line, Assignment | Definition | Output)
     ]
-    return program.block.result.key, head, FIT_REMARK.findall(file_text(program))
+    fits = {(step.key, fit) for step, fit in expected_fits(program.block).items()}
+    field_judged = field_of_view(program.block) if fits else None
+    return program.block.result.key, head, fits, field_judged and field_judged.key
 
 
 def _within(file: str, place: str) -> bool:

@@ -15,7 +15,6 @@ from synth.correcting.belief import Belief
 from synth.correcting.conditions import SHAPES, TONES, conditions
 from synth.correcting.draft import OBJECTS, Draft, names_in
 from synth.correcting.wishes import Wish
-from synth.search.plateau import RANGE_REMARK
 from synth.search.steps import literal
 
 _AIMED_AT = 1.0  # what it is worth to do as the user asks, in objects
@@ -200,7 +199,7 @@ class Amender:
             for line in reversed(lines)
             for part in walk(line.value)
             if isinstance(part, Number) and part.value > 0
-            if line in self._own_lines() or not is_stated or RANGE_REMARK.search(line.comment)
+            if line in self._own_lines() or not is_stated or (isinstance(line, Assignment) and line.plateaus)
         ]
         for ratio, step in zip(_RATIOS, _SHARE_STEPS, strict=True):
             for number in numbers:

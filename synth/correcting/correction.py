@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dsl.interpreter import Cache, Evaluator
-from dsl.syntax import Assignment, Script
+from dsl.syntax import Assignment, Fit, Script
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import MorphsynthError
 from primitives.geodesy.labelling import count, labelled
@@ -18,13 +18,11 @@ from synth.correcting.search import Corrector, Trial
 from synth.correcting.wishes import Correction, unmet
 from synth.errors import NoProgramError
 from synth.judging.agreement import Form
-from synth.judging.fitness import FIT_REMARK, remark
 from synth.judging.viewer import LEAST_WIDTH
 from synth.probes.strokes import usual_width
 from synth.search.engine import Deadline
 from synth.search.finder import MOST_CHOICES
 from synth.search.likeness import look_alike
-from synth.search.plateau import RANGE_REMARK
 from synth.search.views import reduced
 
 WORKING_PIXELS = 200_000  # a larger image is reduced, as far as its objects allow
@@ -82,7 +80,9 @@ def correct(
     for trial in _distinct(corrector.ranked(others, budget.portion(SEARCH_SHARE)), form):
         with suppress(MorphsynthError):  # an element that has grown past its limit
             fit = corrector.fit(trial.draft)
-            draft = replace(trial.draft, script=_recommented(trial.draft, fit, form)).rescaled(zoom, axes)
+            draft = replace(trial.draft, script=_with_fit(trial.draft, Fit(round(fit, 2), form))).rescaled(
+                zoom, axes
+            )
             nodes = draft.block.result, draft.objects, draft.nodes[draft.found]
             values, shown, found = zip(*(scene.results(*nodes) for scene in whole(draft)), strict=True)
             left = sum(map(len, map(unmet, corrections, shown, found)))
@@ -109,10 +109,9 @@ def _shared(make: Callable[[Draft], list[Evaluator]]) -> Callable[[Draft], list[
 
 
 def _form(draft: Draft, objects: list[Array]) -> Form:
-    said = [FIT_REMARK.search(line.comment) for line in draft.finding]
     is_region = draft.block.result.kind is Kind.MASK and max(map(count, objects)) <= _FEW
     guess = Form.REGION if is_region else Form.OBJECTS
-    return next((Form(each[2]) for each in reversed(said) if each), guess)
+    return next((Form(line.fit.form) for line in reversed(draft.finding) if line.fit), guess)
 
 
 def _zoom(objects: Array, form: Form) -> int:
@@ -133,14 +132,12 @@ def _distinct(trials: list[Trial], form: Form) -> list[Trial]:
     return kept
 
 
-def _recommented(draft: Draft, fit: float, form: Form) -> Script:
+def _with_fit(draft: Draft, fit: Fit) -> Script:
     """The ranges of its numbers may no longer hold, and the fit is that of its last objects."""
     script = draft.script
     statements = list(script.statements)
     for place, line in enumerate(statements):
         if isinstance(line, Assignment):
-            notes = RANGE_REMARK.sub("", line.comment).split("; ")
-            notes = [note for note in notes if note and not FIT_REMARK.fullmatch(note)]
-            notes += [remark(fit, form)] * (line.name == draft.found and draft.is_judged)
-            statements[place] = replace(line, comment="; ".join(notes))
+            is_judged = draft.is_judged and line.name == draft.found
+            statements[place] = replace(line, fit=fit if is_judged else None, plateaus=())
     return replace(script, statements=tuple(statements))

@@ -6,12 +6,11 @@ from functools import cached_property, lru_cache
 
 from dsl import core
 from dsl.checker import Scope, check_script, standard_functions
-from dsl.parser import parse_script
+from dsl.parser import parse_expression
 from dsl.source import ScriptError
 from dsl.syntax import Assignment, Call, Expression, Input, Name, Output, Script, map_parts, substitute, walk
 from primitives.catalogue.kinds import Kind
 from primitives.errors import InputError
-from synth.judging.fitness import FIT_REMARK
 from synth.search.enlarging import rescaled
 
 OBJECTS = (Kind.MASK, Kind.LABELS)
@@ -38,7 +37,7 @@ class Draft:
             s.name: s for s in (*block.parameters, *block.steps) if s.kind in OBJECTS and s.key in beneath
         }
         lines = {line.name: line for line in _assignments(script) if line.name in named}
-        if judged := [name for name, line in lines.items() if FIT_REMARK.search(line.comment)]:
+        if judged := [name for name, line in lines.items() if line.fit]:
             parted = (name for name, line in lines.items() if line.value == _parted(judged[-1]))
             return cls(script, next(parted, judged[-1]), is_judged=True)
         if not (same := [name for name, step in named.items() if step.key == objects.key]):
@@ -66,9 +65,7 @@ class Draft:
         """The grey image in which the objects are first told from their ground."""
         beneath = {node.key for node in core.in_order(self.nodes[self.found])}
         greys = [name for name, node in self.nodes.items() if node.kind is Kind.GREY and node.key in beneath]
-        masks = (
-            line for line in self.finding if line.name != "field" and self.nodes[line.name].kind in OBJECTS
-        )
+        masks = (line for line in self.finding if not line.is_field and self.nodes[line.name].kind in OBJECTS)
         used = (name for line in masks for name in names_in(line.value) if name in greys)
         return next(used, greys[-1] if greys else None)
 
@@ -181,11 +178,7 @@ def _assignments(script: Script) -> Iterator[Assignment]:
     return (line for line in script.statements if isinstance(line, Assignment))
 
 
-@lru_cache(512)
-def _parsed(text: str) -> Expression:
-    [output] = parse_script(f"output {text}").statements
-    assert isinstance(output, Output)
-    return output.value
+_parsed = lru_cache(512)(parse_expression)
 
 
 def _parted(labels: str) -> Expression:

@@ -10,7 +10,8 @@ from statistics import fmean
 import numpy as np
 
 from dsl.interpreter import Evaluator
-from primitives.catalogue.kinds import Array, Kind
+from dsl.remarks import field_of_view, takes_a_photograph
+from primitives.catalogue.kinds import Array
 from primitives.errors import MorphsynthError
 from primitives.geodesy.labelling import count, numbered
 from synth.correcting.amendments import Amender
@@ -53,12 +54,11 @@ class Corrector:
     ) -> None:
         self._scenes, self._corrections, self._form, self._question = scenes, corrections, form, question
         image = current.block.parameters[0]
-        is_photograph = image.kind in (Kind.GREY, Kind.COLOUR)
-        field = current.nodes.get("field")
+        field = field_of_view(current.block)
         self._viewers = [
-            Viewer(scene(image), scene(field) if field and field.kind is Kind.MASK else None)
+            Viewer(scene(image), scene(field) if field else None)
             for scene in scenes(current)
-            if is_photograph
+            if takes_a_photograph(current.block)
         ]
         self._before = [scene(current.objects) for scene in scenes(current)]
         self._beliefs = [

@@ -1,32 +1,27 @@
-"""How well a stored program fits a new image, beside the image that it was found on.
+"""How well a stored program fits a new image, beside the images that it was found on."""
 
-A found program says so in the comment of the statement that holds its objects, which an older release
-passes over.
-"""
-
-import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from dsl.core import Apply, Block, Named, Node, in_order, objects_of
+from dsl.core import Apply, Block, Node, in_order, objects_of
 from dsl.interpreter import Evaluator
-from primitives.catalogue.kinds import Array, Kind
+from dsl.remarks import expected_fits, field_of_view, takes_a_photograph
+from primitives.catalogue.kinds import Array
 from synth.judging.agreement import Form
 from synth.judging.judge import standard_judge
 from synth.judging.viewer import Viewer, Wanted
 
 FAR_WORSE = 0.6  # a share of the program's own fit
-FLOORS = ("above_floor", "distinct_phase")
+FLOORS = ("above_floor", "distinct_phase", "distinct_class")
 UNDER_THE_FLOOR = (
     "it has far less contrast than the images that the program was found on, and is taken for a blank or "
     "full field; if it is no control, look at the overlay, and lower the floor's contrast in the program"
 )
-FIT_REMARK = re.compile(rf"fit (0\.\d+|1\.0+) as ({'|'.join(Form)})")
-
-
-def remark(fit: float, form: Form) -> str:
-    return f"fit {fit:.2f} as {form}"
+LACKS_A_PHASE = (
+    "its phases lie much closer than in the images that the program was found on, so one is taken to be "
+    "missing, and it is cut at their levels; look at the overlay"
+)
 
 
 def fits_far_worse(fit: float, own: float) -> bool:
@@ -37,49 +32,53 @@ class FitCheck:
     """The steps of a program that the judge must see again."""
 
     def __init__(self, program: Block) -> None:
-        self._image, self._objects = program.parameters[0], objects_of(program.result)
-        found = ((step, FIT_REMARK.search(step.line.comment if step.line else "")) for step in program.steps)
-        photograph = self._image.kind in (Kind.GREY, Kind.COLOUR)
-        self._judged: list[tuple[Named, float, Form]] = [
-            (step, float(said[1]), Form(said[2]))
-            for step, said in found
-            if said and photograph and step.kind in (Kind.MASK, Kind.LABELS)
-        ]
-        self._fields = [step for step in program.steps if step.name == "field" and step.kind is Kind.MASK]
+        self._program, self._expected = program, expected_fits(program)
+        self._viewed = [node for node in (program.parameters[0], field_of_view(program)) if node]
         self._floors = [n for n in in_order(program.result) if isinstance(n, Apply) and n.name in FLOORS]
 
     @property
     def nodes(self) -> list[Node]:
         """Those whose values `doubt` needs."""
-        floors = [node for floor in self._floors for node in (floor.operands[0], floor)]
-        judged = [self._image, *self._fields, *(step for step, _, _ in self._judged)] if self._judged else []
-        return [*floors, *judged]
+        floors = [node for floor in self._floors for node in (*_unfloored(floor), floor)]
+        return [*floors, *self._viewed, *self._expected] if self._expected else floors
 
     def fit(self, scene: Evaluator) -> float | None:
         """The judge's score, of the worst step or else of the program's objects. A mask is not judged."""
-        if self._image.kind not in (Kind.GREY, Kind.COLOUR) or self._objects is None:
+        objects = objects_of(self._program.result)
+        if objects is None or not takes_a_photograph(self._program):
             return None
-        viewer = Viewer(*scene.all([self._image, *self._fields]))
+        viewer = Viewer(*scene.all(self._viewed))
 
         def judged(node: Node, form: Form) -> float:
             return viewer.fit(scene(node), form, standard_judge(), Wanted())
 
-        said = [judged(step, form) for step, _, form in self._judged]
-        return min(said) if said else max(judged(self._objects, form) for form in Form)
+        said = [judged(step, Form(own.form)) for step, own in self._expected.items()]
+        return min(said) if said else max(judged(objects, form) for form in Form)
 
-    def doubt(self, values: Sequence[Array]) -> str:
+    def doubt(self, results: Sequence[Array]) -> str:
         """Empty unless the image is under the program's floor, or is fitted far worse than its own."""
-        ends = 2 * len(self._floors)
-        if not all(map(np.array_equal, values[:ends:2], values[1:ends:2])):
-            return UNDER_THE_FLOOR
-        values = values[ends:]
-        seen = 1 + len(self._fields)
-        for (_, own, form), value in zip(self._judged, values[seen:], strict=True):
-            if fits_far_worse(
-                fit := Viewer(*values[:seen]).fit(value, form, standard_judge(), Wanted()), own
-            ):
+        values = dict(zip(self.nodes, results, strict=True))
+        for floor in self._floors:
+            if _has_acted(floor, values):
+                return LACKS_A_PHASE if floor.name == "distinct_class" else UNDER_THE_FLOOR
+        for step, own in self._expected.items():
+            viewer = Viewer(*(values[node] for node in self._viewed))
+            fit = viewer.fit(values[step], Form(own.form), standard_judge(), Wanted())
+            if fits_far_worse(fit, own.score):
                 return (
                     f"the program fits this image far worse than the one it was found on ({fit:.2f} against "
-                    f"{own:.2f}); look at the overlay, or ask again with this image among the others"
+                    f"{own.score:.2f}); look at the overlay, or ask again with this image among the others"
                 )
         return ""
+
+
+def _unfloored(floor: Apply) -> list[Node]:
+    """What a floor gives on an ordinary image: its objects, or one class of its classes."""
+    names = ("classes", "n") if floor.name == "distinct_class" else ("x",)
+    return [floor.by_parameter[name] for name in names]
+
+
+def _has_acted(floor: Apply, values: Mapping[Node, Array]) -> bool:
+    given, *number = (values[node] for node in _unfloored(floor))
+    usual = given == number[0] if number else given
+    return not np.array_equal(usual, values[floor])

@@ -6,23 +6,37 @@ from statistics import fmean
 
 from dsl import syntax
 from dsl.checker import standard_functions
-from dsl.syntax import Assignment, Call, Expression, Input, Name, Output, Script, map_parts, substitute, walk
+from dsl.syntax import (
+    Assignment,
+    Call,
+    Expression,
+    Fit,
+    Input,
+    Name,
+    Output,
+    Script,
+    map_parts,
+    substitute,
+    walk,
+)
 from primitives.catalogue.declaration import Operator
 from primitives.catalogue.kinds import Kind
-from synth.judging.fitness import remark
 from synth.search.derivation import Finding
 from synth.search.steps import Step
+
+_FIELD = "field"  # the name that field.rules gives to the field of view
 
 
 def assemble(result: Step, inputs: Iterable[Step], findings: Iterable[Finding] = ()) -> Script:
     """The steps that the result needs, each once and under a name of its own. All the inputs are declared."""
-    statements: list[syntax.Statement] = [Input(str(step.name), step.node.kind) for step in inputs]
-    taken = {statement.name for statement in statements if isinstance(statement, Input)}
+    declared = [Input(str(step.name), step.node.kind) for step in inputs]
+    statements: list[syntax.Statement] = [*declared]
+    taken = {line.name for line in declared}
     written: dict[bytes, Expression] = {}
     fits = {
-        f.judged.step.node.key: remark(fmean(f.fits.values()), f.judged.form)
+        f.judged.step.node.key: Fit(round(fmean(f.fits.values()), 2), f.judged.form)
         for f in findings
-        if f.in_the_image
+        if f.in_the_image and declared[0].kind in (Kind.GREY, Kind.COLOUR)
     }
 
     def write(step: Step) -> Expression:
@@ -34,8 +48,9 @@ def assemble(result: Step, inputs: Iterable[Step], findings: Iterable[Finding] =
             value = _shortened(substitute(step.expression, operands))
             if step.name is not None:
                 name = _unused(step.name, taken)
-                comment = "; ".join(filter(None, [step.comment, fits.get(step.node.key)]))
-                statements.append(Assignment(name, value, comment=comment))
+                is_field = name == _FIELD and step.node.kind is Kind.MASK
+                fit = fits.get(step.node.key)
+                statements.append(Assignment(name, value, is_field, fit, comment=step.comment))
                 value = Name(name)
             written[step.node.key] = value
         return written[step.node.key]

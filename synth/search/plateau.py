@@ -1,6 +1,5 @@
 """For each number that the search chose, the range that gives the same answer (Schmitt, §8.3.5.3)."""
 
-import re
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,21 +7,20 @@ from dataclasses import replace
 from dsl import core
 from dsl.checker import check_script
 from dsl.source import ScriptError
-from dsl.syntax import Assignment, Expression, Number, Script, map_parts, walk
+from dsl.syntax import Assignment, Expression, Number, Plateau, Script, map_parts, walk
 from primitives.catalogue.kinds import Kind
 from synth.search.engine import Deadline
 from synth.search.likeness import alike
 from synth.search.steps import Measured, literal
 from synth.search.universe import Universe
 
-RANGE_REMARK = re.compile(r"(^|; )(same answer |\S+ is critical).*")
 # A grey-level step must redo the whole program, so it is tried at fewer values.
 _COARSE = (1.2, 1.5, 2.0)
 _FINE = (1.02, 1.05, 1.08, 1.12, 1.16, 1.2, 1.3, 1.4, 1.5, 1.7, 2.0, 2.5, 3.0, 4.0, 6.0)
 
 
 def with_ranges(script: Script, universe: Universe, budget: Deadline) -> Script:
-    """The script with each range in a comment. The ends are values that were tried, on every image."""
+    """The script with each range beside its step. The ends are values that were tried, on every image."""
     program = check_script(script)
     kinds = {step.name: step.kind for step in program.steps}
     statements = list(script.statements)
@@ -31,15 +29,13 @@ def with_ranges(script: Script, universe: Universe, budget: Deadline) -> Script:
             continue
         chosen = list(dict.fromkeys(part for part in walk(statement.value) if type(part) is Measured))
         ratios = _COARSE if kinds[statement.name] is Kind.GREY else _FINE
-        remarks = [statement.comment] * bool(statement.comment)
+        plateaus = []
         for number in chosen:
             if number.value > 0 and not budget.spent:
                 low, high = _range(_Trial(script, index, number, program.result, universe), ratios)
-                which = f"for {number} " * (len(chosen) > 1)
-                remarks.append(
-                    f"same answer {which}from {low:g} to {high:g}" if low < high else f"{number} is critical"
-                )
-        statements[index] = replace(statement, comment="; ".join(remarks))
+                which = number.value if len(chosen) > 1 and low < high else None
+                plateaus.append(Plateau(low, high, which))
+        statements[index] = replace(statement, plateaus=tuple(plateaus))
     return replace(script, statements=tuple(statements))
 
 

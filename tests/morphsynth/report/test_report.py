@@ -167,7 +167,7 @@ def test_each_number_knows_what_it_sets():
 
 def test_changing_a_number_spares_its_twin_and_drops_stale_ranges():
     trace = traced(
-        "a = opening(closing(image, disk(2)), disk(2))  # tidies; same answer from 1 to 3\noutput a"
+        "a = opening(closing(image, disk(2)), disk(2))  [same answer from 1 to 3]  # tidies\noutput a"
     )
     changed = with_number(trace.program, settings_of(trace)[1].number, 5.0)
     assert "a = opening(closing(image, disk(2)), disk(5))  # tidies\n" in str(changed)

@@ -346,10 +346,10 @@ def test_a_warning_goes_to_the_images_that_it_names():
     assert chosen == [[2, 3], [0, 2], [1, 2], [1, 2]]
 
 
-def test_a_fit_comment_is_checked_whatever_ran_before(command):
+def test_an_expected_fit_is_checked_whatever_ran_before(command):
     save("blank.png", 0)
     command("run", "p.morph", "blank.png", "-o", "out")
-    Path("p.morph").write_text(COUNT.replace("100", "100  # fit 0.90 as objects"))
+    Path("p.morph").write_text(COUNT.replace("100", "100  [expect fit 0.90 as objects]"))
     for _ in range(2):
         assert "far worse" in command("run", "p.morph", "blank.png", "-o", "out")[2]
         assert "far worse" in rows()[0]["notes"]

@@ -149,7 +149,8 @@ def test_a_label_image_keeps_its_touching_objects_apart():
 def test_the_stated_range_does_give_the_same_answer():
     scene = Scene(**SIZES)
     text = str(morphsynth.ask(scene.mask, "the small particles").program)
-    chosen, ends = text.split("area < ")[1].split(")")[0], text.split("same answer from ")[1].split()[:3:2]
+    chosen = text.split("area < ")[1].split(")")[0]
+    ends = text.split("same answer from ")[1].split("]")[0].split(" to ")
     assert float(ends[0]) < float(chosen) < float(ends[1])
     for end in ends:
         np.testing.assert_array_equal(
