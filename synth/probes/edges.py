@@ -4,7 +4,7 @@ import numpy as np
 
 from primitives.catalogue.declaration import operator
 from primitives.catalogue.kinds import Array, Grey, Mask, Photograph, Size
-from primitives.elementary.dilations import dilation, erosion
+from primitives.elementary.dilations import dilation
 from primitives.elementary.elements import square
 from primitives.filters.smoothing import gaussian
 from primitives.geodesy.labelling import label
@@ -14,7 +14,6 @@ from primitives.pixels.algebra import floating
 
 _OVER_NOISE = 4.0  # an edge this many times the usual slope of the ground is half believed
 _UNDER_STRONGEST = 0.08  # and so is one that has this share of the strongest slopes
-_INNER_EDGES = 0.35  # an edge inside an object may be its texture, so it counts for less than one outside
 
 
 def _slope(plane: Array, sigma: float) -> Array:
@@ -63,15 +62,3 @@ def edge_precision(x: Mask, crest: Grey) -> float:
     owner = np.maximum(owners[first], owners[second])
     lengths = np.bincount(owner)[owner]
     return float(np.average(np.maximum(crest.flat[first], crest.flat[second]), weights=lengths**-0.75))
-
-
-@operator("how many of the edges a mask accounts for")
-def edge_recall(x: Mask, crest: Grey, reach: Size) -> float:
-    """The share of the sure edges within `reach` of an outline, with part credit for those inside objects."""
-    sure = crest > 0.6
-    weights = (crest[sure] - 0.6) ** 2
-    around = square(2 * int(reach) + 1)
-    missed = (
-        weights[~dilation(x, around)[sure]].sum() + _INNER_EDGES * weights[erosion(x, around)[sure]].sum()
-    )
-    return 1 - float(missed / weights.sum()) if weights.size else 0.0

@@ -51,22 +51,6 @@ def relief_height(x: Grey) -> float:
     return float(high - low)
 
 
-@operator("how far the details lean toward one tone")
-def leaning(x: Grey, tone: Literal["bright", "dark"]) -> float:
-    """That tone's tail of the details over the other's: above 1 if such things stand out more."""
-    low, middle, high = np.percentile(_details(x), (0.1, 50, 99.9))
-    own, other = (high - middle, middle - low) if tone == "bright" else (middle - low, high - middle)
-    return float(own / other) if other else 1.0
-
-
-@operator("how far the image has both bright and dark things on a middle ground")
-def two_toned(x: Grey) -> float:
-    """The lesser tail of the details over the greater, or 0 if there is no ground between them."""
-    low, lower, middle, upper, high = np.percentile(_details(x), (0.1, 25, 50, 75, 99.9))
-    lesser, greater = sorted((middle - low, high - middle))
-    return float(lesser / greater) if lesser > 2 * (upper - lower) else 0.0
-
-
 @operator("the share of pixels that are salt or pepper")
 def impulses(x: Grey) -> float:
     """Lone pixels that differ from all four neighbours by half the relief and by far more than the noise."""
