@@ -13,6 +13,8 @@ from primitives.inputs.conversion import is_colour
 from primitives.pixels.algebra import floating
 from primitives.segmentation.hierarchy import arc_steps
 
+Tone = Literal["any", "bright", "dark"]
+
 _MAD_TO_SIGMA = 1.4826
 _BLANK_BAND = 2**20  # pixels
 _BLANK_REACH = 0.95  # six deviations of what the two blurs leave of white noise
@@ -49,6 +51,12 @@ def relief_height(x: Grey) -> float:
     """The range of the details, less the extreme thousandths."""
     low, high = np.percentile(_details(x), (0.1, 99.9))
     return float(high - low)
+
+
+@operator("whether the tone that is asked for leaves room for another")
+def tone_allows(asked: Tone, other: Tone) -> bool:
+    """Whether the two are the same, or any tone will do."""
+    return asked in ("any", other)
 
 
 @operator("the share of pixels that are salt or pepper")

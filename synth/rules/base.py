@@ -1,6 +1,5 @@
 """The rule base: all the effects, words and rules, with each effect's rules in rank order."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache, cached_property
@@ -8,7 +7,7 @@ from importlib.resources import files
 from typing import cast
 
 from dsl.checker import Function, Recipe, standard_functions
-from dsl.source import error_at
+from dsl.source import Position, error_at
 from dsl.syntax import Call, Expression, walk
 from primitives.catalogue.ranks import catalogue, declared_in
 from primitives.keeping import kept
@@ -18,6 +17,9 @@ from synth.rules.parser import parse_rules
 from synth.rules.validation import validate_rule, validate_traits, validate_word
 from synth.rules.vocabulary.lexicon import Lexicon
 from synth.terms import Term, subterms, without_negations
+
+# Effects that need no rule: the reader of the question puts something else in their place.
+BUILT_IN = {"among", "unsaid", "operator"}
 
 
 @cache
@@ -47,13 +49,14 @@ class RuleBase:
         )
         self.effects: dict[str, Effect] = {}
         self.words = [entry for entry in self.entries if isinstance(entry, Word)]
-        self.rules: dict[str, Rule] = {}
+        self.rules = [entry for entry in self.entries if isinstance(entry, Rule)]
+        places: dict[str, Position | None] = {}  # the rules of a family share their name and their place
         for entry in self.entries:
             if isinstance(entry, Effect) and self.effects.setdefault(entry.name, entry) is not entry:
                 raise error_at(
                     entry.position, f"the effect '{entry.name}' is already declared; choose another name"
                 )
-            if isinstance(entry, Rule) and self.rules.setdefault(entry.name, entry) is not entry:
+            if isinstance(entry, Rule) and places.setdefault(entry.name, entry.position) != entry.position:
                 raise error_at(entry.position, f"there is already a rule '{entry.name}'; choose another name")
         # For each trait, the name of its group.
         self.traits = {
@@ -62,10 +65,10 @@ class RuleBase:
         for word in self.words:
             validate_traits(word, self.traits)
             validate_word(word, self.effects)
-        for rule in self.rules.values():
+        for rule in self.rules:
             validate_traits(rule, self.traits)
             validate_rule(rule, self.effects, rule_functions())
-        for name in self.effects.keys() - {rule.pattern.head for rule in self.rules.values()}:
+        for name in self.effects.keys() - BUILT_IN - {rule.pattern.head for rule in self.rules}:
             raise error_at(self.effects[name].position, f"no rule obtains the effect '{name}'")
 
     def extended(self, files: Iterable[tuple[str, str]]) -> "RuleBase":
@@ -75,7 +78,8 @@ class RuleBase:
         """
         added = [entry for file in files for entry in parse_rules(*file)]
         effects = free_names([entry.name for entry in added if isinstance(entry, Effect)], self.effects)
-        rules = free_names([entry.name for entry in added if isinstance(entry, Rule)], self.rules)
+        taken = {rule.name for rule in self.rules}
+        rules = free_names([entry.name for entry in added if isinstance(entry, Rule)], taken)
         added = [renamed(entry, effects, rules) for entry in added]
         return RuleBase([*self.entries, *added], (each for each in added if isinstance(each, Word)), effects)
 
@@ -86,16 +90,16 @@ class RuleBase:
     @cached_property
     def argument_words(self) -> set[str]:
         """The words that effects take as arguments, such as the name of a side."""
-        templates = [*(word.meaning for word in self.words), *(rule.pattern for rule in self.rules.values())]
+        templates = [*(word.meaning for word in self.words), *(rule.pattern for rule in self.rules)]
         return {part for template in templates for part in subterms(template) if isinstance(part, str)}
 
     @cached_property
     def ranked(self) -> dict[str, list[Rule]]:
         """Each effect's rules: first those selective for a criterion that it names, the simplest first."""
-        by_effect = defaultdict(list)
-        for rule in sorted(self.rules.values(), key=self._rank):
+        by_effect: dict[str, list[Rule]] = {name: [] for name in self.effects}
+        for rule in sorted(self.rules, key=self._rank):
             by_effect[rule.pattern.head].append(rule)
-        return dict(by_effect)
+        return by_effect
 
     def _rank(self, rule: Rule) -> tuple[bool, int, int]:
         operators = catalogue()

@@ -11,6 +11,7 @@ from dsl import core
 from dsl.checker import Scope, standard_functions
 from dsl.parser import parse_expression
 from dsl.source import ScriptError
+from dsl.syntax import Expression
 from dsl.units import length_powers
 from primitives.catalogue.kinds import Kind
 from synth.errors import QuestionError
@@ -65,14 +66,16 @@ class Dimensions:
         """By the types of the program language."""
         within = replace(self, inferring=self.inferring | {name})
         for rule in () if name in self.inferring else self.base.ranked[name]:
+            if isinstance(rule.result, model.Refusal):
+                continue
             with suppress(ScriptError):
-                result = within._result_of(rule)
+                result = within._typed(rule.result, rule)
                 if result.kind in (Kind.NUMBER, Kind.MEASURES):
                     power = length_powers(result, self.axes)[result.key]
                     return Dimension("", power, result.kind is Kind.MEASURES)
         return Dimension()
 
-    def _result_of(self, rule: model.Rule) -> core.Node:
+    def _typed(self, result: Expression, rule: model.Rule) -> core.Node:
         names: dict[str, core.Node] = {name: core.given(name, Kind.MASK) for name in slots(rule.pattern)}
         names[MAIN_INPUT] = core.given(MAIN_INPUT, Kind.GREY)
         scope = Scope(standard_functions(), names)
@@ -81,9 +84,9 @@ class Dimensions:
                 names[clause.name] = scope.check(clause.value)
             elif isinstance(clause, model.Choice | model.Sweep):
                 names[clause.name] = core.constant(Kind.NUMBER, 1)
-            elif isinstance(clause, model.Find):
+            elif isinstance(clause, model.Find) and clause.name not in names:
                 names[clause.name] = self._stand_in(clause.goal)
-        return scope.check(rule.result)
+        return scope.check(result)
 
     def _stand_in(self, goal: Hashable) -> core.Node:
         """A value of the goal's dimension. What is not declared a number is taken for objects."""

@@ -1,5 +1,6 @@
 """What a rule file holds. A rule is one named piece of data, on the plan of Schmitt's figure 8.9."""
 
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +11,7 @@ from primitives.catalogue.kinds import Kind
 from synth.judging.agreement import Form
 from synth.terms import Term, slots, subterms
 
+PLACEHOLDER = re.compile(r"\{(\w+)\}")
 WIDEST_BEAM = 24  # for candidates between which no score has decided yet
 # A size is an area in a flat image and a volume in a stack; an outline is a length, or else an area.
 DIMENSIONS = ("count", "share", "number", "level", "angle", "length", "area", "volume", "size", "outline")
@@ -142,6 +144,13 @@ class Given(Located):
     trait: str
 
 
+@dataclass(frozen=True)
+class Refusal(Located):
+    """The end of a rule that gives no result, but says why the goal cannot be met."""
+
+    text: str
+
+
 Clause = When | Find | Choice | Sweep | Do | Check | Score | Remark | Judgement | Shows | Given
 
 
@@ -152,12 +161,12 @@ class Rule(Located):
     kinds: dict[str, tuple[Kind, ...]]
     reason: str
     clauses: tuple[Clause, ...]
-    result: Expression
+    result: Expression | Refusal
     fallback: bool
 
     @cached_property
     def names_used(self) -> frozenset[str]:
-        expressions = [self.result, *(part for clause in self.clauses for part in expressions_of(clause))]
+        expressions = [*self.program_text, *(part for each in self.clauses for part in expressions_of(each))]
         return frozenset(part.name for whole in expressions for part in walk(whole) if isinstance(part, Name))
 
     @cached_property
@@ -177,10 +186,12 @@ class Rule(Located):
     @property
     def program_text(self) -> list[Expression]:
         """The expressions that can end up in a program."""
+        if isinstance(self.result, Refusal):
+            return []
         return [*(clause.value for clause in self.clauses if isinstance(clause, Do)), self.result]
 
 
-def expressions_of(clause: Clause) -> list[Expression]:
+def expressions_of(clause: Clause | Refusal) -> list[Expression]:
     return [
         part
         for value in vars(clause).values()

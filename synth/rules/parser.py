@@ -15,6 +15,7 @@ from primitives.errors import did_you_mean, listed
 from primitives.keeping import kept
 from synth.judging.agreement import Form
 from synth.rules import model
+from synth.rules.families import substituted
 from synth.rules.model import Clause, Effect, Entry, Rule, Traits, Word
 from synth.terms import Size, Slot, Term
 
@@ -69,8 +70,9 @@ class _RuleBuilder(ExpressionBuilder):
             )
         return among(str(token))
 
-    def start(self, *entries: Any) -> list[Entry]:
-        return _without_comments(entries)
+    def start(self, *parts: Any) -> list[Entry]:
+        groups = (part if isinstance(part, list) else [part] for part in _without_comments(parts))
+        return [entry for group in groups for entry in group]
 
     def entry(self, entry: Entry, comment: Token) -> Entry:
         return entry
@@ -127,18 +129,40 @@ class _RuleBuilder(ExpressionBuilder):
     def pattern(self, name: Token, *parts: Hashable) -> Term:
         return Term(str(name), parts)
 
-    def rule(self, *parts: Any) -> Rule:
-        fallback, (name, pattern, reason, (*clauses, result)) = _flagged(parts, "FALLBACK")
+    def patterns(self, *parts: Term | Token) -> list[Term]:
+        return [part for part in parts if isinstance(part, Term)]
+
+    member = names
+
+    def family(self, variables: tuple[Token, ...] = (), *members: tuple[Token, ...]) -> list[dict[str, str]]:
+        for member in members:
+            if len(member) != len(variables):
+                raise error_at(self.at(member[0]), f"give {len(variables)} value(s), one for each variable")
+        return [dict(zip(map(str, variables), map(str, member), strict=True)) for member in members]
+
+    def rule(self, *parts: Any) -> list[Rule]:
+        """One for each pattern, and for each member of the family."""
+        fallback, (name, patterns, family, reason, (*clauses, result)) = _flagged(parts, "FALLBACK")
         kinds, self._kinds = self._kinds, {}
-        return Rule(
-            str(name), pattern, kinds, reason[1:-1], tuple(clauses), result, fallback, position=self.at(name)
-        )
+        position = self.at(name)
+        rules = [
+            Rule(str(name), pattern, kinds, reason[1:-1], tuple(clauses), result, fallback, position=position)
+            for pattern in patterns
+        ]
+        return [substituted(rule, values) for rule in rules for values in family] or rules
 
     def body(self, *parts: Any) -> list[Clause | Expression]:
         return _without_comments(parts)
 
     def result(self, word: Token, value: Expression, *comment: Token) -> Expression:
         return value
+
+    def refusal(self, word: Token, text: Token, *comment: Token) -> model.Refusal:
+        return model.Refusal(text[1:-1], position=self.at(word))
+
+    def when_kind(self, word: Token, name: Token, *kinds: Token) -> Clause:
+        """As for a typed slot of the pattern, the value is found and then its kind is tested."""
+        return model.Find(str(name), self.slot(name, *_without_comments(kinds)), position=self.at(name))
 
     def when(self, word: Token, test: Expression, *comment: Token) -> Clause:
         return model.When(test, position=self.at(word))

@@ -10,13 +10,12 @@ from dsl.source import Position, error_at
 from dsl.syntax import Call, Expression, Name, Text, walk
 from primitives.errors import did_you_mean, listed
 from synth.rules import model
-from synth.rules.model import Effect, Rule, Word, expressions_of
+from synth.rules.model import PLACEHOLDER, Effect, Rule, Word, expressions_of
 from synth.rules.vocabulary.lexicon import spelt_out
 from synth.rules.vocabulary.roles import ROLES
-from synth.terms import MAIN_INPUT, NEGATION, Term, slots, subterms
+from synth.terms import MAIN_INPUT, NEGATION, Slot, Term, slots, subterms
 
 MOST_WORDINGS = 2000
-PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
 def term_fault(whole: Hashable, effects: Mapping[str, Effect]) -> str | None:
@@ -80,13 +79,17 @@ def validate_rule(rule: Rule, effects: Mapping[str, Effect], functions: Mapping[
     known = {MAIN_INPUT, *slots(rule.pattern)}
     _require_term(rule.pattern, known, effects, rule.position)
     parameters: set[str] = set()
-    for clause in rule.clauses:
+    ending = [rule.result] if isinstance(rule.result, model.Refusal) else []
+    for clause in [*rule.clauses, *ending]:
         for expression in expressions_of(clause):
             _require_known(expression, known, functions)
         for text in (value for value in vars(clause).values() if isinstance(value, str)):
             for name in set(PLACEHOLDER.findall(text)) - known:
                 raise error_at(clause.position, f"unknown name '{{{name}}}'{did_you_mean(name, known)}")
         match clause:
+            case model.Find(name, goal) if goal == Slot(name):  # `when NAME is KIND` gives no new value
+                _require_term(goal, known, effects, clause.position)
+                continue
             case model.Find(goal=goal):
                 _require_term(goal, known, effects, clause.position)
                 if not isinstance(goal, Term):
@@ -103,7 +106,8 @@ def validate_rule(rule: Rule, effects: Mapping[str, Effect], functions: Mapping[
             if clause.name in known:
                 raise error_at(clause.position, f"'{clause.name}' already has a value in this rule")
             known.add(clause.name)
-    _require_known(rule.result, known, functions)
+    if not isinstance(rule.result, model.Refusal):
+        _require_known(rule.result, known, functions)
     if isinstance(rule.result, Text):
         raise error_at(rule.result.position, "a rule returns an image, a number or a table, and not a text")
     for part in (part for expression in rule.program_text for part in walk(expression)):

@@ -19,8 +19,7 @@ from synth.judging.agreement import Form
 from synth.judging.judge import Verdict
 from synth.judging.prior import Prior
 from synth.rules import model
-from synth.rules.model import Rule
-from synth.rules.validation import PLACEHOLDER
+from synth.rules.model import PLACEHOLDER, Rule
 from synth.search.derivation import Derivation, Judged, Note
 from synth.search.likeness import alike
 from synth.search.steps import Binding, Measured, Step, literal, make_step
@@ -105,10 +104,12 @@ class Attempt:
 
     def _resume(self, index: int, state: _State) -> Iterator[Derivation]:
         try:
-            if index == len(self.clauses):
-                yield self._conclusion(state)
-            else:
+            if index < len(self.clauses):
                 yield from self._run(index, state)
+            elif isinstance(self.rule.result, model.Refusal):
+                self._fail(self._worded(self.rule.result.text, state), diagnosis=True)
+            else:
+                yield self._conclusion(self.rule.result, state)
         except ScriptError as error:
             text = f"cannot be computed here: {str(error).splitlines()[0]}"
             self.setbacks.append(Setback(self.rule, text, diagnosis=True, refused=True))
@@ -274,8 +275,8 @@ class Attempt:
             return syntax.Text(title_of(self.arguments.get(slot[1], slot[0]), others) or "value")
         return syntax.map_parts(expression, self._titled)
 
-    def _conclusion(self, state: _State) -> Derivation:
-        step = self._result(self.rule.result, state)
+    def _conclusion(self, result: Expression, state: _State) -> Derivation:
+        step = self._result(result, state)
         self.universe.values(step.node)  # so that a step that cannot be computed fails its own rule
         parameters = tuple(f"{name} = {_shown(state.bindings[name])}" for name in state.origins)
         return Derivation(

@@ -1,0 +1,25 @@
+"""One written rule may stand for a family, as in `rule r for tone(x) with tone in bright, dark`."""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass, replace
+from typing import Any
+
+from synth.rules.model import PLACEHOLDER
+from synth.terms import Slot
+
+
+def substituted(part: Any, values: Mapping[str, str]) -> Any:
+    """A part of a rule, with each variable replaced: as an effect, a word, an operator or a name."""
+    match part:
+        case Slot(name):
+            return values.get(name, part)
+        case str() if part in values:
+            return values[part]
+        case str():
+            return PLACEHOLDER.sub(lambda found: values.get(found[1], found[0]), part)
+        case tuple():
+            return tuple(substituted(each, values) for each in part)
+    if isinstance(part, type) or not is_dataclass(part):
+        return part
+    names = [field.name for field in fields(part) if field.name != "position"]
+    return replace(part, **{name: substituted(getattr(part, name), values) for name in names})

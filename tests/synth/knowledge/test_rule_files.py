@@ -1,0 +1,88 @@
+"""The forms of a rule that the parser spells out, and what is public in a rule file."""
+
+import numpy as np
+import pytest
+
+import morphsynth
+from dsl.source import ScriptError
+from synth.rules.base import standard_rules
+from tests.scenes import Scene, disk
+
+SCENE = Scene(small=[disk(6), disk(6)], large=[disk(15)])
+
+
+@pytest.fixture
+def ask_with(tmp_path):
+    def ask(rules, question, image=SCENE.mask):
+        (tmp_path / "mine.rules").write_text(rules)
+        return morphsynth.ask(image, question, rules=tmp_path / "mine.rules")
+
+    return ask
+
+
+FAMILY = """
+effect first(x): "the largest object"
+effect last(x): "the smallest object"
+
+rule one_end for end(x) or
+        end(round(x)) with end, ranking in (first, highest), (last, lowest):
+    "The objects are ranked by area."
+    end = ranking(x, area, 1)
+    assume "the {end} of the objects is meant"
+    return end
+"""
+
+
+@pytest.mark.parametrize(
+    ("end", "ranking", "size"), [("first", "highest", "large"), ("last", "lowest", "small")]
+)
+@pytest.mark.parametrize("objects", ["particles", "round(particles)"])
+def test_one_rule_stands_for_each_pattern_and_each_member(ask_with, end, ranking, size, objects):
+    answer = ask_with(FAMILY, f"{end}({objects})")
+    assert answer.value.any()
+    assert not (answer.value & ~SCENE[size]).any()
+    assert f"{end} = {ranking}(image, area, 1)" in str(answer.program)
+    assert f"the {end} of the objects is meant" in answer.assumptions
+
+
+def test_a_member_gives_a_value_to_each_variable():
+    with pytest.raises(ScriptError, match=r"line 6.*give 2 value"):
+        standard_rules().extended([(FAMILY.replace("(last, lowest)", "last"), "mine")])
+
+
+REFUSAL = """
+effect glossy(x, side): "the objects that shine"
+word quality "glossy" means glossy(x, "top")
+
+rule in_a_photograph for glossy(x, side):
+    "Only a photograph shows it."
+    when image is grey | colour
+    return x
+
+fallback rule in_a_mask for glossy(x, side):
+    "A mask does not."
+    refuse "a mask has no gloss on its {side}"
+"""
+
+
+def test_a_rule_may_depend_on_the_type_of_the_image(ask_with):
+    photograph = SCENE.photograph().astype(np.uint8)
+    assert ask_with(REFUSAL, "count the glossy particles", photograph).value == 3
+
+
+def test_a_refusal_is_the_diagnosis(ask_with):
+    with pytest.raises(morphsynth.MorphsynthError, match="a mask has no gloss on its top"):
+        ask_with(REFUSAL, "count the glossy particles")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("{side}", "{edge}", "unknown name '{edge}'"),
+        ("when image is", "when picture is", "unknown name 'picture'"),
+        ("grey | colour", "grey | color", "did you mean 'colour'"),
+    ],
+)
+def test_a_slip_in_those_forms_is_refused_at_load(old, new, message):
+    with pytest.raises(ScriptError, match=message):
+        standard_rules().extended([(REFUSAL.replace(old, new), "mine")])
