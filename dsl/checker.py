@@ -9,7 +9,6 @@ from typing import Any
 from dsl import core, grids, measuring, symbols, syntax, units
 from dsl.calls import matched, require_fit, result_kind
 from dsl.core import Block, Named, Node
-from dsl.dimensions import LENGTH
 from dsl.elementary import elementary
 from dsl.interpreter import Cache, Evaluator
 from dsl.parser import parse_script
@@ -99,9 +98,11 @@ class Scope:
             case syntax.Elementary(call, within, iteration, times):
                 mask, repeats = (self.check(part) if part else None for part in (within, times))
                 step = self._call(call)
-                if repeats and call.name in ("thinning", "thickening"):  # each round takes off one pixel
-                    repeats = units.scaled(repeats, LENGTH, self.tally.pixel_size, least=1)
-                repeats = repeats and units.made_whole(repeats, position)
+                if repeats:
+                    repeats = units.as_argument(
+                        units.repeats_of(call.name), repeats, {}, self.tally.pixel_size
+                    )
+                    repeats = units.made_whole(repeats, position)
                 return elementary(step, mask, iteration, repeats, position, self.tally.known)
 
     def _size_for(self, *nodes: Node) -> Spacing:
@@ -161,7 +162,7 @@ class Scope:
         for parameter in signature.parameters:
             if (node := arguments.get(parameter.name)) is not None:
                 size = self._size_for(node)
-                node = units.as_argument(call.name, parameter.name, node, arguments, size, even=even)
+                node = units.as_argument(parameter, node, arguments, size, even=even)
                 arguments[parameter.name] = units.made_whole(node, position) if parameter.whole else node
         nodes = list(arguments.values())
         subject = (nodes[0].subject or nodes[0]) if kind in _PER_OBJECT else None

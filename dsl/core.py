@@ -4,20 +4,21 @@ A node's `key` is a digest of what it computes, whatever names lead to it, so eq
 equal keys.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from hashlib import blake2b
 from typing import Any
 
-from dsl import dimensions
-from dsl.dimensions import Dimension
 from dsl.source import Position
-from dsl.syntax import Input, Line, Number
-from primitives.catalogue.declaration import Operator
+from dsl.syntax import Input, Line, Number, Quantity
+from primitives.catalogue.declaration import Operator, Role
+from primitives.catalogue.dimensions import NONE, Dimension, Trait
 from primitives.catalogue.kinds import Kind
 
 Callee = Callable[..., Any]
+SUMS = {"+", "-", "add", "subtract"}
+PRODUCTS = {"*": 1, "multiply": 1, "/": -1, "divide": -1}  # the exponent of the second operand
 
 
 def _digest(*parts: object) -> bytes:
@@ -31,9 +32,7 @@ class Node:
     fixed: bool  # known without an image
     subject: "Node | None" = field(default=None, kw_only=True)  # whose objects a measure or condition is of
     dimension: Dimension | None = field(default=None, kw_only=True)  # None if it could be any
-    pinned: bool = field(
-        default=False, kw_only=True
-    )  # a number of the image's own pixels, whatever their size
+    pinned: bool = field(default=False, kw_only=True)  # a number of the image's own pixels, of any size
 
     @property
     def physical(self) -> bool:
@@ -49,7 +48,7 @@ class Node:
 @dataclass(frozen=True, eq=False)
 class Constant(Node):
     value: Any
-    written: Number | None = None  # in the script
+    written: Number | Quantity | None = None  # in the script
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +86,17 @@ class Apply(Node):
     @property
     def name(self) -> str:
         return name_of(self.function)
+
+    @property
+    def role(self) -> Role | None:
+        if isinstance(self.function, Operator):
+            return self.function.facts.role
+        return Role.TIDYING if self.name == "&" and self.kind is Kind.MASK else None
+
+    @property
+    def traits(self) -> frozenset[Trait]:
+        """Those that its operator declares of its result."""
+        return self.function.signature.result.traits if isinstance(self.function, Operator) else frozenset()
 
     @cached_property
     def operands(self) -> list[Node]:
@@ -143,7 +153,9 @@ def name_of(function: Any) -> str:
     return function.name if isinstance(function, Symbol) else function.__name__
 
 
-def constant(kind: Kind, value: Any, *, pinned: bool = False, written: Number | None = None) -> Constant:
+def constant(
+    kind: Kind, value: Any, *, pinned: bool = False, written: Number | Quantity | None = None
+) -> Constant:
     key = _digest(kind, name_of(value) if callable(value) else value)
     return Constant(kind, key, True, value, written, pinned=pinned)
 
@@ -154,24 +166,24 @@ def given(name: str, kind: Kind) -> Given:
 
 def declared(line: Input, *, opaque: bool = False) -> Given:
     facts = (line.name, line.white, line.channel, line.without_defects, opaque, line.levels)
-    return Given(line.kind, _digest("input", line.kind, *facts), False, *facts, dimension=dimensions.NONE)
+    return Given(line.kind, _digest("input", line.kind, *facts), False, *facts, dimension=NONE)
 
 
 SPACING = given("the spacing", Kind.WORD)  # of the image's pixels, which every size with a unit depends on
 
 
-def _traits(node: Node) -> dict[str, Any]:
+def _shared(node: Node) -> dict[str, Any]:
     """What another name for a node shares with it."""
     return {"subject": node.subject, "dimension": node.dimension, "pinned": node.pinned}
 
 
 def named(name: str, value: Node, line: Line | None = None) -> Named:
-    return Named(value.kind, value.key, value.fixed, value.work, name, value, line, **_traits(value))
+    return Named(value.kind, value.key, value.fixed, value.work, name, value, line, **_shared(value))
 
 
 def expansion(name: str, arguments: tuple[Node, ...], body: Block) -> Expansion:
     end = body.result
-    return Expansion(end.kind, end.key, end.fixed, end.work, name, arguments, body, **_traits(end))
+    return Expansion(end.kind, end.key, end.fixed, end.work, name, arguments, body, **_shared(end))
 
 
 def apply(
@@ -192,16 +204,50 @@ def apply(
     key = blake2b(b"".join(call), digest_size=16).digest()
     fixed = all(node.fixed for node in operands)
     if dimension is None and not fixed:
-        dimension = dimensions.of_result(
-            name.removeprefix("hex_"), kind, [(o.kind, o.dimension) for o in operands]
-        )
+        dimension = _dimension_of(function, kind, operands)
     if even and dimension is not None:
         dimension = dimension.in_cubes
     is_number = kind is Kind.NUMBER
     from_unit = is_number and any(node is SPACING or node.physical for node in operands)
     pinned = is_number and any(node.pinned for node in arguments)
-    traits: dict[str, Any] = {"subject": subject, "dimension": dimension, "pinned": pinned}
-    return Apply(kind, key, fixed, function, arguments, keywords, position, from_unit, even, **traits)
+    shared: dict[str, Any] = {"subject": subject, "dimension": dimension, "pinned": pinned}
+    return Apply(kind, key, fixed, function, arguments, keywords, position, from_unit, even, **shared)
+
+
+def factors(function: Callee, kind: Kind, operands: Sequence[Node]) -> list[tuple[Node, int]]:
+    """The operands whose dimensions go into that of a result, each with its exponent."""
+    name = name_of(function)
+    if name in PRODUCTS:
+        return [(operands[0], 1), (operands[1], PRODUCTS[name])]
+    if name in SUMS:
+        return [(max(operands, key=lambda term: (is_size(term), term.dimension is not None)), 1)]
+    in_levels = kind is Kind.GREY
+    if isinstance(function, Operator):
+        result = function.signature.result
+        is_filtered = in_levels and result.dimension is None and not result.traits
+        in_levels = is_filtered or Trait.IN_LEVELS in result.traits  # a filtered distance is still one
+    carriers = [(operand, 1) for operand in operands if operand.kind in (Kind.GREY, Kind.MEASURES)]
+    return carriers[:1] if in_levels else []
+
+
+def declared_dimension(function: Callee) -> Dimension | None:
+    return function.signature.result.dimension if isinstance(function, Operator) else None
+
+
+def _dimension_of(function: Callee, kind: Kind, operands: Sequence[Node]) -> Dimension | None:
+    declared = declared_dimension(function)
+    carried = factors(function, kind, operands)
+    if declared is None and carried and all(operand.dimension is None for operand, _ in carried):
+        return None
+    dimension = declared or NONE
+    for operand, exponent in carried:
+        dimension = dimension.times(operand.dimension or NONE, exponent)
+    is_arithmetic = name_of(function) in SUMS or name_of(function) in PRODUCTS
+    return None if kind is Kind.GREY and dimension == NONE and not is_arithmetic else dimension
+
+
+def is_size(node: Node) -> bool:
+    return any(node.dimension or ())
 
 
 def in_order(*roots: Node, done: Callable[[Node], bool] = lambda node: False) -> Iterator[Node]:

@@ -3,17 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from dsl.core import Apply, Block, Constant, Given, Node, in_order
-from dsl.dimensions import SCALE_FREE, SUMMARIES
-from dsl.grids import PREFIX
+from dsl.core import PRODUCTS, SUMS, Apply, Block, Constant, Given, Node, in_order
 from dsl.printer import COMPARISONS
-from primitives.catalogue.declaration import Operator
+from dsl.units import numbers_given
+from primitives.catalogue.declaration import Role
+from primitives.catalogue.dimensions import Trait
 from primitives.catalogue.kinds import Kind
 
-# A floor on such an image cannot be scaled, since the image does not grow in proportion to the input.
-_NOT_IN_PROPORTION = {*SCALE_FREE, "log_scale", "divide"}
-_ARITHMETIC = {"+", "-", "*", "/", "add", "subtract", "multiply", "divide", "negated", "total"}
-_LEVEL_PARAMETERS = {"at", "low", "high", "h", "offset", "height", "at_least", "contrast", "step", "slope"}
+_ARITHMETIC = {*SUMS, *PRODUCTS, "negated", "total"}
 
 
 class Level(NamedTuple):
@@ -40,9 +37,8 @@ def fixed_levels(root: Node) -> list[Level]:
             value = number.value if compared and isinstance(number, Constant) else None
             found += [Level(given, value, node) for given in sorted(inputs)]
         ratio = node.name in ("/", "divide") and all(scales[operand.key] for operand in node.operands)
-        name = node.name.removeprefix(PREFIX)
-        keeps = node.kind in (Kind.GREY, Kind.COLOUR) or name in SUMMARIES or name in _ARITHMETIC
-        if keeps and not ratio and node.name not in SCALE_FREE:
+        keeps = node.kind in (Kind.GREY, Kind.COLOUR) or Trait.IN_LEVELS in node.traits
+        if (keeps or node.name in _ARITHMETIC) and not ratio and Trait.SCALE_FREE not in node.traits:
             scales[node.key] = inputs
     return found
 
@@ -64,12 +60,13 @@ def floored_inputs(root: Node) -> list[str]:
 
 
 def _is_a_floor(node: Node) -> bool:
-    if not isinstance(node, Apply) or node.even or not isinstance(node.function, Operator):
+    """A floor can be scaled only on an image that grows in proportion to the input."""
+    if not isinstance(node, Apply) or node.even or node.role is not Role.FLOOR:
         return False
-    if "stretch" not in node.function.signature.hidden:
-        return False
-    beneath = in_order(node.by_parameter["image"])
-    return not any(isinstance(part, Apply) and part.name in _NOT_IN_PROPORTION for part in beneath)
+    beneath = [part for part in in_order(node.by_parameter["image"]) if isinstance(part, Apply)]
+    return not any(
+        part.name == "divide" or part.traits & {Trait.SCALE_FREE, Trait.LOGARITHMIC} for part in beneath
+    )
 
 
 def noted_with(given: Given, program: Block) -> list[Given]:
@@ -83,21 +80,15 @@ def noted_with(given: Given, program: Block) -> list[Given]:
 def _level_operands(node: Apply) -> Iterator[Node]:
     """The fixed operands that are in grey levels. Zero is zero on any scale."""
     operands = node.by_parameter
-    if node.name in (*COMPARISONS, "+", "-", "add", "subtract"):
+    if node.name in (*COMPARISONS, *SUMS):
         numbers = node.operands
     elif node.name == "rolling_ball":
         numbers = [operands.get("height", operands["radius"])]
-    elif isinstance(by := operands.get("by"), Constant) and by.value not in ("height", "volume"):
-        numbers = []
     else:
-        numbers = [operand for name, operand in operands.items() if name in _LEVEL_PARAMETERS]
+        numbers = [number for parameter, number in numbers_given(node) if Trait.IN_LEVELS in parameter.traits]
     for number in numbers:
-        if (
-            number.kind is Kind.NUMBER
-            and number.fixed
-            and not (isinstance(number, Constant) and not number.value)
-        ):
+        is_zero = isinstance(number, Constant) and not number.value
+        if number.kind is Kind.NUMBER and number.fixed and not is_zero:
             yield number
-    for operand in node.operands:
-        if isinstance(operand, Apply) and operand.kind is Kind.ELEMENT:
-            yield from [operand] * (operand.name == "drawn_heights" or "height" in operand.by_parameter)
+    elements = [each for each in node.operands if isinstance(each, Apply) and each.kind is Kind.ELEMENT]
+    yield from (each for each in elements if each.name == "drawn_heights" or "height" in each.by_parameter)

@@ -5,16 +5,10 @@ The interpreter and the exporter both ask here, so that they cannot differ.
 
 from dsl.core import Apply, Callee, Node
 from primitives.catalogue.declaration import Operator
+from primitives.catalogue.dimensions import Trait
 from primitives.catalogue.kinds import Kind
 from primitives.inputs.sampling import by_shape, on_voxels, over_pixels
 
-_OVER_PIXELS = {"total_area", "area_fraction", "mean_level", "correlation", "overlap_coefficient"}
-_ON_VOXELS = {
-    *("area", "filled_area", "convexity", "box_share"),
-    *("intensity", "total_intensity", "peak", "level_summary", "hue_share"),
-}
-# No spacing changes these, or they need all the objects at once.
-_ON_THE_EVEN_GRID = {"label_of", "hole_count", "clearance"}
 _OBJECTS = (Kind.MASK, Kind.LABELS)
 
 
@@ -22,12 +16,13 @@ def adapter_for(function: Callee) -> Callee | None:
     """What takes a measuring operator to the file's own voxels."""
     if not isinstance(function, Operator) or function.family.startswith("hexagonal"):
         return None
-    if function.name in _OVER_PIXELS:
-        return over_pixels
-    if function.name in _ON_VOXELS or (function.is_attribute and "steps" in function.signature.hidden):
+    traits = function.signature.result.traits
+    if not function.is_attribute:
+        return over_pixels if Trait.ON_VOXELS in traits else None
+    if Trait.ON_VOXELS in traits or "steps" in function.signature.hidden:
         return on_voxels
-    is_of_a_shape = function.is_attribute and len(function.signature.parameters) == 1
-    return by_shape if is_of_a_shape and function.name not in _ON_THE_EVEN_GRID else None
+    is_of_a_shape = len(function.signature.parameters) == 1
+    return by_shape if is_of_a_shape and Trait.ON_EVEN_GRID not in traits else None
 
 
 def adapter_of(node: Apply) -> Callee | None:

@@ -1,24 +1,26 @@
 """Sizes: their units, their agreement (`area > 5 um` is refused), and their scaling to the image at hand."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
-from dsl import core, dimensions
-from dsl.core import Apply, Node, in_order
-from dsl.dimensions import AREA, LENGTH, NONE, SUMS, SURFACE, Dimension
+from dsl import core
+from dsl.core import SUMS, Apply, Node, in_order, is_size
 from dsl.printer import COMPARISONS
 from dsl.source import Position, ScriptError, error_at
 from dsl.syntax import OWN_PIXELS, Number, Quantity
-from primitives.catalogue.kinds import Kind
+from primitives.catalogue.declaration import Operator
+from primitives.catalogue.dimensions import AREA, LENGTH, NONE, SURFACE, Dimension, Trait
+from primitives.catalogue.kinds import Kind, Range
+from primitives.catalogue.signature import Parameter
+from primitives.geodesy.iterators import MOST_REPEATS
 from primitives.inputs.calibration import MICROMETRES, Spacing, in_cubes, in_pixels, resized, whole_pixels
 
 _NAMES = {0: "a number without a unit", 1: "a length", 2: "an area", 3: "a volume"}
-_LEVELS = {"at", "low", "high", "h", "offset", "height", "step"}  # parameters in the unit of their image
 
 
 def quantity(written: Quantity, position: Position | None) -> Node:
     """A size with a unit, as a number of pixels."""
     if written.unit == OWN_PIXELS:
-        return core.constant(Kind.NUMBER, written.value, pinned=True)
+        return core.constant(Kind.NUMBER, written.value, pinned=True, written=written)
     micrometres = float(f"{written.value * MICROMETRES[written.unit[:2]] ** written.power:.15g}")
     numbers = (core.constant(Kind.NUMBER, number) for number in (micrometres, written.power))
     size = Dimension(lengths=written.power)
@@ -29,11 +31,7 @@ def made_whole(number: Node, position: Position | None) -> Node:
     """Where a whole number is needed, a size with a unit is rounded."""
     if not number.physical:
         return number
-    return core.apply(Kind.NUMBER, whole_pixels, (number,), position=position)
-
-
-def is_size(node: Node) -> bool:
-    return any(node.dimension or ())
+    return core.apply(Kind.NUMBER, whole_pixels, (number,), position=position, dimension=number.dimension)
 
 
 def scaled(node: Node, wanted: Dimension | None, stated: Spacing, least: int = 0) -> Node:
@@ -54,30 +52,74 @@ def as_cubes(node: Node, dimension: Dimension | None) -> Node:
     return core.apply(node.kind, in_cubes, arguments, subject=node.subject, dimension=dimension.in_cubes)
 
 
+def unconverted(node: Node) -> Node:
+    """A size as it was before it was scaled, put in cubes or made whole."""
+    node = node.work
+    while isinstance(node, Apply) and node.function in (resized, in_cubes, whole_pixels):
+        node = node.operands[0]
+    return node
+
+
+def are_alike(left: Node, symbol: str, right: Node) -> bool:
+    """Whether the two sides of a symbol must have one dimension."""
+    has_objects = bool({left.kind, right.kind} & {Kind.MASK, Kind.LABELS})
+    return symbol in (*COMPARISONS, *SUMS, "&", "|", "minimum", "maximum") and not has_objects
+
+
 def commensurate(left: Node, symbol: str, right: Node, stated: Spacing) -> tuple[Node, Node]:
     """The two sides of a symbol, in like units."""
-    if symbol in (*COMPARISONS, *SUMS, "&", "|") and not {left.kind, right.kind} & {Kind.MASK, Kind.LABELS}:
+    if are_alike(left, symbol, right):
         left, right = scaled(left, right.dimension, stated), scaled(right, left.dimension, stated)
     if any(each.dimension and (each.dimension.lengths or each.dimension.cubes) for each in (left, right)):
         return as_cubes(left, left.dimension), as_cubes(right, right.dimension)
     return left, right
 
 
+def numbers_given(node: Apply) -> Iterator[tuple[Parameter, Node]]:
+    """The numbers that set an operator or `repeated`, with their parameters; not those that it works on."""
+    if isinstance(node.function, Operator):
+        operands = node.by_parameter
+        for parameter in node.function.signature.parameters:
+            number = operands.get(parameter.name)
+            if number and number.kind is Kind.NUMBER and parameter.tie is None:
+                yield parameter.given(_words(operands)), number
+    elif node.name == "repeated" and isinstance(step := node.operands[0], core.Constant):
+        yield repeats_of(core.name_of(step.value)), node.keywords["times"].work
+
+
+def repeats_of(step: str) -> Parameter:
+    """Each round of a thinning or a thickening moves the outline by a pixel. Other steps have an element."""
+    dimension = LENGTH if "thinning" in step or "thickening" in step else None
+    return Parameter("times", (Kind.NUMBER,), range=Range(0, MOST_REPEATS), whole=True, dimension=dimension)
+
+
+def _words(operands: Mapping[str, Node]) -> dict[str, object]:
+    return {name: node.value for name, node in operands.items() if isinstance(node, core.Constant)}
+
+
+def image_for(parameter: Parameter, operands: Iterable[Node]) -> Node | None:
+    """The grey image in whose unit a parameter is, if it is in one."""
+    images = (each for each in operands if each.kind is Kind.GREY)
+    return next(images, None) if Trait.IN_LEVELS in parameter.traits else None
+
+
+def least_size(parameter: Parameter) -> int:
+    """Scaling must not shrink an element to a point."""
+    return 3 if Trait.ODD in parameter.traits else int(parameter.dimension == LENGTH)
+
+
 def as_argument(
-    function: str, name: str, node: Node, earlier: Mapping[str, Node], stated: Spacing, *, even: bool
+    parameter: Parameter, node: Node, operands: Mapping[str, Node], stated: Spacing, *, even: bool = False
 ) -> Node:
     """A number in the unit in which an operator takes it. If `even`, areas are in cubes already."""
     if node.kind is not Kind.NUMBER:
         return node
-    if name in _LEVELS:
-        image = next((each for each in earlier.values() if each.kind is Kind.GREY), None)
-        return scaled(node, image.dimension, stated) if image else node
-    wanted = dimensions.of_parameter(function, name)
-    if function == "attribute_filter" and isinstance(by := earlier["by"].work, core.Constant):
-        wanted = dimensions.RESULTS.get(by.value)
-    least = 3 if name == "side" else int(wanted == LENGTH)  # an element must not shrink to a point
-    node = scaled(node, wanted, stated, least)
-    if wanted != AREA or even:
+    parameter = parameter.given(_words(operands))
+    wanted = parameter.dimension or NONE
+    if image := image_for(parameter, operands.values()):
+        wanted = wanted.times(image.dimension or NONE)
+    node = scaled(node, wanted, stated, least_size(parameter))
+    if parameter.dimension != AREA or even:
         return node
     return as_cubes(node, node.dimension if is_size(node) else AREA)
 
@@ -88,7 +130,8 @@ def scaled_numbers(root: Node) -> Iterator[list[Number]]:
         if node.function is resized:
             size = node.operands[0]
             parts = [size, *(operand for part in core.every_use(size) for operand in part.operands)]
-            numbers = [part.written for part in parts if isinstance(part, core.Constant) and part.written]
+            written = [part.written for part in parts if isinstance(part, core.Constant)]
+            numbers = [number for number in written if isinstance(number, Number)]
             yield numbers if size.fixed else []
 
 
@@ -143,9 +186,9 @@ def _require_agreement(node: Apply, axes: int) -> None:
         pairs = [(node.operands[0].dimension, node.operands[-1].dimension)]
     else:
         pairs = [
-            (dimensions.of_parameter(node.name, parameter), operand.dimension)
-            for parameter, operand in node.by_parameter.items()
-            if operand.physical
+            (parameter.dimension, operand.dimension)
+            for parameter, operand in numbers_given(node)
+            if operand.physical and Trait.IN_LEVELS not in parameter.traits
         ]
     for one, other in pairs:
         if one is not None and other is not None and one.power(axes) != other.power(axes):

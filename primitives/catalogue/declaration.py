@@ -8,11 +8,10 @@ from enum import StrEnum
 from functools import cached_property, update_wrapper
 from typing import Generic, ParamSpec, TypeVar
 
-from primitives.catalogue.kinds import LARGEST_RADIUS, Kind
+from primitives.catalogue.dimensions import Trait
+from primitives.catalogue.kinds import Kind
 from primitives.catalogue.signature import Parameter, Signature
 from primitives.errors import InputError
-
-LARGEST_SOLID_RADIUS = 127
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -37,6 +36,17 @@ class Law(StrEnum):
     EXTENSIVE = "extensive"
     ANTI_EXTENSIVE = "anti-extensive"
     IDEMPOTENT = "idempotent"
+
+
+class Role(StrEnum):
+    """What an operator does with objects, where a search or a report must know."""
+
+    SELECTION = "keeps or drops whole objects of its first operand"
+    TIDYING = "gives the objects of its first operand, renumbered, trimmed or filled"
+    FLOOR = "gives the objects of its first operand, unless they are only noise"
+    DETECTOR = (
+        "a detector, not morphology: it recognises one kind of thing by rules of thumb, and can be wrong"
+    )
 
 
 OPENING_LAWS = (Law.INCREASING, Law.ANTI_EXTENSIVE, Law.IDEMPOTENT)
@@ -88,6 +98,7 @@ class Facts:
     criteria: tuple[Criterion, ...] = ()
     laws: tuple[Law, ...] = ()
     dual: str | None = None
+    role: Role | None = None
 
 
 class Operator(TwoForms[P, R]):
@@ -107,6 +118,11 @@ class Operator(TwoForms[P, R]):
         return self.signature.result.kinds == (Kind.MEASURES,)
 
     @property
+    def is_self_scaling(self) -> bool:
+        """Whether its result is stretched to each image's own levels, and not to a stated white."""
+        return Trait.SCALE_FREE in self.signature.result.traits and "white" not in self.signature.hidden
+
+    @property
     def family(self) -> str:
         """Its chapter and its module, as in `geodesy.extrema`."""
         return self.plain.__module__.partition(".")[2]
@@ -124,16 +140,10 @@ class Operator(TwoForms[P, R]):
         return call(*positional, *args[len(parameters) :], **(kwargs | admitted))
 
     def _require_small_in_a_volume(self, parameter: Parameter, value: object) -> None:
-        """A radius or a length spans three axes there, so its usual range would exhaust the memory."""
-        high = parameter.range.high if parameter.range else 0
-        most: dict[float, int] = {
-            LARGEST_RADIUS: LARGEST_SOLID_RADIUS,
-            2 * LARGEST_RADIUS + 1: 2 * LARGEST_SOLID_RADIUS + 1,
-        }
-        if high in most and isinstance(value, int | float) and value > most[high]:
-            raise InputError(
-                f"{self.name}: in a volume, {parameter.name} is at most {most[high]}, not {value:g}"
-            )
+        if parameter.range is None or not isinstance(value, int | float):
+            return
+        if value > (most := parameter.range.in_a_volume.high):
+            raise InputError(f"{self.name}: in a volume, {parameter.name} is at most {most}, not {value:g}")
 
 
 def operator(
@@ -143,6 +153,7 @@ def operator(
     criteria: tuple[Criterion, ...] = (),
     laws: tuple[Law, ...] = (),
     dual: str | None = None,
+    role: Role | None = None,
 ) -> Callable[[Callable[P, R]], Operator[P, R]]:
     """Declare an operator; the decorated function is its plain form.
 
@@ -150,4 +161,4 @@ def operator(
     whatever the code calls. `dual` is the operator that does the same to the negative image, with
     its element mirrored.
     """
-    return lambda plain: Operator(plain, Facts(effect, built_from, criteria, laws, dual))
+    return lambda plain: Operator(plain, Facts(effect, built_from, criteria, laws, dual, role))

@@ -12,6 +12,8 @@ from typing import Annotated, Any, TypeAlias
 
 from numpy.typing import NDArray
 
+from primitives.catalogue.dimensions import AREA, LENGTH, NONE, Trait
+
 Array: TypeAlias = NDArray[Any]
 
 
@@ -62,10 +64,27 @@ class Range:
     low: float = -inf
     high: float = inf
 
+    @property
+    def in_a_volume(self) -> "Range":
+        """A radius or a length spans three axes there, so its usual range would exhaust the memory."""
+        highs: dict[float, int] = {
+            LARGEST_RADIUS: LARGEST_SOLID_RADIUS,
+            2 * LARGEST_RADIUS + 1: 2 * LARGEST_SOLID_RADIUS + 1,
+        }
+        return Range(self.low, highs.get(self.high, self.high))
+
     def __str__(self) -> str:
         if self.high == inf:
             return "of any finite size" if self.low == -inf else f"of at least {self.low:g}"
         return f"from {self.low:g} to {self.high:g}"
+
+
+@dataclass(frozen=True, eq=False)
+class Depends:
+    """The annotation of a number, for each word that an earlier parameter may be."""
+
+    parameter: str
+    hints: dict[str, Any]
 
 
 Colour = Annotated[Array, Takes((Kind.COLOUR,))]
@@ -88,12 +107,27 @@ AnyNumber = Annotated[float, Takes((Kind.NUMBER,))]  # an undefined one too
 Table = Annotated[dict[str, Array], Takes((Kind.TABLE,))]
 
 LARGEST_RADIUS = 2000
-Radius = Annotated[float, Range(0, LARGEST_RADIUS)]
-Side = Annotated[int, Range(1, 2 * LARGEST_RADIUS + 1)]
-Length = Annotated[float, Range(1, 2 * LARGEST_RADIUS + 1)]
-Count = Annotated[int, Range(0)]
+LARGEST_SOLID_RADIUS = 127
 Size = Annotated[float, Range(0)]
 Share = Annotated[float, Range(0, 1)]
+Count = Annotated[int, Range(0), NONE]
+Angle = Annotated[float, NONE]
+Radius = Annotated[float, Range(0, LARGEST_RADIUS), LENGTH]
+Side = Annotated[int, Range(1, 2 * LARGEST_RADIUS + 1), LENGTH, Trait.ODD]
+Length = Annotated[float, Range(1, 2 * LARGEST_RADIUS + 1), LENGTH]
+Distance = Annotated[Size, LENGTH]
+Area = Annotated[Size, AREA]
+Level = Annotated[float, Trait.IN_LEVELS]
+Height = Annotated[Size, Trait.IN_LEVELS]  # a difference of levels
+
+# Results: a number for each object, or for each pixel.
+VoxelMeasures = Annotated[Measures, Trait.ON_VOXELS]
+Lengths = Annotated[Measures, LENGTH]
+Areas = Annotated[VoxelMeasures, AREA]
+Levels = Annotated[Measures, Trait.IN_LEVELS]
+Distances = Annotated[Grey, LENGTH]
+Costs = Annotated[Distances, Trait.IN_LEVELS]  # levels summed along a path
+ScaleFree = Annotated[Grey, Trait.SCALE_FREE]
 
 # A program never writes these parameters: they are filled in for it.
 HIDDEN = "hidden"

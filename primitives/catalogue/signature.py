@@ -2,12 +2,13 @@
 
 import inspect
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
-from primitives.catalogue.kinds import HIDDEN, Kind, Range, Takes
+from primitives.catalogue.dimensions import Dimension, Trait
+from primitives.catalogue.kinds import HIDDEN, Depends, Kind, Range, Takes
 from primitives.errors import InputError, did_you_mean, listed
 
 REQUIRED = ...  # on Python 3.11.2, inspect's own mark cannot be the default of a dataclass's field
@@ -24,6 +25,15 @@ class Parameter:
     default: Any = REQUIRED
     keyword_only: bool = False
     tie: Takes | None = None
+    dimension: Dimension | None = None  # with `Trait.IN_LEVELS`, it is multiplied by that of the image
+    traits: frozenset[Trait] = frozenset()
+    depends: Depends | None = None
+
+    def given(self, words: Mapping[str, Any]) -> "Parameter":
+        """The parameter in a call whose other parameters are these words."""
+        if self.depends is None:
+            return self
+        return _read(self.name, self.depends.hints[words[self.depends.parameter]])
 
     @property
     def required(self) -> bool:
@@ -80,25 +90,31 @@ class Signature:
             for name, written in inspect.signature(function).parameters.items()
             if name not in hidden
         )
-        return cls(parameters, _read("result", hints["return"], REQUIRED, False), hidden)
+        return cls(parameters, _read("result", hints["return"]), hidden)
 
     def __str__(self) -> str:
         return f"({', '.join(map(str, self.parameters))}) -> {' | '.join(self.result.kinds)}"
 
 
-def _read(name: str, hint: Any, default: Any, keyword_only: bool) -> Parameter:
-    kinds: list[Kind] = []
-    words: list[str] = []
-    limits, tie, whole = None, None, False
+def _read(name: str, hint: Any, default: Any = REQUIRED, keyword_only: bool = False) -> Parameter:
     default = REQUIRED if default is inspect.Parameter.empty else default
+    read = Parameter(name, (), default=default, keyword_only=keyword_only)
     for option in get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,):
-        base, note = get_args(option) if get_origin(option) is Annotated else (option, None)
-        if isinstance(note, Takes):
-            kinds += note.kinds
-            tie = note
-        elif get_origin(base) is Literal:
-            words += get_args(base)
-        elif base is not NoneType:
-            kinds.append(_SCALARS[base])
-            limits, whole = note, base is int
-    return Parameter(name, tuple(kinds), tuple(words), limits, whole, default, keyword_only, tie)
+        base, *notes = get_args(option) if get_origin(option) is Annotated else (option,)
+        if get_origin(base) is Literal:
+            read = replace(read, words=read.words + get_args(base))
+        elif base is not NoneType and not any(isinstance(note, Takes) for note in notes):
+            read = replace(read, kinds=(*read.kinds, _SCALARS[base]), whole=base is int)
+        for note in notes:
+            match note:
+                case Takes():
+                    read = replace(read, kinds=read.kinds + note.kinds, tie=note)
+                case Range():
+                    read = replace(read, range=note)
+                case Dimension():
+                    read = replace(read, dimension=note)
+                case Trait():
+                    read = replace(read, traits=read.traits | {note})
+                case Depends():
+                    read = replace(read, depends=note)
+    return read

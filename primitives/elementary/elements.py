@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from primitives.catalogue.declaration import operator
-from primitives.catalogue.kinds import Array, Element, Length, Pattern, Radius, Side
+from primitives.catalogue.kinds import Angle, Array, Element, Length, Pattern, Radius, Side
 from primitives.errors import InputError
 
 LARGEST_ELEMENT = 2**24  # pixels
@@ -94,7 +94,7 @@ def octagon(radius: Radius) -> Element:
 
 
 @operator("a lozenge")
-def rhombus(length: Length, width: Length, angle: float = 0) -> Element:
+def rhombus(length: Length, width: Length, angle: Angle = 0) -> Element:
     """The rhombus whose diagonals span `length` pixels at `angle` degrees and `width` pixels across.
 
     >>> rhombus(5, 3).astype(int)
@@ -134,7 +134,7 @@ def octahedron(radius: Radius) -> Element:
 
 
 @operator("a straight segment")
-def line(length: Length, angle: float) -> Element:
+def line(length: Length, angle: Angle) -> Element:
     """A segment centred on the origin, `angle` degrees anticlockwise from the horizontal.
 
     It has an odd number of pixels, as near to `length` from end to end as the grid allows.

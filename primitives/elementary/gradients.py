@@ -7,7 +7,8 @@ from typing import Annotated
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import LARGEST_RADIUS, Element, Image, Radius, Range
+from primitives.catalogue.dimensions import LENGTH
+from primitives.catalogue.kinds import LARGEST_RADIUS, Angle, Element, Image, Radius, Range
 from primitives.elementary.dilations import dilation, erosion
 from primitives.elementary.elements import box_element, line, round_element
 from primitives.elementary.openings import excess, white_top_hat
@@ -55,7 +56,7 @@ def thick_gradient(x: Image, radius: Radius) -> Image:
     criteria=(Criterion.CONTRAST, Criterion.DIRECTION),
 )
 def directional_gradient(
-    x: Image, angle: float, radius: Annotated[float, Range(1, LARGEST_RADIUS)] = 1
+    x: Image, angle: Angle, radius: Annotated[float, Range(1, LARGEST_RADIUS), LENGTH] = 1
 ) -> Image:
     """The gradient by a segment at `angle` degrees. An edge that runs at that angle gives nothing."""
     return gradient(x, line(2 * radius + 1, angle))
@@ -66,7 +67,7 @@ def directional_gradient(
     built_from=("gradient", "white_top_hat", "erosion", "maximum"),
     criteria=(Criterion.CONTRAST, Criterion.SIZE),
 )
-def regularised_gradient(x: Image, radius: Annotated[int, Range(1, 100)]) -> Image:
+def regularised_gradient(x: Image, radius: Annotated[int, Range(1, 100), LENGTH]) -> Image:
     """Beucher's gradient (thesis, chapter 2): the greatest response over the sizes 1 to `radius`.
 
     At each size, a top-hat rids the thick gradient of the edges that have run together, and an erosion

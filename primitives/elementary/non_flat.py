@@ -7,7 +7,7 @@ it never clips; on a mask, the element counts as flat.
 import numpy as np
 
 from primitives.catalogue.declaration import TwoForms, operator
-from primitives.catalogue.kinds import Array, Element, Radius, Size
+from primitives.catalogue.kinds import Array, Element, Height, Radius
 from primitives.compiling.payoff import compiled
 from primitives.cores import in_bands
 from primitives.elementary.block_tree import block_tree
@@ -30,7 +30,7 @@ def dome_heights(radius: float, height: float, axes: int) -> Array:
 
 
 @operator("a disk with a rounded top")
-def dome(radius: Radius, height: Size) -> Element:
+def dome(radius: Radius, height: Height) -> Element:
     """Half an ellipsoid: 0 at the origin and `-height` at the rim."""
     return dome_heights(radius, height, 2)
 
@@ -42,7 +42,7 @@ def cone_heights(radius: float, height: float, axes: int) -> Array:
 
 
 @operator("a disk with a pointed top")
-def cone(radius: Radius, height: Size) -> Element:
+def cone(radius: Radius, height: Height) -> Element:
     """0 at the origin, falling evenly to `-height` at the rim.
 
     >>> cone(2, 6)[2]
@@ -52,7 +52,7 @@ def cone(radius: Radius, height: Size) -> Element:
 
 
 @operator("a square with a rounded top")
-def paraboloid(radius: Radius, height: Size) -> Element:
+def paraboloid(radius: Radius, height: Height) -> Element:
     """0 at the origin and `-height` at `radius` from it. When large, it is much faster than a `dome`."""
     down, across = (height * (offset / max(radius, 1)) ** 2 for offset in offsets_up_to(radius, 2))
     return 0 - down - across

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage as ndi
 
-from primitives.catalogue.declaration import Criterion, operator
+from primitives.catalogue.declaration import Criterion, Role, operator
 from primitives.catalogue.kinds import Array, Mask, Photograph
 from primitives.elementary.dilations import dilation
 from primitives.elementary.elements import square
@@ -111,6 +111,7 @@ def read_marks(planes: Array, ink: Array, marked: Array, side: float) -> tuple[A
     "finds the scale bar, letters and captions drawn over a picture",
     built_from=("white_top_hat", "label"),
     criteria=(Criterion.SHAPE, Criterion.POSITION, Criterion.CONTRAST),
+    role=Role.DETECTOR,
 )
 def lettering(x: Photograph) -> Mask:
     """Bars and text near the top or the bottom, in white, black or a pure colour, with any box they sit in.
@@ -147,6 +148,7 @@ def bar_in_strip(strip: Array, side: float) -> Array:
     "finds the scale bar, as a line of its length",
     built_from=("lettering", "information_strip"),
     criteria=(Criterion.SHAPE, Criterion.POSITION, Criterion.DIRECTION),
+    role=Role.DETECTOR,
 )
 def scale_bar(x: Photograph) -> Mask:
     """One row of pixels from end to end of a level bar, in an information strip or over the picture.

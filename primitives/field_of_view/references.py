@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage as ndi
 
-from primitives.catalogue.declaration import Criterion, operator
+from primitives.catalogue.declaration import Criterion, Role, operator
 from primitives.catalogue.kinds import Array, Mask, Photograph
 from primitives.elementary.dilations import dilation
 from primitives.elementary.elements import square
@@ -128,6 +128,7 @@ def lone_card(planes: Array, objects: Array) -> Array:
     "finds the ruler, colour card or reference square beside a specimen",
     built_from=("rectangularity", "fill_holes", "closing"),
     criteria=(Criterion.SHAPE, Criterion.COLOUR, Criterion.CONTRAST),
+    role=Role.DETECTOR,
 )
 def reference_cards(x: Photograph) -> Mask:
     """Bands with regular ticks, grids of coloured patches, and a lone rectangle or square.

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage as ndi
 
-from primitives.catalogue.declaration import Criterion, operator
+from primitives.catalogue.declaration import Criterion, Role, operator
 from primitives.catalogue.kinds import Array, Mask, Photograph
 from primitives.field_of_view.previews import LEGIBLE_SIDE, SAME_TONE, preview, tone_apart
 from primitives.geodesy.labelling import label
@@ -49,6 +49,7 @@ def strip_depth(planes: Array) -> int:
     "finds the band of text that an instrument adds to its picture",
     built_from=("threshold", "label"),
     criteria=(Criterion.POSITION, Criterion.CONTRAST),
+    role=Role.DETECTOR,
 )
 def information_strip(x: Photograph) -> Mask:
     """The rows of a flat band with text, across the bottom or the top, and any sliver beyond it.

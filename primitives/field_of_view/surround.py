@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from scipy import ndimage as ndi
 
-from primitives.catalogue.declaration import Criterion, operator
+from primitives.catalogue.declaration import Criterion, Role, operator
 from primitives.catalogue.kinds import Array, Mask, Photograph
 from primitives.elementary.dilations import dilation, erosion
 from primitives.elementary.elements import square
@@ -142,6 +142,7 @@ def field_outline(planes: Array, may_be_empty: bool) -> tuple[Array, Array, Arra
     "finds what lies outside the field: a frame, or the rim of a dish and all beyond it",
     built_from=("convex_hull", "median", "label"),
     criteria=(Criterion.SHAPE, Criterion.POSITION, Criterion.CONTRAST),
+    role=Role.DETECTOR,
 )
 def surround(x: Photograph, field: Literal["filled", "any"] = "filled") -> Mask:
     """A flat frame or margin, and all that is outside a round or rectangular field, its rim included.

@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, Law, operator
-from primitives.catalogue.kinds import Element, Grey, Image, Radius, Range, Size
+from primitives.catalogue.dimensions import LENGTH
+from primitives.catalogue.kinds import Element, Grey, Height, Image, Radius, Range
 from primitives.elementary.dilations import dilation, erosion
 from primitives.elementary.elements import round_element
 from primitives.elementary.non_flat import dome_heights
@@ -20,7 +21,7 @@ from primitives.pixels.algebra import floating
     laws=(Law.INCREASING,),
 )
 def alternating_sequential_filter(
-    x: Image, radius: Annotated[int, Range(0, 200)], first: Literal["opening", "closing"] = "opening"
+    x: Image, radius: Annotated[int, Range(0, 200), LENGTH], first: Literal["opening", "closing"] = "opening"
 ) -> Image:
     """An opening and a closing by each disk from radius 1 to `radius`; by balls in a volume.
 
@@ -68,7 +69,7 @@ def toggle_contrast(x: Grey, element: Element) -> Grey:
     built_from=("white_top_hat", "dome"),
     criteria=(Criterion.SIZE, Criterion.SHAPE, Criterion.CONTRAST),
 )
-def rolling_ball(x: Grey, radius: Radius, height: Size | None = None) -> Grey:
+def rolling_ball(x: Grey, radius: Radius, height: Height | None = None) -> Grey:
     """What stands above a ball that rolls under the image: the white top-hat by a `dome`.
 
     The ball's `height` is in grey levels, and is its radius unless given. The cost grows with the

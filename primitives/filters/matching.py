@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, TwoForms, operator
+from primitives.catalogue.dimensions import LENGTH
 from primitives.catalogue.kinds import Array, Grey, Length, Mask, Pattern, Range, Share
 from primitives.compiling.payoff import compiled
 from primitives.cores import in_bands
@@ -115,7 +116,7 @@ _remembered_offsets = lru_cache(maxsize=32)(segment_offsets)
     built_from=("gaussian",),
     criteria=(Criterion.SHAPE, Criterion.CONTRAST),
 )
-def ridge_height(x: Grey, sigma: Annotated[float, Range(0.5, 500)]) -> Grey:
+def ridge_height(x: Grey, sigma: Annotated[float, Range(0.5, 500), LENGTH]) -> Grey:
     """How far the blurred image stands over its flanks, across the direction in which it bends down most.
 
     It is the lesser eigenvalue of the Hessian, times minus the square of `sigma`.

@@ -4,19 +4,31 @@ A tree is given by the node of each pixel, the parent and the level of each node
 nodes in which children come first. The root is its own parent.
 """
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 import skimage
 
-from primitives.catalogue.declaration import CLOSING_LAWS, OPENING_LAWS, Criterion, Law, TwoForms, operator
-from primitives.catalogue.kinds import Array, Grey, Image, Size
+from primitives.catalogue.declaration import (
+    CLOSING_LAWS,
+    OPENING_LAWS,
+    Criterion,
+    Law,
+    Role,
+    TwoForms,
+    operator,
+)
+from primitives.catalogue.dimensions import AREA
+from primitives.catalogue.kinds import Area, Array, Depends, Distance, Grey, Height, Image, Size
 from primitives.compiling.payoff import compiled
 from primitives.geodesy.labelling import label, looked_up
 from primitives.kernels.framing import Frame, darkest_first, ranked
 from primitives.pixels.algebra import invert
 
 _BY_SIZE = (Criterion.SIZE, Criterion.TOPOLOGY)
+Volume = Annotated[Height, AREA]
+LIMITS = {"area": Area, "diameter": Distance, "elongation": Size, "height": Height, "volume": Volume}
+Attribute = Annotated[Size, Depends("by", LIMITS)]
 
 
 @TwoForms
@@ -131,7 +143,7 @@ def node_elongations(nodes: Array, parents: Array, order: Array) -> Array:
     laws=(Law.ANTI_EXTENSIVE,),
 )
 def attribute_filter(
-    x: Grey, by: Literal["area", "diameter", "elongation", "height", "volume"], at_least: Size
+    x: Grey, by: Literal["area", "diameter", "elongation", "height", "volume"], at_least: Attribute
 ) -> Grey:
     """Give each pixel the highest level at which its 8-connected piece measures `at_least` so much.
 
@@ -161,8 +173,9 @@ def attribute_filter(
     criteria=_BY_SIZE,
     laws=OPENING_LAWS,
     dual="area_closing",
+    role=Role.SELECTION,
 )
-def area_opening(x: Image, pixels: Size) -> Image:
+def area_opening(x: Image, pixels: Area) -> Image:
     """At every grey level, keep the 8-connected pieces of at least `pixels` pixels.
 
     >>> area_opening(np.array([[1, 0, 1, 1]], bool), 2).astype(int)
@@ -199,7 +212,7 @@ def _area_opening(x: Array, pixels: float) -> Array | None:
     laws=CLOSING_LAWS,
     dual="area_opening",
 )
-def area_closing(x: Image, pixels: Size) -> Image:
+def area_closing(x: Image, pixels: Area) -> Image:
     """The area opening of the negative, so the dark pieces too are 8-connected."""
     return invert(area_opening(invert(x), pixels))
 
@@ -210,8 +223,9 @@ def area_closing(x: Image, pixels: Size) -> Image:
     criteria=_BY_SIZE,
     laws=OPENING_LAWS,
     dual="diameter_closing",
+    role=Role.SELECTION,
 )
-def diameter_opening(x: Image, pixels: Size) -> Image:
+def diameter_opening(x: Image, pixels: Distance) -> Image:
     """At every grey level, keep the 8-connected pieces that span at least `pixels` along some axis.
 
     >>> diameter_opening(np.array([[1, 1, 0, 1, 1, 1], [1, 1, 0, 0, 0, 0]], bool), 3).astype(int)
@@ -230,6 +244,6 @@ def diameter_opening(x: Image, pixels: Size) -> Image:
     laws=CLOSING_LAWS,
     dual="diameter_opening",
 )
-def diameter_closing(x: Image, pixels: Size) -> Image:
+def diameter_closing(x: Image, pixels: Distance) -> Image:
     """The diameter opening of the negative, so the dark pieces too are 8-connected."""
     return invert(diameter_opening(invert(x), pixels))

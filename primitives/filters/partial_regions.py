@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, operator
+from primitives.catalogue.dimensions import Trait
 from primitives.catalogue.kinds import Array, Element, Grey, Mask, Objects, Range, Region, Size
 from primitives.elementary.dilations import dilation
 from primitives.elementary.elements import fitted
@@ -92,7 +93,9 @@ def polymorphism(x: Mask, element: Element, other: Element | None = None) -> Gre
     criteria=(Criterion.SIZE, Criterion.SHAPE),
     laws=(Law.INCREASING,),
 )
-def cumulative_polymorphism(x: Mask, element: Element, other: Element | None = None) -> Grey:
+def cumulative_polymorphism(
+    x: Mask, element: Element, other: Element | None = None
+) -> Annotated[Grey, Trait.SUMMED]:
     """The number of copies of the elements that hold the pixel and lie wholly in the objects.
 
     >>> cumulative_polymorphism(np.ones((1, 5), bool), np.ones((1, 3), bool))

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, operator
+from primitives.catalogue.dimensions import LENGTH
 from primitives.catalogue.kinds import AnyImage, Array, Element, Grey, Image, Range
 from primitives.compiling.payoff import compiled
 from primitives.cores import in_bands, in_blocks
@@ -18,7 +19,7 @@ _MUCH_WORK = 2**24  # pixels times the element's; for less, scipy is quick enoug
 
 
 @operator("blurs, evening out noise", criteria=(Criterion.SIZE,))
-def gaussian(x: AnyImage, sigma: Annotated[float, Range(0, 500)]) -> Grey:
+def gaussian(x: AnyImage, sigma: Annotated[float, Range(0, 500), LENGTH]) -> Grey:
     """A Gaussian filter cut at four sigmas. The result is in floating point, on the image's own scale."""
     return ndi.gaussian_filter(floating(x), sigma)
 

@@ -5,7 +5,7 @@ import skimage
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
-from primitives.catalogue.kinds import Array, Grey, Mask, Region
+from primitives.catalogue.kinds import Array, Costs, Distances, Grey, Mask, Region
 from primitives.compiling.payoff import compiled
 from primitives.cores import in_bands, in_blocks
 from primitives.elementary.dilations import erosion
@@ -18,7 +18,7 @@ _KERNEL_DIAGONAL = 2**15  # beyond it, they do not fit in 32 bits
 
 
 @operator("how deep each pixel lies in its object", built_from=("erosion",), criteria=(Criterion.SIZE,))
-def distance(x: Mask) -> Grey:
+def distance(x: Mask) -> Distances:
     """The Euclidean distance to the nearest background pixel of the image.
 
     The border is no background. Where there is none at all, the distance is the image's diagonal.
@@ -103,7 +103,7 @@ def _in_slabs(x: Array, axis: int) -> Array:
 @operator(
     "how far each pixel lies from the objects", built_from=("distance",), criteria=(Criterion.POSITION,)
 )
-def distance_to(x: Region) -> Grey:
+def distance_to(x: Region) -> Distances:
     """The Euclidean distance to the nearest object: the `distance` of the background."""
     return distance(np.logical_not(x))
 
@@ -184,7 +184,7 @@ def finite_or_zero(costs: Array) -> Array:
     built_from=("geodesic_dilation",),
     criteria=(Criterion.POSITION, Criterion.TOPOLOGY),
 )
-def geodesic_distance(x: Mask, within: Mask) -> Grey:
+def geodesic_distance(x: Mask, within: Mask) -> Distances:
     """The length of the shortest path from `x` inside `within`; a diagonal step counts for √2.
 
     It is 0 outside `within`, and in the pieces that hold no pixel of `x`.
@@ -200,7 +200,7 @@ def geodesic_distance(x: Mask, within: Mask) -> Grey:
     built_from=("geodesic_distance",),
     criteria=(Criterion.POSITION, Criterion.CONTRAST),
 )
-def weighted_distance(x: Mask, cost: Grey) -> Grey:
+def weighted_distance(x: Mask, cost: Grey) -> Costs:
     """The least sum of `cost` along a path from `x`: each step's length times the mean of its two ends.
 
     It is 0 everywhere if `x` is empty.

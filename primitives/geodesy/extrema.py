@@ -3,7 +3,7 @@
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import Array, Grey, Mask, Region, Size
+from primitives.catalogue.kinds import Array, Distance, Grey, Height, Mask, Region
 from primitives.elementary.dilations import dilation, value_range
 from primitives.geodesy.distances import geodesic_distance
 from primitives.geodesy.labelling import all_neighbours, label
@@ -46,7 +46,7 @@ def just_under(x: Array, h: float) -> Array:
     built_from=("reconstruct", "regional_maxima"),
     criteria=_BY_CONTRAST,
 )
-def h_maxima(x: Grey, h: Size) -> Mask:
+def h_maxima(x: Grey, h: Height) -> Mask:
     """The tops of the domes that stand at least `h` above the pass to any higher one.
 
     A top is all that is joined to the summit and less than `h` below it. So two equal peaks with a
@@ -59,7 +59,7 @@ def h_maxima(x: Grey, h: Size) -> Mask:
 
 
 @operator("finds the basins of a given depth", built_from=("h_maxima", "invert"), criteria=_BY_CONTRAST)
-def h_minima(x: Grey, h: Size) -> Mask:
+def h_minima(x: Grey, h: Height) -> Mask:
     """The bottoms of the basins that are at least `h` deep: the `h_maxima` of the negative."""
     return h_maxima(invert(x), h)
 
@@ -69,7 +69,7 @@ def h_minima(x: Grey, h: Size) -> Mask:
     built_from=("h_maxima", "geodesic_distance"),
     criteria=(*_BY_CONTRAST, Criterion.SIZE),
 )
-def rh_maxima(x: Grey, radius: Size, h: Size) -> Mask:
+def rh_maxima(x: Grey, radius: Distance, h: Height) -> Mask:
     """Schmitt's r-h maxima (§8.2.2.1): every way down from the summit falls by `h` within `radius`.
 
     They are the pieces of `h_maxima` with no pixel as far as `radius` from their summit. Each is
@@ -91,7 +91,7 @@ def rh_maxima(x: Grey, radius: Size, h: Size) -> Mask:
     built_from=("rh_maxima", "invert"),
     criteria=(*_BY_CONTRAST, Criterion.SIZE),
 )
-def rh_minima(x: Grey, radius: Size, h: Size) -> Mask:
+def rh_minima(x: Grey, radius: Distance, h: Height) -> Mask:
     """The `rh_maxima` of the negative."""
     return rh_maxima(invert(x), radius, h)
 

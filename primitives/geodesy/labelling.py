@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import ndimage as ndi
 
-from primitives.catalogue.declaration import Criterion, TwoForms, operator
+from primitives.catalogue.declaration import Criterion, Role, TwoForms, operator
 from primitives.catalogue.kinds import Array, Labels, Mask, Region
 from primitives.cores import in_blocks
 from primitives.kernels.framing import as_bytes
@@ -19,7 +19,12 @@ def all_neighbours(x: Array) -> Array:
     return np.ones((3,) * x.ndim, bool)
 
 
-@operator("gives each connected piece a number", built_from=("reconstruct",), criteria=(Criterion.TOPOLOGY,))
+@operator(
+    "gives each connected piece a number",
+    built_from=("reconstruct",),
+    criteria=(Criterion.TOPOLOGY,),
+    role=Role.TIDYING,
+)
 def label(x: Mask) -> Labels:
     """Labels from 1, in the order in which the rows of the image meet the pieces.
 

@@ -1,12 +1,13 @@
 """Reconstruction, and what is built from it."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 import skimage
 from scipy import ndimage as ndi
 
-from primitives.catalogue.declaration import CLOSING_LAWS, Criterion, Law, TwoForms, operator
+from primitives.catalogue.declaration import CLOSING_LAWS, Criterion, Law, Role, TwoForms, operator
+from primitives.catalogue.dimensions import LENGTH
 from primitives.catalogue.kinds import Array, Count, Field, Image, Labels, Mask, Objects, Picture, Region
 from primitives.compiling.payoff import compiled
 from primitives.elementary.dilations import dilation, value_range
@@ -22,7 +23,7 @@ from primitives.pixels.algebra import complement, invert, to_mask
     laws=(Law.INCREASING,),
     dual="geodesic_erosion",
 )
-def geodesic_dilation(marker: Image, under: Image, steps: Count = 1) -> Image:
+def geodesic_dilation(marker: Image, under: Image, steps: Annotated[Count, LENGTH] = 1) -> Image:
     """The marker, cut down to `under` and dilated beneath it by one 8-connected step at a time.
 
     >>> geodesic_dilation(np.array([[5, 0, 0, 0]], np.uint8), np.array([[8, 3, 9, 9]], np.uint8), 2)
@@ -43,7 +44,7 @@ def geodesic_dilation(marker: Image, under: Image, steps: Count = 1) -> Image:
     laws=(Law.INCREASING,),
     dual="geodesic_dilation",
 )
-def geodesic_erosion(marker: Image, over: Image, steps: Count = 1) -> Image:
+def geodesic_erosion(marker: Image, over: Image, steps: Annotated[Count, LENGTH] = 1) -> Image:
     """The marker, raised to `over` and eroded above it by one 8-connected step at a time."""
     return invert(geodesic_dilation(*negatives(marker, over), steps))
 
@@ -120,6 +121,7 @@ def reconstruct_above(marker: Image, over: Image) -> Image:
     built_from=("reconstruct",),
     criteria=(Criterion.POSITION, Criterion.TOPOLOGY),
     laws=(Law.ANTI_EXTENSIVE, Law.IDEMPOTENT),
+    role=Role.SELECTION,
 )
 def overlapping(x: Objects, other: Region) -> Objects:
     """The whole objects of `x` that have a pixel in `other`."""
@@ -157,6 +159,7 @@ def border(
     built_from=("overlapping", "border", "difference"),
     criteria=(Criterion.POSITION, Criterion.TOPOLOGY),
     laws=(Law.ANTI_EXTENSIVE, Law.IDEMPOTENT),
+    role=Role.SELECTION,
 )
 def clear_border(x: Objects, *, field: Field = None) -> Objects:
     """The objects with no pixel in the outermost rows and columns."""
@@ -168,6 +171,7 @@ def clear_border(x: Objects, *, field: Field = None) -> Objects:
     built_from=("clear_border", "complement"),
     criteria=(Criterion.TOPOLOGY,),
     laws=CLOSING_LAWS,
+    role=Role.TIDYING,
 )
 def fill_holes(x: Picture) -> Picture:
     """Fill the background that cannot reach the border through the sides of pixels.

@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, Law, operator
+from primitives.catalogue.dimensions import LENGTH
 from primitives.catalogue.kinds import Mask, Range, Share
 from primitives.elementary.dilations import dilation
 from primitives.elementary.non_flat import cone_heights
@@ -38,7 +39,7 @@ def ultimate_erosion(x: Mask, *, within: Mask | None = None) -> Mask:
     criteria=(Criterion.SHAPE,),
     laws=(Law.ANTI_EXTENSIVE,),
 )
-def conditional_bisector(x: Mask, slope: Share, radius: Annotated[float, Range(1, 50)] = 3) -> Mask:
+def conditional_bisector(x: Mask, slope: Share, radius: Annotated[float, Range(1, 50), LENGTH] = 3) -> Mask:
     """The pixels from which the `distance` climbs by at most `slope` a pixel, as far as `radius`.
 
     A slope of 0 gives the peaks of the distance. As it nears 1 they stretch into the medial axis.

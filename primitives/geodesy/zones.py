@@ -3,7 +3,7 @@
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, Law, operator
-from primitives.catalogue.kinds import Array, Labels, Mask, Objects, Radius, Region, Size
+from primitives.catalogue.kinds import Array, Distance, Labels, Mask, Objects, Radius, Region
 from primitives.elementary.dilations import dilation, erosion
 from primitives.elementary.elements import round_element
 from primitives.geodesy.distances import distance_to, nearest_labels, path_lengths
@@ -77,7 +77,7 @@ def skiz(x: Region, *, within: Mask | None = None) -> Mask:
     built_from=("influence_zones", "distance"),
     criteria=(Criterion.SIZE, Criterion.POSITION),
 )
-def grow(x: Region, distance: Size) -> Labels:
+def grow(x: Region, distance: Distance) -> Labels:
     """The part of each object's influence zone that lies within a Euclidean `distance` of it.
 
     >>> grow(np.array([[1, 0, 0, 1, 0, 0, 0]], bool), 2)

@@ -5,11 +5,12 @@ from typing import Annotated, Literal
 import numpy as np
 
 from primitives.catalogue.declaration import operator
-from primitives.catalogue.kinds import Array, Element, Pattern, Range
+from primitives.catalogue.dimensions import LENGTH
+from primitives.catalogue.kinds import Angle, Array, Element, Pattern, Range
 from primitives.elementary.elements import offsets_up_to
 from primitives.hexagonal.lattice import ROW_PITCH, SIX_MOVES, SIX_STEPS, in_the_plane
 
-Steps = Annotated[int, Range(0, 1000)]
+Steps = Annotated[int, Range(0, 1000), LENGTH]
 # The six neighbours, anticlockwise from the east. The centre is always an object pixel.
 HEXAGONAL_LETTERS = {
     "L": ["11.00."],
@@ -58,14 +59,14 @@ def hex_dodecagon(radius: Steps) -> Element:
 
 
 @operator("a disk")
-def hex_disk(radius: Annotated[float, Range(0, 1000)]) -> Element:
+def hex_disk(radius: Annotated[float, Range(0, 1000), LENGTH]) -> Element:
     """The points within `radius` of the origin."""
     rows, columns = offsets_up_to(radius / ROW_PITCH, 2)
     return rows**2 + rows * columns + columns**2 <= radius**2
 
 
 @operator("a straight segment")
-def hex_line(length: Annotated[float, Range(1, 2001)], angle: float) -> Element:
+def hex_line(length: Annotated[float, Range(1, 2001), LENGTH], angle: Angle) -> Element:
     """A 6-connected segment centred on the origin, `angle` degrees anticlockwise from the horizontal.
 
     It has an odd number of points, as near to `length` from end to end as the grid allows.

@@ -3,14 +3,15 @@
 Where an operator takes a `method`, `pixels` and `loops` give the same result. Left out, it is the faster.
 """
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 import skimage
 from scipy import ndimage as ndi
 
-from primitives.catalogue.declaration import CLOSING_LAWS, Law, TwoForms, operator
-from primitives.catalogue.kinds import Array, Count, Grey, Image, Labels, Mask, Region
+from primitives.catalogue.declaration import CLOSING_LAWS, Law, Role, TwoForms, operator
+from primitives.catalogue.dimensions import LENGTH
+from primitives.catalogue.kinds import Array, Count, Distances, Grey, Image, Labels, Mask, Region
 from primitives.elementary.dilations import erosion
 from primitives.errors import InputError
 from primitives.geodesy.reconstruction import border, negatives, overlapping
@@ -58,7 +59,7 @@ def spread_from(labels: Array, within: Array, rounds: int, method: str | None) -
     return unsheared(zones), unsheared(ages)
 
 
-@operator("gives each connected piece a number")
+@operator("gives each connected piece a number", role=Role.TIDYING)
 def hex_label(x: Mask, *, method: Method = None) -> Labels:
     """Labels from 1, in the order in which the rows of the image meet the pieces."""
     slid = sheared(x)
@@ -77,7 +78,9 @@ def require_mask_for_loops(x: Array, method: str | None) -> None:
 
 
 @operator("spreads a marker a few steps, without passing a ceiling", laws=(Law.INCREASING,))
-def hex_geodesic_dilation(marker: Image, under: Image, steps: Count = 1, *, method: Method = None) -> Image:
+def hex_geodesic_dilation(
+    marker: Image, under: Image, steps: Annotated[Count, LENGTH] = 1, *, method: Method = None
+) -> Image:
     """The marker, cut down to `under` and dilated beneath it by one hexagon at a time."""
     require_mask_for_loops(under, method)
     if under.dtype == bool:
@@ -118,7 +121,7 @@ def hex_reconstruct_above(marker: Image, over: Image) -> Image:
     return invert(hex_reconstruct(*negatives(marker, over)))
 
 
-@operator("fills the holes", laws=CLOSING_LAWS)
+@operator("fills the holes", laws=CLOSING_LAWS, role=Role.TIDYING)
 def hex_fill_holes(x: Image) -> Image:
     """Fill the background that cannot reach the border. A grey image is raised to where each basin spills."""
     return hex_reconstruct_above(np.where(border(x), x, x.max()), x)
@@ -139,7 +142,7 @@ def hex_regional_minima(x: Grey) -> Mask:
 
 
 @operator("how deep each point lies in its object")
-def hex_distance(x: Mask, *, method: Method = None) -> Grey:
+def hex_distance(x: Mask, *, method: Method = None) -> Distances:
     """The number of steps to the nearest background point. With none at all, the image's diagonal."""
     if x.all():
         return np.full(x.shape, np.linalg.norm(x.shape), np.float32)
@@ -149,13 +152,13 @@ def hex_distance(x: Mask, *, method: Method = None) -> Grey:
 
 
 @operator("how far each point lies from the objects")
-def hex_distance_to(x: Region, *, method: Method = None) -> Grey:
+def hex_distance_to(x: Region, *, method: Method = None) -> Distances:
     """The `distance` of the background."""
     return hex_distance(np.logical_not(x), method=method)
 
 
 @operator("how far each point lies from a marker, by paths that stay inside a mask")
-def hex_geodesic_distance(x: Mask, within: Mask, *, method: Method = None) -> Grey:
+def hex_geodesic_distance(x: Mask, within: Mask, *, method: Method = None) -> Distances:
     """The number of steps from `x` inside `within`; 0 outside it, and where no path leads."""
     return spread_from(x, within, x.size, method)[1].astype(np.float32)
 

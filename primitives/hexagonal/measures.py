@@ -4,10 +4,13 @@ Lengths and areas are in the pixels of the original image. A contour runs throug
 object's outermost points, so a lone point has no breadth.
 """
 
+from typing import Annotated
+
 import numpy as np
 
 from primitives.catalogue.declaration import operator
-from primitives.catalogue.kinds import Array, Grey, Measures, Region
+from primitives.catalogue.dimensions import SURFACE
+from primitives.catalogue.kinds import Angle, Area, Areas, Array, Grey, Lengths, Measures, Region
 from primitives.elementary.dilations import erosion
 from primitives.geodesy.labelling import numbered
 from primitives.hexagonal.geodesy import Method, hex_labelled
@@ -46,13 +49,13 @@ def windings(codes: Array, loops: Array, count: int) -> Array:
 
 
 @operator("the area of each object")
-def hex_area(x: Region) -> Measures:
+def hex_area(x: Region) -> Areas:
     """The number of points, times the √3/2 of a pixel that each stands for."""
     return area(hex_labelled(x)) * ROW_PITCH
 
 
 @operator("the area of all the objects together")
-def hex_total_area(x: Region) -> float:
+def hex_total_area(x: Region) -> Area:
     """The number of points, times the √3/2 of a pixel that each stands for."""
     return float(np.count_nonzero(x) * ROW_PITCH)
 
@@ -79,7 +82,7 @@ def hex_hole_count(x: Region) -> Measures:
 
 
 @operator("the length of each object's outline")
-def hex_perimeter(x: Region) -> Measures:
+def hex_perimeter(x: Region) -> Annotated[Measures, SURFACE]:
     """Crofton's estimate, from how often the lines of the grid leave the object. Holes count.
 
     It is true on average over all angles. Each code stands for two crossings, and each winding for six.
@@ -90,7 +93,7 @@ def hex_perimeter(x: Region) -> Measures:
 
 
 @operator("how much outline each object turns toward a direction")
-def hex_diametral_variation(x: Region, angle: float) -> Measures:
+def hex_diametral_variation(x: Region, angle: Angle) -> Lengths:
     """The length of the contour as seen from `angle` degrees, hidden stretches included.
 
     On a convex object it is the `feret_diameter`, as long as the angle is a multiple of 60. At other
@@ -102,7 +105,7 @@ def hex_diametral_variation(x: Region, angle: float) -> Measures:
 
 
 @operator("how broad each object looks from a direction")
-def hex_feret_diameter(x: Region, angle: float) -> Measures:
+def hex_feret_diameter(x: Region, angle: Angle) -> Lengths:
     """The gap between the two tangents at `angle` degrees: at 0 the object's height, at 90 its width."""
     codes, loops, owners, origins = coded_objects(x)
     # Every loop closes, so one running sum serves them all.

@@ -12,7 +12,7 @@ import skimage
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import operator
-from primitives.catalogue.kinds import Array, Grey, Region
+from primitives.catalogue.kinds import Array, Distances, Region
 from primitives.hexagonal.lattice import UNIT_HEXAGON, sheared, six_steps, unsheared
 from primitives.hexagonal.measures import left_turns
 from primitives.skeletons.contours import each_loop
@@ -72,7 +72,7 @@ def reach_in_piece(piece: Array, metric: str) -> Array:
 
 
 @operator("how far each point is from the farthest of its object")
-def hex_propagation(x: Region, metric: Literal["hexagonal", "dodecagonal"] = "dodecagonal") -> Grey:
+def hex_propagation(x: Region, metric: Literal["hexagonal", "dodecagonal"] = "dodecagonal") -> Distances:
     """The length of the shortest path, inside the piece, to the point for which that is longest.
 
     A `hexagonal` path takes the six steps of the grid. A `dodecagonal` one also takes the six of length √3

@@ -1,6 +1,7 @@
 """Attributes: one number for each object, in the order of the labels."""
 
 from itertools import product
+from typing import Annotated
 
 import numpy as np
 import scipy
@@ -8,7 +9,22 @@ import skimage
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
-from primitives.catalogue.kinds import AnyImage, Array, Colour, Measures, Region, Steps, Version, White
+from primitives.catalogue.dimensions import SURFACE, Trait
+from primitives.catalogue.kinds import (
+    Angle,
+    AnyImage,
+    Areas,
+    Array,
+    Colour,
+    Lengths,
+    Levels,
+    Measures,
+    Region,
+    Steps,
+    Version,
+    VoxelMeasures,
+    White,
+)
 from primitives.compiling.payoff import compiled
 from primitives.errors import InputError
 from primitives.geodesy.distances import distance
@@ -40,7 +56,7 @@ def first_of_greatest(values: Array, owners: Array) -> Array:
 
 
 @operator("the area of each object", built_from=("label",), criteria=(Criterion.SIZE,))
-def area(x: Region) -> Measures:
+def area(x: Region) -> Areas:
     """The number of pixels, holes not counted.
 
     >>> area(np.array([[1, 0, 1, 1]], bool))
@@ -60,7 +76,7 @@ def _area(x: Array) -> Array | None:
 @operator(
     "the diameter that each object would have as a disk", built_from=("area",), criteria=(Criterion.SIZE,)
 )
-def diameter(x: Region, *, steps: Steps = None) -> Measures:
+def diameter(x: Region, *, steps: Steps = None) -> Lengths:
     """The diameter of the disk of the same area, or of the ball of the same volume."""
     sizes = area(x) if steps is None else area(x) * steps.prod()
     return np.sqrt(4 / np.pi * sizes) if x.ndim == 2 else np.cbrt(6 / np.pi * sizes)
@@ -95,7 +111,7 @@ def crossing_rates(x: Array, offsets: Array, steps: Array) -> Array:
     built_from=("label", "hit_or_miss"),
     criteria=(Criterion.SIZE, Criterion.SHAPE),
 )
-def perimeter(x: Region, *, steps: Steps = None) -> Measures:
+def perimeter(x: Region, *, steps: Steps = None) -> Annotated[Measures, SURFACE]:
     """Crofton's estimate, from how often the lines of the grid leave the object, diagonals included.
 
     The outlines of holes count. It is true on average over all angles, and 5% short on an upright square.
@@ -140,7 +156,7 @@ def _deepest_by_kernel(x: Array, runs: Runs) -> tuple[Array, Array]:
 @operator(
     "the width of each object", built_from=("label", "distance"), criteria=(Criterion.SIZE, Criterion.SHAPE)
 )
-def width(x: Region, *, version: Version = 2) -> Measures:
+def width(x: Region, *, version: Version = 2) -> Lengths:
     """The diameter, in pixels, of the largest disk that fits in the object and in the image.
 
     The disk is centred on a pixel or, if its diameter is a whole number, perhaps between pixels.
@@ -257,7 +273,7 @@ def orientation(x: Region, *, steps: Steps = None) -> Measures:
     built_from=("orientation",),
     criteria=(Criterion.DIRECTION,),
 )
-def tilt(x: Region, angle: float, *, steps: Steps = None) -> Measures:
+def tilt(x: Region, angle: Angle, *, steps: Steps = None) -> Measures:
     """The angle between the two, from 0 to 90 degrees. `tilt(0) < 10` holds for what lies flat."""
     require_plane(x, "tilt")
     return np.abs((orientation(x, steps=steps) - angle + 90) % 180 - 90)
@@ -315,7 +331,7 @@ def _roundness(x: Array) -> Array | None:
 
 
 @operator("the number of holes in each object", built_from=("holes",), criteria=(Criterion.TOPOLOGY,))
-def hole_count(x: Region) -> Measures:
+def hole_count(x: Region) -> Annotated[Measures, Trait.ON_EVEN_GRID]:
     """The number of 4-connected pieces of background that the object encloses."""
     return np.array([ndi.label(~np.pad(shape, 1))[1] - 1 for shape in each_object(x)], float)
 
@@ -355,7 +371,7 @@ def _euler_number(x: Array) -> int | None:
 
 
 @operator("the mean grey level of each object", built_from=("label",), criteria=(Criterion.CONTRAST,))
-def intensity(x: Region, image: AnyImage) -> Measures:
+def intensity(x: Region, image: AnyImage) -> Annotated[Levels, Trait.ON_VOXELS]:
     """The mean of `image` over the object. Of a mask, that is the share of the object that it covers."""
     inside = x != 0
     labels = numbered(x)[inside]
@@ -371,7 +387,7 @@ def _intensity(x: Array, image: Array) -> Array | None:
 
 
 @operator("the sum of the grey levels in each object", built_from=("label",), criteria=(Criterion.CONTRAST,))
-def total_intensity(x: Region, image: AnyImage) -> Measures:
+def total_intensity(x: Region, image: AnyImage) -> Annotated[VoxelMeasures, Trait.SUMMED]:
     """The integrated intensity: the sum of `image` over the object.
 
     >>> total_intensity(np.array([[1, 0, 1, 1]], bool), np.array([[9, 9, 200, 100]], np.uint8))
@@ -382,7 +398,7 @@ def total_intensity(x: Region, image: AnyImage) -> Measures:
 
 
 @operator("the greatest grey level in each object", built_from=("label",), criteria=(Criterion.CONTRAST,))
-def peak(x: Region, image: AnyImage) -> Measures:
+def peak(x: Region, image: AnyImage) -> Annotated[Levels, Trait.ON_VOXELS]:
     """The maximum of `image` over the object. Unlike the mean, it does not fall for small blurred objects."""
     inside = x != 0
     return greatest_by_object(image[inside], numbered(x)[inside] - 1)
@@ -399,7 +415,7 @@ def _peak(x: Array, image: Array) -> Array | None:
     built_from=("colour_excess", "intensity"),
     criteria=(Criterion.COLOUR,),
 )
-def hue_share(x: Region, image: Colour, name: Hue, *, white: White = None) -> Measures:
+def hue_share(x: Region, image: Colour, name: Hue, *, white: White = None) -> VoxelMeasures:
     """The share of the object's pixels that go by that name. Those near grey or black go by none.
 
     Names overlap a little, as they do in speech: a bright magenta on the side of red is pink too.

@@ -1,11 +1,12 @@
 """Parents and their children, such as nuclei and their foci. A child has one parent at most."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import Array, Measures, Region, Version
+from primitives.catalogue.dimensions import Trait
+from primitives.catalogue.kinds import Array, Levels, Measures, Region, Version
 from primitives.geodesy.labelling import labelled, numbered
 from primitives.objects.attributes import first_of_greatest, peak
 from primitives.pixels.summaries import counted
@@ -23,7 +24,7 @@ def parent_numbers(x: Array, parents: Array) -> Array:
 
 
 @operator("the number that each object has in tables", built_from=("label",))
-def label_of(x: Region) -> Measures:
+def label_of(x: Region) -> Annotated[Measures, Trait.ON_EVEN_GRID]:
     """Its label; in a mask, its place in the order in which the rows meet the pieces."""
     return peak(x, labelled(x))
 
@@ -58,7 +59,7 @@ def of_children(
     how: Literal["total", "mean", "median", "least", "greatest"],
     *,
     version: Version = 2,
-) -> Measures:
+) -> Levels:
     """As in `of_children(nuclei, foci, area(foci), mean)`. With no child the total is 0, and the rest NaN."""
     summary = getattr(np, {"total": "sum", "least": "min", "greatest": "max"}.get(how, how))
     owners = np.where(counted(values, version), parent_numbers(children, x), 0)

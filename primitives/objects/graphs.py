@@ -9,7 +9,7 @@ import skimage
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import Array, Grey, Mask, Radius, Range, Region, Size
+from primitives.catalogue.kinds import Array, Distance, Distances, Mask, Radius, Range, Region
 from primitives.geodesy.distances import distance_to
 from primitives.geodesy.labelling import numbered
 from primitives.objects.attributes import mass_centres, require_plane
@@ -57,7 +57,7 @@ def point_graph(points: Array, kind: str) -> Any:
     criteria=(Criterion.POSITION, Criterion.TOPOLOGY),
 )
 def neighbour_graph(
-    x: Region, kind: Literal["delaunay", "gabriel", "schmitt"], reach: Size | None = None
+    x: Region, kind: Literal["delaunay", "gabriel", "schmitt"], reach: Distance | None = None
 ) -> Mask:
     """The centres of mass, and a line between those that are neighbours and no further apart than `reach`.
 
@@ -85,7 +85,7 @@ def neighbour_graph(
     built_from=("distance_to", "label"),
     criteria=(Criterion.POSITION, Criterion.TOPOLOGY),
 )
-def neighbour_distance(x: Region, rank: Annotated[int, Range(1, 20)], limit: Radius = 50) -> Grey:
+def neighbour_distance(x: Region, rank: Annotated[int, Range(1, 20)], limit: Radius = 50) -> Distances:
     """The Euclidean distance to the `rank`-th nearest object, or `limit` where that is less.
 
     With a rank of 3 it is low where three objects come together. Each object is looked at only as far as

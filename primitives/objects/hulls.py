@@ -8,7 +8,7 @@ import scipy
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, operator
-from primitives.catalogue.kinds import Array, Measures, Objects, Region, Steps
+from primitives.catalogue.kinds import Array, Lengths, Measures, Objects, Region, Steps, VoxelMeasures
 from primitives.geodesy.labelling import each_object, numbered
 from primitives.objects.attributes import area, require_plane
 from primitives.objects.polygons import polygons_of
@@ -79,7 +79,7 @@ def _convex_hull(x: Array) -> Array | None:
     built_from=("convex_hull", "area"),
     criteria=(Criterion.SHAPE,),
 )
-def convexity(x: Region) -> Measures:
+def convexity(x: Region) -> VoxelMeasures:
     """The share of its hull that the object covers, also called solidity: 1 for any convex shape."""
     return np.array([shape.sum() / hull_pixels(shape).sum() for shape in each_object(x)], float)
 
@@ -93,7 +93,7 @@ def _convexity(x: Array) -> Array | None:
 @operator(
     "the length of each object in a straight line", built_from=("convex_hull",), criteria=(Criterion.SIZE,)
 )
-def length(x: Region, *, steps: Steps = None) -> Measures:
+def length(x: Region, *, steps: Steps = None) -> Lengths:
     """The greatest Feret diameter: the distance between the two farthest pixels, and one for their size.
 
     >>> length(np.ones((1, 40), bool))
@@ -137,7 +137,7 @@ def enclosing_rectangles(shape: Array) -> Array:
     built_from=("convex_hull",),
     criteria=(Criterion.SIZE, Criterion.SHAPE),
 )
-def breadth(x: Region) -> Measures:
+def breadth(x: Region) -> Lengths:
     """The least Feret diameter, and at least 1.
 
     >>> breadth(np.ones((3, 40), bool))

@@ -6,13 +6,13 @@ import numpy as np
 import scipy
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import Measures, Region, Steps
+from primitives.catalogue.kinds import Lengths, Measures, Region, Steps
 from primitives.geodesy.labelling import numbered
 from primitives.objects.attributes import elongation, mass_centres, true_inertias
 
 
 @operator("where the centre of each object is", built_from=("label",), criteria=(Criterion.POSITION,))
-def position(x: Region, axis: Literal["column", "row", "slice"], *, steps: Steps = None) -> Measures:
+def position(x: Region, axis: Literal["column", "row", "slice"], *, steps: Steps = None) -> Lengths:
     """The centre of mass, in pixels from the first. The column is x, the row y and the slice z.
 
     A flat image is slice 0.
@@ -25,7 +25,7 @@ def position(x: Region, axis: Literal["column", "row", "slice"], *, steps: Steps
 
 
 @operator("how far each object reaches along an axis", built_from=("label",), criteria=(Criterion.SIZE,))
-def box_side(x: Region, axis: Literal["column", "row"], *, steps: Steps = None) -> Measures:
+def box_side(x: Region, axis: Literal["column", "row"], *, steps: Steps = None) -> Lengths:
     """How many columns or rows its bounding box has. Over the rows it is the object's height.
 
     >>> box_side(np.array([[1, 1, 1, 0, 1], [0, 1, 0, 0, 0]], bool), "row")
@@ -41,7 +41,7 @@ def box_side(x: Region, axis: Literal["column", "row"], *, steps: Steps = None) 
 @operator(
     "how far each centre is from the nearest other", built_from=("position",), criteria=(Criterion.POSITION,)
 )
-def centre_distance(x: Region, *, steps: Steps = None) -> Measures:
+def centre_distance(x: Region, *, steps: Steps = None) -> Lengths:
     """From centre of mass to centre of mass; NaN for an object that is alone.
 
     >>> centre_distance(np.array([[1, 0, 1, 0, 0, 1]], bool))
@@ -54,13 +54,13 @@ def centre_distance(x: Region, *, steps: Steps = None) -> Measures:
 
 
 @operator("the long axis of each object's ellipse", built_from=("elongation",), criteria=(Criterion.SIZE,))
-def major_axis(x: Region, *, steps: Steps = None) -> Measures:
+def major_axis(x: Region, *, steps: Steps = None) -> Lengths:
     """The whole length of the ellipse, or ellipsoid, that has the object's second moments."""
     return 2 * np.sqrt((x.ndim + 2) * np.linalg.eigvalsh(true_inertias(x, steps))[:, -1])
 
 
 @operator("the short axis of each object's ellipse", built_from=("major_axis",), criteria=(Criterion.SIZE,))
-def minor_axis(x: Region, *, steps: Steps = None) -> Measures:
+def minor_axis(x: Region, *, steps: Steps = None) -> Lengths:
     """The whole width of the ellipse, or ellipsoid, that has the object's second moments."""
     return major_axis(x, steps=steps) / elongation(x, steps=steps)
 

@@ -5,8 +5,20 @@ from typing import Annotated
 import numpy as np
 from scipy import ndimage as ndi
 
-from primitives.catalogue.declaration import Criterion, Law, operator
-from primitives.catalogue.kinds import Field, Labels, Mask, Measures, Range, Region, Table, Version
+from primitives.catalogue.declaration import Criterion, Law, Role, operator
+from primitives.catalogue.kinds import (
+    Distance,
+    Field,
+    Labels,
+    Lengths,
+    Level,
+    Mask,
+    Measures,
+    Range,
+    Region,
+    Table,
+    Version,
+)
 from primitives.elementary.dilations import dilation
 from primitives.geodesy.distances import distance_to
 from primitives.geodesy.labelling import all_neighbours, labelled, numbered
@@ -22,7 +34,7 @@ Class = Annotated[int, Range(0, 2**31 - 1)]
     built_from=("distance_to", "peak"),
     criteria=(Criterion.POSITION,),
 )
-def gap_to(x: Region, other: Region) -> Measures:
+def gap_to(x: Region, other: Region) -> Lengths:
     """The least Euclidean distance to a pixel of `other`: 0 where they overlap, infinite if it is empty.
 
     >>> gap_to(np.array([[1, 0, 1, 1, 0, 0]], bool), np.array([[0, 0, 0, 0, 0, 1]], bool))
@@ -87,6 +99,7 @@ def with_class(x: Labels, mask: Mask, number: Class) -> Labels:
     built_from=("dilation",),
     criteria=(Criterion.TOPOLOGY,),
     laws=(Law.ANTI_EXTENSIVE, Law.IDEMPOTENT),
+    role=Role.TIDYING,
 )
 def kept_apart(x: Labels) -> Labels:
     """Of two neighbouring pixels with different labels, the one with the lower label becomes background.
@@ -105,7 +118,7 @@ def tabulated(x: Region, values: Measures) -> Table:
 
 
 @operator("the standard deviation over the objects")
-def deviation(values: Measures, *, version: Version = 2) -> float:
+def deviation(values: Measures, *, version: Version = 2) -> Level:
     """That of a sample, with n - 1; NaN for fewer than two objects."""
     values = values[counted(values, version)]
     return float(values.std(ddof=1)) if values.size > 1 else np.nan
@@ -116,7 +129,7 @@ def deviation(values: Measures, *, version: Version = 2) -> float:
     built_from=("influence_zones",),
     criteria=(Criterion.SIZE,),
 )
-def mean_intercept(x: Region, *, field: Field = None) -> float:
+def mean_intercept(x: Region, *, field: Field = None) -> Distance:
     """The length of the test lines over their crossings of boundaries (Heyn's method); NaN with no crossing.
 
     The objects first share out what lies between them, so a boundary counts once however thick it is. The

@@ -1,12 +1,23 @@
 """Measures that go by a trade's name: circularity, extent, filled area, inner and outer diameter."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import AnyImage, Array, Measures, Region, Steps
+from primitives.catalogue.dimensions import Trait
+from primitives.catalogue.kinds import (
+    AnyImage,
+    Areas,
+    Array,
+    Lengths,
+    Levels,
+    Measures,
+    Region,
+    Steps,
+    VoxelMeasures,
+)
 from primitives.geodesy.labelling import each_object, numbered
 from primitives.objects.attributes import (
     area,
@@ -44,7 +55,7 @@ def circularity(x: Region, *, steps: Steps = None) -> Measures:
 
 
 @operator("how much of its bounding box each object fills", built_from=("area",), criteria=(Criterion.SHAPE,))
-def box_share(x: Region) -> Measures:
+def box_share(x: Region) -> VoxelMeasures:
     """The area over that of the upright box around the object, also called its extent.
 
     >>> box_share(np.eye(4, dtype=bool))
@@ -56,7 +67,7 @@ def box_share(x: Region) -> Measures:
 @operator(
     "the area of each object with its holes", built_from=("area", "fill_holes"), criteria=(Criterion.SIZE,)
 )
-def filled_area(x: Region) -> Measures:
+def filled_area(x: Region) -> Areas:
     """The number of pixels within the outer outline, those of any object that lies in a hole too.
 
     >>> filled_area(np.array([[1, 1, 1], [1, 0, 1], [1, 1, 1]], bool))
@@ -68,7 +79,7 @@ def filled_area(x: Region) -> Measures:
 @operator(
     "the diameter of each object with its holes", built_from=("filled_area",), criteria=(Criterion.SIZE,)
 )
-def outer_diameter(x: Region, *, steps: Steps = None) -> Measures:
+def outer_diameter(x: Region, *, steps: Steps = None) -> Lengths:
     """The diameter of the disk, or the ball, that is as large as the filled object."""
     return diameter(x, steps=steps) * (filled_area(x) / area(x)) ** (1 / x.ndim)
 
@@ -76,7 +87,7 @@ def outer_diameter(x: Region, *, steps: Steps = None) -> Measures:
 @operator(
     "the diameter of each object's largest hole", built_from=("holes", "diameter"), criteria=(Criterion.SIZE,)
 )
-def inner_diameter(x: Region, *, steps: Steps = None) -> Measures:
+def inner_diameter(x: Region, *, steps: Steps = None) -> Lengths:
     """The diameter of the disk, or the ball, that is as large as that hole; NaN for an object with none."""
     largest = np.full(len(area(x)), np.nan)
     holed = hole_count(x) > 0
@@ -99,7 +110,9 @@ def levels_by_object(x: Array, image: Array) -> list[Array]:
     built_from=("label",),
     criteria=(Criterion.CONTRAST,),
 )
-def level_summary(x: Region, image: AnyImage, how: Literal["least", "median", "deviation"]) -> Measures:
+def level_summary(
+    x: Region, image: AnyImage, how: Literal["least", "median", "deviation"]
+) -> Annotated[Levels, Trait.ON_VOXELS]:
     """Over the pixels of `image` in the object. The deviation is that of a sample, and 0 for one pixel.
 
     >>> level_summary(np.ones((1, 3), bool), np.array([[1.0, 2, 9]]), "median")

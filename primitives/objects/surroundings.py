@@ -1,10 +1,13 @@
 """Attributes that look at what lies around each object. Distances run between the centres of pixels."""
 
+from typing import Annotated
+
 import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import AnyImage, Array, Measures, Region, Size
+from primitives.catalogue.dimensions import Trait
+from primitives.catalogue.kinds import AnyImage, Array, Distance, Lengths, Levels, Measures, Region
 from primitives.compiling.payoff import compiled
 from primitives.elementary.dilations import dilation
 from primitives.geodesy.distances import distance
@@ -31,7 +34,7 @@ def others_within(labels: Array, number: int, box: tuple[slice, ...], reach: flo
     built_from=("label", "distance"),
     criteria=(Criterion.POSITION,),
 )
-def clearance(x: Region) -> Measures:
+def clearance(x: Region) -> Annotated[Lengths, Trait.ON_EVEN_GRID]:
     """The least Euclidean distance to another object: 1 if they share a side, the image's diagonal if alone.
 
     >>> clearance(np.array([[1, 0, 1, 0, 0, 1]], bool))
@@ -82,7 +85,7 @@ def _survey(runs: Runs, wanted: Array, reach: int, enough: int) -> tuple[Array, 
     built_from=("label", "distance"),
     criteria=(Criterion.POSITION, Criterion.TOPOLOGY),
 )
-def neighbours(x: Region, distance: Size) -> Measures:
+def neighbours(x: Region, distance: Distance) -> Measures:
     """The number of other objects that come within the distance. Labels that touch are within 1.5.
 
     >>> neighbours(np.array([[1, 0, 1, 0, 0, 1]], bool), 2)
@@ -109,7 +112,7 @@ def _neighbours(x: Array, distance: float) -> Array | None:
     built_from=("intensity", "dilation"),
     criteria=(Criterion.CONTRAST,),
 )
-def contrast(x: Region, image: AnyImage) -> Measures:
+def contrast(x: Region, image: AnyImage) -> Levels:
     """The object's mean less that of the background within three pixels: negative for a dark object.
 
     Background that is near several objects goes to the last. One that has none is compared with the

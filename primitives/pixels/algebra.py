@@ -7,7 +7,8 @@ from typing import Annotated
 
 import numpy as np
 
-from primitives.catalogue.declaration import Law, operator
+from primitives.catalogue.declaration import Law, Role, operator
+from primitives.catalogue.dimensions import Trait
 from primitives.catalogue.kinds import Amount, Array, Grey, Image, Mask, Objects, Range, Region
 from primitives.errors import InputError
 
@@ -24,19 +25,21 @@ def union(x: Region, other: Region) -> Mask:
     return np.logical_or(x, other)
 
 
-@operator("what is in both", laws=(Law.ANTI_EXTENSIVE, Law.IDEMPOTENT))
+@operator("what is in both", laws=(Law.ANTI_EXTENSIVE, Law.IDEMPOTENT), role=Role.TIDYING)
 def intersection(x: Objects, other: Region) -> Objects:
     """The pixels of `x` that are in `other`, with their labels; written `x & other`."""
     return x * other.astype(bool, copy=False)
 
 
-@operator("what is in the first and not in the second", laws=(Law.ANTI_EXTENSIVE, Law.IDEMPOTENT))
+@operator(
+    "what is in the first and not in the second", laws=(Law.ANTI_EXTENSIVE, Law.IDEMPOTENT), role=Role.TIDYING
+)
 def difference(x: Objects, other: Region) -> Objects:
     """The pixels of `x` that are not in `other`, with their labels; written `x - other`."""
     return x * np.logical_not(other)
 
 
-@operator("forgets which object is which")
+@operator("forgets which object is which", role=Role.TIDYING)
 def to_mask(x: Region) -> Mask:
     """The pixels that belong to any object."""
     return x.astype(bool)
@@ -116,7 +119,7 @@ def negated(x: Grey) -> Grey:
 
 
 @operator("turns ratios of grey levels into differences")
-def log_scale(x: Grey) -> Grey:
+def log_scale(x: Grey) -> Annotated[Grey, Trait.LOGARITHMIC]:
     """The natural logarithm, from a hundredth of the greatest level up; 0 if no level is over 0.
 
     >>> log_scale(np.array([[0, 1, 10, 100]], np.uint8)).round(1)
@@ -126,7 +129,7 @@ def log_scale(x: Grey) -> Grey:
 
 
 @operator("rounds grey levels to even steps", laws=(Law.INCREASING,))
-def rounded(x: Grey, step: Annotated[float, Range(1e-6)] = 1) -> Grey:
+def rounded(x: Grey, step: Annotated[float, Range(1e-6), Trait.IN_LEVELS] = 1) -> Grey:
     """The nearest multiple of `step`. The `plateaus` of the result are the level lines of a function.
 
     >>> rounded(np.array([[0.4, 1.2, 2.9, 3.1]]), 2)

@@ -7,7 +7,7 @@ import numpy as np
 import skimage
 
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
-from primitives.catalogue.kinds import Array, Colour, Grey, Range, White
+from primitives.catalogue.kinds import Array, Colour, Grey, Range, ScaleFree, White
 from primitives.cores import in_blocks
 from primitives.pixels.algebra import floating
 
@@ -106,7 +106,7 @@ def colour_excess(x: Colour, name: Hue, *, white: White = None) -> Grey:
 
 
 @operator("how unlike a given colour each pixel looks", built_from=("channel",), criteria=(Criterion.COLOUR,))
-def colour_distance(x: Colour, red: Byte, green: Byte, blue: Byte, *, white: White = None) -> Grey:
+def colour_distance(x: Colour, red: Byte, green: Byte, blue: Byte, *, white: White = None) -> ScaleFree:
     """The distance in CIELAB to an sRGB colour: about 2 is just visible, and black to white is 100."""
     wanted = skimage.color.rgb2lab(np.array([red, green, blue], np.float32) / 255)
     seen = skimage.color.rgb2lab((floating(x) / (white or white_level(x))).astype(np.float32).clip(0, 1))
@@ -133,7 +133,7 @@ def _optical_density(x: Array, white: float) -> Array | None:
     built_from=("channel",),
     criteria=(Criterion.COLOUR, Criterion.CONTRAST),
 )
-def stain(x: Colour, name: Literal["haematoxylin", "eosin", "dab"], *, white: White = None) -> Grey:
+def stain(x: Colour, name: Literal["haematoxylin", "eosin", "dab"], *, white: White = None) -> ScaleFree:
     """Ruifrok and Johnston's colour deconvolution, in optical density: 0 for clear glass, never less."""
     unmixing = np.linalg.inv(STAIN_COLOURS)[:, ("haematoxylin", "eosin", "dab").index(name)]
     return np.maximum(optical_density(x, white or white_level(x)) @ unmixing.astype(np.float32), 0)

@@ -1,12 +1,13 @@
 """Ways up and down a relief: Schmitt's upstream (§7.7.1), and Beucher's arrows (ch. 5) and refringence."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 import scipy
 
 from primitives.catalogue.declaration import Criterion, Law, operator
-from primitives.catalogue.kinds import Grey, Labels, Mask, Size
+from primitives.catalogue.dimensions import Dimension
+from primitives.catalogue.kinds import Costs, Grey, Height, Labels, Mask, ScaleFree
 from primitives.errors import InputError
 from primitives.geodesy.distances import finite_or_zero
 from primitives.geodesy.labelling import label
@@ -16,12 +17,13 @@ from primitives.skeletons.homotopic import ring_steps
 
 _CRITERIA = (Criterion.CONTRAST, Criterion.DIRECTION)
 _SPREADING = (Law.INCREASING, Law.EXTENSIVE, Law.IDEMPOTENT)
+Slope = Annotated[Height, Dimension(lengths=-1)]
 
 
 @operator(
     "follows a relief uphill from some points", built_from=("dilation",), criteria=_CRITERIA, laws=_SPREADING
 )
-def upstream(x: Mask, relief: Grey, slope: Size = 0.8) -> Mask:
+def upstream(x: Mask, relief: Grey, slope: Slope = 0.8) -> Mask:
     """All that can be reached from `x` by steps that each climb at least `slope` for a pixel's length.
 
     On a distance function the paths run square to the outline and stop at the skeleton. The lower the
@@ -48,7 +50,7 @@ def upstream(x: Mask, relief: Grey, slope: Size = 0.8) -> Mask:
     criteria=_CRITERIA,
     laws=_SPREADING,
 )
-def downstream(x: Mask, relief: Grey, slope: Size = 0.8) -> Mask:
+def downstream(x: Mask, relief: Grey, slope: Slope = 0.8) -> Mask:
     """The `upstream` on the negative. From a point of a skeleton it leads to the outline on both sides."""
     return upstream(x, -relief.astype(float), slope)
 
@@ -58,7 +60,7 @@ def downstream(x: Mask, relief: Grey, slope: Size = 0.8) -> Mask:
     built_from=("erosion", "geodesic_dilation"),
     criteria=_CRITERIA,
 )
-def arrowing(x: Grey, arrows: Literal["all", "steepest"] = "all") -> Grey:
+def arrowing(x: Grey, arrows: Literal["all", "steepest"] = "all") -> ScaleFree:
     """The completed graph of arrows: a bit for each lower neighbour, anticlockwise from 1 for the east.
 
     On a plateau the arrows carry on from its lower rim, one step at a time. So only the regional minima
@@ -114,7 +116,7 @@ def arrow_watershed(x: Grey) -> Labels:
     built_from=("weighted_distance",),
     criteria=(Criterion.POSITION, Criterion.CONTRAST, Criterion.DIRECTION),
 )
-def generalised_distance(x: Mask, across: Grey, down: Grey, *, within: Mask | None = None) -> Grey:
+def generalised_distance(x: Mask, across: Grey, down: Grey, *, within: Mask | None = None) -> Costs:
     """Beucher's generalised geodesic distance: the least time of travel from `x`, `within` a mask if given.
 
     `across` and `down` are the refringence: the time that one pixel takes along a row and along a column.

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import ndimage as ndi
 
-from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import Array, Count, Grey, Labels, Mask, Objects, Size, Stretch
+from primitives.catalogue.declaration import Criterion, Role, operator
+from primitives.catalogue.kinds import Array, Count, Grey, Height, Labels, Level, Mask, Objects, Size, Stretch
 from primitives.elementary.dilations import dilation
 from primitives.objects.attributes import intensity
 from primitives.objects.relations import kept_apart
@@ -53,8 +53,9 @@ def lone_domes(image: Array, contrast: float) -> Array:
     "leaves no object where a threshold has cut only noise",
     built_from=("contrast", "hysteresis"),
     criteria=(Criterion.CONTRAST,),
+    role=Role.FLOOR,
 )
-def above_floor(x: Objects, image: Grey, contrast: Size, ratio: Size, *, stretch: Stretch = 1) -> Objects:
+def above_floor(x: Objects, image: Grey, contrast: Height, ratio: Size, *, stretch: Stretch = 1) -> Objects:
     """The objects as they are, if together they stand clear of their ground; else only what does.
 
     They stand clear if their mean differs from that of the ground within three pixels by `contrast` grey
@@ -76,9 +77,10 @@ def above_floor(x: Objects, image: Grey, contrast: Size, ratio: Size, *, stretch
     "gives all or nothing where a threshold has cut one phase in two",
     built_from=("hysteresis", "mean_level"),
     criteria=(Criterion.CONTRAST,),
+    role=Role.FLOOR,
 )
 def distinct_phase(
-    x: Mask, image: Grey, contrast: Size, ratio: Size, at: float, *, stretch: Stretch = 1
+    x: Mask, image: Grey, contrast: Height, ratio: Size, at: Level, *, stretch: Stretch = 1
 ) -> Mask:
     """The region as it is, if it and the rest are two phases; else the phase that fills the image.
 
@@ -107,9 +109,10 @@ def distinct_phase(
     "takes one of several phases, on an image that may lack some",
     built_from=("grey_classes", "intensity"),
     criteria=(Criterion.CONTRAST,),
+    role=Role.FLOOR,
 )
 def distinct_class(
-    classes: Labels, image: Grey, n: Count, contrast: Size, low: float, high: float, *, stretch: Stretch = 1
+    classes: Labels, image: Grey, n: Count, contrast: Height, low: Level, high: Level, *, stretch: Stretch = 1
 ) -> Mask:
     """Class `n`, if the means of all the classes lie `contrast` apart; else the levels from `low` to `high`.
 

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import Array, Colour, Grey, Mask, Measures, Region
+from primitives.catalogue.kinds import Array, Colour, Grey, Level, Mask, Measures, Region
 from primitives.objects.attributes import area, intensity
 from primitives.pixels.algebra import floating
 from primitives.pixels.colour import block_by_block
@@ -17,7 +17,7 @@ COLOUR_STEPS = 8  # along each channel, in the histogram that gives the commones
 
 
 @operator("the grey level that parts a region in two", built_from=("level",), criteria=(Criterion.CONTRAST,))
-def level_within(x: Grey, region: Mask) -> float:
+def level_within(x: Grey, region: Mask) -> Level:
     """Otsu's level among the pixels of the region; the greatest level if the region is empty.
 
     Within a first threshold, it parts the brightest of three phases from the middle one.
@@ -32,7 +32,7 @@ def level_within(x: Grey, region: Mask) -> float:
 @operator(
     "the grey level at which the image is steepest", built_from=("gradient",), criteria=(Criterion.CONTRAST,)
 )
-def edge_level(x: Grey) -> float:
+def edge_level(x: Grey) -> Level:
     """The mean level between neighbouring pixels, weighted by the fourth power of their difference.
 
     Unlike a histogram's level, it does not depend on how much of the image the objects cover.

@@ -6,7 +6,18 @@ import numpy as np
 import scipy
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import Array, Colour, Grey, Labels, Photograph, Radius, Range, Region, Size
+from primitives.catalogue.kinds import (
+    Area,
+    Array,
+    Colour,
+    Grey,
+    Height,
+    Labels,
+    Photograph,
+    Radius,
+    Range,
+    Region,
+)
 from primitives.elementary.elements import round_element
 from primitives.elementary.gradients import gradient, thick_gradient
 from primitives.geodesy.extrema import regional_minima
@@ -92,8 +103,8 @@ def waterfall(
     image: Photograph,
     levels: Annotated[int, Range(0, 100)] = 1,
     *,
-    contrast: Size | None = None,
-    pixels: Size = 0,
+    contrast: Height | None = None,
+    pixels: Area = 0,
 ) -> Labels:
     """A level of Beucher's hierarchy over the regions `x`: the watershed of the gradient of their mosaic.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import Grey
+from primitives.catalogue.kinds import Grey, ScaleFree
 from primitives.pixels.algebra import floating
 from primitives.pixels.summaries import mean_level
 from primitives.segmentation.thresholds import threshold
@@ -14,7 +14,7 @@ from primitives.segmentation.thresholds import threshold
     built_from=("threshold", "mean_level"),
     criteria=(Criterion.CONTRAST,),
 )
-def normalise_phases(x: Grey) -> Grey:
+def normalise_phases(x: Grey) -> ScaleFree:
     """The mean of what lies under Otsu's level becomes 0, and the mean of the rest 1. A flat image becomes 0.
 
     >>> normalise_phases(np.array([[10, 30, 110, 130]], np.uint8))
@@ -28,7 +28,7 @@ def normalise_phases(x: Grey) -> Grey:
 
 
 @operator("measures grey levels against the ground's own variation", criteria=(Criterion.CONTRAST,))
-def standardise(x: Grey) -> Grey:
+def standardise(x: Grey) -> ScaleFree:
     """The median becomes 0, and the mean distance from it becomes 1. A flat image becomes 0.
 
     It suits objects that cover little of the image, where Otsu's level would split the ground.
@@ -42,7 +42,7 @@ def standardise(x: Grey) -> Grey:
 
 
 @operator("how far each pixel stands over the ground, in units of its grain", criteria=(Criterion.CONTRAST,))
-def prominence(x: Grey) -> Grey:
+def prominence(x: Grey) -> ScaleFree:
     """The height over the median, divided by the standard deviation that the quartiles imply.
 
     The unit is at least a twelfth of the height of the 99.8th percentile, so that one level suits a

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
-from primitives.catalogue.kinds import Array, Grey, Mask, Share, Size
+from primitives.catalogue.kinds import Area, Array, Grey, Mask, Share
 from primitives.compiling.payoff import compiled
 from primitives.filters.max_tree import component_tree, node_moments, node_sums, surviving
 from primitives.geodesy.labelling import looked_up
@@ -80,7 +80,7 @@ def _remembered_tree(levels: bytes, shape: tuple[int, ...]) -> tuple[Array, ...]
     built_from=("attribute_filter",),
     criteria=(Criterion.CONTRAST, Criterion.SHAPE),
 )
-def ovals(x: Grey, steepness: Share, pixels: Size) -> Mask:
+def ovals(x: Grey, steepness: Share, pixels: Area) -> Mask:
     """Of the 8-connected pieces of all the thresholds, those with the greatest total merit.
 
     A piece has merit as far as its outline is steeper than `steepness` times the image's usual edge, and

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import Grey, Labels, Range, Region
+from primitives.catalogue.dimensions import LENGTH
+from primitives.catalogue.kinds import Grey, Labels, Range, Region, ScaleFree
 from primitives.geodesy.labelling import labelled, numbered
 from primitives.objects.attributes import require_plane
 
@@ -16,7 +17,9 @@ from primitives.objects.attributes import require_plane
     built_from=("intensity",),
     criteria=(Criterion.POSITION, Criterion.CONTRAST),
 )
-def disparity(x: Region, left: Grey, right: Grey, reach: Annotated[int, Range(0, 2000)]) -> Grey:
+def disparity(
+    x: Region, left: Grey, right: Grey, reach: Annotated[int, Range(0, 2000), LENGTH]
+) -> Annotated[ScaleFree, LENGTH]:
     """Each region of the `left` view, painted with the leftward shift that best lays it on the `right` one.
 
     Shifts from 0 to `reach` are tried, as long as half of the region stays in view. They are judged by the

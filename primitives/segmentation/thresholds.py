@@ -7,7 +7,7 @@ import skimage
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
-from primitives.catalogue.kinds import Array, Grey, Labels, Mask, Radius, Range
+from primitives.catalogue.kinds import Array, Grey, Labels, Level, Mask, Radius, Range, ScaleFree
 from primitives.elementary.dilations import dilation, erosion
 from primitives.filters.partial import partial_erosion
 from primitives.geodesy.reconstruction import reconstruct
@@ -20,7 +20,7 @@ LocalMethod = Literal["mean", "median", "midrange", "sauvola"]
 
 
 @operator("the grey level that parts bright from dark", criteria=(Criterion.CONTRAST,))
-def level(x: Grey, method: Method) -> float:
+def level(x: Grey, method: Method) -> Level:
     """Otsu's, Li's or the triangle threshold, from a histogram of 256 steps over the image's range.
 
     `midway` is halfway from the median to the maximum, for a few objects on a wide and noisy ground.
@@ -57,7 +57,7 @@ def _level(x: Array, method: Method) -> float | None:
 
 
 @operator("keeps what is brighter than a level", built_from=("level",), criteria=(Criterion.CONTRAST,))
-def threshold(x: Grey, at: float | Method) -> Mask:
+def threshold(x: Grey, at: Level | Method) -> Mask:
     """The pixels strictly above a number, or above the `level` that a method finds.
 
     >>> threshold(np.array([[10, 12, 200, 210]], np.uint8), "otsu").astype(int)
@@ -71,7 +71,7 @@ def threshold(x: Grey, at: float | Method) -> Mask:
     built_from=("threshold", "reconstruct"),
     criteria=(Criterion.CONTRAST, Criterion.TOPOLOGY),
 )
-def hysteresis(x: Grey, low: float, high: float) -> Mask:
+def hysteresis(x: Grey, low: Level, high: Level) -> Mask:
     """The 8-connected pieces above `low` that hold a pixel above `high`."""
     return reconstruct(x > high, under=x > low)
 
@@ -99,7 +99,7 @@ def _window_mean(x: Array, side: int) -> Array | None:
     built_from=("threshold", "median"),
     criteria=(Criterion.CONTRAST, Criterion.SIZE),
 )
-def local_threshold(x: Grey, radius: Radius, method: LocalMethod = "mean", offset: float = 0) -> Mask:
+def local_threshold(x: Grey, radius: Radius, method: LocalMethod = "mean", offset: Level = 0) -> Mask:
     """The pixels that pass, by more than `offset`, a level found in the square of that radius around them.
 
     `midrange` is halfway between the square's extremes (Bernsen). `sauvola` lowers the mean by up to a fifth
@@ -145,7 +145,7 @@ def _local_threshold(
 @operator(
     "stretches the grey levels from 0 to 1, whatever a few stray pixels hold", criteria=(Criterion.CONTRAST,)
 )
-def normalise(x: Grey, percent: Annotated[float, Range(0, 49)] = 1) -> Grey:
+def normalise(x: Grey, percent: Annotated[float, Range(0, 49)] = 1) -> ScaleFree:
     """The darkest `percent` of the pixels become 0, the brightest become 1, and the rest lie evenly between.
 
     If those two levels are the same, the extremes take their place. A flat image becomes 0.

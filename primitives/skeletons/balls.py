@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, TwoForms, operator
-from primitives.catalogue.kinds import Array, Grey, Image, Mask, Radius, Table
+from primitives.catalogue.kinds import Array, Distances, Grey, Image, Mask, Radius, Table
 from primitives.elementary.dilations import dilation
 from primitives.elementary.elements import round_element
 from primitives.elementary.openings import opening
@@ -41,7 +41,7 @@ def _erosion_counts(x: Array, ball: str) -> Array | None:
     built_from=("erosion", "white_top_hat"),
     criteria=(Criterion.SIZE, Criterion.SHAPE),
 )
-def quench(x: Mask, ball: Ball = "square") -> Grey:
+def quench(x: Mask, ball: Ball = "square") -> Distances:
     """The quench function: the radius plus one at the centre of each maximal ball, and 0 elsewhere.
 
     A ball is maximal if it lies in the objects and in no other ball that does. `union_of_balls` gives the

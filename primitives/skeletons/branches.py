@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from primitives.catalogue.declaration import Criterion, Law, operator
-from primitives.catalogue.kinds import Array, Labels, Mask, Size
+from primitives.catalogue.kinds import Array, Distance, Labels, Mask
 
 
 def forward_offsets(axes: int) -> list[tuple[int, ...]]:
@@ -66,7 +66,7 @@ def end_points(x: Mask) -> Mask:
     criteria=(Criterion.SHAPE, Criterion.TOPOLOGY),
     laws=(Law.ANTI_EXTENSIVE,),
 )
-def branch_points(x: Mask, merge: Size = 4) -> Mask:
+def branch_points(x: Mask, merge: Distance = 4) -> Mask:
     """The triple points of a skeleton, from which lines lead three ways or more: one piece per junction.
 
     Thinning often splits a crossing into two forks, so forks up to `merge` pixels apart along the line
@@ -91,7 +91,7 @@ def branch_points(x: Mask, merge: Size = 4) -> Mask:
     built_from=("branch_points", "label"),
     criteria=(Criterion.SHAPE, Criterion.TOPOLOGY),
 )
-def branches(x: Mask, merge: Size = 4) -> Labels:
+def branches(x: Mask, merge: Distance = 4) -> Labels:
     """The edges of a skeleton or a `skiz`, seen as a graph whose vertices are its `branch_points`.
 
     A block of 2×2 pixels at a junction belongs to the vertex.
@@ -116,7 +116,7 @@ def branches(x: Mask, merge: Size = 4) -> Labels:
     criteria=(Criterion.SIZE, Criterion.SHAPE, Criterion.TOPOLOGY),
     laws=(Law.ANTI_EXTENSIVE,),
 )
-def prune(x: Mask, length: Size) -> Mask:
+def prune(x: Mask, length: Distance) -> Mask:
     """Remove the branches that run from a free end to a junction in under `length`, the shortest first.
 
     The others keep their full length. A forked end keeps its longer tine, and no piece vanishes.
@@ -139,7 +139,7 @@ def prune(x: Mask, length: Size) -> Mask:
 
 
 @operator("the length of all the lines together", built_from=("end_points",), criteria=(Criterion.SIZE,))
-def total_length(x: Mask) -> float:
+def total_length(x: Mask) -> Distance:
     """The sum of the steps along a skeleton, a diagonal one being √2, and half a pixel at each free end.
 
     >>> total_length(np.ones((1, 40), bool))

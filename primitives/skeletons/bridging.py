@@ -5,7 +5,7 @@ import scipy
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, operator
-from primitives.catalogue.kinds import Array, Mask, Region, Size
+from primitives.catalogue.kinds import Array, Distance, Mask, Region
 from primitives.geodesy.distances import distance
 from primitives.geodesy.labelling import all_neighbours, numbered
 from primitives.objects.attributes import require_plane
@@ -58,7 +58,7 @@ def spanning_links(x: Array) -> list[tuple[float, Array, Array]]:
     built_from=("influence_zones",),
     criteria=(Criterion.POSITION, Criterion.TOPOLOGY),
 )
-def links(x: Region, reach: Size) -> Mask:
+def links(x: Region, reach: Distance) -> Mask:
     """The links of the minimum spanning tree, from outline to outline, that are no longer than `reach`.
 
     >>> links(np.array([[1, 0, 1, 0, 0, 0, 1]], bool), 3).astype(int)
@@ -125,7 +125,7 @@ def facing_ends(x: Array, reach: float) -> list[tuple[float, Array, Array, float
     criteria=(Criterion.DIRECTION, Criterion.POSITION, Criterion.TOPOLOGY),
     laws=(Law.EXTENSIVE,),
 )
-def bridged(x: Mask, reach: Size) -> Mask:
+def bridged(x: Mask, reach: Distance) -> Mask:
     """Join, with a stroke as thick as the lines, each two ends within `reach` that point at each other."""
     mended = x.copy()
     for _, start, stop, half in facing_ends(x, reach):

@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 
 from primitives.catalogue.declaration import Criterion, operator
+from primitives.catalogue.dimensions import LENGTH
 from primitives.catalogue.kinds import Array, Grey, Mask, Range, Region
 from primitives.compiling.payoff import compiled_as_it_is
 from primitives.elementary.dilations import erosion
@@ -19,7 +20,7 @@ from primitives.objects.attributes import require_plane
 from primitives.objects.graphs import drawn_segments
 from primitives.skeletons.homotopic import ring_steps
 
-Span = Annotated[int, Range(1, 1000)]
+Span = Annotated[int, Range(1, 1000), LENGTH]
 
 
 @compiled_as_it_is

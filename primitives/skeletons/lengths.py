@@ -3,7 +3,7 @@
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, TwoForms, operator
-from primitives.catalogue.kinds import Array, Measures, Region
+from primitives.catalogue.kinds import Array, Lengths, Region
 from primitives.geodesy.labelling import each_object
 from primitives.objects.attributes import slenderness
 from primitives.objects.hulls import convexity, enclosing_rectangles, length, rectangularity
@@ -39,7 +39,7 @@ def _long_sides(x: Array) -> Array | None:
     built_from=("length", "geodesic_length", "rectangularity", "slenderness"),
     criteria=(Criterion.SIZE,),
 )
-def body_length(x: Region) -> Measures:
+def body_length(x: Region) -> Lengths:
     """A rectangle's long side, a thread's length along its bends, and otherwise the greatest Feret diameter.
 
     A rectangle covers over 85% of the least rectangle around it, at any angle, and lies in a flat image.

@@ -11,7 +11,7 @@ import scipy
 import skimage
 
 from primitives.catalogue.declaration import Criterion, Law, TwoForms, operator
-from primitives.catalogue.kinds import Array, Grey, Mask, Measures, Region
+from primitives.catalogue.kinds import Array, Distances, Lengths, Mask, Region
 from primitives.compiling.payoff import compiled
 from primitives.geodesy.distances import distance
 from primitives.geodesy.labelling import label, numbered
@@ -94,7 +94,7 @@ def _costs_from_tips(pieces: Array, tips: int) -> Array | None:
     built_from=("distance", "reconstruct"),
     criteria=(Criterion.SIZE, Criterion.SHAPE),
 )
-def propagation(x: Region) -> Grey:
+def propagation(x: Region) -> Distances:
     """The length of the shortest path, inside the object, to the pixel for which that is longest.
 
     That pixel is sought among twelve outlying ones. The result is exact on a tree of thin lines, within a
@@ -113,7 +113,7 @@ def propagation(x: Region) -> Grey:
     built_from=("propagation",),
     criteria=(Criterion.SIZE, Criterion.SHAPE),
 )
-def geodesic_length(x: Region) -> Measures:
+def geodesic_length(x: Region) -> Lengths:
     """The longest of the shortest paths inside the object, from outer edge to outer edge.
 
     >>> geodesic_length(np.ones((1, 40), bool))

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, operator
-from primitives.catalogue.kinds import Array, Grey, Mask, Measures, Region, Steps, Version
+from primitives.catalogue.kinds import Array, Distances, Lengths, Mask, Measures, Region, Steps, Version
 from primitives.geodesy.distances import distance, distance_to, geodesic_distance
 from primitives.geodesy.labelling import each_object, label, numbered
 from primitives.inputs.calibration import on_even_grid
@@ -48,7 +48,7 @@ def centre_lines(x: Mask) -> Mask:
     built_from=("distance",),
     criteria=(Criterion.SIZE,),
 )
-def thickness_map(x: Mask, *, version: Version = 2) -> Grey:
+def thickness_map(x: Mask, *, version: Version = 2) -> Distances:
     """Twice the depth of the ribbon's middle, which may lie between pixels, less what the grid adds to it.
 
     >>> thickness_map(np.array([[0, 1, 1, 1, 0, 1, 1, 1, 1, 0]] * 3, bool))[1, [2, 6]]
@@ -80,7 +80,7 @@ def smoothly_evened(shape: Array, steps: Array) -> Array:
     built_from=("centre_lines", "thickness_map"),
     criteria=(Criterion.SIZE,),
 )
-def thickness(x: Region, *, steps: Steps = None, version: Version = 2) -> Measures:
+def thickness(x: Region, *, steps: Steps = None, version: Version = 2) -> Lengths:
     """The mean of `thickness_map` along the object's `centre_lines`. Each label is taken alone."""
     require_plane(x, "thickness")
     labels, found = numbered(x), []
@@ -115,7 +115,7 @@ def tortuosity(x: Region) -> Measures:
     built_from=("skeleton", "prune", "total_length"),
     criteria=(Criterion.SIZE,),
 )
-def network_length(x: Region) -> Measures:
+def network_length(x: Region) -> Lengths:
     """The `total_length` of its skeleton, less the spurs that are no longer than the object is wide."""
     require_plane(x, "network_length")
     shapes = (np.pad(shape, 1) for shape in each_object(x))

@@ -8,7 +8,7 @@ import skimage
 import tifffile
 
 import morphsynth
-from dsl import dimensions, grids
+from dsl import grids
 from morphsynth.batches.tiles import halo, running
 from morphsynth.batches.tiles.bands import bands_of, held
 from morphsynth.batches.tiles.running import Tiling
@@ -34,10 +34,7 @@ def assert_same_in_tiles(text, images, side=16):
 
 
 def test_the_tables_of_names_hold_only_operators():
-    assert {*LOCAL, *halo.TOTALS, *dimensions.RESULTS, *dimensions.SUMMARIES, *dimensions.SCALE_FREE} <= {
-        *catalogue(),
-        *grids.hexagonal_operators(),
-    }
+    assert {*LOCAL, *halo.TOTALS} <= {*catalogue(), *grids.hexagonal_operators()}
 
 
 @pytest.mark.parametrize("name", LOCAL)
