@@ -14,13 +14,14 @@ from dsl.measuring import adapter_of, facts_for, may_fill_gaps
 from dsl.source import error_at
 from dsl.units import column_dimensions, length_powers
 from primitives.catalogue.kinds import PICTURES, Array, Kind
-from primitives.errors import InputError, did_you_mean, listed
+from primitives.errors import InputError, about, did_you_mean, listed
 from primitives.inputs import bit_depths, conversion, labels
 from primitives.inputs.calibration import Spacing, resampled, with_units
 from primitives.inputs.defects import defects
 from primitives.inputs.gaps import Gaps, gaps_in
 from primitives.inputs.sampling import in_field, require_whole_field, sampled_inputs, top_level
 from primitives.pixels.algebra import defined
+from primitives.remedies import Message, Remedy, message_of
 
 CONVERSIONS: dict[Kind, Callable[[Array], Array]] = {
     Kind.COLOUR: conversion.as_colour,
@@ -139,7 +140,7 @@ class Evaluator:
             if node.kind is Kind.GREY:
                 defined(value)
         except InputError as error:
-            raise error_at(node.position, str(error)) from None
+            raise error_at(node.position, message_of(error)) from None
         except (ZeroDivisionError, OverflowError):
             raise error_at(node.position, "this divides by zero, or gives too large a number") from None
         self.evaluations += not node.fixed and node.kind not in (Kind.NUMBER, Kind.TRUTH)
@@ -159,9 +160,7 @@ def require_inputs(declared: Collection[str], given: Collection[str]) -> None:
             raise InputError(f"the program has no input '{name}', only {listed(declared, 'and')}{hint}")
     for name in declared:
         if name not in given:
-            raise InputError(
-                f"the program needs the input '{name}': give --with {name}=FILE, or {name}=... in Python"
-            )
+            raise InputError(Message(f"the program needs the input '{name}'", Remedy("input", name)))
 
 
 def convert_inputs(kinds: Mapping[str, Kind], images: Mapping[str, Array]) -> dict[str, Array]:
@@ -169,10 +168,8 @@ def convert_inputs(kinds: Mapping[str, Kind], images: Mapping[str, Array]) -> di
     require_inputs(kinds, images)
     converted = {}
     for name, kind in kinds.items():
-        try:
+        with about(f"input '{name}'"):
             converted[name] = CONVERSIONS[kind](images[name])
-        except InputError as error:
-            raise InputError(f"input '{name}': {error}") from None
     conversion.require_one_size(converted)
     return converted
 
@@ -192,7 +189,7 @@ def own_whites(
             try:
                 bit_depths.require_level_in_scale(images[name], level.threshold)
             except InputError as error:
-                raise error_at(level.call.position, str(error)) from None
+                raise error_at(level.call.position, message_of(error)) from None
     return whites
 
 
@@ -200,11 +197,9 @@ def gaps_of(given: Node, image: Array) -> Gaps | None:
     """The pixels of an input that hold no data. In labels, they are background."""
     if not isinstance(given, Given) or given.kind is Kind.LABELS:
         return None
-    try:
+    with about(f"input '{given.name}'"):
         seeks_defects = given.without_defects and given.kind is not Kind.MASK
         return gaps_in(image, defects if seeks_defects else None, not given.opaque)
-    except InputError as error:
-        raise InputError(f"input '{given.name}': {error}") from None
 
 
 def on_declared_scales(

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from primitives.errors import MorphsynthError
+from primitives.remedies import Message, message_of
 
 _SHOWN = 60  # characters of a long line on each side of the caret
 
@@ -22,13 +23,15 @@ class Position:
     column: int
     line_text: str
 
-    def pointing(self, message: str) -> str:
+    def pointing(self, reason: str) -> Message:
         """The message with the place, the line and a caret."""
         start = max(0, self.column - 1 - _SHOWN)
         excerpt = self.line_text[start : self.column + _SHOWN]
         shown = "".join(character if character.isprintable() else " " for character in excerpt)
-        place = f"{self.origin}, " * bool(self.origin) + f"line {self.line}, column {self.column}"
-        return f"{place}: {message}\n    {shown}\n    {' ' * (self.column - 1 - start)}^"
+        caret = "^".rjust(self.column - start)
+        place = f"line {self.line}, column {self.column}"
+        said = message_of(reason).about(f"{self.origin}, {place}" if self.origin else place)
+        return Message(said.cause, *said.remedies, excerpt=f"\n    {shown}\n    {caret}")
 
 
 def error_at(position: Position | None, message: str) -> ScriptError:

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -22,10 +22,12 @@ from morphsynth.program import Program, evaluator_for, found_program, inputs_of
 from morphsynth.reading.channels import channel_of, opened
 from morphsynth.reading.common_size import at_one_pixel_size, coarsest_spacing, shared_spacing
 from morphsynth.reading.images import Channels, Image, ImageLike, image_of, pixels_of
+from morphsynth.wordings import worded
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import InputError
 from primitives.inputs.conversion import extent
 from primitives.inputs.labels import apparent_kind
+from primitives.remedies import Message, Remedy, Wording
 from synth.correcting.correction import Corrected, correct
 from synth.correcting.wishes import Correction
 from synth.language.question import Question, read_question
@@ -36,8 +38,9 @@ from synth.synthesis import Solution, leaves_out_defects, synthesise
 from synth.terms import MAIN_INPUT
 
 CONFIDENCE_MEANS = "the score that the objects are expected to get against a person's drawing"
-_OUTDATED = re.compile(r"overlay|--pick|budget ran out|no program was found")
+_OUTDATED = re.compile(r"overlay|another reading scores|budget ran out|no program was found")
 Stopper = threading.Event | Callable[[], bool] | None
+Reply = TypeVar("Reply", bound="Answer")
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,6 +144,16 @@ class Answer(Shown):
         return f"{self.account()}\n\n{'answer':9} {described(self.value)}"
 
 
+def reworded(answer: Reply, wording: Wording) -> Reply:
+    """With its notes, and those of its runners-up, as a front end says them."""
+    return replace(
+        answer,
+        assumptions=tuple(worded(text, wording) for text in answer.assumptions),
+        warnings=tuple(worded(text, wording) for text in answer.warnings),
+        alternatives=[reworded(each, wording) for each in answer.alternatives],
+    )
+
+
 def indented(text: str) -> str:
     """A program for display, which needs no version of the format."""
     lines = re.sub(r"\Aversion \d+\n+", "", text).splitlines()
@@ -226,7 +239,7 @@ def ask(
     if found.ambiguous:
         theirs = described(runners_up[0].value)
         theirs = f"{theirs}, but not the same" if theirs == described(best.value) else theirs
-        doubt = f"another reading scores about as well, and gives {theirs}; --pick 2 takes it"
+        doubt = Message(f"another reading scores about as well, and gives {theirs}", Remedy("pick", 2))
         best = replace(best, ambiguous=True, warnings=(*best.warnings, doubt))
     return replace(best, alternatives=runners_up)
 
@@ -240,7 +253,7 @@ def _after(start: Answer, found: Corrected) -> Answer:
         which = "this correction" if marks == 1 else f"{found.unmet} of the {marks} corrections"
         warnings.append(
             f"no program was found that meets {which} without doing more harm elsewhere; "
-            "mark more of the same kind, or draw examples for `learn`"
+            "mark more of the same kind, or draw examples to learn from"
         )
     elif confidence < SURE_ENOUGH:
         warnings.append(

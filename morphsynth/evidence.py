@@ -22,7 +22,7 @@ from morphsynth.reading.annotations.labels import (
 from morphsynth.reading.annotations.sheets import TABLE_SUFFIXES, WORKBOOK_SUFFIXES
 from morphsynth.reading.images import Image, ImageLike, pixels_of
 from primitives.catalogue.kinds import Array
-from primitives.errors import InputError
+from primitives.errors import InputError, about
 from primitives.geodesy.labelling import numbered
 from primitives.inputs.conversion import checked_pixels, extent, is_colour
 from synth.learning.evidence.click_outlines import ground_around
@@ -77,7 +77,7 @@ def checked_marks(
         marks = (
             read_classes(marks, shape, image.origin) if classes else _read_marks(Path(marks), image, shape)
         )
-    try:
+    with about(name):
         if classes and (isinstance(marks, Scribbles | Clicks) or np.isscalar(marks)):
             raise InputError("classes are marked by a label image, with a value for each")
         if isinstance(marks, Scribbles):
@@ -91,8 +91,6 @@ def checked_marks(
         labels = _drawn(marks, shape, are_classes=classes)  # type: ignore[arg-type]
         if partial and not labels.any():
             raise InputError("nothing is marked in it; mark something, or give the image without marks")
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
     # In a volume, nobody has drawn on a slice that is empty.
     seen = labels.any(axis=(1, 2), keepdims=True) if labels.ndim == 3 and labels.any() else True
     if classes:

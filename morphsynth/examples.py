@@ -17,7 +17,7 @@ from morphsynth.reading.folders import images_in, is_collection
 from morphsynth.reading.images import Channels, Image, ImageLike, image_of
 from morphsynth.work.folder import is_work, read_work
 from morphsynth.work.lessons import examples_in
-from primitives.errors import InputError
+from primitives.errors import InputError, about
 from primitives.inputs.conversion import checked_pixels
 from synth.learning.evidence.examples import Example
 from synth.terms import MAIN_INPUT, input_name
@@ -80,10 +80,8 @@ def example_of(
 ) -> Example:
     image, marks_name = inputs[MAIN_INPUT], _name(masks, place, "mask")
     name, pixels = image.name or f"image {place + 1}", {key: each.pixels for key, each in inputs.items()}
-    try:
+    with about(name):
         if len({checked_pixels(each).shape for each in pixels.values()}) > 1:
             raise InputError("its channels differ in size")
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
     marks = None if (given := masks[place]) is None else checked_marks(given, image, marks_name, **meaning)
     return Example(name, pixels, marks, marks_name, image.spacing)

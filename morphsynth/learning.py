@@ -5,11 +5,10 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from numbers import Integral
 from statistics import fmean
-from typing import TypeVar
 
 import numpy as np
 
-from morphsynth.answer import Answer, Stopper, check_search_options, indented, stopping
+from morphsynth.answer import Answer, Reply, Stopper, check_search_options, indented, stopping
 from morphsynth.evidence import Marks
 from morphsynth.examples import all_channels, example_of, inputs_of, pair_up
 from morphsynth.program import Program, found_program, main_image
@@ -17,6 +16,7 @@ from morphsynth.reading.channels import opened
 from morphsynth.reading.images import ImageLike
 from primitives.errors import InputError, listed
 from primitives.inputs.conversion import extent
+from primitives.remedies import Message, Remedy
 from synth.language.question import read_question
 from synth.learning.budget import Budget
 from synth.learning.evidence.examples import Classes, Clicked, Example, working_pixel_size
@@ -26,7 +26,6 @@ from synth.learning.lesson import Lesson, Stop
 from synth.learning.scoring.leaderboard import Finalist
 from synth.rules.base import standard_rules
 
-Reply = TypeVar("Reply", bound=Answer)
 POOR_SCORE = 0.6
 WIDE_GAP = 0.2  # between two scores that should be alike
 MOST_CANDIDATES = 5
@@ -243,7 +242,8 @@ def _assumptions(examples: list[Example]) -> list[str]:
         if isinstance(marks, Instances) and not marks.pixels.complete:
             notes.append("an object without an outline may be wanted or not")
         elif isinstance(marks, Instances) and not any("several values" in note for note in notes):
-            notes.append(f"{example.marks_name} has several values, each taken for an object; see --classes")
+            cause = f"{example.marks_name} has several values, each taken for an object"
+            notes.append(Message(cause, Remedy("classes")))
         if isinstance(marks, Pixels | Instances | Classes) and len(extent(example.image)) == 3:
             notes.append("a slice with no mark is taken as not yet drawn, and not as empty")
     if unmarked := [example.name for example in examples if example.marks is None]:

@@ -1,7 +1,10 @@
 """The errors that are meant for a user, and the help that goes with a misspelt name."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+
+from primitives.remedies import message_of
 
 
 class MorphsynthError(Exception):
@@ -10,6 +13,15 @@ class MorphsynthError(Exception):
 
 class InputError(MorphsynthError, ValueError):
     """An image, a file or a parameter that cannot be used as it is."""
+
+
+@contextmanager
+def about(subject: str) -> Iterator[None]:
+    """Says which image, file or input an `InputError` is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(message_of(error).about(subject)) from None
 
 
 def nearest(name: str, valid: Iterable[str], *, likeness: float = 0.6) -> str | None:

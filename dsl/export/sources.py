@@ -9,6 +9,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
+from dsl.export import remedies
 from primitives.errors import InputError
 
 
@@ -41,6 +42,8 @@ class Sources:
         node = module.definitions.get(name)
         if node is None:
             assert hasattr(builtins, name), f"{module_name} does not define {name}"
+        elif isinstance(node, ast.ImportFrom) and node.module == "primitives.remedies":
+            self._add_name(remedies.__name__, name)
         elif isinstance(node, ast.ImportFrom) and (node.module or "").partition(".")[0] in self._own:
             self._add_name(node.module or "", name)
         elif isinstance(node, ast.Import | ast.ImportFrom):

@@ -11,6 +11,7 @@ from morphsynth.batches.task import Task
 from morphsynth.reading.annotations.pairing import Candidates
 from morphsynth.reading.planes import Plane, companion_files, without_channel
 from morphsynth.samples.named import SAMPLE
+from morphsynth.wordings import COMMAND_LINE, worded
 from morphsynth.writing.outcomes import Outcome
 from morphsynth.writing.receipts import Receipt
 from morphsynth.writing.result_folder import ResultFolder
@@ -59,7 +60,7 @@ def planned(
         try:
             files, error = companion_files(companions, plane.path, candidates), ""
         except InputError as refusal:
-            files, error = {}, str(refusal)
+            files, error = {}, worded(refusal, COMMAND_LINE)
         tasks.append(Task(program_text, str(origin), plane, files, tile, error))
     return tasks
 

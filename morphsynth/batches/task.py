@@ -9,6 +9,7 @@ from morphsynth.batches.tiles.running import in_tiles, tile_side
 from morphsynth.program import Program, main_image
 from morphsynth.reading.open_files import keep_files_open
 from morphsynth.reading.planes import Plane, read_companion
+from morphsynth.wordings import COMMAND_LINE, worded
 from morphsynth.writing.outcomes import USUALLY_SAVED, Outcome, computed
 from morphsynth.writing.receipts import Receipt, Slot, input_digests
 from primitives.errors import InputError, MorphsynthError
@@ -38,7 +39,7 @@ class Task:
             receipt = self.slot.filled(self._computed, digests, self.tile)
             return replace(receipt, outcome=replace(receipt.outcome, image=self.plane.name))
         except MorphsynthError as error:
-            return self.failure(str(error))
+            return self.failure(worded(error, COMMAND_LINE))
         except MemoryError:
             return self.failure("out of memory; try --tile 2048, or fewer --jobs")
         except Exception as error:  # one image must not end a night's work

@@ -16,6 +16,7 @@ from morphsynth.cli.flags import (
 )
 from morphsynth.cli.terminal import images_named, no_collecting, say
 from morphsynth.reading.open_files import files_kept_open
+from morphsynth.wordings import COMMAND_LINE
 from primitives.errors import InputError
 
 
@@ -57,7 +58,7 @@ def run(
     explain: bool,
     pick: int,
 ) -> None:
-    from morphsynth.answer import ask
+    from morphsynth.answer import ask, reworded
     from morphsynth.cli.outputs import Outputs
     from morphsynth.program import file_text
     from morphsynth.reading.channels import channel_of
@@ -84,6 +85,7 @@ def run(
         name: read_companion(f, planes[0].reading, channel_of(sources[0], 1)) for name, f in others.items()
     }
     answer = ask(sources, question, inputs=inputs, budget=budget, seed=seed, rules=rules, pick=pick)
+    answer = reworded(answer, COMMAND_LINE)
     images = list(map(image_of, answer.images))
     outcomes = [
         outcome_of(image.name, answer.program, value, shared_spacing([image, *inputs.values()]))

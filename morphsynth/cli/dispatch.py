@@ -9,6 +9,7 @@ from importlib import import_module
 
 from morphsynth.cli.terminal import say, silence
 from morphsynth.version import __version__
+from morphsynth.wordings import COMMAND_LINE, worded
 from primitives.errors import MorphsynthError
 
 _SUMMARY = "Ask a question of an image, and get a short morphological program that answers it."
@@ -77,7 +78,7 @@ def _status() -> int:
     except MorphsynthError as error:
         from synth.errors import NoProgramError
 
-        say(f"error: {error}", sys.stderr)
+        say(f"error: {worded(error, COMMAND_LINE)}", sys.stderr)
         return 1 if isinstance(error, NoProgramError) else 2
     except MemoryError:
         say("error: out of memory; use a smaller image or smaller elements", sys.stderr)

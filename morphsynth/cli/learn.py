@@ -6,6 +6,7 @@ from typing import Any
 
 from morphsynth.cli.flags import output_options, reading_options, search_options
 from morphsynth.cli.terminal import images_named, learning_bar, say
+from morphsynth.wordings import COMMAND_LINE
 from primitives.errors import InputError
 
 
@@ -47,6 +48,7 @@ def run(
     as_json: bool,
     explain: bool,
 ) -> None:
+    from morphsynth.answer import reworded
     from morphsynth.cli.outputs import Outputs
     from morphsynth.examples import pair_up
     from morphsynth.learning import learn
@@ -79,6 +81,7 @@ def run(
             on_progress=show,
             evaluations=evaluations,
         )
+    answer = reworded(answer, COMMAND_LINE)
     outputs = Outputs(folder, report, protected)
     record = Run(file_text(answer.program), {}, flags, {"annotations": drawn, "question": question})
     try:

@@ -16,9 +16,8 @@ from morphsynth import Answer, MorphsynthError
 from morphsynth.in_words import described
 from morphsynth.napari.form import Form
 from morphsynth.napari.layers import Scene
-from morphsynth.without_flags import without_flags
+from morphsynth.wordings import NAPARI, worded
 
-_REMEDIES = {"pixel-size": "set the layer's scale", "channel": "tick only one layer"}
 _MADE = "morphsynth"  # in the metadata of the layers that the widget adds
 _MOST_ROWS = 4  # of the list of images
 
@@ -198,7 +197,7 @@ class Morphsynth(Form):
             if not isinstance(error, MorphsynthError):
                 raise error  # for napari to show
             if not self._stop.is_set():
-                text = without_flags(str(error), _REMEDIES)
+                text = worded(error, NAPARI)
                 self.problem.setText(text[:1].upper() + text[1:])
                 self.problem.show()
                 if forgets:  # or the last answer would pass for that to this question
@@ -234,11 +233,12 @@ class Morphsynth(Form):
             self.choices.addItem(f"{title}: {described(each.value).partition(':')[0]}")
         self.choices.setCurrentIndex(found.pick)
         self.choices.setVisible(len(found.choices) > 1)
-        lines = [f"I read: {answer.paraphrase}"] * bool(answer.paraphrase)
-        lines += [f"Warning: {text}" for text in answer.warnings]
-        lines += [f"Confidence: {answer.confidence:.2f}"] * (answer.confidence < 1)
-        lines += [f"Assumed: {text}" for text in (*found.scene.notes, *answer.assumptions)]
-        self.account.setPlainText(without_flags("\n".join(lines), _REMEDIES))
+        lines = [f"I read: {answer.paraphrase}"] if answer.paraphrase else []
+        lines += [f"Warning: {worded(text, NAPARI)}" for text in answer.warnings]
+        if answer.confidence < 1:
+            lines.append(f"Confidence: {answer.confidence:.2f}")
+        lines += [f"Assumed: {worded(text, NAPARI)}" for text in (*found.scene.notes, *answer.assumptions)]
+        self.account.setPlainText("\n".join(lines))
         self.program.setPlainText(str(answer.program))
         self.outcome.show()
         features = (

@@ -8,7 +8,7 @@ from functools import cache
 from morphsynth.files import FilePath
 from morphsynth.reading.images import Channels, Image, ImageLike, image_of, layout_of, read_with
 from morphsynth.reading.layout import RGB_NAMES, Reading
-from primitives.errors import InputError
+from primitives.errors import InputError, about
 from primitives.inputs.channels import channel_number
 from primitives.inputs.conversion import is_colour
 
@@ -45,8 +45,6 @@ def channels_of(image: Image | Channels) -> Channels:
 
 def channel_of(image: Image | Channels, which: int | str) -> Image:
     channels = channels_of(image)
-    try:
+    with about(channels.name or "the image"):
         number = channel_number(which, channels.names)
-    except InputError as error:
-        raise InputError(f"{channels.name or 'the image'}: {error}") from None
     return replace(channels.read(number), siblings=channels)

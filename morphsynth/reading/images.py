@@ -26,6 +26,7 @@ from morphsynth.reading.readers import reader_of
 from morphsynth.reading.repairs import as_asked
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
+from primitives.remedies import Message, Remedy, message_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,12 +150,13 @@ def decoding(path: FilePath) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"), in_use(Path(path)):
             yield
-    except (InputError, FileNotFoundError, IsADirectoryError, PermissionError) as error:
+    except InputError as error:
+        raise InputError(message_of(error).about(f"cannot read {path}")) from None
+    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(f"cannot read {path}: {reason(error)}") from None
     except MemoryError:
-        raise InputError(
-            f"cannot read {path}: it does not fit in memory; crop it, or take a --slice"
-        ) from None
+        cause = f"cannot read {path}: it does not fit in memory"
+        raise InputError(Message(cause, "crop it", Remedy("plane", "slice"))) from None
     except Exception as error:
         raise InputError(f"cannot read {path}: it seems damaged ({reason(error)}); save it again") from None
 
@@ -167,9 +169,8 @@ def image_of(image: ImageLike) -> Image:
         return image
     if isinstance(image, Channels | Mapping):
         names = image.names if isinstance(image, Channels) else tuple(image)
-        raise InputError(
-            f"cannot read {getattr(image, 'name', '') or 'the image'}: {several_channels(names)}"
-        )
+        name = getattr(image, "name", "") or "the image"
+        raise InputError(several_channels(names).about(f"cannot read {name}"))
     try:
         return Image(np.asarray(image))
     except ValueError:

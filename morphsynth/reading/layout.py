@@ -8,6 +8,7 @@ from typing import NamedTuple
 from morphsynth.reading.pixel_sizes import parsed_pixel_size
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError, listed
+from primitives.remedies import Message, Remedy
 
 MOST_PIXELS = 2**28  # that are decoded at once
 UNKNOWN_FORMAT = "it is not an image of a known format; save it as PNG or TIFF"
@@ -89,7 +90,7 @@ def stack_axis(layout: Layout, reading: Reading) -> str:
     return next((axis for axis in ("ZI" if reading.time is not None else "ZIT") if axis in layout.sizes), "")
 
 
-def index_among(flag: str, choice: object, size: int, names: tuple[str, ...] = ()) -> int:
+def index_among(what: str, choice: object, size: int, names: tuple[str, ...] = ()) -> int:
     """The index that a number from 1, or a name, stands for."""
     text = str(choice).casefold()
     if text.isdecimal() and len(text) < 12 and 1 <= int(text) <= size:
@@ -98,7 +99,7 @@ def index_among(flag: str, choice: object, size: int, names: tuple[str, ...] = (
     if known.count(text) == 1:
         return known.index(text)
     valid = listed([f"from 1 to {size}" if size > 1 else "1", *filter(None, names[:12])])
-    raise InputError(f"--{flag} must be {valid} for this file, not {choice}")
+    raise InputError(f"the {what} must be {valid} for this file, not {choice}")
 
 
 def series_index(series: int | str | None, names: list[str]) -> int:
@@ -106,9 +107,8 @@ def series_index(series: int | str | None, names: list[str]) -> int:
     if series is None and len(names) > 1:
         shown = ", ".join([f"{number} {name}" for number, name in enumerate(names[:12], 1) if name])
         known = f" ({shown}{', ...' * (len(names) > 12)})" if shown else ""
-        raise InputError(
-            f"it holds {len(names)} separate images{known}; choose with --series N, from 1, or --series each"
-        )
+        cause = f"it holds {len(names)} separate images{known}"
+        raise InputError(Message(cause, Remedy("plane", "series"), Remedy("each", "series")))
     return index_among("series", 1 if series is None else series, len(names), tuple(names))
 
 
@@ -116,16 +116,16 @@ def require_one_series(series: int | str | None) -> None:
     series_index(series, [""])
 
 
-def several_channels(names: tuple[str, ...]) -> str:
+def several_channels(names: tuple[str, ...]) -> Message:
     known = f" ({', '.join(names)})" if any(names) else ""
-    return f"it holds {len(names)} channels{known}; choose one with --channel N, from 1"
+    return Message(f"it holds {len(names)} channels{known}", Remedy("channel"))
 
 
 def picked_indices(layout: Layout, reading: Reading) -> dict[str, int]:
     """The index to take along each axis that is not kept. What is left open is refused, not guessed."""
     sizes, stack = layout.sizes, stack_axis(layout, reading)
     if reading.volume and reading.slice is not None:
-        raise InputError("--volume and --slice exclude each other; give one")
+        raise InputError("a volume and one slice exclude each other; ask for one of them")
     if reading.volume and layout.is_a_slice:
         raise InputError("it is one slice of a series; for the volume, give its folder")
     colours, channels = ("S", RGB_NAMES) if "C" not in sizes and "S" in sizes else ("C", layout.channels)
@@ -135,29 +135,27 @@ def picked_indices(layout: Layout, reading: Reading) -> dict[str, int]:
         ("T", "time", reading.time, ()),
     ]
     picks = {
-        axis: index_among(flag, choice, len(names) if axis == "S" else sizes.get(axis, 1), names)
-        for axis, flag, choice, names in wishes
+        axis: index_among(what, choice, len(names) if axis == "S" else sizes.get(axis, 1), names)
+        for axis, what, choice, names in wishes
         if choice is not None
     }
     left = [axis for axis in sizes if axis not in picks]
     if "C" in left:
         raise InputError(several_channels(layout.channel_names))
     if "T" in left and stack != "T":
-        raise InputError(f"it holds {sizes['T']} time points; choose with --time N, or --time each")
+        cause = f"it holds {sizes['T']} time points"
+        raise InputError(Message(cause, Remedy("plane", "time"), Remedy("each", "time")))
     if stack in left and stack != "Z" and not reading.volume:
-        raise InputError(
-            f"it holds a stack of {sizes[stack]} images; choose with --slice N, --slice each or --volume"
-        )
+        cause = f"it holds a stack of {sizes[stack]} images"
+        raise InputError(Message(cause, Remedy("plane", "slice"), Remedy("each", "slice"), Remedy("volume")))
     return {axis: index for axis, index in picks.items() if axis in sizes}
 
 
 def require_few_pixels(sides: list[int]) -> None:
     """Refuse, before it is decoded, what would exhaust the memory."""
     if math.prod(sides) > MOST_PIXELS:
-        raise InputError(
-            f"it has {'×'.join(map(str, sides))} pixels, over the limit of {MOST_PIXELS:,}; crop it, take a "
-            "--slice, or give it as a tiled TIFF to `morphsynth run --tile 2048`"
-        )
+        cause = f"it has {'×'.join(map(str, sides))} pixels, over the limit of {MOST_PIXELS:,}"
+        raise InputError(Message(cause, "crop it", Remedy("plane", "slice"), Remedy("tiles")))
 
 
 def spacing_for(layout: Layout, reading: Reading, axes: int) -> tuple[float, ...] | None:
@@ -167,5 +165,7 @@ def spacing_for(layout: Layout, reading: Reading, axes: int) -> tuple[float, ...
         return tuple(layout.spacing[axis] for axis in wanted) if set(wanted) <= set(layout.spacing) else None
     sizes = parsed_pixel_size(reading.pixel_size)
     if 1 < len(sizes) < axes:
-        raise InputError("a volume needs depth, height and width, as in --pixel-size 2x0.5x0.5um")
+        raise InputError(
+            Message("a volume needs depth, height and width", Remedy("pixel_size", "2x0.5x0.5um"))
+        )
     return (sizes * axes)[-axes:]

@@ -39,7 +39,7 @@ def parsed_pixel_size(size: float | str | tuple[float, ...]) -> tuple[float, ...
     """
     text = "x".join(map(str, size)) if isinstance(size, tuple | list) else str(size).strip()
     if re.fullmatch(r"[1-9]\d*,\d+[^\d,.]*", text):
-        raise InputError(f"--pixel-size {text} could be one number or two; write 1.5 for one, or 1x5 for two")
+        raise InputError(f"a pixel size of {text} could be one number or two; write 1.5 for one, 1x5 for two")
     commas_part = "." in text or (text.count(",") == 2 and not re.search("[x×]", text))
     parts = re.split("[x×,]" if commas_part else "[x×]", text)
     found = [re.fullmatch(r"\s*(\d*[.,]?\d+(?:e[+-]?\d+)?)\s*(\D*)", part) for part in parts]
@@ -47,7 +47,7 @@ def parsed_pixel_size(size: float | str | tuple[float, ...]) -> tuple[float, ...
     sizes = [float(m[1].replace(",", ".")) * micrometres_in(m[2] or last_unit) if m else 0 for m in found]
     if len(sizes) > 3 or not all(0 < each < math.inf for each in sizes):
         raise InputError(
-            f"--pixel-size takes a size such as 0.5, 0.5um or 250nm, or depth, height and width as in "
+            "a pixel size is a length such as 0.5, 0.5um or 250nm, or depth, height and width as in "
             f"2x0.5x0.5um, not '{text}'"
         )
     return tuple(sizes)

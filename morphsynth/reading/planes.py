@@ -68,7 +68,7 @@ def read_together(planes: list[Plane]) -> list[Image | Channels]:
         if len(images) > 1 and pixels > MOST_ASKED_PIXELS:
             raise InputError(
                 f"the images pass the limit of {MOST_ASKED_PIXELS:,} values for one question; ask about a "
-                "few with -o, and then `morphsynth run` the program on all"
+                "few, save the program, and then run it on all"
             )
     return images
 

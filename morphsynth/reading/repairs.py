@@ -7,26 +7,28 @@ from morphsynth.reading.layout import Layout, Reading, picked_indices, spacing_f
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
 from primitives.inputs.calibration import Spacing
+from primitives.remedies import Message, Remedy
 
 LARGEST_RESTORED = 2**26  # pixels; a larger image may be read in tiles, and must read the same
 
 
 def as_asked(pixels: Array, layout: Layout, reading: Reading) -> tuple[Array, Spacing, int | None, list[str]]:
     """Decoded planes with the flags applied: the pixels, their spacing, their bits, and any notes."""
-    picks, stack, notes = picked_indices(layout, reading), stack_axis(layout, reading), []
+    picks, stack = picked_indices(layout, reading), stack_axis(layout, reading)
+    notes: list[str] = []
     axes = 3 if stack and stack not in picks else 2
     if "S" in picks and pixels.ndim > axes:
         pixels = pixels[..., picks["S"]]
     if pixels.ndim == 4:
         if (pixels[..., :3] != pixels[..., :1]).any():
-            raise InputError(
-                "it is a stack in colour; choose with --channel red, green or blue, or a --slice"
-            )
+            cause = "it is a stack in colour, with three channels"
+            raise InputError(Message(cause, Remedy("channel"), Remedy("plane", "slice")))
         pixels = pixels[..., 0]
     if axes == 3 and pixels.shape[-1] in (3, 4):
-        raise InputError("a volume so narrow would be taken for a colour image; choose a --slice")
+        cause = "a volume so narrow would be taken for a colour image"
+        raise InputError(Message(cause, Remedy("plane", "slice")))
     if axes == 3 and not reading.volume:
-        notes.append(f"its {len(pixels)} slices are taken as one volume (--slice each takes them one by one)")
+        notes.append(Message(f"its {len(pixels)} slices are taken as one volume", Remedy("each", "slice")))
     restored = two_values_restored(pixels, coloured=pixels.ndim > axes) if layout.lossy else None
     if restored is not None and (np.atleast_3d(pixels) != np.atleast_3d(restored)).any():
         pixels = restored
@@ -34,13 +36,14 @@ def as_asked(pixels: Array, layout: Layout, reading: Reading) -> tuple[Array, Sp
     if reading.nan is not None:
         pixels = without_nan(pixels, reading.nan)
     if reading.bits is not None and reading.bits not in range(1, 33):
-        raise InputError(f"--bits must be from 1 to 32, not {reading.bits}")
+        raise InputError(f"the number of bits must be from 1 to 32, not {reading.bits}")
     bits = reading.bits or layout.bits
     if reading.invert:
         pixels = negative_of(pixels, bits, coloured=pixels.ndim > axes)
     spacing = spacing_for(layout, reading, axes)
     if spacing is None and "X" in layout.spacing:
-        notes.append("its calibration lacks an axis, and is not used; give all with --pixel-size")
+        cause = "its calibration lacks an axis, and is not used"
+        notes.append(Message(cause, Remedy("pixel_size", "2x0.5x0.5um")))
     return np.ascontiguousarray(pixels), spacing, bits, notes
 
 
@@ -79,7 +82,7 @@ def without_nan(pixels: Array, filling: float | str) -> Array:
     except ValueError:
         value = np.nan
     if not np.isfinite(value):
-        raise InputError(f"--nan takes a number, min or max, not '{filling}'")
+        raise InputError(f"the level for NaN is a number, min or max, not '{filling}'")
     return np.nan_to_num(pixels, nan=value, neginf=extremes["min"], posinf=extremes["max"])
 
 

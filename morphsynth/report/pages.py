@@ -15,6 +15,7 @@ from morphsynth.report.markup import Content, tag, written
 from morphsynth.report.trace import Trace
 from morphsynth.version import __version__
 from primitives.errors import InputError, MorphsynthError
+from primitives.remedies import message_of
 
 MOST_IMAGES = 12
 _CACHE_BYTES = 2**29
@@ -61,8 +62,11 @@ def notes_of(answer: Answer) -> list[tuple[str, str]]:
 
 
 def _top(trace: Trace, notes: Iterable[tuple[str, str]]) -> Content:
-    on_reading = (("assumed", text) for text in trace.image.notes)
-    outcome = sections.outcome(trace, [*dict.fromkeys([*notes, *on_reading])])
+    said = list(dict.fromkeys(notes))
+    for cause in (message_of(note).cause for note in trace.image.notes):
+        if not any(text.startswith(cause) for _, text in said):
+            said.append(("assumed", cause))
+    outcome = sections.outcome(trace, said)
     return (
         outcome,
         sections.table(trace),
@@ -98,7 +102,8 @@ def _traces(
             cards.append(sections.failure_card(name, error))
             errors.append(error)
     if first is None:
-        raise InputError(f"there is no result to report: {errors[0] if errors else 'no image was given'}")
+        cause = errors[0] if errors else "no image was given"
+        raise InputError(message_of(cause).about("there is no result to report"))
     lead = f"The first {MOST_IMAGES} of {len(images)}." * (len(images) > MOST_IMAGES)
     return first, sections.section("Every image", lead, tag("ul.cards", cards)) if len(images) > 1 else None
 

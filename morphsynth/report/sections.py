@@ -17,12 +17,14 @@ from morphsynth.report.markup import Content, highlighted, tag
 from morphsynth.report.pictures import data_url, layer, photograph
 from morphsynth.report.sweeps import sweeps_of
 from morphsynth.report.trace import OBJECTS, Step, Trace, subject_of
+from morphsynth.wordings import worded
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import MorphsynthError
 from primitives.inputs.calibration import unit_size
 from primitives.inputs.sampling import Sampling, on_voxels
 from primitives.objects.attributes import area, diameter
 from primitives.objects.hulls import length
+from primitives.remedies import message_of
 
 LARGE, SMALL = 1400, 560  # the longest side of a picture, in pixels
 MOST_ROWS = 200
@@ -108,7 +110,7 @@ def _step_card(trace: Trace, step: Step, reason: str) -> Element:
         summary = trace.summary(step.node)
         shown = picture(trace, step.node, SMALL, summary) if subject_of(step.node) else None
     except MorphsynthError as error:  # a statement that the output does not need has not been run before
-        summary, shown = str(error).splitlines()[0], None
+        summary, shown = message_of(error).cause, None
     remarks = [tag("p", sentence(text)) for text in step.remarks(reason)]
     return tag(
         "li.card", shown, tag("div", highlighted(step.code), tag("p.gives", sentence(summary)), remarks)
@@ -170,7 +172,7 @@ def image_card(trace: Trace) -> Element:
 
 
 def failure_card(name: str, error: MorphsynthError) -> Element:
-    return tag("li.card", tag("div", tag("p.name", name), tag("p.failure", str(error))))
+    return tag("li.card", tag("div", tag("p.name", name), tag("p.failure", worded(error, {}))))
 
 
 def runners_up(trace: Trace, answer: Answer) -> Element | None:

@@ -12,6 +12,7 @@ from morphsynth.studio.previews import Previews
 from morphsynth.studio.routes import images, programs, searches
 from morphsynth.studio.workspace import Workspace
 from primitives.errors import MorphsynthError
+from primitives.remedies import message_of
 
 _MEDIA = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 _STATIC = {file.name: file for file in files(__package__).joinpath("static").iterdir()}
@@ -36,7 +37,7 @@ def _refusal(request: Request, error: Exception) -> Response:
     elif isinstance(error, MemoryError):
         reason = "out of memory; use a smaller image or smaller elements"
     else:
-        reason = str(error)
+        reason = message_of(error)
     return JSONResponse({"error": request.app.state.workspace.worded(reason)}, 400)
 
 

@@ -17,6 +17,7 @@ from morphsynth.writing.run_record import PROGRAM_FILE
 from morphsynth.writing.stems import distinct_stems
 from morphsynth.writing.summary import OBJECTS_FILE, SUMMARY_FILE, with_warnings, write_summary
 from primitives.errors import InputError, MorphsynthError
+from primitives.remedies import message_of
 
 
 @contextmanager
@@ -31,9 +32,8 @@ def _results(workspace: Workspace, program: Program, saved: str) -> Iterator[Pat
                 image, inputs = workspace.gallery.read(view)
                 outcomes.append(computed(program, image, inputs_of(program, inputs), folder / stem, [saved]))
             except MorphsynthError as error:
-                raise InputError(
-                    f"nothing was saved, as the program fails on {view.plane.name}: {error}"
-                ) from None
+                subject = f"nothing was saved, as the program fails on {view.plane.name}"
+                raise InputError(message_of(error).about(subject)) from None
             if (rows := folder / (stem + OBJECT_ROWS)).exists():
                 parts[index] = rows
         if (answer := workspace.answer) and answer.program == program:

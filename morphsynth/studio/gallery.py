@@ -22,6 +22,7 @@ from morphsynth.work.sources import CHANGED, Source, flags_of
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError, MorphsynthError
 from primitives.inputs.conversion import extent
+from primitives.remedies import message_of
 
 MOST_IMAGES = 1000
 THUMBNAIL_SIDE = 320
@@ -194,7 +195,9 @@ class Gallery:
         except InputError as error:
             if not source.path.startswith(DROPPED):
                 raise
-            raise InputError(str(error).replace(source.file(self._keeper.folder), source.name)) from None
+            message = message_of(error)
+            cause = message.cause.replace(source.file(self._keeper.folder), source.name)
+            raise InputError(message.with_cause(cause)) from None
 
     def _is_marked(self, source: Source) -> bool:
         faults = (fault for attempt in self._keeper.work.attempts for fault in attempt.faults)

@@ -105,7 +105,7 @@ def problem_view(workspace: Workspace, error: MorphsynthError) -> Json:
     if isinstance(error, ScriptError) and error.position is not None:
         place = {"line": error.position.line, "column": error.position.column}
         return {"problem": {"message": workspace.worded(error.reason), **place}}
-    return {"problem": {"message": workspace.worded(str(error))}}
+    return {"problem": {"message": workspace.worded(error)}}
 
 
 def doubt_view(workspace: Workspace, source: Source) -> Json:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from primitives.errors import MorphsynthError
+from primitives.remedies import message_of
 
 _log = logging.getLogger(__name__)
 
@@ -36,7 +37,7 @@ class Job:
                 refused()
                 raise
         except MorphsynthError as error:
-            self.error = "" if self.abandoned else str(error)
+            self.error = "" if self.abandoned else message_of(error)
         except Exception as error:  # the page must not wait for ever
             _log.exception("the search failed")
             self.error = f"the search failed with {type(error).__name__}; the terminal has the details"

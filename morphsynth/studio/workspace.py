@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from dsl.interpreter import Cache
-from morphsynth.answer import Answer, ask, rule_base
+from morphsynth.answer import Answer, ask, reworded, rule_base
 from morphsynth.corrections import gathered
 from morphsynth.learning import Progress, learn
 from morphsynth.program import Program, inputs_of
@@ -18,7 +18,7 @@ from morphsynth.studio.gallery import Gallery, View
 from morphsynth.studio.keeping import Keeper
 from morphsynth.studio.offers import answer_of, offers_of
 from morphsynth.studio.searches import Job
-from morphsynth.without_flags import without_flags
+from morphsynth.wordings import STUDIO, worded
 from morphsynth.work.folder import Attempt, Offer
 from morphsynth.work.lessons import examples_in
 from morphsynth.work.marks import Fault, Mark, corrections
@@ -26,8 +26,6 @@ from morphsynth.work.sources import Source
 from primitives.errors import InputError
 from synth.errors import UnsaidChannel
 from synth.language.question import read_question
-
-_REMEDIES = {"pixel-size": "press Scale and draw along the scale bar", "channel": "pick one under the image"}
 
 
 class Workspace:
@@ -38,9 +36,9 @@ class Workspace:
         self.answer: Answer | None = None  # of the last search, for its report
         self._undoing: list[tuple[Source, Callable[[], None]]] = []
 
-    def worded(self, text: str) -> str:
+    def worded(self, said: str | BaseException) -> str:
         """A message as the page shows it."""
-        return encodable(without_flags(self.gallery.with_names(text), _REMEDIES))
+        return encodable(self.gallery.with_names(worded(said, STUDIO)))
 
     def trace(self, program: Program, source: Source) -> Trace:
         """On the image in view, whose values are kept for the next change of the program."""
@@ -105,7 +103,7 @@ class Workspace:
                 rules=self.work.rules,
                 stop=job.stop,
             )
-            self._adopt(job, Attempt(question), offers_of(answer), answer)
+            self._adopt_answer(job, Attempt(question), answer)
 
         def refused() -> None:
             with self.keeper.changing() as work:
@@ -136,7 +134,7 @@ class Workspace:
             images, inputs = zip(*map(self.gallery.read, planes), strict=True)
             marks = [corrections(each, volume=self.gallery[each[0].image].volume) for each in planes.values()]
             answer = answer_of(before, images, inputs[0]).corrected(marks, stop=job.stop)
-            self._adopt(job, attempt, offers_of(answer), answer)
+            self._adopt_answer(job, attempt, answer)
 
         with self.keeper.changing():
             attempt.faults += (fault,)
@@ -156,7 +154,7 @@ class Workspace:
 
         def work() -> None:
             answer = learn(images, masks, question, budget, on_progress=show, stop=job.stop)
-            self._adopt(job, attempt, offers_of(answer), answer)
+            self._adopt_answer(job, attempt, answer)
 
         self._start(job, work)
 
@@ -195,6 +193,10 @@ class Workspace:
         self.work.attempt = len(self.work.attempts)
         self.work.attempts.append(attempt)
         return attempt
+
+    def _adopt_answer(self, job: Job, attempt: Attempt, answer: Answer) -> None:
+        answer = reworded(answer, STUDIO)
+        self._adopt(job, attempt, offers_of(answer), answer)
 
     def _adopt(
         self, job: Job, attempt: Attempt, offers: tuple[Offer, ...], answer: Answer | None = None

@@ -14,6 +14,7 @@ from morphsynth.in_words import described, figure
 from morphsynth.program import Program, evaluator_for, labels_node, measuring
 from morphsynth.reading.images import Image
 from morphsynth.reading.orientation import as_stored
+from morphsynth.wordings import COMMAND_LINE, worded
 from morphsynth.writing.formats.png import write_png
 from morphsynth.writing.formats.rois import write_rois
 from morphsynth.writing.formats.tables import write_table
@@ -100,7 +101,7 @@ def computed(
     outcome = replace(
         outcome,
         notes=[
-            *image.notes,
+            *(worded(note, COMMAND_LINE) for note in image.notes),
             *notes_on_gaps(evaluator.grid),
             *_notes(evaluator),
             *outcome.notes,

@@ -20,6 +20,7 @@ from morphsynth.program import Program, channels_read
 from morphsynth.reading.images import layout_of
 from morphsynth.reading.layout import MOST_PIXELS, spacing_for, stack_axis
 from morphsynth.reading.planes import Plane, companion_plane
+from morphsynth.wordings import COMMAND_LINE, worded
 from morphsynth.writing.formats.tiff import write_tiles
 from morphsynth.writing.outcomes import Outcome, outcome_of
 from morphsynth.writing.pictures import storable
@@ -48,7 +49,7 @@ def tile_side(program: Program, plane: Plane, companions: Mapping[str, str], ask
         if pixels > MOST_PIXELS:
             size = f"{layout.sizes['Y']}×{layout.sizes['X']}"
             raise InputError(
-                f"it has {size} pixels, over the limit of {MOST_PIXELS:,}, and {error}"
+                f"it has {size} pixels, over the limit of {MOST_PIXELS:,}, and {worded(error, COMMAND_LINE)}"
             ) from None
         return None
     square = spacing is None or min(spacing) == max(spacing)

@@ -10,6 +10,7 @@ from morphsynth.reading.images import Image
 from morphsynth.reading.orientation import upright_place
 from morphsynth.reading.pixel_sizes import micrometres_in
 from primitives.errors import InputError
+from primitives.remedies import Message, Remedy
 
 Places = list[tuple[float, float]]
 _YES, _NO = ("1", "1.0", "1,0", "yes", "true", "wanted"), ("0", "0.0", "0,0", "no", "false", "unwanted")
@@ -88,9 +89,8 @@ def _steps(sheet: Sheet, coordinates: list[tuple[str, float]], image: Image) -> 
             "head them 'x (um)' and 'y (um)', or 'x (px)' and 'y (px)'"
         )
     if image.spacing is None and any(unit for _, unit in coordinates):
-        raise InputError(
-            f"{sheet.path} has its places in a unit, and the image no calibration; give --pixel-size"
-        )
+        cause = f"{sheet.path} has its places in a unit, and the image no calibration"
+        raise InputError(Message(cause, Remedy("pixel_size", "0.5um")))
     sizes = (
         (tuple(map(float, image.spacing)) * 2)[-2:]
         if isinstance(image.spacing, tuple)
@@ -114,10 +114,8 @@ def _lines_on(sheet: Sheet, image: Image) -> list[int]:
             indices[key] = planes[axis] + 1
     for key in filter(sheet.column, (*leading, "slice", "frame", "z", "image", "file")):
         if key not in (*indices, *wanted) and len({row[key] for row in sheet.rows.values()}) > 1:
-            raise InputError(
-                f"{sheet.path} has clicks on several planes or images, as '{key}' shows; "
-                "choose one of a stack with --slice, or give a table for each image"
-            )
+            cause = f"{sheet.path} has clicks on several planes or images, as '{key}' shows"
+            raise InputError(Message(cause, Remedy("plane", "slice"), "give a table for each image"))
     return [
         line
         for line in sheet.rows

@@ -64,7 +64,7 @@ def _scene(file: Any, scene: int | None, box: Any, bounds: _Bounds, taken: set[t
         if tuple(indices.values()) not in taken:
             raise InputError(
                 f"slice {place['Z'] + 1} of channel {place['C'] + 1} was not acquired at time "
-                f"{place['T'] + 1}; choose another --slice, --channel or --time"
+                f"{place['T'] + 1}; choose another slice, channel or time"
             )
         region = (box.x, box.y + rows.start, box.w, rows.stop - rows.start)
         return file.read(roi=region, plane=indices, scene=scene)[

@@ -27,7 +27,7 @@ def _opened(path: Path) -> Iterator[list[Stack]]:
         def plane(place: Place, rows: slice) -> Array:
             number = np.ravel_multi_index([place[axis] for axis in loops], [*loops.values()]) if loops else 0
             if number >= file.attributes.sequenceCount:  # the library would give a black frame
-                raise InputError("the acquisition was stopped before this plane; choose an earlier --time")
+                raise InputError("the acquisition was stopped before this plane; choose an earlier time")
             frame = file.read_frame(number)
             frame = frame[place["C"]] if "C" in place else frame
             return np.array(frame[rows, :, ::-1] if "S" in sizes else frame[rows])  # blue comes first

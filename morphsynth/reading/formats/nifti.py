@@ -9,6 +9,7 @@ import numpy as np
 from morphsynth.reading.pixel_sizes import micrometres_in
 from morphsynth.reading.stacks import Place, Stack, library, planes_of, stack_reader
 from primitives.catalogue.kinds import Array
+from primitives.remedies import Message, Remedy
 
 _AXES = ("X", "Y", "Z", "T", "C", "sixth", "seventh")
 
@@ -40,8 +41,9 @@ def _opened(path: Path) -> Iterator[list[Stack]]:
             return values.astype(np.float32) if is_scaled and values.dtype.kind == "f" else values
 
         sizes = dict(zip(axes, image.shape, strict=True)) | ({"S": len(colours)} if colours else {})
-        notes = ["its values are scaled by its slope and intercept"] * is_scaled
-        notes += ["its voxels have a size but no unit; give --pixel-size"] * (not unit)
+        notes = ["its values are scaled by its slope and intercept"] if is_scaled else []
+        if not unit:
+            notes.append(Message("its voxels have a size but no unit", Remedy("pixel_size", "2x0.5x0.5mm")))
         yield [Stack("", sizes, spacing, plane, notes=tuple(notes))]
 
 

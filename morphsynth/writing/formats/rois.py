@@ -20,7 +20,7 @@ _LARGEST_ROI_COORDINATE = 2**15 - 1
 def write_rois(path: Path, objects: Array) -> None:
     """An archive for ImageJ's ROI Manager: an outline for each object, and for each slice that it lies on."""
     if max(objects.shape) > _LARGEST_ROI_COORDINATE:
-        raise InputError(f"ImageJ's ROIs end at {_LARGEST_ROI_COORDINATE} pixels; use --save labels instead")
+        raise InputError(f"ImageJ's ROIs end at {_LARGEST_ROI_COORDINATE} pixels; save the labels instead")
     outlines = defaultdict(list)
     for place, plane in enumerate(labelled(objects).reshape(-1, *objects.shape[-2:]), start=1):
         for number, ring in _rings(plane):

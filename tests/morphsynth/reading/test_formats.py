@@ -125,11 +125,11 @@ def test_the_exported_script_reads_as_we_do():
         ("TYX", {"time": 3}, STACK[2]),
         ("TYX", {"slice": 3}, STACK[2]),
         ("TYX", {"volume": True}, STACK),
-        ("CYX", {}, "5 channels.*--channel"),
-        ("TYX", {}, "stack of 5.*--slice"),
+        ("CYX", {}, "5 channels.*channel="),
+        ("TYX", {}, "stack of 5.*slice="),
         ("ZYX", {"slice": 0}, "from 1 to 5"),
         ("ZYX", {"slice": 1, "volume": True}, "exclude"),
-        ("ZYX", {"channel": 2}, "--channel must be 1"),
+        ("ZYX", {"channel": 2}, "the channel must be 1"),
     ],
 )
 @pytest.mark.parametrize("dialect", ["imagej", "ome"])
@@ -168,7 +168,7 @@ def test_channels_by_name_and_calibration():
 
 @pytest.mark.parametrize("size", ["0", "-1", "nan", "1,5", "3 inches", "1x2x3x4", ""])
 def test_what_is_no_pixel_size(size):
-    with pytest.raises(MorphsynthError, match="--pixel-size"):
+    with pytest.raises(MorphsynthError, match="a pixel size"):
         read_image("sample:coins", pixel_size=size)
 
 
@@ -237,7 +237,7 @@ def test_real_tiffs_agree_with_tifffile(path):
     try:
         found = read_image(path).pixels
     except MorphsynthError as error:
-        flag = next(flag for flag in ("channel", "series", "slice") if f"--{flag} N" in str(error))
+        flag = next(flag for flag in ("channel", "series", "slice") if f"{flag}=N" in str(error))
         found = read_image(path, **{flag: 1}).pixels
         wanted = wanted[0] if wanted.ndim > found.ndim else wanted
     np.testing.assert_array_equal(found, wanted)

@@ -138,7 +138,7 @@ def test_without_the_extra_the_message_gives_the_command(name, monkeypatch):
 @pytest.mark.parametrize(("name", "two"), [("a.czi", {"scenes": 2}), ("a.lif", {"images": ("wt", "mutant")})])
 def test_separate_images_are_never_taken_for_the_first(name, two, command):
     written(name, STACK[:1, :1], **two)
-    with pytest.raises(MorphsynthError, match=r"2 separate images.*--series"):
+    with pytest.raises(MorphsynthError, match=r"2 separate images.*series="):
         read_image(name)
     chosen = read_image(name, series="mutant" if "images" in two else 2)
     np.testing.assert_array_equal(chosen.pixels, STACK[0, 0] + 1)

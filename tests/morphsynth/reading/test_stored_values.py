@@ -193,10 +193,16 @@ def write_repeated(tag, places):
 )
 def test_dicom_frames_at_one_place_are_no_slices(tag, flag):
     write_repeated(tag, np.ndindex(4, 2))
-    with pytest.raises(MorphsynthError, match=f"--{flag}"):
+    with pytest.raises(MorphsynthError, match=f"{flag}=N"):
         read_image("in", volume=True)
     image = read_image("in", **{flag: 2})
     assert (image.pixels[:, 0, 0].tolist(), image.spacing) == ([10, 11, 12, 13], (2000, 1000, 1000))
+
+
+def test_the_refusal_tells_the_echoes_apart():
+    write_repeated("EchoNumbers", np.ndindex(4, 2))
+    with pytest.raises(MorphsynthError, match=r"\(1 echo 1, 2 echo 2\)"):
+        read_image("in", volume=True)
 
 
 def test_a_dicom_slice_that_is_there_twice():

@@ -139,7 +139,7 @@ def test_a_click_is_never_guessed(text):
 
 def test_clicks_in_a_unit():
     assert read_clicks(table("x (µm),y (µm)\n15,5\n"), Image(BLANK.pixels, (0.5, 0.5))) == ([(10, 30)], [])
-    with pytest.raises(MorphsynthError, match="--pixel-size"):
+    with pytest.raises(MorphsynthError, match="pixel_size="):
         read_clicks(Path("n.csv"), BLANK)
 
 

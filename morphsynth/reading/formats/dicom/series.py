@@ -115,7 +115,8 @@ def opened_dicom(path: Path) -> Iterator[list[Stack]]:
     if cut := next(filter(_is_cut, path.iterdir() if path.is_dir() else ()), None):
         raise InputError(f"{cut.name} is cut short; copy it again, or move it out of the folder")
     watch(path, files := dicom_files(path))
-    yield [_stack(frames) for series in dicom_series(files or [path]) for frames in _contrasts(series)]
+    series = [_contrasts(each) for each in dicom_series(files or [path])]
+    yield [_stack(frames, is_split=len(contrasts) > 1) for contrasts in series for frames in contrasts]
 
 
 def _contrasts(files: list[Path]) -> list[list[_Frame]]:
@@ -158,7 +159,8 @@ def _arranged(frames: list[_Frame]) -> tuple[list[list[_Frame]], str, float]:
     return [[frame] for frame in frames], "Z" if step else "I", step
 
 
-def _stack(frames: list[_Frame]) -> Stack:
+def _stack(frames: list[_Frame], *, is_split: bool) -> Stack:
+    """If its series `is_split` into several contrasts, its name tells which echo it is."""
     (slices, axis, step), first = _arranged(frames), frames[0]
     header, colours = first.header, first.header.get("PhotometricInterpretation", "")
     times = Counter(map(len, slices)).most_common(1)[0][0]
@@ -208,4 +210,6 @@ def _stack(frames: list[_Frame]) -> Stack:
     stated_bits = None if is_scaled or header.get("PixelRepresentation") else bits
     is_a_slice = len(frames) == 1 and first.depth is not None
     name = str(header.get("SeriesDescription", ""))
+    if is_split and (echo := header.get("EchoNumbers")):
+        name = f"{name} echo {echo}".strip()
     return Stack(name, sizes, spacing, plane, (), stated_bits, said, is_a_slice)

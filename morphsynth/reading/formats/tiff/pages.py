@@ -19,6 +19,7 @@ from morphsynth.reading.layout import Layout, Part, require_few_pixels
 from morphsynth.reading.open_files import once, open_once, watch
 from morphsynth.reading.orientation import upright
 from primitives.catalogue.kinds import Array
+from primitives.remedies import Message, Remedy
 
 
 @contextmanager
@@ -43,7 +44,8 @@ def tiff_layout(path: Path, series: int | str | None) -> Layout:
     elif imagej and page.photometric == WHITE_IS_ZERO:
         notes.append("ImageJ shows it inverted; the stored values are taken, as ImageJ measures them")
     if "unit" in imagej and "X" not in spacing and page.tags.valueof("ResolutionUnit") == CENTIMETRE_TIFF:
-        notes.append(f"its resolution is per cm and its unit is {imagej['unit']}, so give --pixel-size")
+        cause = f"its resolution is per cm and its unit is {imagej['unit']}, so neither is used"
+        notes.append(Message(cause, Remedy("pixel_size", "0.5um")))
     lossy, orientation = page.compression in JPEG_IN_TIFF, int(page.tags.valueof("Orientation", 1))
     return Layout(sizes, spacing, names, bits, lossy, orientation, several, tuple(notes))
 

@@ -1,0 +1,77 @@
+"""Each front end words a remedy in its own terms."""
+
+import pickle
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+import pytest
+import tifffile
+
+import morphsynth
+from morphsynth.wordings import COMMAND_LINE, NAPARI, STUDIO, worded
+from primitives.remedies import Action
+
+SQUARE = np.pad(np.ones((9, 9)), 9)
+
+
+def refusal(fault):
+    with pytest.raises(morphsynth.MorphsynthError) as raised:
+        fault()
+    return pickle.loads(pickle.dumps(raised.value))  # as it comes back from another process
+
+
+def check_wordings(said, flag, keyword):
+    assert flag in worded(said, COMMAND_LINE)
+    assert keyword in str(said)
+    assert "--" not in str(said)
+    for window in (STUDIO, NAPARI):
+        text = worded(said, window)
+        assert text.startswith(str(said).partition(";")[0])
+        assert flag not in text
+        assert keyword not in text
+
+
+def test_the_command_line_has_words_for_every_remedy():
+    assert set(COMMAND_LINE) == set(get_args(Action))
+
+
+@pytest.mark.parametrize(
+    ("fault", "flag", "keyword"),
+    [
+        (
+            lambda: morphsynth.parse("input x: mask\ninput y: mask\noutput x & y")(SQUARE),
+            "--with y=",
+            "y=...",
+        ),
+        (
+            lambda: morphsynth.parse("input x: mask\noutput x")({"a": SQUARE, "b": SQUARE}),
+            "--channel",
+            "channel=",
+        ),
+    ],
+)
+def test_a_refusal_names_the_remedy_of_its_front_end(fault, flag, keyword):
+    check_wordings(refusal(fault), flag, keyword)
+
+
+def test_a_remedy_survives_the_name_of_the_file(command):
+    tifffile.imwrite(
+        "--time {0}.tif", np.zeros((2, 2, 9, 9), np.uint8), imagej=True, metadata={"axes": "TZYX"}
+    )
+    error = refusal(lambda: morphsynth.read_image("--time {0}.tif"))
+    assert worded(error, STUDIO) == "cannot read --time {0}.tif: it holds 2 time points"
+    assert str(error).endswith("time points; choose with read_image(path, time=N), from 1")
+    Path("p.morph").write_text("input image: mask\noutput count(image)")
+    for arguments in (("run", "p.morph", "./--time {0}.tif"), ("ask", "./--time {0}.tif", "the particles")):
+        assert (
+            "choose with --time N, from 1, or take them one by one with --time each" in command(*arguments)[2]
+        )
+
+
+def test_a_note_is_worded_too(command):
+    stack = np.stack([SQUARE] * 5).astype(np.uint8)
+    tifffile.imwrite("a.tif", stack, imagej=True, metadata={"axes": "ZYX"})
+    assert morphsynth.read_image("a.tif").notes == ("its 5 slices are taken as one volume",)
+    assert "--slice each" in command("ask", "a.tif", "count the particles", "-o", "out")[1]
+    assert "--slice each" in Path("out/results.csv").read_text()
