@@ -13,7 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from primitives.catalogue.declaration import Operator
+from primitives.catalogue.dimensions import AREA, LENGTH, SURFACE, Dimension, Trait
 from primitives.catalogue.ranks import CHAPTERS, catalogue
+from primitives.catalogue.signature import Parameter
 
 FOLDER = Path(__file__).parent
 OPERATORS = catalogue()
@@ -31,17 +33,29 @@ The {count} operators that a program can call. `morphsynth primitives NAME` prin
 |---|---|
 | complexity | the operator's height in the graph of what is built from what; dilation is at 0 |
 | selectivity | how many it tells apart of size, shape, direction, topology, contrast, position and colour |
+| dimensions | which numbers are grey levels, and which are [sizes](language.md#another-pixel-size) |
 | laws | what holds in its first argument, at the border too |
 | dual | the operator that does the same to the negative image, with its element mirrored |
 
-Objects are 8-connected and the background is 4-connected; in a volume, 26 and 6. Lengths are in pixels. In a
-signature, `[name: type]` may be left out, and a result of several types has the type that was given. The
+Objects are 8-connected and the background is 4-connected; in a volume, 26 and 6. Lengths are in pixels, and
+an area is a volume in a stack. A filtered image keeps its unit, so a level of a blurred distance is a length.
+In a signature, `[name: type]` may be left out, and a result of several types has the type that was given. The
 examples call the operators from Python, where a mask is a boolean array and a label image an `int32` one.
 """
 
 SHADES = ["#eceff1", "#dcebf7", "#aed0ec", "#ffe0a3", "#f7b267"]
 TRACED = "rh_maxima"
 LINE_WIDTH = 156  # in characters
+DIMENSIONS = {LENGTH: "a length", AREA: "an area", SURFACE: "a length, or an area in a volume"}
+LEVELS = {
+    LENGTH: " times a length",
+    AREA: " times an area",
+    Dimension(lengths=-1): " over a length",
+}
+TRAITS = {
+    Trait.SCALE_FREE: "independent of the scale of the image's levels",
+    Trait.SUMMED: "a sum over pixels",
+}
 
 
 def families() -> dict[str, list[Operator[..., Any]]]:
@@ -60,27 +74,44 @@ def heading(family: str) -> str:
     return family.replace("_", " ").replace(".", ": ").capitalize()
 
 
+def unit_of(parameter: Parameter) -> str:
+    """Empty for a plain number."""
+    if parameter.depends:
+        by = parameter.depends.parameter
+        units = {word: unit_of(parameter.given({by: word})) for word in parameter.depends.hints}
+        return ", ".join(f"{unit} if `{by}` is {word}" for word, unit in units.items() if unit)
+    if Trait.IN_LEVELS in parameter.traits:
+        return "in the unit of its image or measure" + LEVELS.get(parameter.dimension, "")
+    phrases = [DIMENSIONS.get(parameter.dimension), *(TRAITS[t] for t in TRAITS if t in parameter.traits)]
+    return ", and ".join(filter(None, phrases))
+
+
 def entry(operator: Operator[..., Any]) -> list[str]:
-    name, facts = operator.name, operator.facts
+    name, facts, signature = operator.name, operator.facts, operator.signature
     definition, prompt, example = (inspect.getdoc(operator.plain) or "").partition(">>>")
-    limits = [f"`{p.name}` is {p.wanted}" for p in operator.signature.parameters if p.range]
+    units = {f"`{p.name}`": unit_of(p) for p in signature.parameters} | {
+        "the result": unit_of(signature.result)
+    }
+    complexity, selectivity = str(OPERATORS.complexity(name)), str(OPERATORS.selectivity(name))
+    if facts.built_from:
+        complexity += f", built from {', '.join(map(link, facts.built_from))}"
+    if facts.criteria:
+        selectivity += f" ({', '.join(facts.criteria)})"
     notes = {
         "Effect": facts.effect,
-        "Limits": "; ".join(limits),
-        "Complexity": str(OPERATORS.complexity(name))
-        + f", built from {', '.join(map(link, facts.built_from))}" * bool(facts.built_from),
-        "Selectivity": str(OPERATORS.selectivity(name))
-        + f" ({', '.join(facts.criteria)})" * bool(facts.criteria),
+        "Role": facts.role,
+        "Limits": "; ".join(f"`{p.name}` is {p.wanted}" for p in signature.parameters if p.range),
+        "Dimensions": "; ".join(f"{what} is {unit}" for what, unit in units.items() if unit),
+        "Complexity": complexity,
+        "Selectivity": selectivity,
         "Laws": ", ".join(facts.laws),
         "Dual": facts.dual and link(facts.dual),
     }
-    return [
-        f"### {name}",
-        f"`{name}{operator.signature}`",
-        definition.strip(),
-        "\n".join(f"- {title}: {text}" for title, text in notes.items() if text),
-        *[f"```pycon\n{prompt}{example}\n```"] * bool(example),
-    ]
+    parts = [f"### {name}", f"`{name}{signature}`", definition.strip()]
+    parts.append("\n".join(f"- {title}: {text}" for title, text in notes.items() if text))
+    if example:
+        parts.append(f"```pycon\n{prompt}{example}\n```")
+    return parts
 
 
 def page() -> str:

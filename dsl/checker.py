@@ -344,7 +344,9 @@ def _checked(script: Script, tally: _Tally) -> Block:
             raise error_at(statement.position, "nothing may follow 'output', which ends the program")
         match statement:
             case Input():
-                inputs.append(core.declared(statement, opaque=script.version == 1 or hexagonal))
+                only_zero = script.version == 1 and statement.kind is Kind.LABELS
+                opaque = script.version == 1 or hexagonal
+                inputs.append(core.declared(statement, opaque=opaque, only_zero=only_zero))
                 if hexagonal:
                     steps.append(grids.onto_hexagonal(inputs[-1], statement.position))
                 scope.declare(steps[-1] if hexagonal else inputs[-1], statement.position)

@@ -59,8 +59,9 @@ class Given(Node):
     white: float | None = None
     channel: int | str | None = None
     without_defects: bool = False
-    opaque: bool = False  # as in version 1, where transparent pixels are never missing, nor a label over 0
     levels: tuple[float, float, float] | None = None
+    opaque: bool = False  # transparent pixels are never missing
+    only_zero: bool = False  # no label over 0 is background
 
 
 @dataclass(frozen=True)
@@ -164,8 +165,8 @@ def given(name: str, kind: Kind) -> Given:
     return declared(Input(name, kind))
 
 
-def declared(line: Input, *, opaque: bool = False) -> Given:
-    facts = (line.name, line.white, line.channel, line.without_defects, opaque, line.levels)
+def declared(line: Input, *, opaque: bool = False, only_zero: bool = False) -> Given:
+    facts = (line.name, line.white, line.channel, line.without_defects, line.levels, opaque, only_zero)
     return Given(line.kind, _digest("input", line.kind, *facts), False, *facts, dimension=NONE)
 
 

@@ -163,13 +163,16 @@ def require_inputs(declared: Collection[str], given: Collection[str]) -> None:
             raise InputError(Message(f"the program needs the input '{name}'", Remedy("input", name)))
 
 
-def convert_inputs(kinds: Mapping[str, Kind], images: Mapping[str, Array]) -> dict[str, Array]:
+def convert_inputs(
+    kinds: Mapping[str, Kind], images: Mapping[str, Array], only_zero: Collection[str] = ()
+) -> dict[str, Array]:
     """Each image as the kind declared for it. All must be there, and of one size."""
     require_inputs(kinds, images)
     converted = {}
     for name, kind in kinds.items():
+        convert = partial(labels.as_labels, only_zero=True) if name in only_zero else CONVERSIONS[kind]
         with about(f"input '{name}'"):
-            converted[name] = CONVERSIONS[kind](images[name])
+            converted[name] = convert(images[name])
     conversion.require_one_size(converted)
     return converted
 
@@ -206,10 +209,8 @@ def on_declared_scales(
     program: Block, images: Mapping[str, Array], whites: Mapping[str, tuple[float, float]]
 ) -> dict[str, Array]:
     """Each image as its declared kind, and on its declared scale."""
-    converted = convert_inputs({node.name: node.kind for node in program.parameters}, images)
-    for node in program.parameters:
-        if isinstance(node, Given) and node.kind is Kind.LABELS and node.opaque:
-            converted[node.name] = labels.as_labels(images[node.name], only_zero=True)
+    only_zero = [node.name for node in program.parameters if isinstance(node, Given) and node.only_zero]
+    converted = convert_inputs({node.name: node.kind for node in program.parameters}, images, only_zero)
     for name, (white, own) in whites.items():
         converted[name] = bit_depths.on_scale(converted[name], white, own)
     return converted

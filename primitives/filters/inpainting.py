@@ -3,7 +3,8 @@
 import numpy as np
 
 from primitives.catalogue.declaration import Criterion, operator
-from primitives.catalogue.kinds import Array, Mask, Photograph
+from primitives.catalogue.kinds import Array, Colour, Field, Mask, Photograph, Picture
+from primitives.inputs.conversion import extent
 from primitives.pixels.algebra import floating
 
 
@@ -31,6 +32,12 @@ def pushed_and_pulled(sums: Array, weights: Array) -> Array:
         return sums / weights
     coarse = doubled_smoothly(pushed_and_pulled(halved_sums(sums), halved_sums(weights)), sums.shape)
     return sums / np.maximum(weights, 1) + coarse * np.maximum(1 - weights, 0)
+
+
+@operator("a field that is the whole image")
+def whole_image(x: Picture | Colour, *, field: Field = None) -> Mask:
+    """All the pixels of an image of the size of `x`, but for a missing region."""
+    return np.ones(extent(x), bool) if field is None else field.copy()
 
 
 @operator(

@@ -257,3 +257,10 @@ def test_the_rows_of_a_table_are_those_of_the_labels_that_the_user_gets(seed):
     for region in measure.regionprops(labels):
         assert table["area"][region.label - 1] == region.num_pixels
         assert table["column"][region.label - 1] == pytest.approx(region.centroid[2])
+
+
+@pytest.mark.parametrize(("head", "objects"), [("version 1\n", 3), ("", 2), ("grid hexagonal\n", 2)])
+def test_only_version_1_counts_a_background_of_ones_as_an_object(head, objects):
+    labels = np.ones((12, 12), np.uint8)
+    labels[2:5, 2:5], labels[7:10, 7:10] = 2, 3
+    assert morphsynth.parse(f"{head}input x: labels\noutput count(x)")(labels) == objects

@@ -188,3 +188,11 @@ def test_a_found_program_runs_on_an_image_with_gaps_without_a_doubt(command):
     [result] = json.loads(command("run", "p.morph", "a.tif", "-o", "out", "--json")[1])["results"]
     assert result["value"] == 6
     assert [note.split()[0] for note in result["notes"]] == ["70%", "stray"]
+
+
+def test_the_whole_image_is_what_holds_data():
+    whole = program("whole_image(x)", "input x: grey")
+    assert whole(BRIGHT).all()
+    np.testing.assert_array_equal(whole(np.where(BROAD["a side"], np.nan, BRIGHT)), ~BROAD["a side"])
+    in_colour = morphsynth.parse("input x: colour\noutput whole_image(x)")
+    assert in_colour(np.dstack([BRIGHT] * 3)).shape == BRIGHT.shape

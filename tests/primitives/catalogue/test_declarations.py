@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from primitives.catalogue.declaration import Law, plain_forms
+from primitives.catalogue.declaration import Law, Role, plain_forms
+from primitives.catalogue.dimensions import LENGTH, NONE, Trait
 from primitives.catalogue.kinds import PICTURES, Kind
 from primitives.elementary.non_flat import dome
 from primitives.errors import InputError
@@ -145,3 +146,94 @@ def test_selectivity_grows_with_the_criteria_told_apart():
 def test_a_bad_parameter_names_its_value_and_the_valid_ones(name, value, message):
     with pytest.raises(InputError, match=message):
         OPERATORS[name](value)
+
+
+def drawing(zoom):
+    """A ring, a forked stroke and an ellipse. They are drawn anew, since repeated pixels make stairs."""
+    rows, columns = (np.indices((60 * zoom, 80 * zoom)) + 0.5) / zoom
+    ring = np.abs(np.hypot(rows - 18, columns - 18) - 10) < 4
+    stroke = (np.abs(rows - 46) < 4) & (np.abs(columns - 36) < 28)
+    stroke |= (np.abs(columns - 40) < 4) & (np.abs(rows - 36) < 10)
+    ellipse = np.hypot((rows - 16) / 10, (columns - 62) / 6) < 1
+    return {
+        "objects": ring | stroke | ellipse,
+        "others": np.hypot(rows - 46, columns - 12) < 3,
+        "image": (100 + rows + 30 * ring).astype(np.float32),
+    }
+
+
+def measured(operator, zoom=1, gain=1):
+    """The mean of what is not 0 in the result, with sizes and levels given as the signature says."""
+    scene, given = drawing(zoom), {}
+    for parameter in operator.signature.parameters:
+        if Kind.GREY in parameter.kinds:
+            given[parameter.name] = gain * scene["image"]
+        elif Kind.MASK in parameter.kinds:
+            is_a_marker = operator.name == "geodesic_distance" and not given
+            given[parameter.name] = scene["others" if is_a_marker or parameter.name == "other" else "objects"]
+        elif Kind.MEASURES in parameter.kinds and parameter.required:
+            given[parameter.name] = gain * np.array([1.0, 2, 5])
+        elif parameter.required or parameter.dimension == LENGTH:
+            power = (parameter.dimension or NONE).power(2)
+            given[parameter.name] = parameter.words[0] if parameter.words else 10 * zoom**power
+    if operator.name == "total_length":  # it measures lines
+        given["x"] = OPERATORS["skeleton"](given["x"])
+    values = np.abs(np.atleast_1d(operator(**given))).astype(float)
+    return values[values > 0].mean() if (values > 0).any() else 0
+
+
+def is_drawable(operator):
+    kinds = [parameter.kinds for parameter in operator.signature.parameters]
+    return Kind.MASK in kinds[0] and not {(Kind.COLOUR,), (Kind.ELEMENT,)} & set(kinds)
+
+
+GIVING_NUMBERS = [
+    name
+    for name, operator in OPERATORS.items()
+    if operator.signature.result.kinds in [(Kind.NUMBER,), (Kind.MEASURES,), (Kind.GREY,)]
+    and not any(
+        Kind.NUMBER in parameter.kinds and parameter.tie for parameter in operator.signature.parameters
+    )
+]
+
+
+@pytest.mark.parametrize("name", [name for name in GIVING_NUMBERS if is_drawable(OPERATORS[name])])
+def test_a_result_grows_with_the_drawing_as_its_dimension_says(name):
+    result = OPERATORS[name].signature.result
+    power = 2 if Trait.SUMMED in result.traits else (result.dimension or NONE).power(2)
+    small, large = measured(OPERATORS[name], 2), measured(OPERATORS[name], 4)
+    assert large == pytest.approx(small * 2**power, rel=0.25)
+
+
+def having_trait(trait):
+    return [
+        name
+        for name in GIVING_NUMBERS
+        if trait in OPERATORS[name].signature.result.traits
+        and OPERATORS[name].signature.parameters[0].kinds != (Kind.COLOUR,)
+    ]
+
+
+@pytest.mark.parametrize(("trait", "factor"), [(Trait.IN_LEVELS, 4), (Trait.SCALE_FREE, 1)])
+def test_a_result_grows_with_the_levels_as_its_trait_says(trait, factor):
+    for name in having_trait(trait):
+        operator = OPERATORS[name]
+        assert measured(operator, gain=4) == pytest.approx(factor * measured(operator), rel=0.02), name
+
+
+def having_role(*roles):
+    return [name for name, operator in OPERATORS.items() if operator.facts.role in roles]
+
+
+@pytest.mark.parametrize("name", having_role(Role.SELECTION))
+def test_a_selection_keeps_or_drops_whole_objects(name):
+    for seed in SEEDS:
+        x, apply = first_and_rest(name, seed)
+        if x.dtype == bool:
+            kept = apply(x)
+            np.testing.assert_array_equal(kept, OPERATORS["overlapping"](x, kept))
+
+
+def test_the_floors_are_the_operators_that_can_be_stretched():
+    stretched = [name for name, operator in OPERATORS.items() if "stretch" in operator.signature.hidden]
+    assert having_role(Role.FLOOR) == stretched
