@@ -13,6 +13,7 @@ COMMAND_LINE: Wording = {
     "tiles": "give it as a tiled TIFF to `morphsynth run --tile 2048`",
     "input": "give it with --with {}=FILE",
     "companion": "give it with --with {}=FILE",
+    "mask": "give its mask with --with {}=FILE",
     "pick": "--pick {} takes it",
     "runners_up": "look at the overlay and the runners-up (-o writes choices.png, and --pick N takes one)",
     "classes": "if each is a class, give --classes",

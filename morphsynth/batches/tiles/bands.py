@@ -17,6 +17,7 @@ from primitives.inputs.calibration import Spacing
 from primitives.inputs.conversion import NO_LEVELS, extent, is_colour
 from primitives.inputs.usual_levels import sampling_step
 from primitives.pixels.colour import luminance
+from primitives.remedies import Message, Remedy
 
 MOST_TILED_PIXELS = 2**38
 _SURVEYED = 2**21  # pixels at a time
@@ -82,7 +83,7 @@ def witnesses(bands: Bands, height: int) -> tuple[Array, Array]:
             if len(part):
                 found = [_telling(np.concatenate([*found, part]))]
     if not found:
-        raise InputError(NO_LEVELS)
+        raise InputError(Message(NO_LEVELS, Remedy("nan")))
     if found[0].shape[2:] == (4,) and np.ptp(found[0][..., 3]):
         raise InputError("it is partly transparent, and so cannot be taken in tiles; save it without opacity")
     return found[0], np.concatenate([*sample, *found]).swapaxes(0, 1)
