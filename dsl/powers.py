@@ -11,7 +11,7 @@ from functools import cache, cached_property
 from dsl import core, units
 from dsl.core import Apply, Constant, Node
 from dsl.syntax import Number, Quantity
-from primitives.catalogue.dimensions import NONE, Trait
+from primitives.catalogue.dimensions import AREA, NONE, Trait
 from primitives.inputs.calibration import in_pixels
 
 # A sum of powers: the coefficient of each unknown by the `id` of its number, and under `_KNOWN` the rest.
@@ -58,9 +58,7 @@ class Powers:
 
     def disputed(self) -> set[int]:
         """The numbers in the equations that do not hold."""
-        return {
-            number for equation in self._equations if _total(equation, self.solved) for number in equation
-        }
+        return {number for each in self._equations if _total(each, self.solved) for number in each}
 
     def _of(self, node: Node) -> Sum:
         node = units.unconverted(node)
@@ -69,9 +67,9 @@ class Powers:
         if not isinstance(node, Apply):
             return Counter()
         own = node.dimension if node.function is in_pixels else core.declared_dimension(node.function)
-        power = Counter(
-            {_KNOWN: self.axes if Trait.SUMMED in node.traits else (own or NONE).power(self.axes)}
-        )
+        if Trait.SUMMED in node.traits:
+            own = AREA
+        power = Counter({_KNOWN: (own or NONE).power(self.axes)})
         for operand, exponent in core.factors(node.function, node.kind, node.operands):
             power = _plus(power, self.of(operand), exponent)
         return power

@@ -16,7 +16,6 @@ from dsl.syntax import (
     Definition,
     Expression,
     Input,
-    Line,
     Number,
     Output,
     Quantity,
@@ -29,6 +28,7 @@ from dsl.syntax import (
 from primitives.catalogue.dimensions import AREA, LENGTH, NONE, Dimension, Trait
 from primitives.catalogue.kinds import Range
 from primitives.catalogue.signature import Parameter
+from primitives.inputs.calibration import resized
 
 Numeral = Number | Quantity
 
@@ -87,18 +87,13 @@ def script_with_numbers(script: Script, axes: int, change: Change) -> Script:
     """The script with each number changed. A variable that is a size in only some places is written out."""
     script = _with_values(script, partial(_with_numerals, change=replace))
     program = check_script(script)
-    numerals = [
-        number for line in script.statements for value in _values(line) for number in _numerals(value)
-    ]
-    powers = Powers(numerals, axes, [*program.steps, program.result])
+    powers = Powers(_numerals(*_values(script)), axes, [*program.steps, program.result])
     found, disputed = _sizes(powers), powers.disputed()
     for step in program.steps:
         line = step.line
         if step.fixed and isinstance(line, Assignment) and disputed & set(map(id, _numerals(line.value))):
-            written_out = _with_values(
-                script, partial(substitute, values={line.name: line.value}), defs=False
-            )
-            if written_out != script:
+            write_out = partial(substitute, values={line.name: line.value})
+            if (written_out := _with_values(script, write_out, defs=False)) != script:
                 return script_with_numbers(written_out, axes, change)
     return _with_values(script, partial(_with_numerals, change=lambda each: change(each, found[id(each)])))
 
@@ -117,20 +112,22 @@ def at_pixel_size(script: Script, spacing: tuple[float, ...]) -> Script:
 
     A number that the search chose is of a subclass of `Number`. The other sizes are put in px.
     """
-    chosen = []
-
-    def pinned(number: Numeral, size: Size) -> Numeral:
-        if not size.power or not isinstance(number, Number):
-            return number
-        if type(number) is not Number:
-            chosen.append(number)
-            return number
-        return Quantity(number.value, OWN_PIXELS) if number.value else number
-
-    first, *others = script_with_numbers(script, 2, pinned).statements
+    first, *others = script.statements
     assert isinstance(first, Input)
     sides = tuple(float(f"{side:.6g}") for side in (spacing[:1] if len(set(spacing)) == 1 else spacing))
-    return replace(script, statements=(replace(first, pixel_size=sides), *others)) if chosen else script
+    noted = replace(script, statements=(replace(first, pixel_size=sides), *others))
+    calls = core.every_use(check_script(noted).result)
+    scaled = [call.operands[0] for call in calls if call.function is resized]
+    fixed = [_written_in(size) for size in scaled if size.fixed]
+    given = [numbers for numbers in fixed if numbers and all(type(each) is Number for each in numbers)]
+    if len(given) == len(scaled):
+        return script
+    pinned = {id(number) for numbers in given for number in numbers if number.value}
+
+    def in_own_pixels(number: Numeral) -> Numeral:
+        return Quantity(number.value, OWN_PIXELS) if id(number) in pinned else number
+
+    return _with_values(noted, partial(_with_numerals, change=in_own_pixels))
 
 
 def _zoomed(number: Numeral, size: Size, zoom: float) -> Numeral:
@@ -180,8 +177,8 @@ def _is_in_pixels(part: Expression) -> TypeGuard[Numeral]:
     return isinstance(part, Number) or (isinstance(part, Quantity) and part.unit == OWN_PIXELS)
 
 
-def _numerals(expression: Expression) -> list[Numeral]:
-    return list(filter(_is_in_pixels, walk(expression)))
+def _numerals(*expressions: Expression) -> list[Numeral]:
+    return [part for expression in expressions for part in walk(expression) if _is_in_pixels(part)]
 
 
 def _with_numerals(expression: Expression, change: Callable[[Numeral], Expression]) -> Expression:
@@ -190,10 +187,9 @@ def _with_numerals(expression: Expression, change: Callable[[Numeral], Expressio
     return map_parts(expression, partial(_with_numerals, change=change))
 
 
-def _values(line: Line) -> list[Expression]:
-    if isinstance(line, Definition):
-        return [each.value for each in line.body]
-    return [line.value] if isinstance(line, Assignment | Output) else []
+def _values(script: Script) -> list[Expression]:
+    bodies = [line.value for each in script.statements if isinstance(each, Definition) for line in each.body]
+    return bodies + [line.value for line in script.statements if isinstance(line, Assignment | Output)]
 
 
 def _with_values(script: Script, change: Callable[[Expression], Expression], *, defs: bool = True) -> Script:

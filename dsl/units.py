@@ -174,7 +174,7 @@ def column_dimensions(table: Node) -> dict[str, Dimension]:
         names = ["from", "to"] if work.name == "histogram" else ["value"]
         return dict.fromkeys(names, work.by_parameter["values"].dimension or NONE)
     if work.name == "granulometry":
-        return {"area": AREA.in_cubes, "radius": LENGTH}
+        return {"radius": LENGTH}
     lengths = dict.fromkeys(["diameter", "length", "width", "breadth"], LENGTH)
     return {"area": AREA, "perimeter": SURFACE} | lengths
 

@@ -30,7 +30,7 @@ def ink_layers(planes: Array, side: float) -> list[tuple[Array, Array]]:
     levels = (planes * 255).astype(np.uint8)
     light = levels[0] if len(levels) == 1 else luminance(np.moveaxis(levels, 0, -1)).astype(np.uint8)
     colour, layers = np.ptp(levels, axis=0), []
-    for ink in [light, 255 - light] + [colour] * int(colour.max() > 127):
+    for ink in (light, 255 - light, colour) if colour.max() > 127 else (light, 255 - light):
         ground = opening(median(ink, square(3)), square(int(THICKEST_STROKE * side) | 1))
         layers.append((ink, ink > ground + np.maximum(INKED * (255 - ground), FAINTEST_INK)))
     return layers

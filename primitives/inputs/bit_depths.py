@@ -19,8 +19,8 @@ def apparent_white(pixels: Array, bits: int | None = None) -> int:
     if bits or pixels.dtype == np.uint8:
         return 2 ** (bits or 8) - 1
     top = max(float(pixels.max()), -float(pixels.min()))
-    whites = (1,) * (pixels.dtype.kind in "bf") + (255,) * (pixels.dtype != np.uint16) + (4095, 65535)
-    return next((white for white in whites if top <= white), 2**32 - 1)
+    least = 1 if pixels.dtype.kind in "bf" else 4095 if pixels.dtype == np.uint16 else 255
+    return next((white for white in (1, 255, 4095, 65535) if max(top, least) <= white), 2**32 - 1)
 
 
 def is_stretched(pixels: Array) -> bool:

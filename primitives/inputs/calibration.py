@@ -122,7 +122,8 @@ def unit_name(power: int) -> str:
     >>> [unit_name(power) for power in (1, 2, -1)]
     ['um', 'um2', 'per_um']
     """
-    return "per_" * (power < 0) + "um" + str(abs(power)) * (abs(power) != 1)
+    unit = "um" if abs(power) == 1 else f"um{abs(power)}"
+    return f"per_{unit}" if power < 0 else unit
 
 
 def with_units(

@@ -7,16 +7,7 @@ from primitives.catalogue.declaration import Criterion, operator
 from primitives.catalogue.kinds import Array, Labels, Share
 from primitives.geodesy.labelling import numbered
 from primitives.objects.hulls import convexity
-
-
-def meeting_labels(labels: Array) -> list[list[int]]:
-    """Each pair of different labels that share the side of a pixel."""
-    pairs = []
-    for axis in range(labels.ndim):
-        first, second = np.moveaxis(labels, axis, 0)[:-1], np.moveaxis(labels, axis, 0)[1:]
-        meet = (first != second) & (first != 0) & (second != 0)
-        pairs.append(np.sort(np.stack([first[meet], second[meet]], axis=1)))
-    return np.unique(np.concatenate(pairs), axis=0).tolist()
+from primitives.segmentation.hierarchy import arcs_between
 
 
 def common_box(first: tuple[slice, ...], second: tuple[slice, ...]) -> tuple[slice, ...]:
@@ -47,7 +38,7 @@ def rejoined(x: Labels, gain: Share) -> Labels:
     """
     labels = numbered(x).copy()
     boxes = dict(enumerate(ndi.find_objects(labels), start=1))
-    pairs = {tuple(pair) for pair in meeting_labels(labels)}
+    pairs = {tuple(sorted(arc)) for arc in arcs_between(labels)[0].T.tolist()}
     gains: dict[tuple[int, ...], float] = {}
 
     while pairs:

@@ -196,3 +196,9 @@ def test_an_enlarged_drawing_gives_the_same_answer(text, wanted):
     script = parse_script(f"input x: mask\n{text}")
     for zoom in (1, 4):
         assert morphsynth.parse(show_script(rescaled_script(script, zoom, 2)))(drawing(zoom)) == wanted
+
+
+def test_a_long_program_is_scaled():
+    steps = "".join(f"d{n + 1} = -d{n}\n" for n in range(600))
+    script = parse_script(f"input x: mask\nd0 = distance(x)\n{steps}output d600 > 3")
+    assert show_script(rescaled_script(script, 4, 2)).rstrip().endswith("d600 > 12")
