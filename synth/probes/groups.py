@@ -1,6 +1,7 @@
 """Where objects fall into groups along an attribute. Over several images, their objects are pooled."""
 
 import math
+from typing import Literal
 
 import numpy as np
 
@@ -98,9 +99,9 @@ def gap_of_three(values: Measures, which: int) -> float:
 
 
 @operator("whether the last of the first n places is shared")
-def tied(values: Measures, n: int) -> bool:
-    """Whether the nth greatest value equals the next."""
-    ordered = np.sort(values)[::-1]
+def tied(values: Measures, n: int, end: Literal["highest", "lowest"]) -> bool:
+    """Whether the nth value from that end equals the next."""
+    ordered = np.sort(-values if end == "highest" else values)
     return bool(0 < n < len(ordered) and ordered[n - 1] == ordered[n])
 
 

@@ -4,13 +4,19 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
+from dsl.syntax import Binary, Call
 from synth.rules.model import PLACEHOLDER
 from synth.terms import Slot
 
 
 def substituted(part: Any, values: Mapping[str, str]) -> Any:
-    """A part of a rule, with each variable replaced: as an effect, a word, an operator or a name."""
+    """A part of a rule, with each variable replaced: as an effect, a word, an operator or a name.
+
+    A variable that stands for the sign of a comparison is called with the two sides.
+    """
     match part:
+        case Call(name, (left, right)) if name in values and not values[name].isidentifier():
+            return substituted(Binary(left, values[name], right, position=part.position), values)
         case Slot(name):
             return values.get(name, part)
         case str() if part in values:

@@ -45,6 +45,20 @@ def test_one_rule_stands_for_each_pattern_and_each_member(ask_with, end, ranking
     assert f"the {end} of the objects is meant" in answer.assumptions
 
 
+@pytest.mark.parametrize(("effect", "sign", "count"), [("over", ">", 1), ("under", "<=", 2)])
+def test_a_variable_may_stand_for_a_comparison(ask_with, effect, sign, count):
+    rules = """
+effect over(x): "the objects over 300 pixels"
+effect under(x): "the others"
+rule by_size for group(x) with group, compare in (over, >), (under, <=):
+    "The areas are compared."
+    return keep(x, compare(area, 300))
+"""
+    answer = ask_with(rules, f"count({effect}(particles))")
+    assert answer.value == count
+    assert f"area {sign} 300" in str(answer.program)
+
+
 def test_a_member_gives_a_value_to_each_variable():
     with pytest.raises(ScriptError, match=r"line 6.*give 2 value"):
         standard_rules().extended([(FAMILY.replace("(last, lowest)", "last"), "mine")])
