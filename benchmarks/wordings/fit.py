@@ -1,4 +1,4 @@
-"""Fits the loose reader's weights and rewrites their table: python benchmarks/wordings/fit.py
+"""Fits the loose reader's weights: python benchmarks/wordings/fit.py [BATCH.jsonl ...] [-o TABLE]
 
 A choice of pieces is right if it leaves nothing that matters unread, and its term is one that has given the
 task's answer. The weights make the right choices likely, and a penalty holds each near its prior.
@@ -6,6 +6,7 @@ task's answer. The weights make the right choices likely, and a penalty holds ea
 
 import csv
 import json
+from argparse import ArgumentParser
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -42,12 +43,11 @@ Example = tuple[list[Candidate], list[bool]]
 def term_of(candidate: Candidate, channels: tuple[str, ...]) -> object:
     if candidate.reading and not mattering(candidate):
         with suppress(Misreading, QuestionError):
-            return tidied(Channels(candidate.reading.value, channels, RULES.lexicon, []).resolved())
+            return tidied(Channels(candidate.reading.value, channels, RULES.lexicon, [], []).resolved())
     return None
 
 
-def examples(priors: dict[str, float]) -> Iterator[Example]:
-    paths = (path for path in sorted(HERE.glob("*.jsonl")) if path.stem not in HELD_OUT)
+def examples(paths: list[Path], priors: dict[str, float]) -> Iterator[Example]:
     wordings = [json.loads(line) for path in paths for line in path.read_text("utf-8").splitlines()]
     texts = [(w["task"], w["text"], CHANNELS.get(TASKS[w["task"]][0], ())) for w in wordings]
     verdicts: dict[int, dict[object, bool]] = defaultdict(dict)
@@ -88,11 +88,16 @@ def fitted(priors: dict[str, float], found: list[Example]) -> dict[str, float]:
 
 
 def main() -> None:
+    batches = [path for path in sorted(HERE.glob("*.jsonl")) if path.stem not in HELD_OUT]
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("batches", nargs="*", type=Path, default=batches, help="all but those held out")
+    parser.add_argument("-o", "--output", type=Path, default=TABLE, help="the reader's own table")
+    options = parser.parse_args()
     lines = (line for line in TABLE.read_text("utf-8").splitlines() if not line.startswith("#"))
     priors = {name: float(prior) for name, prior, _ in csv.reader(lines, delimiter="\t")}
-    weights = fitted(priors, list(examples(priors)))
+    weights = fitted(priors, list(examples(options.batches, priors)))
     rows = (f"{name}\t{prior:g}\t{weights[name]:.2f}\n" for name, prior in priors.items())
-    TABLE.write_text(HEAD + "".join(rows), "utf-8")
+    options.output.write_text(HEAD + "".join(rows), "utf-8")
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ HERE = Path(__file__).parent
 SPECIMEN = Specimen(2)
 HELD_OUT = ("english-15", "english-16")  # no weight is fitted on these, and nothing was mended for them
 TOLERANCE = 0.03
+BUDGET = 3600  # seconds: no search runs short, so a verdict is the same on any machine
 with (HERE / "tasks.tsv").open(encoding="utf-8") as file:
     TASKS = {int(row[0]): (row[1], row[3]) for row in list(csv.reader(file, delimiter="\t"))[1:]}
 
@@ -26,7 +27,7 @@ with (HERE / "tasks.tsv").open(encoding="utf-8") as file:
 @cache
 def truth(task: int) -> object:
     name, question = TASKS[task]
-    return morphsynth.ask(getattr(SPECIMEN, name), question).value
+    return morphsynth.ask(getattr(SPECIMEN, name), question, budget=BUDGET).value
 
 
 def is_same(found: object, wanted: object) -> bool:
@@ -50,7 +51,7 @@ def is_close(found: object, wanted: object) -> bool:
 def verdict(task: int, text: str) -> tuple[str, str]:
     name, plain = TASKS[task]
     try:
-        answer = morphsynth.ask(getattr(SPECIMEN, name), text)
+        answer = morphsynth.ask(getattr(SPECIMEN, name), text, budget=BUDGET)
     except morphsynth.MorphsynthError as refusal:
         return "refused" if plain else "right", str(refusal)
     if plain and is_same(answer.value, truth(task)):
