@@ -2,14 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from pickle import UnpicklingError
+from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 import numba
 from llvmlite import ir
 from numba.core import cgutils, event
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 
 from primitives.compiling.stopwatch import MAY_WAIT, STOPWATCH, NotCompiled
 
@@ -17,6 +15,8 @@ P = ParamSpec("P")
 R = TypeVar("R")
 AHEAD = 16  # how far down a queue to prefetch
 ONWARD = 8  # and how many steps on in the direction of travel, for a flood along a corridor
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_cache_folders: set[Path] = set()
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
@@ -24,31 +24,20 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 
     The cache lies beside the source or, where that is read-only, in the user's cache folder.
     """
-    compiled = numba.njit(function, nogil=True, error_model="numpy")
-    with suppress(RuntimeError):  # no folder can be written to
-        compiled._cache = _ForgivingCache(function)  # as numba's own `cache=True` does
+    try:
+        compiled = numba.njit(function, cache=True, **_OPTIONS)
+        _cache_folders.add(Path(compiled.stats.cache_path))
+    except RuntimeError:  # no folder can be written to
+        compiled = numba.njit(function, **_OPTIONS)
     return compiled
 
 
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """A full disk or a damaged entry costs a compilation, and not the result."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        # Numba's own method first imports all that compiling needs, which takes as long as importing numba.
-        rtsys.initialize(context)
-        try:
-            loaded = self._load_overload(signature, context)
-        except Exception:  # unpickling can raise anything
-            loaded = None
+def empty_the_cache() -> None:
+    """Numba does not say which entry is damaged, and finds none without the index of its kernel."""
+    for folder in _cache_folders.copy():
+        for index in folder.glob("*.nbi"):
             with suppress(OSError):
-                self.flush()
-        if loaded is None and MAY_WAIT.get():
-            raise NotCompiled
-        return loaded
-
-    def save_overload(self, *arguments: Any) -> None:
-        with suppress(OSError, EOFError, UnpicklingError):
-            super().save_overload(*arguments)
+                index.unlink()
 
 
 @numba.extending.intrinsic  # type: ignore[untyped-decorator]
@@ -71,10 +60,12 @@ class _Compilations(event.Listener):  # type: ignore[misc]
 
     def on_start(self, compilation: Any) -> None:
         if self._is_ours(compilation):
+            if MAY_WAIT.get():
+                raise NotCompiled
             STOPWATCH.start()
 
     def on_end(self, compilation: Any) -> None:
-        if self._is_ours(compilation):
+        if self._is_ours(compilation) and not MAY_WAIT.get():
             STOPWATCH.stop()
 
     @staticmethod

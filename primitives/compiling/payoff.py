@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import cache, wraps
 from importlib import import_module
+from pickle import UnpicklingError
 from typing import ParamSpec, TypeVar
 
 import numpy as np
@@ -21,7 +22,8 @@ from primitives.errors import InputError
 
 P = ParamSpec("P")
 R = TypeVar("R")
-LOADING_SECONDS, COMPILING_SECONDS = 0.5, 2.0
+LOADING_SECONDS = 0.8
+COMPILING_SECONDS = 2.0
 LARGEST_HANDED_OVER = 2**21  # pixels that another process may be given
 _COMPILER = "primitives.compiling.compiler"
 _lost: defaultdict[object, float] = defaultdict(float)  # seconds, for each function that has had a stand-in
@@ -40,6 +42,17 @@ def _when() -> str:
     return when
 
 
+def _past_a_bad_cache(function: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> R | None:
+    """A damaged entry or a full disk costs this call its kernel, and not its result."""
+    try:
+        return function(*args, **kwargs)
+    except (EOFError, UnpicklingError):
+        import_module(_COMPILER).empty_the_cache()
+    except OSError:
+        pass
+    return None
+
+
 def compiled(
     nanoseconds: float, steps: Callable[..., float] = lambda x, *_, **__: np.size(x)
 ) -> Callable[[Callable[P, R]], Callable[P, R | None]]:
@@ -52,13 +65,13 @@ def compiled(
         @wraps(function)
         def if_it_pays(*args: P.args, **kwargs: P.kwargs) -> R | None:
             if when := _when():
-                return function(*args, **kwargs) if when == "now" else None
+                return _past_a_bad_cache(function, *args, **kwargs) if when == "now" else None
             seconds = 1e-9 * nanoseconds * steps(*args, **kwargs)
             if _COMPILER in sys.modules or sum(_lost.copy().values()) + seconds > LOADING_SECONDS:
                 is_urgent = _lost[function] + seconds > COMPILING_SECONDS
                 token = MAY_WAIT.set(not is_urgent and getattr(args[0], "size", 1) <= LARGEST_HANDED_OVER)
                 try:
-                    return function(*args, **kwargs)
+                    return _past_a_bad_cache(function, *args, **kwargs)
                 except NotCompiled:
                     compile_later(if_it_pays, args, kwargs)
                     STOPWATCH.seconds += seconds

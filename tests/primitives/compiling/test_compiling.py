@@ -54,19 +54,54 @@ def test_the_notice_goes_through_the_documented_logger(tmp_path):
     assert run(setup + FLOOD, NUMBA_CACHE_DIR=str(tmp_path))[1] == "primitives.compiling\n"
 
 
-@pytest.mark.parametrize("fault", ["damaged", "unwritable"])
-def test_a_bad_cache_costs_only_a_compilation(fault, tmp_path):
-    (tmp_path / "small.py").write_text(
-        "from primitives.compiling.compiler import kernel\n@kernel\ndef next_of(x):\n    return x + 1\n"
-    )
-    code = f"import sys; sys.path.append({str(tmp_path)!r}); import small; print(small.next_of(1))"
-    run(code, NUMBA_CACHE_DIR=str(tmp_path))
-    (index,) = tmp_path.rglob("*.nbi")
-    index.write_bytes(index.read_bytes()[:40])
-    if fault == "unwritable":
+SMALL = """
+from primitives.compiling.compiler import kernel
+from primitives.compiling.payoff import compiled
+
+@kernel
+def next_of(x):
+    return x + 1
+
+@kernel
+def next_but_one(x):
+    return next_of(next_of(x))
+
+by_kernel = compiled(nanoseconds=1)(lambda x: next_but_one(x))
+"""
+
+
+@pytest.fixture
+def three_calls(tmp_path):
+    """What each gives in a new process. None leaves the call to the plain form."""
+    (tmp_path / "small.py").write_text(SMALL)
+    code = f"import sys; sys.path.append({str(tmp_path)!r}); import small; "
+    code += "print(*map(small.by_kernel, (1, 2, 3)))"
+    return lambda first="": run(first + code, NUMBA_CACHE_DIR=str(tmp_path), MORPHSYNTH_COMPILE="now")[0]
+
+
+@pytest.mark.parametrize(
+    ("files", "damaged"), [("*.nbi", lambda data: data[:40]), ("*.nbc", lambda data: bytes(len(data)))]
+)
+def test_a_damaged_cache_is_made_again(files, damaged, three_calls, tmp_path):
+    three_calls()
+    for file in tmp_path.rglob(files):
+        file.write_bytes(damaged(file.read_bytes()))
+    assert three_calls() == "None 4 5\n"
+    assert three_calls() == "3 4 5\n"
+
+
+def test_a_cache_that_cannot_be_read_costs_no_result(three_calls, tmp_path):
+    three_calls()
+    for index in list(tmp_path.rglob("*.nbi")):
         index.unlink()
         index.mkdir()
-    assert run(code, NUMBA_CACHE_DIR=str(tmp_path))[0] == "2\n"
+    assert three_calls() == "None None None\n"
+
+
+def test_kernels_run_on_a_full_disk(three_calls):
+    pytest.importorskip("resource")
+    no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10)); "
+    assert three_calls(no_room) == "None None 5\n"
 
 
 READY = "from primitives.compiling.payoff import load_numba; load_numba()"
@@ -80,7 +115,7 @@ def test_a_small_image_is_not_worth_loading_numba_until_the_lost_time_adds_up():
     code = f"""{FLOOD}
 import sys
 print("numba" in sys.modules)
-for _ in range(10):
+for _ in range(20):
     watershed(np.zeros((300, 300), np.uint8), np.eye(300, dtype=bool))
 print("numba" in sys.modules)
 """
