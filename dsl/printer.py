@@ -56,9 +56,8 @@ def _shown(expression: Expression) -> tuple[str, int]:
             return symbol + show_expression(operand, SIGNED), SIGNED
         case syntax.Binary(left, symbol, right):
             before, after = operand_levels(symbol)
-            return f"{show_expression(left, before)} {symbol} {show_expression(right, after)}", PRECEDENCE[
-                symbol
-            ]
+            text = f"{show_expression(left, before)} {symbol} {show_expression(right, after)}"
+            return text, PRECEDENCE[symbol]
         case syntax.Call(name, arguments, keywords):
             named = [f"{key.name}={show_expression(value)}" for key, value in keywords]
             return f"{name}({', '.join([*map(show_expression, arguments), *named])})", ATOM

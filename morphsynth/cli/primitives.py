@@ -43,6 +43,7 @@ def _description(name: str) -> str:
     facts = function.facts
     rows = {
         "effect": facts.effect,
+        "role": facts.role,
         "complexity": str(catalogue().complexity(name)) if name in catalogue() else "",
         "grid": "" if name in catalogue() else "hexagonal only",
         "built from": ", ".join(facts.built_from),

@@ -8,7 +8,6 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from dsl import core
-from dsl.dimensions import AREA, LENGTH
 from morphsynth.answer import Answer
 from morphsynth.in_words import figure
 from morphsynth.program import objects_node
@@ -18,6 +17,7 @@ from morphsynth.report.pictures import data_url, layer, photograph
 from morphsynth.report.sweeps import sweeps_of
 from morphsynth.report.trace import OBJECTS, Step, Trace, subject_of
 from morphsynth.wordings import worded
+from primitives.catalogue.dimensions import AREA, LENGTH
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import MorphsynthError
 from primitives.inputs.calibration import unit_size

@@ -56,6 +56,6 @@ class Previews:
 
     def _turn_to(self, trace: Trace) -> None:
         inputs = [each.key for each in trace.program.block.parameters]
-        subject = trace.image, inputs, re.sub(r"[\d.\s]|#.*", "", str(trace.program))
+        subject = trace.image, inputs, [re.sub(r"[\d.]", "", step.code) for step in trace.steps]
         if subject != self._subject:
             self._subject, self._seconds, self._copies = subject, 0, {}

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from dsl.dimensions import NONE
 from dsl.interpreter import Evaluator
 from morphsynth.in_words import described, figure
 from morphsynth.program import Program, evaluator_for, labels_node, measuring
@@ -20,6 +19,7 @@ from morphsynth.writing.formats.rois import write_rois
 from morphsynth.writing.formats.tables import write_table
 from morphsynth.writing.overlay import overlay
 from morphsynth.writing.pictures import WRITERS, write_picture
+from primitives.catalogue.dimensions import NONE
 from primitives.catalogue.kinds import PICTURES, Array, Kind
 from primitives.geodesy.labelling import labelled
 from primitives.inputs.calibration import Spacing, unit_name, unit_size, with_units

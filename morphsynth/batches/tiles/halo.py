@@ -15,6 +15,7 @@ TOTALS = ("count", "total_area", "area_fraction")
 POINTWISE = {
     *("complement", "union", "intersection", "difference", "to_mask", "invert", "maximum", "minimum"),
     *("add", "subtract", "multiply", "divide", "negated", "luminance", "channel", "chroma", "threshold"),
+    "whole_image",
 }
 # Beyond 8 bits these take the image's brightest pixel for white.
 POINTWISE_ON_BYTES = {"colour_excess", "colour_distance", "stain"}
