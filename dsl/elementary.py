@@ -56,7 +56,7 @@ def elementary(
         if hexagonal:
             from primitives.hexagonal import transformations
 
-            return getattr(transformations, PREFIX + of + "_within" * (within is not None))
+            return getattr(transformations, PREFIX + (of if within is None else f"{of}_within"))
         if within is not None:
             return getattr(iterators, f"{of}_within")
         return step.function if of == name else getattr(dilations, of)

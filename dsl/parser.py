@@ -207,7 +207,8 @@ class _ScriptBuilder(ExpressionBuilder):
                 if statements or unfinished or version or line.number not in (1, FORMAT_VERSION):
                     raise error_at(line.position, "only 'version 1' or 'version 2' can stand, and only first")
                 version = int(line.number)
-                above += [f"# {line.comment}"] * bool(line.comment)
+                if line.comment:
+                    above.append(f"# {line.comment}")
                 continue
             line, above = replace(line, above=tuple(above)), []
             if isinstance(line, Assignment) and line.remarks:

@@ -19,7 +19,7 @@ from morphsynth.files import FilePath, read_text
 from morphsynth.in_words import described
 from morphsynth.jupyter import Shown
 from morphsynth.program import Program, evaluator_for, found_program, inputs_of
-from morphsynth.reading.channels import channel_of, opened
+from morphsynth.reading.channels import named_channels, opened
 from morphsynth.reading.common_size import at_one_pixel_size, coarsest_spacing, shared_spacing
 from morphsynth.reading.images import Channels, Image, ImageLike, image_of, pixels_of
 from morphsynth.wordings import worded
@@ -117,20 +117,18 @@ class Answer(Shown):
 
     def account(self) -> str:
         """How the question was read, what was assumed, and the program."""
-        rows = [("I read:", self.paraphrase)] * bool(self.paraphrase) + [("read as", self.reading)]
+        rows = [("I read:", self.paraphrase), ("read as", self.reading)]
         rows += [("assumed", text) for text in self.assumptions]
-        rows += [("sure", f"{self.confidence:.2f}, {CONFIDENCE_MEANS}")] * (self.confidence < 1)
+        if self.confidence < 1:
+            rows.append(("sure", f"{self.confidence:.2f}, {CONFIDENCE_MEANS}"))
         rows += [("warning", text) for text in self.warnings]
-        lines = [*(f"{label:9} {text}" for label, text in rows), "", indented(str(self.program))]
+        blocks = [labelled_rows(rows), indented(str(self.program))]
         if self.ambiguous:
             other = self.alternatives[0]
-            lines += [
-                "",
-                f"{'or else':9} {other.paraphrase or other.reading}, giving {described(other.value)}",
-            ]
-            lines += [f"{'assumed':9} {text}" for text in other.assumptions if text not in self.assumptions]
-            lines += ["", indented(str(other.program))]
-        return "\n".join(lines)
+            rows = [("or else", f"{other.paraphrase or other.reading}, giving {described(other.value)}")]
+            rows += [("assumed", text) for text in other.assumptions if text not in self.assumptions]
+            blocks += [labelled_rows(rows), indented(str(other.program))]
+        return "\n\n".join(blocks)
 
     def explain(self) -> str:
         """Why this program: the rules that made it, those that failed, and the runners-up."""
@@ -152,6 +150,11 @@ def reworded(answer: Reply, wording: Wording) -> Reply:
         warnings=tuple(worded(text, wording) for text in answer.warnings),
         alternatives=[reworded(each, wording) for each in answer.alternatives],
     )
+
+
+def labelled_rows(rows: list[tuple[str, str]]) -> str:
+    """A line for each label that has a text."""
+    return "\n".join(f"{label:9} {text}" for label, text in rows if text)
 
 
 def indented(text: str) -> str:
@@ -205,14 +208,7 @@ def ask(
     sources, others, base = list(map(opened, _as_list(image))), _named_images(inputs or {}), rule_base(rules)
     shaded = [name for name, each in others.items() if _is_shaded(pixels_of(each))]
     asked = read_question(question, base, list(others), getattr(sources[0], "names", ()), shaded)
-    scenes = [
-        (
-            {name: channel_of(source, n) for name, n in asked.channels.items()}
-            or {MAIN_INPUT: image_of(source)}
-        )
-        | others
-        for source in sources
-    ]
+    scenes = [named_channels(source, asked.channels) | others for source in sources]
     images = [scene[MAIN_INPUT] for scene in scenes]
     searched = at_one_pixel_size(scenes)
     found = synthesise(

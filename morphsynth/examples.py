@@ -12,9 +12,8 @@ from morphsynth.evidence import Marks, checked_marks
 from morphsynth.reading.annotations.counts import counts_for, read_counts
 from morphsynth.reading.annotations.pairing import partly_paired
 from morphsynth.reading.annotations.sheets import Sheet
-from morphsynth.reading.channels import channel_of
 from morphsynth.reading.folders import images_in, is_collection
-from morphsynth.reading.images import Channels, Image, ImageLike, image_of
+from morphsynth.reading.images import Channels, Image, ImageLike
 from morphsynth.work.folder import is_work, read_work
 from morphsynth.work.lessons import examples_in
 from primitives.errors import InputError, about
@@ -69,10 +68,6 @@ def all_channels(source: Image | Channels) -> dict[str, int | str]:
         which = name if name and uses[name.casefold()] == 1 else number
         inputs[input_name(which, inputs) if inputs else MAIN_INPUT] = which
     return inputs
-
-
-def inputs_of(source: Image | Channels, channels: Mapping[str, int | str]) -> dict[str, Image]:
-    return {name: channel_of(source, n) for name, n in channels.items()} or {MAIN_INPUT: image_of(source)}
 
 
 def example_of(

@@ -1,10 +1,12 @@
 """Values as people read them."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from primitives.errors import listed
 from primitives.geodesy.labelling import count
 
 
@@ -28,5 +30,15 @@ def described(value: Any) -> str:
         return f"a number for each of {len(value)} objects"
     if value.dtype.kind not in "bi":
         return f"an image of shape {value.shape}"
-    objects = count(value)
-    return f"a {'mask' if value.dtype == bool else 'label image'} of {objects} object{'s' * (objects != 1)}"
+    kind, objects = "mask" if value.dtype == bool else "label image", count(value)
+    return f"a {kind} of 1 object" if objects == 1 else f"a {kind} of {objects} objects"
+
+
+def first_few(names: Sequence[object], most: int) -> str:
+    """A list of names that may be long.
+
+    >>> first_few("abcde", 2)
+    'a, b and 3 more'
+    """
+    more = [f"{len(names) - most} more"] if len(names) > most else []
+    return listed([*map(str, names[:most]), *more], "and")

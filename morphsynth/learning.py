@@ -8,13 +8,14 @@ from statistics import fmean
 
 import numpy as np
 
-from morphsynth.answer import Answer, Reply, Stopper, check_search_options, indented, stopping
+from morphsynth.answer import Answer, Reply, Stopper, check_search_options, indented, labelled_rows, stopping
 from morphsynth.evidence import Marks
-from morphsynth.examples import all_channels, example_of, inputs_of, pair_up
+from morphsynth.examples import all_channels, example_of, pair_up
+from morphsynth.in_words import first_few
 from morphsynth.program import Program, found_program, main_image
-from morphsynth.reading.channels import opened
+from morphsynth.reading.channels import named_channels, opened
 from morphsynth.reading.images import ImageLike
-from primitives.errors import InputError, listed
+from primitives.errors import InputError
 from primitives.inputs.conversion import extent
 from primitives.remedies import Message, Remedy
 from synth.language.question import read_question
@@ -82,14 +83,14 @@ class Learned(Answer):
 
     def account(self) -> str:
         """What was assumed, the program, and its scores."""
-        before = [("read as", self.reading)] if self.reading else []
+        before = [("read as", self.reading)]
         before += [("assumed", text) for text in self.assumptions]
         before += [("warning", text) for text in self.warnings]
         after = self.findings()
         if shorter := [f"{choice.statements}: {choice.score:.3f}" for choice in self.trade_off]:
             after.append(("by length", ", ".join(shorter) + " (statements: score)"))
-        first, last = ("\n".join(f"{label:9} {text}" for label, text in rows) for rows in (before, after))
-        return "\n\n".join(filter(None, (first, indented(str(self.program)), last)))
+        blocks = labelled_rows(before), indented(str(self.program)), labelled_rows(after)
+        return "\n\n".join(filter(None, blocks))
 
 
 def learn(
@@ -143,7 +144,7 @@ def learn(
     names = getattr(sources[0], "names", ())
     asked = None if question is None else read_question(question, standard_rules(), [], names)
     channels = all_channels(sources[0]) if asked is None else asked.channels
-    scenes = [inputs_of(source, channels) for source in sources]
+    scenes = [named_channels(source, channels) for source in sources]
     examples = [example_of(each, masks, n, classes=classes, partial=partial) for n, each in enumerate(scenes)]
     marked = [place for place, marks in enumerate(masks) if marks is not None]
 
@@ -247,8 +248,7 @@ def _assumptions(examples: list[Example]) -> list[str]:
         if isinstance(marks, Pixels | Instances | Classes) and len(extent(example.image)) == 3:
             notes.append("a slice with no mark is taken as not yet drawn, and not as empty")
     if unmarked := [example.name for example in examples if example.marks is None]:
-        shown = listed([*unmarked[:3], *[f"{len(unmarked) - 3} more"] * (len(unmarked) > 3)], "and")
-        notes.append(f"without marks, and used only to steady the program: {shown}")
+        notes.append(f"without marks, and used only to steady the program: {first_few(unmarked, 3)}")
     return list(dict.fromkeys(notes))
 
 

@@ -75,7 +75,7 @@ def _loading(program: Block, writer: Writer, files: Mapping[str, str]) -> list[s
         f"FILES = {paths!r}",
         "",
         f"{writer.variables[first]}, {writer.spacing}, {writer.bits} = {opened(first)}",
-        *["others = {}"] * bool(others),
+        *(["others = {}"] if others else []),
         *(f"others[{given.name!r}], *_ = {opened(given)}" for given in others),
     ]
 

@@ -10,7 +10,7 @@ from morphsynth.batches import workers
 from morphsynth.batches.task import Task
 from morphsynth.reading.annotations.pairing import Candidates
 from morphsynth.reading.planes import Plane, companion_files, without_channel
-from morphsynth.samples.named import SAMPLE
+from morphsynth.samples.named import absolute
 from morphsynth.wordings import COMMAND_LINE, worded
 from morphsynth.writing.outcomes import Outcome
 from morphsynth.writing.receipts import Receipt
@@ -67,12 +67,8 @@ def planned(
 
 def _from_anywhere(task: Task) -> Task:
     """A cluster's workers have another current folder."""
-    companions = {name: _absolute(file) for name, file in task.companions.items()}
-    return replace(task, plane=task.plane._replace(path=_absolute(task.plane.path)), companions=companions)
-
-
-def _absolute(path: str) -> str:
-    return path if path.startswith(SAMPLE) else str(Path(path).absolute())
+    companions = {name: absolute(file) for name, file in task.companions.items()}
+    return replace(task, plane=task.plane._replace(path=absolute(task.plane.path)), companions=companions)
 
 
 def _size(path: str) -> int:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from morphsynth.cli.terminal import say
+from morphsynth.in_words import first_few
 from morphsynth.reading.images import Image, image_of
 from morphsynth.writing.earlier_run import USUAL_FILES
 from morphsynth.writing.keeping import sealed, write_keeping
@@ -18,7 +19,6 @@ from morphsynth.writing.result_folder import OTHER_VERSION, ResultFolder, result
 from morphsynth.writing.run_record import Run
 from morphsynth.writing.stems import Named
 from morphsynth.writing.summary import with_warnings
-from primitives.errors import listed
 
 if TYPE_CHECKING:
     from morphsynth.answer import Answer
@@ -111,6 +111,4 @@ class Outputs:
 
 
 def kept_note(files: Sequence[Path]) -> str:
-    more = [f"{len(files) - _NAMED} more"] if len(files) > _NAMED else []
-    names = listed([*map(str, files[:_NAMED]), *more], "and")
-    return f"note: not overwritten, but kept as {names}"
+    return f"note: not overwritten, but kept as {first_few(files, _NAMED)}"

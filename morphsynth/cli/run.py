@@ -26,7 +26,8 @@ if TYPE_CHECKING:
     from morphsynth.program import Program
     from morphsynth.writing.outcomes import Outcome
 
-_REPORTED, _LISTED = 12, 20  # images
+_REPORTED = 12  # images, in a report
+_LISTED = 20  # of those that failed
 
 
 def declare(parser: ArgumentParser) -> None:

@@ -43,6 +43,7 @@ def run(
         raise InputError("the studio needs two more packages; run: pip install fastapi uvicorn")
     from morphsynth.answer import rule_base
     from morphsynth.reading.layout import Reading
+    from morphsynth.samples.named import absolute
     from morphsynth.studio.keeping import kept_for, kept_in
     from morphsynth.studio.server import serving
     from morphsynth.studio.workspace import Workspace
@@ -55,8 +56,8 @@ def run(
         rule_base(rules)  # so that a bad file is not kept
         with keeper.changing() as kept:
             if work is None or images or pairs or rules:  # a folder alone opens as it was left
-                kept.companions = {name: _absolute(file) for name, file in named_files(pairs).items()}
-                kept.rules = list(map(_absolute, rules))
+                kept.companions = {name: absolute(file) for name, file in named_files(pairs).items()}
+                kept.rules = list(map(absolute, rules))
         workspace = Workspace(keeper, Reading(**flags))
         workspace.gallery.add(files)
         for name in {"SIGTERM", "SIGHUP"} & set(dir(signal)):
@@ -70,7 +71,3 @@ def run(
                 threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
             while True:
                 time.sleep(1)
-
-
-def _absolute(file: str) -> str:
-    return file if file.startswith("sample:") else str(Path(file).absolute())

@@ -22,6 +22,6 @@ def run(rules: list[str]) -> None:
         print(f"{name}: {role.description}")
         for word in vocabulary:
             if word.role == name:
-                meaning = f"  = {word.meaning}" * (word.meaning is not None)
+                meaning = "" if word.meaning is None else f"  = {word.meaning}"
                 print(wrapped(", ".join(word.phrases) + meaning, "  "))
         print()

@@ -11,6 +11,7 @@ from morphsynth.reading.layout import RGB_NAMES, Reading
 from primitives.errors import InputError, about
 from primitives.inputs.channels import channel_number
 from primitives.inputs.conversion import is_colour
+from synth.terms import MAIN_INPUT
 
 
 def opened_file(path: FilePath, reading: Reading, name: str = "") -> Image | Channels:
@@ -48,3 +49,8 @@ def channel_of(image: Image | Channels, which: int | str) -> Image:
     with about(channels.name or "the image"):
         number = channel_number(which, channels.names)
     return replace(channels.read(number), siblings=channels)
+
+
+def named_channels(image: Image | Channels, channels: Mapping[str, int | str]) -> dict[str, Image]:
+    """The inputs of a search: the channels that it takes, or else the image itself."""
+    return {name: channel_of(image, n) for name, n in channels.items()} or {MAIN_INPUT: image_of(image)}

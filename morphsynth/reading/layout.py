@@ -105,8 +105,10 @@ def index_among(what: str, choice: object, size: int, names: tuple[str, ...] = (
 def series_index(series: int | str | None, names: list[str]) -> int:
     """That of the separate image that is meant. Each has a name, which may be empty."""
     if series is None and len(names) > 1:
-        shown = ", ".join([f"{number} {name}" for number, name in enumerate(names[:12], 1) if name])
-        known = f" ({shown}{', ...' * (len(names) > 12)})" if shown else ""
+        shown = [f"{number} {name}" for number, name in enumerate(names[:12], 1) if name]
+        if shown and len(names) > 12:
+            shown.append("...")
+        known = f" ({', '.join(shown)})" if shown else ""
         cause = f"it holds {len(names)} separate images{known}"
         raise InputError(Message(cause, Remedy("plane", "series"), Remedy("each", "series")))
     return index_among("series", 1 if series is None else series, len(names), tuple(names))

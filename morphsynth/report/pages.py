@@ -56,13 +56,13 @@ def notes_of(answer: Answer) -> list[tuple[str, str]]:
         notes += answer.findings()
     elif answer.confidence < 1:
         notes.append(("confidence", f"{answer.confidence:.2f}, {CONFIDENCE_MEANS}"))
-    notes += [("I read", answer.paraphrase)] * bool(getattr(answer, "paraphrase", ""))
-    notes += [("read as", answer.reading)] * bool(answer.reading)
-    return notes + [("assumed", text) for text in answer.assumptions]
+    notes += [("I read", answer.paraphrase), ("read as", answer.reading)]
+    notes += [("assumed", text) for text in answer.assumptions]
+    return [(label, text) for label, text in notes if text]
 
 
 def _top(trace: Trace, notes: Iterable[tuple[str, str]]) -> Content:
-    said = list(dict.fromkeys(notes))
+    said = list(notes)
     for cause in (message_of(note).cause for note in trace.image.notes):
         if not any(text.startswith(cause) for _, text in said):
             said.append(("assumed", cause))
@@ -104,7 +104,7 @@ def _traces(
     if first is None:
         cause = errors[0] if errors else "no image was given"
         raise InputError(message_of(cause).about("there is no result to report"))
-    lead = f"The first {MOST_IMAGES} of {len(images)}." * (len(images) > MOST_IMAGES)
+    lead = f"The first {MOST_IMAGES} of {len(images)}." if len(images) > MOST_IMAGES else ""
     return first, sections.section("Every image", lead, tag("ul.cards", cards)) if len(images) > 1 else None
 
 

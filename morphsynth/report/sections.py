@@ -37,7 +37,8 @@ def section(title: str, lead: str, *content: Content) -> Element:
 
 
 def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:] + "." * (" " in text and not text.endswith("."))
+    stop = "." if " " in text and not text.endswith(".") else ""
+    return text[:1].upper() + text[1:] + stop
 
 
 def picture(trace: Trace, node: core.Node | None, longest: int, caption: str) -> Element:
@@ -62,7 +63,7 @@ def outcome(trace: Trace, notes: Iterable[tuple[str, str]]) -> Element:
     ]
     switch = tag("label", tag("input", type="checkbox", checked=""), " Show the objects")
     is_volume = trace.objects is not None and trace.objects.ndim == 3
-    caption = tag("span", trace.image.name, " (the middle slice)" * is_volume)
+    caption = tag("span", trace.image.name, " (the middle slice)" if is_volume else None)
     return tag(
         "section.outcome",
         tag(
@@ -135,7 +136,8 @@ def sensitivity(trace: Trace, seconds: float) -> Element | None:
         "Each number is varied alone, and the orange mark is the value in use. "
         "An answer that sits on a flat stretch does not hang on that number."
     )
-    lead += f" Not plotted, for want of time or of a value: {', '.join(untried)}." * bool(untried)
+    if untried:
+        lead += f" Not plotted, for want of time or of a value: {', '.join(untried)}."
     return section("How much each number matters", lead, tag("ul.cards", cards)) if sweeps else None
 
 

@@ -1,6 +1,7 @@
 """Each sample by its name."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
@@ -61,3 +62,8 @@ def sample(name: str) -> Array:
     import skimage.data
 
     return getattr(skimage.data, name)()
+
+
+def absolute(path: str) -> str:
+    """A name of the same file or sample that holds in any current folder."""
+    return path if path.startswith(SAMPLE) else str(Path(path).absolute())

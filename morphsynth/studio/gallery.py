@@ -216,7 +216,7 @@ class Gallery:
 def _parts(flags: dict[str, Any]) -> list[str]:
     """What the flags take of a file. Another part is another image, with marks of its own."""
     chosen = [f"{flag} {flags[flag]}" for flag in ("series", "time", "slice") if flag in flags]
-    return chosen + ["volume"] * ("volume" in flags)
+    return [*chosen, "volume"] if "volume" in flags else chosen
 
 
 def _identity(source: Source) -> tuple[str, ...]:

@@ -87,11 +87,10 @@ def kept_for(images: Sequence[str]) -> Iterator[Keeper]:
     homes = [path if path.is_dir() else path.parent for path in paths]
     home = Path(commonpath([each for each in homes if each.drive == homes[0].drive])) if homes else None
     name = f"{home.name[:40]}-{sha1(bytes(home), usedforsecurity=False).hexdigest()[:8]}" if home else "work"
+    works = user_data_path("morphsynth", appauthor=False) / "studio"
     for copy in count(1):
         with ExitStack() as stack:
-            folder = (
-                user_data_path("morphsynth", appauthor=False) / "studio" / (name + f"-{copy}" * (copy > 1))
-            )
+            folder = works / (f"{name}-{copy}" if copy > 1 else name)
             try:
                 keeper = stack.enter_context(kept_in(folder))
             except InUse:

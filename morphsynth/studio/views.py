@@ -71,20 +71,18 @@ def search_view(workspace: Workspace) -> Json:
 
 def _title(attempt: Attempt) -> str:
     if attempt.learnt:
-        return "Learnt from marks" + f": {attempt.question}" * bool(attempt.question)
+        return f"Learnt from marks: {attempt.question}" if attempt.question else "Learnt from marks"
     return attempt.question or "Your own program"
 
 
 def _offer_view(workspace: Workspace, offer: Offer) -> Json:
     notes = [("warning", text) for text in offer.warnings] + list(offer.findings)
-    notes += [("assumed", text) for text in offer.assumptions] + [("read as", offer.reading)] * bool(
-        offer.reading
-    )
+    notes += [("assumed", text) for text in offer.assumptions] + [("read as", offer.reading)]
     return {
         "text": offer.program,
         "score": offer.score,
         "confidence": offer.confidence,
         "meaning": CONFIDENCE_MEANS,
         "paraphrase": offer.paraphrase,
-        "notes": [(label, workspace.worded(text)) for label, text in notes],
+        "notes": [(label, workspace.worded(text)) for label, text in notes if text],
     }

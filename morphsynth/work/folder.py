@@ -13,7 +13,8 @@ from primitives.errors import InputError
 from synth.correcting.wishes import Wish
 
 VERSION = 1
-STATE_FILE, DROPPED = "studio.json", "dropped"
+STATE_FILE = "studio.json"
+DROPPED = "dropped"
 
 
 @dataclass(frozen=True)

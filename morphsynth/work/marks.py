@@ -50,7 +50,7 @@ class Fault:
     def as_marks(self) -> list[Mark]:
         """A click is an example too."""
         is_wanted = self.wish == Wish.MISSED
-        return [Mark(is_wanted, self.points[:1], None, self.time, self.slice)] * (self.wish in CLICKS)
+        return [Mark(is_wanted, self.points[:1], None, self.time, self.slice)] if self.wish in CLICKS else []
 
 
 def painted(marks: Sequence[Mark], shape: tuple[int, int]) -> Array:
@@ -78,9 +78,11 @@ def evidence(marks: Sequence[Mark], shape: tuple[int, int], slices: int = 0) -> 
 
 
 def corrections(faults: Sequence[Fault], *, volume: bool) -> Corrections:
+    axes = 3 if volume else 2
+
     def strokes(wish: Wish) -> list[list[list[float]]]:
         return [
-            [[fault.slice - 1] * volume + [y - 0.5, x - 0.5] for x, y in fault.points]
+            [[fault.slice - 1, y - 0.5, x - 0.5][-axes:] for x, y in fault.points]
             for fault in faults
             if fault.wish == wish
         ]

@@ -13,7 +13,8 @@ from primitives.catalogue.kinds import Array
 from primitives.inputs.conversion import as_grey
 
 CHOICES_FILE = "choices.png"
-_TILE, _CAPTION, _GAP, _ACROSS = 560, 34, 6, 3  # pixels, and tiles in a row
+_TILE, _CAPTION, _GAP = 560, 34, 6  # pixels
+_ACROSS = 3  # tiles in a row
 
 
 def choices_png(answer: Answer) -> bytes:

@@ -97,17 +97,11 @@ def computed(
     fit, wanted = FitCheck(program.block), list(filter(None, [result, shown, measured]))
     value, *further = evaluator.results(*wanted, *fit.nodes)
     outcome = outcome_of(image.name, program, value, evaluator.spacing)
-    doubt = fit.doubt(further[len(wanted) - 1 :])
-    outcome = replace(
-        outcome,
-        notes=[
-            *(worded(note, COMMAND_LINE) for note in image.notes),
-            *notes_on_gaps(evaluator.grid),
-            *_notes(evaluator),
-            *outcome.notes,
-            *[WARNING + doubt] * bool(doubt),
-        ],
-    )
+    notes = [worded(note, COMMAND_LINE) for note in image.notes]
+    notes += [*notes_on_gaps(evaluator.grid), *_notes(evaluator), *outcome.notes]
+    if doubt := fit.doubt(further[len(wanted) - 1 :]):
+        notes.append(WARNING + doubt)
+    outcome = replace(outcome, notes=notes)
     if stem is None:
         return outcome
     if shown:

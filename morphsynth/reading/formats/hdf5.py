@@ -50,7 +50,9 @@ def _stated_axes(dataset: Any) -> list[str]:
 
 def _usual_axes(shape: tuple[int, ...], *, has_depth: bool) -> list[str]:
     """A last axis of 3 or 4 is colour, as in numpy. What lies before the third axis is told by --series."""
-    axes = ["Z" if has_depth else "I", "Y", "X", *["S"] * (len(shape) > 2 and shape[-1] in (1, 3, 4))]
+    axes = ["Z" if has_depth else "I", "Y", "X"]
+    if len(shape) > 2 and shape[-1] in (1, 3, 4):
+        axes.append("S")
     return [*(f"axis {number + 1}:" for number in range(len(shape) - len(axes))), *axes][-len(shape) :]
 
 

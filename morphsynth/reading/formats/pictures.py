@@ -82,7 +82,7 @@ def netpbm_samples(path: Path, file: Any) -> Array:
     """As they are stored. Pillow would stretch them to fill their type, and cut colours to 8 bits."""
     greatest, start = netpbm_header(path, file)
     data, dtype = path.read_bytes(), np.dtype(">u2" if greatest > 255 else "u1")
-    shape = (file.height, file.width, *[3] * (file.mode == "RGB"))
+    shape = (file.height, file.width, 3) if file.mode == "RGB" else (file.height, file.width)
     if data[:2] in (b"P2", b"P3"):
         samples = np.array(re.sub(rb"#[^\r\n]*", b"", data[start:]).split()[: np.prod(shape)], int)
     else:
@@ -101,7 +101,7 @@ def picture_frame(path: Path, file: Any, frame: int, *, indexed: bool = False) -
         pixels = pixels[..., [0, 0, 0, 1]] if pixels.shape[-1] == 2 else pixels
     elif netpbm_header(path, file)[0]:
         pixels = netpbm_samples(path, file)
-    elif file.mode in ("1", "L", "RGB", "RGBA", "F", *["P"] * indexed) or file.mode.startswith("I"):
+    elif file.mode in ("1", "L", "RGB", "RGBA", "F") or file.mode[0] == "I" or (indexed and file.mode == "P"):
         pixels = np.array(file)
     else:
         pixels = np.array(file.convert("RGBA" if file.has_transparency_data else "RGB"))
