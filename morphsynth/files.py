@@ -1,6 +1,5 @@
 """Reading text files, and writing any file whole or not at all."""
 
-import codecs
 import errno
 import hashlib
 import os
@@ -15,7 +14,7 @@ from primitives.errors import InputError
 
 FilePath = str | os.PathLike[str]
 LARGEST_TEXT_FILE = 2**24  # bytes
-_BLOCK = 2**16
+_ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")
 _LARGE_FILE = 2**23
 SCRATCH = ".morphsynth-"  # begins the name of a folder of unfinished files
 
@@ -33,7 +32,7 @@ def read_text(path: FilePath) -> str:
     """A script, a rule file or a table."""
     try:
         with Path(path).open("rb") as file:
-            data = b"".join(file.read(_BLOCK) for _ in range(LARGEST_TEXT_FILE // _BLOCK + 1))
+            data = file.read(LARGEST_TEXT_FILE + 1)
         if len(data) > LARGEST_TEXT_FILE:
             raise InputError(
                 f"it is over the limit of {LARGEST_TEXT_FILE >> 20} MB for a text; is it the right file?"
@@ -45,26 +44,14 @@ def read_text(path: FilePath) -> str:
 
 def decoded_text(data: bytes) -> str:
     """Text in UTF-8, in UTF-16 or as older Windows editors save it."""
+    import chardet
+
+    whole = data + b"\n\n"  # or an accent at the very end would pass for UTF-8 that is cut short
+    encoding = chardet.detect(whole, include_encodings=_ENCODINGS, max_bytes=len(whole))["encoding"]
     with suppress(UnicodeDecodeError):
-        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            text = data.decode("utf-16")
-        elif b"\0" in data[:2]:
-            text = data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
-        else:
-            text = data.removeprefix(codecs.BOM_UTF8).decode("utf-8", _WINDOWS)
-        if "\0" not in text:
+        if encoding and "\0" not in (text := data.decode(encoding)):
             return text
     raise InputError("it is not a text file; save it as UTF-8, or check the order of the arguments")
-
-
-def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
-    """Byte by byte, since a file that two editors have saved may hold both encodings."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252"), error.end
-
-
-_WINDOWS = "morphsynth.cp1252"
-codecs.register_error(_WINDOWS, _as_windows_text)
 
 
 def digest_of(path: FilePath) -> str:

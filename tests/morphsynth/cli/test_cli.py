@@ -119,9 +119,20 @@ def test_check_and_fmt(command, encoding):
     assert Path(path).read_text("utf-8") == COUNTING.replace("mask", "mask  # 5 µm")
 
 
-def test_a_script_that_two_editors_have_saved():
-    text = b"\xef\xbb\xbf# gr\xf6\xdfer\r\ninput x: mask\r\noutput\t2\xc2\xa0\xc2\xb5m"
-    assert str(morphsynth.parse(decoded_text(text))) == "# größer\ninput x: mask\n\noutput 2 um\n"
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    ["", "7", "4b", "# café", "Größe,ÄÖÜ\r\n1,2\r\n", "# —— ±± §§ ½ °° «»\n", "1\t2\n" * 10**5 + "µ"],
+    ids=len,
+)
+def test_short_odd_and_long_texts_are_read_as_they_were_saved(text, encoding):
+    assert decoded_text(text.encode(encoding)) == text
+
+
+def test_a_script_in_two_encodings_at_once_is_refused():
+    text = b"# gr\xf6\xdfer\r\ninput x: mask\r\noutput\t2\xc2\xa0\xc2\xb5m"
+    with pytest.raises(morphsynth.MorphsynthError, match="line 3"):
+        morphsynth.parse(decoded_text(text))
 
 
 def test_export(command):
