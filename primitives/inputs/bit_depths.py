@@ -9,6 +9,7 @@ from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
 from primitives.inputs.conversion import is_colour, single_plane
 from primitives.inputs.usual_levels import Levels, fitting_factor, is_far_off, level_misfit, levels_of
+from primitives.remedies import Message, Remedy
 
 CAMERA_WHITES = (1023, 4095, 16383, 65535)
 Noted = Sequence[tuple[Array, Levels]]  # each channel of a picture, with the levels that a program notes
@@ -55,11 +56,12 @@ def own_white(image: Array, white: float, bits: int | None, noted: Noted = (), e
     if is_clear or not exact:
         return own
     least = max(8, int(top).bit_length() + 1 & ~1)
-    if_dim = " (or --bits 16, if it is only dim)" if least < 16 else ""
-    raise InputError(
+    depth = f"{least} bits, or 16 if it is only dim" if least < 16 else f"perhaps {least} bits"
+    cause = (
         f"the program's grey levels are on a scale up to {white:g}, and the scale of this image, which "
-        f"reaches {top:g}, is unclear; give its depth, as in --bits {least}{if_dim}"
+        f"reaches {top:g}, is unclear ({depth})"
     )
+    raise InputError(Message(cause, Remedy("bits", least)))
 
 
 def white_by_levels(noted: Noted, white: float, known: float | None) -> tuple[float, bool]:

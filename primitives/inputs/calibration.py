@@ -8,6 +8,7 @@ import numpy as np
 
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
+from primitives.remedies import Message, Remedy
 
 MICROMETRES = {"nm": 1e-3, "um": 1.0, "mm": 1e3, "cm": 1e4}
 MOST_CUBES = 2**29
@@ -32,10 +33,8 @@ def checked_spacing(spacing: float | Spacing, axes: int) -> Spacing:
 def in_pixels(micrometres: float, power: int, spacing: Spacing) -> float:
     """A length, an area or a volume in pixels: `power` is 1, 2 or 3."""
     if spacing is None:
-        raise InputError(
-            "this size has a unit, and the image has no calibration; give --pixel-size, as in "
-            "--pixel-size 0.5um, or state the size in pixels"
-        )
+        cause = "this size has a unit, and the image has no calibration"
+        raise InputError(Message(cause, Remedy("pixel_size", "0.5um"), "state the size in pixels"))
     pixels = micrometres / min(spacing) ** power
     # Files round their calibration, and a radius of 2.9999999 would lose a pixel.
     return round(2 * pixels) / 2 if math.isclose(2 * pixels, round(2 * pixels), rel_tol=1e-6) else pixels
@@ -103,7 +102,7 @@ def on_even_grid(x: Array, spacing: Spacing) -> Array:
     if math.prod(sides) > MOST_CUBES:
         raise InputError(
             f"with its unequal spacing evened out the image passes the limit of {MOST_CUBES:,} pixels; "
-            "crop it, or give one --pixel-size for all axes"
+            "crop it, or give one pixel size for all axes"
         )
     return resampled(x, tuple(round(side) for side in sides))
 

@@ -5,8 +5,9 @@ import numpy as np
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
 from primitives.pixels.colour import luminance
+from primitives.remedies import Message, Remedy
 
-NO_LEVELS = "the image holds only NaN or infinite values; say what stands for them with --nan 0"
+NO_LEVELS = "the image holds only NaN or infinite values"
 
 
 def is_colour(pixels: Array) -> bool:
@@ -29,7 +30,7 @@ def checked_pixels(image: Array) -> Array:
         )
     if pixels.dtype.kind == "f" and not (finite := np.isfinite(pixels)).all():
         if not (levels := pixels[finite]).size:
-            raise InputError(NO_LEVELS)
+            raise InputError(Message(NO_LEVELS, Remedy("nan")))
         ground = levels.min() - 1 if levels.min() == levels.max() == 0 else min(levels.min(), 0)
         pixels = np.where(finite, pixels, ground)
     if pixels.ndim == 3 and pixels.shape[-1] == 1:

@@ -9,6 +9,7 @@ from scipy import ndimage as ndi
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
 from primitives.inputs.conversion import NO_LEVELS, as_grey, checked_pixels, is_colour
+from primitives.remedies import Message, Remedy
 
 BROAD_GAP = 5  # pixels; a narrower gap is a stray fault, and leaves the field whole
 FEW_PARTS = 8  # into which dead rows and columns may cut an image
@@ -33,7 +34,7 @@ def gaps_in(image: Array, defects: Defects | None = None, transparent: bool = Tr
     """The absent pixels of an image, with those that `defects` finds; None if there is none."""
     absent = absent_pixels(image, transparent)
     if absent is not None and absent.all():
-        raise InputError(NO_LEVELS)
+        raise InputError(Message(NO_LEVELS, Remedy("nan")))
     if absent is not None and is_ground(absent, image):
         return absent, True
     if defects is not None and (faulty := defects(checked_pixels(image))).any():

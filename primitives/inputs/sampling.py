@@ -18,6 +18,7 @@ from primitives.inputs.calibration import Spacing, checked_spacing, on_even_grid
 from primitives.inputs.conversion import extent, is_colour
 from primitives.inputs.gaps import Gaps, broad_parts, mirrored_into
 from primitives.pixels.colour import white_level
+from primitives.remedies import Message, Remedy
 
 
 class Sampling(NamedTuple):
@@ -89,7 +90,8 @@ def usual_white(x: Array) -> float:
 def require_whole_field(grid: Sampling) -> None:
     """Refuse what the hexagonal grid cannot leave out."""
     if grid.field is not None:
-        raise InputError("the hexagonal grid takes no image with a missing region; crop it, or give --nan 0")
+        cause = "the hexagonal grid takes no image with a missing region"
+        raise InputError(Message(cause, "crop it", Remedy("nan")))
 
 
 def in_field(x: Array, grid: Sampling) -> Array:

@@ -54,7 +54,7 @@ def test_a_rounded_calibration_loses_no_pixel():
 @pytest.mark.parametrize(
     ("text", "image", "message"),
     [
-        ("keep(x, area > 5 um2)", Image(np.eye(3)), "line 2, column 23.*--pixel-size"),
+        ("keep(x, area > 5 um2)", Image(np.eye(3)), "line 2, column 23.*pixel_size="),
         ("keep(x, area > 5 um)", None, "an area meets a length"),
         ("keep(x, roundness > 5 um)", None, "without a unit meets a length"),
         ("opening(x, disk(5 um2))", None, "a length meets an area"),
@@ -110,7 +110,7 @@ def test_a_stated_scale_adapts_to_the_bit_depth(image):
 @pytest.mark.parametrize(
     ("declared", "level", "image", "message"),
     [
-        ("grey up to 255", 120, COINS * np.uint16(15), "--bits 12"),
+        ("grey up to 255", 120, COINS * np.uint16(15), "bits=12"),
         ("grey", 120, COINS * np.uint16(257), "'up to 255'"),
         ("grey", 120, COINS * np.uint16(16), "'up to 255'"),
         ("grey", 120, COINS / 255, "'up to 255'"),

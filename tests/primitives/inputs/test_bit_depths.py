@@ -96,7 +96,7 @@ def test_saturation_tells_the_depth_under_another_light():
 
 def test_levels_that_fit_no_depth_are_refused_until_it_is_given():
     program, other = counting(marker(), 20_000), marker(offset=0) >> 4
-    with pytest.raises(MorphsynthError, match="--bits 12"):
+    with pytest.raises(MorphsynthError, match="bits=12"):
         program(other)
     assert program(Image(other, bits=12)) == 4
     assert program(Image(other, bits=16)) == 0
@@ -136,7 +136,7 @@ def test_a_floor_of_bytes_still_holds_in_an_empty_well_of_more_bits():
 
 
 def test_a_scale_that_is_stated_by_hand_is_never_guessed():
-    with pytest.raises(MorphsynthError, match="--bits 12"):
+    with pytest.raises(MorphsynthError, match="bits=12"):
         morphsynth.parse("input x: grey up to 255\noutput mean_level(x, x > 0)")(dapi() >> 4)
 
 
