@@ -7,6 +7,7 @@ works, so a good order reaches the best answer early.
 import argparse
 import random
 import statistics
+from copy import copy
 
 import numpy as np
 
@@ -14,10 +15,10 @@ import morphsynth
 from synth.judging.prior import prior_of
 from synth.language.question import read_question
 from synth.rules.base import standard_rules
-from synth.search.engine import Deadline
+from synth.search.budget import Budget
 from synth.search.finder import Finder
+from synth.search.inputs import universe_of
 from synth.search.likeness import alike
-from synth.search.universe import Universe
 
 QUESTIONS = (
     ("coins", "count the coins"),
@@ -32,24 +33,18 @@ QUESTIONS = (
 UNLIMITED = 10**9
 
 
-class Evaluations(Deadline):
-    def __init__(self, search: Finder, most: int) -> None:
-        self.search, self.most = search, most
-
-    @property
-    def spent(self) -> bool:
-        return self.search.evaluations >= self.most
-
-
 def stopped_after(most: int, image: np.ndarray, question: str, seed: int | None):
     """The answer, its type, and the evaluations that it took in all."""
-    universe, base = Universe([{"image": image}], ["image"]), standard_rules()
+    base = copy(standard_rules())
+    if seed is not None:
+        shuffled = random.Random(seed).sample
+        base.ranked = {effect: shuffled(rules, len(rules)) for effect, rules in base.ranked.items()}
     asked = read_question(question, base, [])
     prior = prior_of(asked.term, asked.traits, base.traits, None)
-    search = Finder(base, universe, Deadline(1), prior, None if seed is None else random.Random(seed))
-    search.budget = Evaluations(search, most)
-    node = search.solve(asked.term)[0].result.node
-    return universe.values(node)[0], node.kind, search.evaluations
+    with Budget(UNLIMITED, stop=lambda: universe.evaluations >= most) as budget:
+        universe = universe_of([{"image": image}], ["image"], [], budget)
+        node = Finder(base, universe, budget, prior).solve(asked.term)[0].result.node
+        return universe.values(node)[0], node.kind, universe.evaluations
 
 
 def cost_of_the_best(image: np.ndarray, question: str, seed: int | None, best, everything: int) -> int:

@@ -30,10 +30,10 @@ from primitives.inputs.labels import apparent_kind
 from primitives.remedies import Message, Remedy, Wording
 from synth.correcting.correction import Corrected, correct
 from synth.correcting.wishes import Correction
+from synth.judging.scale import SURE_ENOUGH
 from synth.language.question import Question, read_question
 from synth.rules.base import RuleBase, standard_rules
-from synth.search.doubts import SURE_ENOUGH
-from synth.search.engine import Deadline
+from synth.search.budget import Budget
 from synth.synthesis import Solution, leaves_out_defects, synthesise
 from synth.terms import MAIN_INPUT
 
@@ -100,7 +100,7 @@ class Answer(Shown):
             Its program holds no coordinates. A warning says how many marks it does not meet.
         """
         check_search_options(budget, 0, endless=False)
-        deadline, images = Deadline(budget, stopping(stop)), list(map(image_of, self.images))
+        spending, images = Budget(budget, stopping(stop), memory=2**28), list(map(image_of, self.images))
         wishes = gathered(marks, [extent(each.pixels) for each in images], self._corrections)
         starts = [self, *(each for each in self.alternatives if each.reading == self.reading)]
 
@@ -109,9 +109,11 @@ class Answer(Shown):
             return [evaluator_for(program, image, inputs_of(program, self.inputs)) for image in images]
 
         scripts = [each.program.script for each in starts]
+        with spending, spending.unless_stopped():
+            corrected = correct(scripts, evaluators, wishes, spending, self.reading)
         best, *others = (
             _after(replace(starts[found.origin], choice=place, _corrections=wishes), found)
-            for place, found in enumerate(correct(scripts, evaluators, wishes, deadline, self.reading), 1)
+            for place, found in enumerate(corrected, 1)
         )
         return replace(best, alternatives=others)
 

@@ -27,7 +27,7 @@ from primitives.geodesy.labelling import numbered
 from primitives.inputs.conversion import checked_pixels, extent, is_colour
 from synth.learning.evidence.click_outlines import ground_around
 from synth.learning.evidence.examples import Classes, Clicked
-from synth.learning.evidence.marks import Instances, Pixels
+from synth.search.marks import Instances, Pixels
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,13 +19,13 @@ from primitives.errors import InputError
 from primitives.inputs.conversion import extent
 from primitives.remedies import Message, Remedy
 from synth.language.question import read_question
-from synth.learning.budget import Budget
 from synth.learning.evidence.examples import Classes, Clicked, Example, working_pixel_size
-from synth.learning.evidence.marks import Instances, Pixels
 from synth.learning.learner import learn_from
 from synth.learning.lesson import Lesson, Stop
 from synth.learning.scoring.leaderboard import Finalist
 from synth.rules.base import standard_rules
+from synth.search.budget import Budget
+from synth.search.marks import Instances, Pixels
 
 POOR_SCORE = 0.6
 WIDE_GAP = 0.2  # between two scores that should be alike

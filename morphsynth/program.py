@@ -12,6 +12,7 @@ from dsl.checker import check_script
 from dsl.levels import fixed_levels
 from dsl.parser import parse_script
 from dsl.printer import show_script
+from dsl.scaling import at_pixel_size
 from dsl.syntax import FORMAT_VERSION, Assignment, Input, Name, Output, Script, substitute
 from morphsynth.files import FilePath, read_text, write_text
 from morphsynth.jupyter import Shown
@@ -28,7 +29,6 @@ from primitives.inputs.bit_depths import scale_of
 from primitives.inputs.calibration import on_even_grid
 from primitives.inputs.conversion import as_grey, checked_pixels, is_colour
 from primitives.objects.tables import table
-from synth.search.pixel_size import at_pixel_size
 from synth.terms import MAIN_INPUT, input_name
 
 Given = TypeVar("Given", bound=ImageLike)

@@ -11,25 +11,30 @@ from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import InputError
 from primitives.inputs.calibration import Spacing
 from synth.errors import QuestionError
+from synth.judging import scale
 from synth.judging.agreement import Form
 from synth.judging.prior import prior_of
 from synth.language.question import Question, read_question
 from synth.rules.base import RuleBase
 from synth.search.assembly import assemble
+from synth.search.budget import Budget
 from synth.search.derivation import Derivation, Note
 from synth.search.doubts import confidence_of, doubts_about, even_images, missing_pixels
-from synth.search.engine import Deadline, Stop
+from synth.search.engine import Stop
+from synth.search.evidence import ByJudge
 from synth.search.explanation import explanation, failure, reasons
-from synth.search.finder import MOST_CHOICES, Finder
-from synth.search.likeness import alike, look_alike
-from synth.search.measured import measured_inputs
+from synth.search.finder import Finder
+from synth.search.inputs import measured_inputs, universe_of
+from synth.search.likeness import alike, all_look_alike, distinct
 from synth.search.plateau import with_ranges
 from synth.search.size_limits import size_limits
 from synth.search.units import suited, unit_notes
 from synth.search.universe import Universe
 from synth.terms import MAIN_INPUT, Term, subterms
 
-CLOSE_SCORE = 0.96
+LEAST_MEMORY = 2**27  # for the reduced views
+BYTES_A_PIXEL = 250  # room for the grey images under the search, and for the masks at hand
+MOST_MEMORY = 550 * 2**20
 SAME_ANSWER = 0.05  # two answers within this share of each other are no matter for doubt
 
 
@@ -75,19 +80,14 @@ def synthesise(
     """Each scene is the main image and the named ones that go with it; `names` are for messages."""
     others = [name for name in scenes[0] if name != MAIN_INPUT]
     reading = read_question(question, base, others) if isinstance(question, str) else question
-    measured = measured_inputs(reading.term, base)
-    universe = Universe(
-        scenes, names, spacings, measured=measured, without_defects=leaves_out_defects(reading)
-    )
-    reading = suited(reading, base, universe)
-    prior = prior_of(reading.term, reading.traits, base.traits, universe.scenes[0].spacing)
-    search = Finder(base, universe, Deadline(budget, stop), prior)
-    try:
-        return _answered(reading, search, pick)
-    finally:
-        for each in (search, *search.views.values()):  # the search holds cycles, which may outlive this call
-            for scene in each.universe.scenes:
-                scene.cache.clear()
+    pixels = sum(scene[MAIN_INPUT].size for scene in scenes)
+    memory = min(LEAST_MEMORY + BYTES_A_PIXEL * pixels, MOST_MEMORY)
+    with Budget(budget, stop, memory=memory) as spending, spending.unless_stopped():
+        measured = measured_inputs(reading.term, base)
+        universe = universe_of(scenes, names, spacings, spending, measured, leaves_out_defects(reading))
+        reading = suited(reading, base, universe)
+        prior = prior_of(reading.term, reading.traits, base.traits, universe.scenes[0].spacing)
+        return _answered(reading, Finder(base, universe, spending, prior, ByJudge(wanted=prior.wanted)), pick)
 
 
 def leaves_out_defects(reading: Question) -> bool:
@@ -101,18 +101,15 @@ def _answered(reading: Question, search: Finder, pick: int) -> Synthesis:
         raise failure(search, reading.term)
     if (kind := found[0].result.node.kind) not in OUTPUTS:
         raise QuestionError(f"{reading.term} is {kind.phrase}, which is no answer")
-    stop, choices = search.stop, [_Choice(found[0], reading, search)]
-    for other in _runners_up(reading, search, found):
-        if not any(_look_alike(other.how, each.how, universe) for each in choices):
-            choices.append(other)
+    stop, ranked = search.stop, [_Choice(found[0], reading, search), *_runners_up(reading, search, found)]
+    choices = distinct(ranked, lambda one, other: _look_alike(one.how, other.how, universe))
     rivals = (each for each in choices if each.is_close and not _answer_alike(found[0], each.how, universe))
     if (rival := next(rivals, None)) is not None:
         choices = [choices[0], rival, *(each for each in choices[1:] if each is not rival)]
-    del choices[MOST_CHOICES:]
     if not 1 <= pick <= len(choices):
         offered = f"are {len(choices)} choices" if len(choices) > 1 else "is only one choice"
         raise InputError(f"there {offered} for this question, so {pick} cannot be picked; see choices.png")
-    others = [_candidate(choice, place) for place, choice in enumerate(choices, 1)]
+    others = [_solution(choice, place) for place, choice in enumerate(choices, 1)]
     best = others.pop(pick - 1)
     best = replace(best, script=with_ranges(best.script, universe, search.budget))
     if stop is Stop.BUDGET:
@@ -138,10 +135,10 @@ def _runners_up(reading: Question, search: Finder, found: list[Derivation]) -> I
     yield from (_Choice(how, reading, search) for how in found[1:])
 
 
-def _candidate(choice: _Choice, place: int) -> Solution:
+def _solution(choice: _Choice, place: int) -> Solution:
     how, asked, universe = choice.how, choice.asked, choice.search.universe
     values = universe.results(how.result.node)
-    objects = [*filter(None, [objects_of(how.result.node)]), *(f.judged.step.node for f in how.findings)]
+    objects = [*filter(None, [objects_of(how.result.node)]), *(f.judged.result.node for f in how.findings)]
     sure = confidence_of(how, universe)
     notes = [
         *map(Note, asked.assumptions),
@@ -170,7 +167,7 @@ def _candidate(choice: _Choice, place: int) -> Solution:
 
 
 def _scores_alike(other: Derivation, best: Derivation) -> bool:
-    return all(theirs >= CLOSE_SCORE * ours for theirs, ours in zip(other.merit, best.merit, strict=True))
+    return all(theirs >= scale.CLOSE * ours for theirs, ours in zip(other.merit, best.merit, strict=True))
 
 
 def _answer_alike(
@@ -186,5 +183,5 @@ def _look_alike(one: Derivation, other: Derivation, universe: Universe) -> bool:
     if first is None or second is None:
         return _answer_alike(one, other, universe, 0)
     form = one.findings[0].judged.form if one.findings else Form.OBJECTS
-    pairs = zip(universe.values(first), universe.values(second), strict=True)
-    return all(look_alike(*pair, form) for pair in pairs) and _answer_alike(one, other, universe)
+    same_objects = all_look_alike(universe.values(first), universe.values(second), form)
+    return same_objects and _answer_alike(one, other, universe)

@@ -43,7 +43,7 @@ def fitted(
     truth: np.ndarray,
     weights: np.ndarray,
     knots: int,
-    stiffness: float,
+    regularisation: float,
     images: np.ndarray | None = None,
     ranking: float = 0,
 ) -> Curves:
@@ -60,7 +60,9 @@ def fitted(
     steps = [
         [np.diff(np.eye(len(values)), order, axis=0) for order in (0, 1, 2)] for values in points.values()
     ]
-    price = stiffness * linalg.block_diag(*(0.05 * z.T @ z + a.T @ a + 2 * b.T @ b for z, a, b in steps), 0)
+    price = regularisation * linalg.block_diag(
+        *(0.05 * z.T @ z + a.T @ a + 2 * b.T @ b for z, a, b in steps), 0
+    )
     if images is not None:
         starts = np.flatnonzero(np.diff(images, prepend=-1))
         sizes = np.diff(starts, append=len(images))

@@ -51,8 +51,13 @@ def info_of(image: Path) -> dict[str, str]:
     )
 
 
-def sources(folders: list[Path], copies: int, scenes: int) -> Iterator[Source]:
-    """Sets of one name are one set. Each gets that many altered copies. Two-valued images need no judge."""
+def sources(
+    folders: list[Path], copies: int = 0, scenes: int = 0, most: int | None = None
+) -> Iterator[Source]:
+    """Sets of one name are one set. Each gives at most so many images, and that many altered copies.
+
+    Two-valued images need no judge, and are left out.
+    """
     sets: dict[str, dict[str, Path]] = {}
     for info in sorted(info for folder in folders for info in folder.glob("*/info.json")):
         for path in sorted(info.parent.glob("**/images/*")):
@@ -60,6 +65,8 @@ def sources(folders: list[Path], copies: int, scenes: int) -> Iterator[Source]:
                 sets.setdefault(info.parent.name, {}).setdefault(path.name, path)
     for name, named in sets.items():
         paths = list(named.values())
+        if most and len(paths) > most:
+            paths = [paths[place] for place in np.linspace(0, len(paths) - 1, most).round().astype(int)]
         yield from (Source(name, path) for path in paths)
         yield from (
             Source(name, paths[-1 - seed % len(paths)], seed + len(name) * 1000) for seed in range(copies)

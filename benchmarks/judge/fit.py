@@ -1,27 +1,27 @@
 """Fits the judge on folders of labelled sets, and prints its score on each set that it has not seen.
 
-    python benchmarks/judge/fit.py FOLDER... [--rounds N] [--keep DIR] [--write]
+    python benchmarks/judge/fit.py FOLDER... --corpus DIR [--rounds N] [--write]
 
 A set is a folder with info.json (`kind`: instance or semantic, and perhaps `question` and `authors`), and
-with images/ and masks/ side by side at any depth. A round searches every example under the table so far, and
-fits on all the results that were judged. Then each set is asked about with a table fitted without it; those
-answers give the published score, and the curves of the confidence.
+with images/ and masks/ side by side at any depth. The examples that the corpus lacks are searched, and every
+result that was judged is added to it. Each further round searches them all again, under the table so far.
+The judge is fitted on the corpus. Then each set is asked about with a table fitted without it; those answers
+give the published score, and the curves of the confidence.
 """
 
 import argparse
-import pickle
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
+from corpus import gather
+from searches import in_parallel
 from tables import confidence_rows, judge_rows
-from trials import Trial, answered, gathered
+from trials import Trial, answered, measured
 
 import synth
 from examples import DRAWN, Source, info_of, sources
 from synth.judging.judge import CONFIDENCE, Judge
-from synth.search.doubts import SURE_ENOUGH
+from synth.judging.scale import SURE_ENOUGH
 
 TABLE = Path(synth.__file__).parent / "knowledge" / "judge.tsv"
 FIRST = 20  # images of each set that count in the score, as in the benchmark of finding
@@ -32,21 +32,6 @@ HEADER = """\
 # points (value:log-odds) of a curve. A part's log-odds are the sum of its curves.
 # Fitted on drawn scenes, and on these sets and altered copies, with thanks to those who labelled them:
 """
-
-
-def in_parallel(work: Callable[[Source, str], Trial], jobs: list[tuple[Source, str]]) -> list[Trial]:
-    with ProcessPoolExecutor() as pool:
-        return list(pool.map(work, *zip(*jobs, strict=True), chunksize=2))
-
-
-def kept(folder: Path | None, name: str, make: Callable[[], list[Trial]]) -> list[Trial]:
-    """A round takes minutes, so it can be kept for the next run."""
-    if folder is None:
-        return make()
-    if not (path := folder / f"{name}.pickle").exists():
-        folder.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(pickle.dumps(make()))
-    return pickle.loads(path.read_bytes())
 
 
 def unseen_answers(examples: list[Source], trials: list[Trial], table: str) -> list[Trial]:
@@ -60,18 +45,22 @@ def unseen_answers(examples: list[Source], trials: list[Trial], table: str) -> l
     return in_parallel(answered, jobs + [(source, table) for source in fresh[: len(fresh) // 3] + blanks])
 
 
-def report(answers: list[Trial], judge: Judge) -> None:
-    means, real = [], []
+def report(answers: list[Trial], trials: list[Trial], judge: Judge) -> None:
+    means, real, bests = [], [], {trial.source: trial.best for trial in trials}
     for name in sorted({each.source.set for each in answers}):
         own = [each for each in answers if each.source.set == name]
         own = own if name.startswith(DRAWN) else [each for each in own if each.source.is_real][:FIRST]
         scores = [[choice.truth for choice in each.choices] or [0] for each in own]
         first, best = np.mean([(each[0], max(each)) for each in scores], axis=0)
-        counts = bool(own[0].source.path and "question" in info_of(own[0].source.path))
-        print(f"{name:20} {first:.3f}, best shown {best:.3f}{'' if counts else ' (not in the mean)'}")
-        means += [first] * counts
-        real += [each.choices[0] for each in own if each.choices] * counts
-    warned = np.array([judge.expected(CONFIDENCE, choice.doubts) < SURE_ENOUGH for choice in real])
+        if name.startswith(DRAWN):
+            print(f"{name:20} {first:.3f}, best shown {best:.3f}")
+            continue
+        of_all = np.mean([bests[each.source] for each in own])
+        print(f"{name:20} {first:.3f}, best shown {best:.3f}, best of all candidates {of_all:.3f}")
+        if "question" in info_of(own[0].source.path):
+            means.append(first)
+            real += [each.choices[0] for each in own if each.choices]
+    warned = np.array([judge.expected(CONFIDENCE, choice.signs) < SURE_ENOUGH for choice in real])
     truth = np.array([choice.truth for choice in real])
     bad, good = ~warned[truth < BAD], warned[truth >= GOOD]
     print(f"mean with each set left out {np.mean(means):.3f}")
@@ -86,19 +75,27 @@ def credits(examples: list[Source]) -> str:
     )
 
 
-def main(folders: list[Path], rounds: int, copies: int, scenes: int, keep: Path | None, write: bool) -> None:
-    examples, trials = list(sources(folders, copies, scenes)), []
+def main(
+    folders: list[Path],
+    corpus: Path,
+    rounds: int,
+    copies: int,
+    scenes: int,
+    most: int | None,
+    write: Path | None,
+) -> None:
+    examples = list(sources(folders, copies, scenes, most))
     table = TABLE.read_text("utf-8") if TABLE.exists() else ""
-    for number in range(1, rounds + 1):
-        jobs = [(source, table) for source in examples]
-        trials += kept(keep, f"round {number}", lambda jobs=jobs: in_parallel(gathered, jobs))
+    for number in range(rounds):
+        in_parallel(gather, [(source, table, corpus, number > 0) for source in examples])
+        trials = in_parallel(measured, [(source, corpus) for source in examples])
         table = "\n".join(judge_rows(trials))
-        print(f"round {number}: {sum(len(each.results) for each in trials)} results", flush=True)
-    answers = kept(keep, f"answers {rounds}", lambda: unseen_answers(examples, trials, table))
+        print(f"round {number + 1}: {sum(len(each.results) for each in trials)} results", flush=True)
+    answers = unseen_answers(examples, trials, table)
     table += "".join(f"\n{row}" for row in confidence_rows(answers))
-    report(answers, Judge(table))
+    report(answers, trials, Judge(table))
     if write:
-        TABLE.write_text(f"{HEADER}{credits(examples)}{table}\n", "utf-8")
+        write.write_text(f"{HEADER}{credits(examples)}{table}\n", "utf-8")
 
 
 if __name__ == "__main__":
@@ -107,6 +104,9 @@ if __name__ == "__main__":
     parser.add_argument("--rounds", type=int, default=1, help="two or more, if there is no table yet")
     parser.add_argument("--copies", type=int, default=10, help="altered copies for each set")
     parser.add_argument("--scenes", type=int, default=408, help="drawn scenes")
-    parser.add_argument("--keep", type=Path, help="a folder of your own, in which the rounds are kept")
-    parser.add_argument("--write", action="store_true", help="replace the judge's table")
+    parser.add_argument("--most", type=int, help="images of each set")
+    parser.add_argument("--corpus", type=Path, required=True, help="a folder of your own, to keep it in")
+    parser.add_argument(
+        "--write", type=Path, nargs="?", const=TABLE, help="replace the judge's table, or a file"
+    )
     main(**vars(parser.parse_args()))

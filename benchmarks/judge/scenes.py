@@ -21,7 +21,7 @@ class Painter:
         self.shape = tuple(self.random.integers(200, 340, 2).tolist())
         self.rows, self.columns = np.indices(self.shape)
 
-    def chance(self, share: float) -> bool:
+    def probability(self, share: float) -> bool:
         return self.random.random() < share
 
     def between(self, low: float, high: float) -> float:
@@ -76,13 +76,13 @@ class Painter:
         labels, dome, slant = np.zeros(self.shape, np.int32), np.zeros(self.shape), np.zeros(self.shape)
         wanted = int(np.clip(coverage * labels.size / (np.pi * radius**2), 1, 450))
         huddle, stretch, placed = self.random.choice([0, 0.4, 0.9]), self.between(1, 2.2), []
-        inset = radius * self.chance(0.4)
-        giants = self.random.integers(1, 3) * self.chance(0.12)  # pieces that dwarf all the others
+        inset = radius * self.probability(0.4)
+        giants = self.random.integers(1, 3) * self.probability(0.12)  # pieces that dwarf all the others
         for _ in range(8 * wanted):
             size = radius * (self.between(5, 18) if len(placed) < giants else 1)
             size = np.clip(size * np.exp(spread * self.random.normal()), 2.2, min(self.shape) / 2.6)
             centre = self.random.uniform(inset, np.subtract(self.shape, inset))
-            if placed and self.chance(huddle):
+            if placed and self.probability(huddle):
                 other, its_size = placed[self.random.integers(len(placed))]
                 turn = self.random.uniform(0, 7)
                 centre = other + (size + its_size) * self.random.uniform(near, 1.05) * np.array(
@@ -123,15 +123,15 @@ class Painter:
     def ground(self) -> np.ndarray:
         """In units of the objects' contrast."""
         ground = np.zeros(self.shape)
-        if self.chance(0.45):
+        if self.probability(0.45):
             ground += self.between(0.03, 0.45) * self.grain(self.between(40, 120))
-        if self.chance(0.45):
+        if self.probability(0.45):
             ground += self.between(0.015, 0.13) * self.grain(self.between(0.8, 10))
-        if self.chance(0.15):  # a second, fainter phase
+        if self.probability(0.15):  # a second, fainter phase
             ground += self.random.uniform(-0.3, 0.4) * (
                 self.grain(self.between(4, 30)) > self.random.uniform(0, 1.2)
             )
-        if self.chance(0.1):
+        if self.probability(0.1):
             ground += self.random.uniform(-0.4, 0.4) * (self.strokes(3, self.between(1, 4), 0.02, 300) != 0)
         return ground
 
@@ -159,10 +159,10 @@ class Painter:
     def photographed(self, signal: np.ndarray, ground: np.ndarray, blur: float = 1.6, noise: float = 0.2):
         """Grey or coloured, bright or dark, through a lens and onto a sensor."""
         tint = self.random.choice([-1, 1]) * np.ones(3)
-        if coloured := self.chance(0.35):
+        if coloured := self.probability(0.35):
             tint = tint * self.random.uniform(0.1, 1) + self.random.normal(0, 0.6, 3)
             tint /= abs(tint).max()
-        light = tint if self.chance(0.5) else np.ones(3) * np.sign(tint.sum())
+        light = tint if self.probability(0.5) else np.ones(3) * np.sign(tint.sum())
         picture = signal[..., None] * tint + ground[..., None] * light
         picture = ndi.gaussian_filter(picture, (sigma := self.between(0.4, blur), sigma, 0))
         grain = ndi.gaussian_filter(
@@ -175,9 +175,9 @@ class Painter:
         return (picture if coloured else picture[..., 0]).round().astype(np.uint8)
 
     def particles(self) -> Example:
-        radius = self.between(3.5, 16) if self.chance(0.65) else self.between(14, 75)
+        radius = self.between(3.5, 16) if self.probability(0.65) else self.between(14, 75)
         usual = ["disk", "cell", "cell", "cell", "lump", "rod", "box", "polygon", "bent"]
-        mixed = self.chance(0.12)
+        mixed = self.probability(0.12)
         kinds = [*usual, "cross", "ring"] if mixed else [self.random.choice(usual)]
         overlap = 0 if mixed or kinds[0] == "bent" else self.random.choice([0, 0.03, 0.08, 0.18])
         spread = self.random.choice([0.05, 0.15, 0.3, 0.6])
@@ -192,24 +192,24 @@ class Painter:
         }
         look = self.random.choice(list(looks), p=[0.35, 0.3, 0.17, 0.18])
         signal = looks[look] * strengths[labels] * inside
-        if self.chance(0.5):
+        if self.probability(0.5):
             signal *= np.maximum(
                 1 + self.between(0.04, 0.3) * self.grain(self.between(0.8, 1 + radius / 5)), 0.1
             )
-        if self.chance(0.15) and radius > 8:  # nucleoli, or glints
+        if self.probability(0.15) and radius > 8:  # nucleoli, or glints
             signal += (
                 self.random.choice([-0.6, 1]) * inside * self.specks(int(labels.size / radius**2), radius / 8)
             )
-        if self.chance(0.35):
+        if self.probability(0.35):
             meeting = ndi.grey_dilation(labels, 2) != ndi.grey_erosion(np.where(inside, labels, 10**6), 2)
             signal *= 1 - self.random.uniform(0.2, 0.7) * (meeting & inside)
         ground = self.ground()
-        if self.chance(0.3):  # a halo, a shadow or cytoplasm
+        if self.probability(0.3):  # a halo, a shadow or cytoplasm
             around = ndi.gaussian_filter(
-                np.roll(inside * 1.0, int(radius / 4) * self.chance(0.4), 0), radius / 3
+                np.roll(inside * 1.0, int(radius / 4) * self.probability(0.4), 0), radius / 3
             )
             ground += self.random.uniform(-0.6, 0.6) * around * ~inside
-        if self.chance(0.35) and radius > 6:
+        if self.probability(0.35) and radius > 6:
             ground += self.between(0.3, 1.2) * self.specks(
                 int(self.between(3, 120)), self.between(0.6, radius / 9)
             )
@@ -217,14 +217,14 @@ class Painter:
 
     def plain(self) -> Example:
         """A few clear objects of any shapes and sizes, every one of which counts."""
-        radius, touching = self.between(7, 24), self.chance(0.35)
+        radius, touching = self.between(7, 24), self.probability(0.35)
         shapes = ["disk", "disk", "cell", "ring", "rod", "box", "cross", "bent", "polygon"]
         kinds = ["disk"] if touching else list(self.random.choice(shapes, self.random.integers(1, 5)))
         coverage = self.between(3, 25) * np.pi * radius**2 / self.rows.size
         spread = self.random.choice([0.05, 0.2] if touching else [0.1, 0.4, 0.7, 0.9])
         labels = self.pile(radius, min(coverage, 0.3), kinds, spread, 0.25 * touching, 0.55)[0]
         strengths = np.exp(self.random.choice([0, 0, 0.5]) * self.random.normal(size=labels.max() + 1))
-        light = self.chance(0.5) * self.between(0.05, 0.8) * self.grain(self.between(90, 200))
+        light = self.probability(0.5) * self.between(0.05, 0.8) * self.grain(self.between(90, 200))
         image = self.photographed(strengths.clip(0.4, 2)[labels] * (labels != 0), light, 1.3, 0.25)
         return Example(image, labels, "the particles", True)
 
@@ -245,12 +245,14 @@ class Painter:
             1 + self.random.choice([0.05, 0.25, 0.6]) * self.grain(self.between(2, 8)), 0, 1.6
         )
         tones = self.random.normal(size=labels.max() + 1)[labels]
-        signal = 0.5 * tones if self.chance(0.15) else signal + self.random.choice([0, 0.05, 0.2]) * tones
-        ground = 0.6 * self.ground() + self.chance(0.4) * self.specks(int(self.between(10, 200)), 1)
+        signal = (
+            0.5 * tones if self.probability(0.15) else signal + self.random.choice([0, 0.05, 0.2]) * tones
+        )
+        ground = 0.6 * self.ground() + self.probability(0.4) * self.specks(int(self.between(10, 200)), 1)
         return Example(self.photographed(signal, ground, 1.2, 0.12), labels, "the particles", True)
 
     def lines(self) -> Example:
-        width, forks = self.between(1.5, 8), self.chance(0.55)
+        width, forks = self.between(1.5, 8), self.probability(0.55)
         number = int(self.between(1, 45))
         labels = self.strokes(
             number, width, self.between(0.02, 0.25), self.between(60, 350) if number > 4 else 400, forks
@@ -268,8 +270,8 @@ class Painter:
         field = self.grain(size) + self.random.uniform(0, 0.5) * self.grain(size / 2)
         region = field > np.quantile(field, self.random.uniform(0.5, 0.93))
         signal = region * (1 + self.between(0.02, 0.25) * self.grain(self.between(0.8, 4)))
-        if size > 10 and self.chance(0.7):  # told apart by texture alone
-            region = ~region if self.chance(0.5) else region
+        if size > 10 and self.probability(0.7):  # told apart by texture alone
+            region = ~region if self.probability(0.5) else region
             signal = (
                 (~region if (smooth := region.mean() < 0.5) else region)
                 * self.grain(self.between(0.9, 2))
@@ -287,7 +289,9 @@ class Painter:
             pen.text((6, top), text, 255, ImageFont.load_default(size))
         ink = np.array(canvas) / 255
         signal = ink * np.maximum(1 + self.between(0.03, 0.3) * self.grain(self.between(2, 30)), 0.3)
-        through = self.chance(0.4) * self.random.uniform(0.1, 0.4) * ndi.gaussian_filter(ink[::-1, ::-1], 1.5)
+        through = (
+            self.probability(0.4) * self.random.uniform(0.1, 0.4) * ndi.gaussian_filter(ink[::-1, ::-1], 1.5)
+        )
         return Example(
             self.photographed(signal, self.ground() + through, 1, 0.1), ink > 0.4, "the lettering", False
         )

@@ -12,9 +12,11 @@ from synth.judging.judge import CONFIDENCE, EACH, Judge, summary
 
 DRAWN_SHARE = 0.4  # of the weight, for all the drawn scenes together
 OBJECTS_A_RESULT = 6
-STIFFNESS = {EACH: 1e-4, Form.OBJECTS: 6e-4, Form.REGION: 1e-3, Form.LINES: 3e-4, CONFIDENCE: 3e-3}
-# How many objects there are, and how alike, is a habit of each set: with these, the others score worse.
-HABITS = {Form.OBJECTS: ("count", "number of true objects", "share of the largest", "spread of the areas")}
+REGULARISATION = {EACH: 1e-4, Form.OBJECTS: 6e-4, Form.REGION: 1e-3, Form.LINES: 3e-4, CONFIDENCE: 3e-3}
+# How many objects there are, and how alike, differs from set to set: with these, the others score worse.
+SET_SPECIFIC = {
+    Form.OBJECTS: ("count", "number of true objects", "share of the largest", "spread of the areas")
+}
 RANKING = 0.15  # the weight of the order on each image, beside that of the scores themselves
 
 
@@ -40,17 +42,17 @@ def object_rows(trials: list[Trial]) -> list[str]:
             truth.append(result.are_true[taken])
             weights += [weight * (0.3 + result.truth) / len(results)] * OBJECTS_A_RESULT
     measures = dict(zip(trials[0].names, np.hstack(rows).astype(np.float32), strict=True))
-    return fitted(measures, np.concatenate(truth), np.array(weights), 5, STIFFNESS[EACH]).rows(EACH)
+    return fitted(measures, np.concatenate(truth), np.array(weights), 5, REGULARISATION[EACH]).rows(EACH)
 
 
 def whole_measures(trial: Trial, form: Form, judge: Judge) -> list[dict[str, float]]:
     results = [each for each in trial.results if each.form is form]
     rows = [each.of_objects.astype(np.float32) for each in results]
-    chances = judge.expected(EACH, dict(zip(trial.names, np.hstack(rows), strict=True)))
-    chances = np.split(chances, np.cumsum([len(each.areas) for each in results]))
+    probabilities = judge.expected(EACH, dict(zip(trial.names, np.hstack(rows), strict=True)))
+    probabilities = np.split(probabilities, np.cumsum([len(each.areas) for each in results]))
     return [
         summary(dict(zip(trial.names, row, strict=True)), own, each.areas) | each.of_the_whole
-        for each, row, own in zip(results, rows, chances, strict=False)
+        for each, row, own in zip(results, rows, probabilities, strict=False)
     ]
 
 
@@ -75,9 +77,11 @@ def form_rows(trials: list[Trial], form: Form, judge: Judge) -> list[str]:
         truth += scores
         weights += [weight / len(scores)] * len(scores)
         images += [number] * len(scores)
-    measures = {name: values for name, values in columns(rows).items() if name not in HABITS.get(form, ())}
+    measures = {
+        name: values for name, values in columns(rows).items() if name not in SET_SPECIFIC.get(form, ())
+    }
     curves = fitted(
-        measures, np.array(truth), np.array(weights), 4, STIFFNESS[form], np.array(images), RANKING
+        measures, np.array(truth), np.array(weights), 4, REGULARISATION[form], np.array(images), RANKING
     )
     return curves.rows(form)
 
@@ -98,5 +102,5 @@ def confidence_rows(trials: list[Trial]) -> list[str]:
     ]
     truth, weights = np.array([(choice.truth, weight) for choice, weight in rows]).T
     return fitted(
-        columns([choice.doubts for choice, _ in rows]), truth, weights, 4, STIFFNESS[CONFIDENCE]
+        columns([choice.signs for choice, _ in rows]), truth, weights, 4, REGULARISATION[CONFIDENCE]
     ).rows(CONFIDENCE)

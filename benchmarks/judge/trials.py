@@ -1,26 +1,18 @@
-"""Running the search on a labelled image, and keeping each result that it judged beside its true score."""
+"""What the judge is fitted on: the measures of the corpus's results, and the signs of the answers given."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
+from corpus import View, views_of
+from searches import Asking
 
 from examples import Source
-from primitives.geodesy.labelling import count, labelled
 from primitives.objects.run_lengths import runs_of
-from synth.judging.agreement import Form, agreement, best_overlaps, dice
-from synth.judging.judge import MOST_OBJECTS, Judge, Verdict
+from synth.judging.agreement import Form, best_overlaps
+from synth.judging.features import ImageFeatures
+from synth.judging.judge import Judge
 from synth.judging.measures import Measures
-from synth.judging.prior import prior_of
-from synth.judging.viewer import binned, sampled
-from synth.language.meanings.phrases import PARTICLES
-from synth.language.question import read_question
-from synth.rules.base import standard_rules
-from synth.search.engine import Deadline
-from synth.search.finder import Finder
-from synth.search.universe import Universe
-from synth.search.views import window
-
-NEVER_CONTENT = 0.9  # scales the scores while results are gathered, so that every rule is tried
 
 
 @dataclass
@@ -35,9 +27,9 @@ class Result:
 
 
 @dataclass
-class Choice:
+class Answer:
     truth: float
-    doubts: dict[str, float]  # the measures from which its confidence comes
+    signs: dict[str, float]  # the measures from which its confidence comes
 
 
 @dataclass
@@ -45,100 +37,40 @@ class Trial:
     source: Source
     results: list[Result] = field(default_factory=list)
     names: tuple[str, ...] = ()  # of the objects' measures
-    choices: list[Choice] = field(default_factory=list)
-    evaluations: int = 0
+    best: float = 0  # the true score of the best of all candidates, on its view
+    choices: list[Answer] = field(default_factory=list)
 
 
-class Recorder(Judge):
-    """Steers as a judge would, or without one by the truth, which is how the first table is made."""
-
-    def __init__(self, table: str, trial: Trial, forms: set[Form]) -> None:
-        super().__init__(table)
-        self.trial, self.forms, self.truth = trial, forms, None
-        self.random = np.random.default_rng(0)
-
-    def __call__(self, result, sight, form, wanted=None) -> Verdict:
-        if (runs := runs_of(result)) is None or runs.objects > MOST_OBJECTS:
-            return super().__call__(result, sight, form, wanted)
-        measures, score = Measures(runs, sight), dice(result, self.truth)
-        overlaps = best_overlaps(result, self.truth) if form is Form.OBJECTS else np.zeros(runs.objects)
-        if form is Form.OBJECTS and form in self.forms:
-            pairs = overlaps[overlaps > 0.5]
-            score = (0.55 + 0.45 * pairs).sum() / (len(overlaps) + self.objects - len(pairs))
-        if form in self.forms:
-            rows = np.array(list(measures.of_objects.values()), np.float16)
-            are_true = overlaps > 0.5 if form is Form.OBJECTS else None
-            areas = measures.areas.astype(np.float32)
-            self.trial.results.append(
-                Result(form, score, measures.of_the_whole, rows, areas, are_true, self.objects)
-            )
-            self.trial.names = tuple(measures.of_objects)
-        if not self.curves:
-            return Verdict(
-                score * self.random.uniform(0.5, NEVER_CONTENT),
-                (measures.areas > 8) * 0.5 + 0.2 * (overlaps > 0.5),
-            )
-        verdict = self.weighed(measures, form, wanted)
-        # The truth has a say too, so that good results are seen even where the judge would not lead to them.
-        return Verdict(NEVER_CONTENT * (0.7 * verdict.score + 0.3 * score), verdict.chances)
-
-
-class Gathering(Finder):
-    """Tells the recorder the truth of the view that is being searched."""
-
-    truth: np.ndarray
-
-    def _search_of(self, universe, zoom):
-        image, field_ = self.seen
-        box = window(binned(image, zoom), sampled(field_, zoom), self.form)
-        self.judge.truth = np.ascontiguousarray(sampled(labelled(self.truth) * field_, zoom)[box])
-        self.judge.objects = count(self.judge.truth)
-        return super()._search_of(universe, zoom)
-
-    def _proposals(self, goal, specimen, field_):
-        self.seen = [self.universe.values(step.node)[0] for step in (specimen, field_)]
-        self.form = self._view_for(goal)
-        super()._proposals(goal, specimen, field_)
-        return []
-
-
-def search_for(example, kind: type[Finder], judge: Judge):
-    base = standard_rules()
-    asked = read_question(example.question, base, [])
-    prior = prior_of(asked.term, asked.traits, base.traits, None)
-    return asked.term, kind(
-        base, Universe([{"image": example.image}], ["image"]), Deadline(600), prior, judge=judge
-    )
-
-
-def forms_taught(example) -> set[Form]:
-    """Those of which the truth can speak. Lines that are sought among blobs say nothing of real lines."""
-    asked = read_question(example.question, standard_rules(), [])
-    if asked.term.head == "lines":
-        return {Form.LINES}
-    in_pieces = example.by_object or (asked.term == PARTICLES and "regions" not in asked.traits)
-    return {Form.REGION, Form.OBJECTS} if in_pieces else {Form.REGION}
-
-
-def gathered(source: Source, table: str) -> Trial:
-    example, trial = source.example(), Trial(source)
-    if np.count_nonzero(example.truth) > 20:
-        term, search = search_for(example, Gathering, Recorder(table, trial, forms_taught(example)))
-        search.truth = example.truth
-        search.solve(term)
+def measured(source: Source, corpus: Path) -> Trial:
+    """The corpus's results for an example, under the measures as they are now."""
+    trial, example = Trial(source), source.example()
+    for view in views_of(example, corpus):
+        features = ImageFeatures(view.image, view.field)
+        for key, note in view.notes.items():
+            measures = Measures(runs_of(view.results[key]), features)
+            trial.results.append(_result(view, key, measures))
+            trial.names = tuple(measures.of_objects)
+            if (note["form"] == Form.OBJECTS) == example.by_object:
+                trial.best = max(trial.best, note["score"])
     return trial
+
+
+def _result(view: View, key: str, measures: Measures) -> Result:
+    form, score, are_true = Form(view.notes[key]["form"]), view.notes[key]["score"], None
+    true_count = int(view.truth.max())
+    if form is Form.OBJECTS:
+        overlaps = best_overlaps(view.results[key], view.truth)
+        are_true = overlaps > 0.5
+        score = (0.55 + 0.45 * overlaps[are_true]).sum() / (len(overlaps) + true_count - are_true.sum())
+    rows = np.array(list(measures.of_objects.values()), np.float16)
+    return Result(
+        form, score, measures.of_the_whole, rows, measures.areas.astype(np.float32), are_true, true_count
+    )
 
 
 def answered(source: Source, table: str) -> Trial:
     """As `ask` does it: the true score of each choice, the best first."""
-    example, trial = source.example(), Trial(source)
-    term, search = search_for(example, Finder, Judge(table))
-    search.solve(term)
-    for findings in list(search.findings.values())[:1]:
-        for place, finding in enumerate(findings):
-            for how in search.picking(place).solve(term)[:1]:
-                value = search.universe.values(how.result.node)[0]
-                score = agreement(value, example.truth, Form.OBJECTS if example.by_object else Form.REGION)
-                trial.choices.append(Choice(score, dict(finding.finding.signs)))
-    trial.evaluations = search.evaluations
-    return trial
+    asking = Asking(source.example(), Judge(table))
+    with asking.budget:
+        choices = asking.choices(asking.search())
+    return Trial(source, choices=[Answer(each.truth, dict(each.finding.signs)) for each in choices])

@@ -8,12 +8,12 @@ from contextlib import contextmanager, suppress
 
 from dsl.checker import check_script
 from dsl.interpreter import Evaluator
+from dsl.scaling import rescaled_script
 from morphsynth.report.trace import Trace, subject_of
-from morphsynth.studio.gallery import LockedCache
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import MorphsynthError
-from synth.search.enlarging import rescaled
-from synth.search.views import reduced
+from synth.search.budget import Budget
+from synth.search.scene import reduced_copy
 
 QUICK = 0.06  # seconds that a program may take, for the page to follow within 200 ms
 LEAST_SIDE = 96
@@ -43,13 +43,13 @@ class Previews:
             math.ceil((self._seconds / QUICK) ** (1 / len(shape))), max(shape) // LEAST_SIDE, min(shape)
         )
         with suppress(MorphsynthError):
-            block = check_script(rescaled(trace.program.script, 1 / max(zoom, 1), len(shape)))
+            block = check_script(rescaled_script(trace.program.script, 1 / max(zoom, 1), len(shape)))
             node = next(
                 (step for step in (*block.parameters, *block.steps) if step.name == shown), block.result
             )
             if zoom > 1 and (subject := subject_of(node)):
                 if zoom not in self._copies:
-                    self._copies[zoom] = reduced(trace.evaluator, block, zoom, LockedCache(2**26))
+                    self._copies[zoom] = reduced_copy(trace.evaluator, Budget(math.inf, memory=2**26), zoom)
                 with self.timing(trace, zoom):
                     return subject.kind, self._copies[zoom](subject)
         return None

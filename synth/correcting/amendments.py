@@ -7,15 +7,17 @@ from functools import cached_property
 import numpy as np
 
 from dsl.interpreter import Evaluator
-from dsl.syntax import Assignment, Binary, Call, Expression, Name, Number, Output, walk
-from primitives.catalogue.kinds import Array
+from dsl.printer import show_expression
+from dsl.syntax import Assignment, Binary, Call, Expression, Name, Number, Output, substitute, walk
+from primitives.catalogue.kinds import Array, Kind
 from primitives.geodesy.labelling import numbered
 from primitives.objects.attributes import width
 from synth.correcting.belief import Belief
 from synth.correcting.conditions import SHAPES, TONES, conditions
 from synth.correcting.draft import OBJECTS, Draft, names_in
 from synth.correcting.wishes import Wish
-from synth.search.steps import literal
+from synth.search import moves
+from synth.search.candidate import input_of, literal
 
 _AIMED_AT = 1.0  # what it is worth to do as the user asks, in objects
 _RATIOS = (0.7, 1.4, 0.45, 2.2)
@@ -99,15 +101,10 @@ class Amender:
             yield from self._reduced_to(rest, Wish.NOT_ONE, "trimmed")
 
     def _cut(self) -> Iterator[Draft]:
-        size = self._size()
-        fine = _rounded(min(max(size / 20, 0.7), 3))
-        cuts = [f"cut_at_necks(x, 0.97, {fine})"] + [
-            f"cut_at_saddles(x, relief, {_rounded(max(size, 10))})",
-            f"cut_at_valleys(x, relief, {_rounded(max(size / 8, 0.8))}, 0.02)",
-            f"cut_along(x, gradient(relief, disk(1)), {_rounded(max(size / 10, 1))}, {fine})",
-            f"cut_at_saddles(x, relief, {_rounded(max(size / 2, 6))})",
-        ] * bool(self.draft.relief)
-        for cut in cuts:
+        half = moves.HALF_WIDTH * self._size()
+        operands = [input_of(Kind.MASK), input_of(Kind.GREY)] if self.draft.relief else [input_of(Kind.MASK)]
+        for made in moves.Sizes([half, half / 2]).tries(moves.SPLITS, *operands):
+            cut = show_expression(substitute(made.expression, {"y": Name("relief")}))
             yield from self._reduced_to(f"to_mask(kept_apart({cut}))", Wish.SPLIT, "parted")
 
     def _reduced_to(self, rest: str, wish: Wish, name: str) -> Iterator[Draft]:
@@ -207,11 +204,11 @@ class Amender:
                 value = 1 - step * (1 - number.value) if is_share else ratio * number.value
                 is_whole = isinstance(number.value, int) and number.value >= 3
                 value = round(value) | int(number.value % 2) if is_whole else float(f"{value:.2g}")
-                yield self.draft.with_part(number, literal(value, measured=False))
+                yield self.draft.with_part(number, literal(value))
 
 
 def _rounded(value: float) -> float:
-    return literal(float(f"{value:.2g}"), measured=False).value
+    return literal(float(f"{value:.2g}")).value
 
 
 def _passed_on(worths: Array, owners: Array, heirs: Array) -> Array:

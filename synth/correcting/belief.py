@@ -11,9 +11,9 @@ from primitives.geodesy.distances import distance
 from primitives.geodesy.labelling import numbered
 from primitives.objects.attributes import area, deepest
 from synth.correcting.wishes import Correction, Wish
-from synth.judging.agreement import Form, best_overlaps
+from synth.judging.agreement import Form, best_overlaps, shares_in
 from synth.judging.judge import Verdict, standard_judge
-from synth.judging.viewer import Viewer, Wanted
+from synth.judging.scorer import Scorer, Wanted
 
 # Added to the judge's log-odds that an object is a true one. See "Correcting" in docs/benchmarks.md.
 BASE = -1.0  # the best of many drafts flatters the judge
@@ -22,7 +22,7 @@ AGAINST_A_MARK, MEETS_A_MARK = -7.0, 1.4
 TRUST = 0.35  # in the judge's score of the whole, which also sees what is left out
 _KIND_APART, _MINOR_KIND = 2.5, 0.25  # a ratio of areas that parts two kinds, and a share of all the area
 _RIM = 0.25  # of an object's depth
-_IN_A_MASK = 0.9  # the chance of an object where there is no photograph to judge it by
+_IN_A_MASK = 0.9  # the probability of an object where there is no photograph to judge it by
 _UNSEEN = 1.2  # true objects for each one that was found
 
 
@@ -32,16 +32,16 @@ class Belief:
 
     seen: Array
     corrections: Sequence[Correction]
-    viewer: Viewer | None
+    scorer: Scorer | None
 
     def merit(self, objects: Array) -> float:
         verdict = self._verdict(labels := numbered(objects))
-        return self._matched_share(self._chances(labels, verdict)) + TRUST * verdict.score
+        return self._matched_share(self._probabilities(labels, verdict)) + TRUST * verdict.score
 
     def worths(self, objects: Array) -> Array:
         """What each adds to the matched share, in objects."""
         labels = numbered(objects)
-        return (1 + self._present) * self._chances(labels, self._verdict(labels)) - self._present
+        return (1 + self._present) * self._probabilities(labels, self._verdict(labels)) - self._present
 
     @cached_property
     def about_objects(self) -> list[Correction]:
@@ -54,19 +54,19 @@ class Belief:
 
     @cached_property
     def _present(self) -> float:
-        return self._matched_share(self._chances(self.seen, self._verdict(self.seen)))
+        return self._matched_share(self._probabilities(self.seen, self._verdict(self.seen)))
 
-    def _matched_share(self, chances: Array) -> float:
-        true = float(chances.sum())
-        return true / (len(chances) + max(_UNSEEN * int(self.seen.max()) + 2 - true, 0))
+    def _matched_share(self, probabilities: Array) -> float:
+        true = float(probabilities.sum())
+        return true / (len(probabilities) + max(_UNSEEN * int(self.seen.max()) + 2 - true, 0))
 
     def _verdict(self, labels: Array) -> Verdict:
-        if self.viewer is None:
+        if self.scorer is None:
             return Verdict(1, np.full(labels.max(), _IN_A_MASK))
-        return self.viewer.verdict(labels, Form.OBJECTS, standard_judge(), Wanted())
+        return self.scorer.verdict(labels, Form.OBJECTS, standard_judge(), Wanted())
 
-    def _chances(self, labels: Array, verdict: Verdict) -> Array:
-        judged = np.clip(verdict.chances, 0.005, 0.995)
+    def _probabilities(self, labels: Array, verdict: Verdict) -> Array:
+        judged = np.clip(verdict.probabilities, 0.005, 0.995)
         odds = np.log(judged / (1 - judged)) + BASE
         odds += RECUT * (best_overlaps(labels, self.seen) <= 0.5) * shares_in(labels, self.seen != 0)
         odds += AGAINST_A_MARK * shares_in(labels, self._like_wrong_ones)
@@ -84,7 +84,3 @@ class Belief:
         wrong = np.isin(kinds, [kind for each in clicks for kind in kinds[each.objects_under(self.seen)]])
         is_minor = np.bincount(kinds, areas)[kinds] < _MINOR_KIND * areas.sum()
         return np.append(False, wrong & is_minor)[self.seen]
-
-
-def shares_in(labels: Array, mask: Array) -> Array:
-    return np.bincount(labels[mask], minlength=labels.max() + 1)[1:] / area(labels)

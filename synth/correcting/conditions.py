@@ -6,12 +6,14 @@ from itertools import combinations, product
 import numpy as np
 
 from primitives.catalogue.kinds import Array
+from synth.probes.limits import best_limits
 
 SHAPES = ("area", "convexity", "roundness", "elongation")
 TONES = ("salience(relief)", "contrast(relief)")
 _SECOND_TEST = 0.4  # what it must gain over one test, in objects
 _CLEAR_GAP = 4  # what a limit is worth that lies between values of which one is many times the other
 _AS_GOOD = 0.5  # a condition that is worth so much less than the best is tried too
+_MUST = 1e4  # the gain of an object that a limit must take in
 _MOST_AIMS = 4  # the last objects that were pointed at
 
 
@@ -21,10 +23,13 @@ def conditions(measures: Mapping[str, Array], gains: Array, aims: Array, most: i
     A limit in a wide gap parts two kinds of object, and so is likelier to hold on other images.
     """
     tests: dict[str, tuple[Array, float]] = {}
-    for name, values in measures.items():
-        for aim, (sign, symbol) in product(aims[-_MOST_AIMS:], ((1, "<"), (-1, ">"))):
-            for limit, bonus in _limit_past(sign * values, aim, gains):
-                tests[f"{name} {symbol} {sign * limit:g}"] = sign * values < limit, bonus
+    for (name, values), aim in product(measures.items(), aims[-_MOST_AIMS:]):
+        tally = gains + _MUST * (np.arange(len(gains)) == aim)
+        limits = best_limits(values, tally[None], lambda sums: sums[0], _CLEAR_GAP) or ()
+        for symbol, limit in zip("><", limits, strict=False):
+            taken = values > limit.low if symbol == ">" else values < limit.high
+            if taken[aim]:
+                tests[f"{name} {symbol} {limit.plainest:g}"] = taken, limit.gain + tally @ ~taken
     for (one, (first, bonus)), (other, (second, more)) in list(combinations(tests.items(), 2)):
         if one.split()[0] != other.split()[0]:
             tests[f"{one} and {other}"] = first & second, min(bonus, more) - _SECOND_TEST
@@ -34,17 +39,3 @@ def conditions(measures: Mapping[str, Array], gains: Array, aims: Array, most: i
         if len(best) < most and worths[text] >= max(worths.values()) - _AS_GOOD:
             best.setdefault(tests[text][0].tobytes(), text)
     return list(best.values())
-
-
-def _limit_past(values: Array, aim: int, gains: Array) -> list[tuple[float, float]]:
-    """The roundest number in the best gap above the value of one object, and the gap's worth; or nothing."""
-    order = np.argsort(values)
-    lows, highs = values[order][:-1], values[order][1:]
-    with np.errstate(invalid="ignore"):
-        gaps = (highs - lows) / (abs(highs) + abs(lows))
-    if not len(places := np.flatnonzero((lows >= values[aim]) & (gaps > 1e-3))):
-        return []
-    bonuses = _CLEAR_GAP * np.minimum(gaps, 0.6)
-    place = places[(gains[order].cumsum()[places] + bonuses[places]).argmax()]
-    limits = (float(f"{(lows[place] + highs[place]) / 2:.{digits}g}") for digits in (2, 3, 4, 6))
-    return [(limit, bonuses[place]) for limit in limits if lows[place] < limit < highs[place]][:1]

@@ -8,27 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from dsl.interpreter import Cache, Evaluator
+from dsl.interpreter import Evaluator
 from dsl.syntax import Assignment, Fit, Script
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import MorphsynthError
 from primitives.geodesy.labelling import count, labelled
 from synth.correcting.draft import Draft
-from synth.correcting.search import Corrector, Trial
+from synth.correcting.search import Corrector
 from synth.correcting.wishes import Correction, unmet
 from synth.errors import NoProgramError
 from synth.judging.agreement import Form
-from synth.judging.viewer import LEAST_WIDTH
-from synth.probes.strokes import usual_width
-from synth.search.engine import Deadline
-from synth.search.finder import MOST_CHOICES
-from synth.search.likeness import look_alike
-from synth.search.views import reduced
+from synth.judging.scorer import zoom_for
+from synth.search.budget import Budget, SharedCache
+from synth.search.likeness import MOST_CHOICES, all_look_alike, distinct
+from synth.search.scene import reduced_copy
 
-WORKING_PIXELS = 200_000  # a larger image is reduced, as far as its objects allow
 LEADING_PIXELS = 2e6  # that the leaders may go through at full size, together
 SEARCH_SHARE = 0.85  # of the time; the rest is for the leaders, at full size
-_CACHE_BYTES = 2**28
 _FEW = 3  # pieces; a mask of no more is taken for a region, if its program says nothing of its form
 
 
@@ -45,7 +41,7 @@ def correct(
     starts: Sequence[Script],
     evaluators: Callable[[int], list[Evaluator]],
     corrections: Sequence[Sequence[Correction]],
-    budget: Deadline,
+    budget: Budget,
     question: str,
 ) -> list[Corrected]:
     """The first start is the current program. `evaluators` gives the images as one of the starts takes them.
@@ -56,33 +52,33 @@ def correct(
     for origin, script in enumerate(starts[1:], 1):
         with suppress(MorphsynthError):
             drafts.append(replace(Draft.of(script, asked=bool(question)), origin=origin))
-    whole = _shared(lambda draft: evaluators(draft.origin))
+    whole = _shared(lambda draft: evaluators(draft.origin), budget)
     scenes, marked = whole(drafts[0]), [place for place, marks in enumerate(corrections) if marks]
     objects = [scenes[place](drafts[0].objects) for place in marked]
     form, axes = _form(drafts[0], objects), objects[0].ndim
-    zoom = min(_zoom(each, form) for each in objects)
+    zoom = min(zoom_for(labelled(each), form) for each in objects)
     if not drafts[0].rescaled(1 / zoom, axes).is_sound:
         zoom = 1
 
     def copies(draft: Draft) -> list[Evaluator]:
         own = [whole(draft)[place] for place in marked]
-        return own if zoom == 1 else [reduced(scene, draft.block, zoom, Cache(0)) for scene in own]
+        return own if zoom == 1 else [reduced_copy(scene, budget, zoom) for scene in own]
 
     moved = [
         [each.on_copy(zoom * np.divide(scenes[place].shape, x.shape)) for each in corrections[place]]
         for place, x in zip(marked, objects, strict=True)
     ]
     current, *others = (draft.rescaled(1 / zoom, axes) for draft in drafts)
-    corrector = Corrector(current, _shared(copies), moved, form, question)
+    corrector = Corrector(current, _shared(copies, budget), moved, form, question)
     first_fit = corrector.fit(current)
     most = np.clip(LEADING_PIXELS / sum(math.prod(scene.shape) for scene in scenes), 2, MOST_CHOICES)
     leaders: list[Corrected] = []
-    for trial in _distinct(corrector.ranked(others, budget.portion(SEARCH_SHARE)), form):
+    trials = corrector.ranked(others, budget.portion(SEARCH_SHARE))
+    for trial in distinct(trials, lambda one, other: all_look_alike(one.objects, other.objects, form)):
         with suppress(MorphsynthError):  # an element that has grown past its limit
             fit = corrector.fit(trial.draft)
-            draft = replace(trial.draft, script=_with_fit(trial.draft, Fit(round(fit, 2), form))).rescaled(
-                zoom, axes
-            )
+            script = _with_fit(trial.draft, Fit(round(fit, 2), form))
+            draft = replace(trial.draft, script=script).rescaled(zoom, axes)
             nodes = draft.block.result, draft.objects, draft.nodes[draft.found]
             values, shown, found = zip(*(scene.results(*nodes) for scene in whole(draft)), strict=True)
             left = sum(map(len, map(unmet, corrections, shown, found)))
@@ -94,7 +90,7 @@ def correct(
     return leaders
 
 
-def _shared(make: Callable[[Draft], list[Evaluator]]) -> Callable[[Draft], list[Evaluator]]:
+def _shared(make: Callable[[Draft], list[Evaluator]], budget: Budget) -> Callable[[Draft], list[Evaluator]]:
     """Drafts that take their inputs alike share the evaluators, and so a cache."""
     made: dict[tuple[bytes, ...], list[Evaluator]] = {}
 
@@ -102,7 +98,7 @@ def _shared(make: Callable[[Draft], list[Evaluator]]) -> Callable[[Draft], list[
         if (key := tuple(each.key for each in draft.block.parameters)) not in made:
             made[key] = make(draft)
             for scene in made[key]:
-                scene.cache.capacity = _CACHE_BYTES // len(made[key])
+                scene.cache = SharedCache(budget)
         return made[key]
 
     return evaluators
@@ -112,24 +108,6 @@ def _form(draft: Draft, objects: list[Array]) -> Form:
     is_region = draft.block.result.kind is Kind.MASK and max(map(count, objects)) <= _FEW
     guess = Form.REGION if is_region else Form.OBJECTS
     return next((Form(line.fit.form) for line in reversed(draft.finding) if line.fit), guess)
-
-
-def _zoom(objects: Array, form: Form) -> int:
-    wished = round((objects.size / WORKING_PIXELS) ** (1 / objects.ndim))
-    allowed = usual_width(labelled(objects)) / LEAST_WIDTH[form] if objects.any() else wished
-    return max(1, min(wished, int(allowed), min(objects.shape) // 16))
-
-
-def _distinct(trials: list[Trial], form: Form) -> list[Trial]:
-    kept: list[Trial] = []
-    for trial in trials:
-        twins = (
-            all(look_alike(*pair, form) for pair in zip(trial.objects, other.objects, strict=True))
-            for other in kept
-        )
-        if len(kept) < MOST_CHOICES and not any(twins):
-            kept.append(trial)
-    return kept
 
 
 def _with_fit(draft: Draft, fit: Fit) -> Script:

@@ -7,14 +7,32 @@ from functools import cached_property, lru_cache
 from dsl import core
 from dsl.checker import Scope, check_script, standard_functions
 from dsl.parser import parse_expression
+from dsl.scaling import Numeral, Size, script_with_numbers
 from dsl.source import ScriptError
-from dsl.syntax import Assignment, Call, Expression, Input, Name, Output, Script, map_parts, substitute, walk
+from dsl.syntax import (
+    Assignment,
+    Call,
+    Expression,
+    Input,
+    Name,
+    Number,
+    Output,
+    Script,
+    map_parts,
+    substitute,
+    walk,
+)
+from primitives.catalogue.declaration import Role
 from primitives.catalogue.kinds import Kind
+from primitives.catalogue.ranks import catalogue
 from primitives.errors import InputError
-from synth.search.enlarging import rescaled
 
 OBJECTS = (Kind.MASK, Kind.LABELS)
-_SELECTIONS = ("keep", "drop", "highest", "lowest", "clear_border", "overlapping")
+
+
+@dataclass(frozen=True)
+class _Rescaled(Number):
+    original: Numeral
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +129,23 @@ class Draft:
         return replace(self, script=script, found=fresh)
 
     def rescaled(self, zoom: float, axes: int) -> "Draft":
-        return replace(self, script=rescaled(self.script, zoom, axes))
+        """A second call takes it back, and a number that was not changed meanwhile is exactly what it was."""
+
+        def scaled(number: Numeral, size: Size) -> Expression:
+            if isinstance(number, _Rescaled):
+                return number.original
+            return _Rescaled(size.scaled(number.value, zoom), number) if size.power else number
+
+        if zoom == 1:
+            return self
+        script = script_with_numbers(self.script, axes, scaled)
+        lines = (
+            replace(line, pixel_size=tuple(side / zoom for side in line.pixel_size))
+            if isinstance(line, Input) and line.pixel_size
+            else line
+            for line in script.statements
+        )
+        return replace(self, script=replace(script, statements=tuple(lines)))
 
     def with_part(self, old: Expression, new: Expression) -> "Draft":
         """With one part of a statement, which is told by its identity, changed for another."""
@@ -169,7 +203,8 @@ def names_in(expression: Expression) -> list[str]:
 
 def _picked_from(expression: Expression) -> str:
     """The name of the objects, if the expression only picks among them."""
-    while isinstance(expression, Call) and expression.name in _SELECTIONS:
+    selections = [each.name for each in catalogue().values() if each.facts.role is Role.SELECTION]
+    while isinstance(expression, Call) and expression.name in selections:
         expression = expression.arguments[0]
     return expression.name if isinstance(expression, Name) else ""
 

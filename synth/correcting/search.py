@@ -1,13 +1,10 @@
 """The search that goes on from a program: the best draft so far is amended, until the time is up."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from hashlib import sha1
 from itertools import islice, takewhile, zip_longest
 from statistics import fmean
-
-import numpy as np
 
 from dsl.interpreter import Evaluator
 from dsl.remarks import field_of_view, takes_a_photograph
@@ -20,8 +17,9 @@ from synth.correcting.draft import Draft
 from synth.correcting.wishes import Correction, unmet
 from synth.judging.agreement import Form, agreement, dice
 from synth.judging.judge import standard_judge
-from synth.judging.viewer import Viewer, Wanted
-from synth.search.engine import Deadline
+from synth.judging.scorer import Scorer, Wanted
+from synth.search.budget import Budget
+from synth.search.likeness import fingerprint
 
 # A draft's merit is about the score that it is expected to get.
 WORTH, WORTH_OF_ONE = 0.005, 0.6  # of each correction that it meets: outright, and in objects
@@ -55,21 +53,21 @@ class Corrector:
         self._scenes, self._corrections, self._form, self._question = scenes, corrections, form, question
         image = current.block.parameters[0]
         field = field_of_view(current.block)
-        self._viewers = [
-            Viewer(scene(image), scene(field) if field else None)
+        self._scorers = [
+            Scorer(scene(image), scene(field) if field else None)
             for scene in scenes(current)
             if takes_a_photograph(current.block)
         ]
         self._before = [scene(current.objects) for scene in scenes(current)]
         self._beliefs = [
-            Belief(numbered(scene(current.nodes[current.found])), own, viewer)
-            for scene, own, viewer in zip_longest(scenes(current), corrections, self._viewers)
+            Belief(numbered(scene(current.nodes[current.found])), own, scorer)
+            for scene, own, scorer in zip_longest(scenes(current), corrections, self._scorers)
         ]
         self._kind = current.block.result.kind
-        self.trials: dict[bytes, Trial] = {}
+        self.trials: dict[Hashable, Trial] = {}
         self._tried(current)
 
-    def ranked(self, starts: Iterable[Draft], budget: Deadline) -> list[Trial]:
+    def ranked(self, starts: Iterable[Draft], budget: Budget) -> list[Trial]:
         """The best first. The search ends early once the best meets every correction and is not bettered."""
         self._try_all(starts, budget)
         waiting: dict[Trial, Iterator[Draft]] = {}
@@ -82,7 +80,7 @@ class Corrector:
                 done.add(left[0])
         return self._best()
 
-    def _try_all(self, drafts: Iterable[Draft], budget: Deadline) -> int:
+    def _try_all(self, drafts: Iterable[Draft], budget: Budget) -> int:
         tried = 0
         for draft in takewhile(lambda _: not budget.spent, drafts):
             tried += 1
@@ -109,16 +107,15 @@ class Corrector:
     def fit(self, draft: Draft) -> float:
         """The judge's score."""
         fits = [
-            viewer.fit(scene(draft.nodes[draft.found]), self._form, standard_judge(), Wanted())
-            for viewer, scene in zip(self._viewers, self._scenes(draft), strict=False)
+            scorer.fit(scene(draft.nodes[draft.found]), self._form, standard_judge(), Wanted())
+            for scorer, scene in zip(self._scorers, self._scenes(draft), strict=False)
         ]
         return fmean(fits or [1])
 
     def _tried(self, draft: Draft) -> None:
         scenes = self._scenes(draft)
         objects = [numbered(scene(draft.objects)) for scene in scenes]
-        bits = (np.packbits(each != 0).tobytes() + str(each.max()).encode() for each in objects)
-        key = sha1(b"".join(bits), usedforsecurity=False).digest()
+        key = fingerprint(objects)
         if key in self.trials and len(self.trials[key].draft.nodes) <= len(draft.nodes):
             return
         found = [scene(draft.nodes[draft.found]) for scene in scenes]

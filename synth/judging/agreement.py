@@ -6,6 +6,7 @@ import numpy as np
 
 from primitives.catalogue.kinds import Array
 from primitives.geodesy.labelling import numbered
+from primitives.objects.attributes import area
 
 
 class Form(StrEnum):
@@ -20,6 +21,11 @@ def dice(one: Array, other: Array) -> float:
     """Twice the shared area over the sum of the areas."""
     areas = np.count_nonzero(one) + np.count_nonzero(other)
     return 2 * np.count_nonzero(np.logical_and(one, other)) / areas if areas else 1.0
+
+
+def shares_in(labels: Array, mask: Array) -> Array:
+    """For each object, the share of its area that lies in the mask."""
+    return np.bincount(labels[mask], minlength=labels.max() + 1)[1:] / area(labels)
 
 
 def best_overlaps(one: Array, other: Array) -> Array:

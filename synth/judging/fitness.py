@@ -7,13 +7,13 @@ import numpy as np
 from dsl.core import Apply, Block, Node, in_order, objects_of
 from dsl.interpreter import Evaluator
 from dsl.remarks import expected_fits, field_of_view, takes_a_photograph
+from primitives.catalogue.declaration import Role
 from primitives.catalogue.kinds import Array
 from synth.judging.agreement import Form
 from synth.judging.judge import standard_judge
-from synth.judging.viewer import Viewer, Wanted
+from synth.judging.scale import FAR_WORSE
+from synth.judging.scorer import Scorer, Wanted
 
-FAR_WORSE = 0.6  # a share of the program's own fit
-FLOORS = ("above_floor", "distinct_phase", "distinct_class")
 UNDER_THE_FLOOR = (
     "it has far less contrast than the images that the program was found on, and is taken for a blank or "
     "full field; if it is no control, look at the overlay, and lower the floor's contrast in the program"
@@ -34,7 +34,7 @@ class FitCheck:
     def __init__(self, program: Block) -> None:
         self._program, self._expected = program, expected_fits(program)
         self._viewed = [node for node in (program.parameters[0], field_of_view(program)) if node]
-        self._floors = [n for n in in_order(program.result) if isinstance(n, Apply) and n.name in FLOORS]
+        self._floors = [n for n in in_order(program.result) if isinstance(n, Apply) and n.role is Role.FLOOR]
 
     @property
     def nodes(self) -> list[Node]:
@@ -47,10 +47,10 @@ class FitCheck:
         objects = objects_of(self._program.result)
         if objects is None or not takes_a_photograph(self._program):
             return None
-        viewer = Viewer(*scene.all(self._viewed))
+        scorer = Scorer(*scene.all(self._viewed))
 
         def judged(node: Node, form: Form) -> float:
-            return viewer.fit(scene(node), form, standard_judge(), Wanted())
+            return scorer.fit(scene(node), form, standard_judge(), Wanted())
 
         said = [judged(step, Form(own.form)) for step, own in self._expected.items()]
         return min(said) if said else max(judged(objects, form) for form in Form)
@@ -62,8 +62,8 @@ class FitCheck:
             if _has_acted(floor, values):
                 return LACKS_A_PHASE if floor.name == "distinct_class" else UNDER_THE_FLOOR
         for step, own in self._expected.items():
-            viewer = Viewer(*(values[node] for node in self._viewed))
-            fit = viewer.fit(values[step], Form(own.form), standard_judge(), Wanted())
+            scorer = Scorer(*(values[node] for node in self._viewed))
+            fit = scorer.fit(values[step], Form(own.form), standard_judge(), Wanted())
             if fits_far_worse(fit, own.score):
                 return (
                     f"the program fits this image far worse than the one it was found on ({fit:.2f} against "

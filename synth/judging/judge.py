@@ -1,8 +1,8 @@
 """The judge: the score that a result is expected to get against a person's drawing.
 
 Each measure adds to the log-odds by a curve of a few points, read from `knowledge/judge.tsv`. One set of
-curves gives the chance that each object is a true one. Another, for each form of result, gives the score from
-those chances and from the measures of the whole. `benchmarks/judge/` fits them.
+curves gives the probability that each object is a true one. Another, for each form of result, gives the score
+from those and from the measures of the whole. `benchmarks/judge/` fits them.
 """
 
 from collections import defaultdict
@@ -16,32 +16,31 @@ import numpy as np
 
 from primitives.catalogue.kinds import Array
 from primitives.objects.run_lengths import runs_of
+from synth.judging import scale
 from synth.judging.agreement import Form
+from synth.judging.features import ImageFeatures
 from synth.judging.measures import Measures
-from synth.judging.sight import Sight
 
 EACH, CONFIDENCE = "each object", "confidence"  # the parts of the table beside the forms
 BASE = "to begin with"
 MOST_OBJECTS = 2500  # in a view; more are noise
-NONE_WANTED = 0.7  # what is left of a score with no object of the size asked for, which may be right
-Curves = Mapping[str, tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
 class Verdict:
     score: float
-    chances: Array  # that each object is a true one
+    probabilities: Array  # that each object is a true one
     measures: Mapping[str, float] = field(default_factory=dict)  # none, if there was nothing to weigh
 
 
 def pooled(verdicts: Sequence[Verdict]) -> Verdict:
-    """Over several images: the mean score and measures, and the chances of all the objects."""
+    """Over several images: the mean score and measures, and the probabilities of all the objects."""
     if len(verdicts) == 1:
         return verdicts[0]
     weighed = [each.measures for each in verdicts if each.measures]
     means = {name: fmean(each[name] for each in weighed) for name in next(iter(weighed), ())}
-    chances = np.concatenate([each.chances for each in verdicts])
-    return Verdict(fmean(each.score for each in verdicts), chances, means)
+    probabilities = np.concatenate([each.probabilities for each in verdicts])
+    return Verdict(fmean(each.score for each in verdicts), probabilities, means)
 
 
 class Judge:
@@ -53,18 +52,20 @@ class Judge:
                 values, weights = np.array([point.split(":") for point in points], float).T
                 self.curves[part][measure] = values, weights
 
-    def __call__(self, result: Array, sight: Sight, form: Form, wanted: Array | None = None) -> Verdict:
+    def __call__(
+        self, result: Array, features: ImageFeatures, form: Form, wanted: Array | None = None
+    ) -> Verdict:
         """`wanted` marks the objects that the question is about, if it is not about all."""
         runs = runs_of(result)
         if runs is None or runs.objects > MOST_OBJECTS:
             return Verdict(0.0, np.zeros(runs.objects if runs else 0))
-        return self.weighed(Measures(runs, sight), form, wanted)
+        return self.weighed(Measures(runs, features), form, wanted)
 
     def weighed(self, measures: Measures, form: Form, wanted: Array | None) -> Verdict:
-        chances = self.expected(EACH, measures.of_objects)
-        whole = summary(measures.of_objects, chances, measures.areas, wanted) | measures.of_the_whole
-        offered = 1 if wanted is None or wanted.any() else NONE_WANTED
-        return Verdict(offered * float(self.expected(form, whole)), chances, whole)
+        probabilities = self.expected(EACH, measures.of_objects)
+        whole = summary(measures.of_objects, probabilities, measures.areas, wanted) | measures.of_the_whole
+        offered = 1 if wanted is None or wanted.any() else scale.NONE_WANTED
+        return Verdict(offered * float(self.expected(form, whole)), probabilities, whole)
 
     def expected(self, part: str, measures: Mapping[str, Array | float]) -> Array:
         curves = self.curves.get(part, {}).items()
@@ -73,7 +74,7 @@ class Judge:
 
 
 def summary(
-    of_objects: Mapping[str, Array], chances: Array, areas: Array, wanted: Array | None = None
+    of_objects: Mapping[str, Array], probabilities: Array, areas: Array, wanted: Array | None = None
 ) -> dict[str, float]:
     """The objects' measures as measures of the result: their means, in which the larger count for more."""
     counted = np.ones(len(areas)) if wanted is None or not wanted.any() else wanted.astype(float)
@@ -81,9 +82,9 @@ def summary(
     means = np.stack(list(of_objects.values())) @ (weights / weights.sum())
     found = dict(zip(of_objects, means.tolist(), strict=True))
     for name, power in (("count", 0), ("width", 0.5), ("area", 1)):
-        chance = np.clip(np.average(chances, weights=counted * areas**power), 0.01, 0.99)
-        found[f"true objects by {name}"] = float(np.log(chance / (1 - chance)))
-    return found | {"number of true objects": float(np.log2(1 + chances.sum()))}
+        probability = np.clip(np.average(probabilities, weights=counted * areas**power), 0.01, 0.99)
+        found[f"true objects by {name}"] = float(np.log(probability / (1 - probability)))
+    return found | {"number of true objects": float(np.log2(1 + probabilities.sum()))}
 
 
 @cache

@@ -11,7 +11,7 @@ from primitives.elementary.elements import square
 from primitives.geodesy.labelling import label
 from primitives.objects.polygons import polygons_of
 from primitives.objects.run_lengths import Runs
-from synth.judging.sight import Sight
+from synth.judging.features import ImageFeatures
 from synth.probes.strokes import weighted_middle
 
 BEYOND = 2  # pixels past an outline, where the ground is read
@@ -24,12 +24,12 @@ def _ratio(one: ArrayLike, other: ArrayLike) -> Array:
 
 
 class Measures:
-    """A result with at least one object, on a sight."""
+    """A result with at least one object, on a features."""
 
-    def __init__(self, runs: Runs, sight: Sight) -> None:
-        self.sight = sight
+    def __init__(self, runs: Runs, features: ImageFeatures) -> None:
+        self.features = features
         self._runs, self.areas = runs, runs.moments[0]
-        self._starts = runs.row * sight.shape[1] + runs.start
+        self._starts = runs.row * features.shape[1] + runs.start
         self._stops = self._starts + runs.size
         self._labels = runs.painted(
             (runs.owner + 1).astype(np.int16 if runs.objects < 2**15 else np.int32)
@@ -38,28 +38,28 @@ class Measures:
         self._rim_owners = self._labels[self._rim].astype(np.intp) - 1
         self._is_cut = self._labels[self._across] != 0
         self._lengths = np.bincount(self._rim_owners, minlength=len(self.areas)) + TINY
-        self._colours = np.stack([self._over_areas(sums) for sums in sight.plane_sums])
+        self._colours = np.stack([self._over_areas(sums) for sums in features.plane_sums])
         # Where two objects meet, the seam between them is all the ground there is.
         around = np.where(self._is_cut, self._across, self._beyond)
-        self._grounds = np.stack([self._along_outlines(plane[around]) for plane in sight.planes])
+        self._grounds = np.stack([self._along_outlines(plane[around]) for plane in features.planes])
         # The direction in which the objects differ from their ground, so that they are always the bright.
         direction = (self._colours - self._grounds) @ self.areas
         self._direction = (direction / max(np.abs(direction).sum(), 1e-9)).astype(np.float32)
-        self._level: Array = reduce(np.add, map(np.multiply, self._direction, sight.planes))
+        self._level: Array = reduce(np.add, map(np.multiply, self._direction, features.planes))
         self._means = self._direction @ self._colours
-        self._on_ground = self._labels[sight.sample] == 0
-        self._ground_levels = self._level[sight.sample[self._on_ground]]
+        self._on_ground = self._labels[features.sample] == 0
+        self._ground_levels = self._level[features.sample[self._on_ground]]
         self._ground = float((self._ground_levels if self._on_ground.any() else self._level).mean())
         self._rise = max(float(np.average(self._means, weights=self.areas)) - self._ground, 0.01)
 
     def _outlines(self) -> tuple[Array, Array, Array]:
         """For each side of a pixel on an outline: that pixel, the one across, and one further out."""
-        labels, (_, columns) = self._labels, self.sight.shape
+        labels, (_, columns) = self._labels, self.features.shape
         rims, steps = [], []
         for stride in (1, columns):
             first = np.flatnonzero(labels[:-stride] != labels[stride:])
             first = first[first % columns != columns - 1] if stride == 1 else first
-            first = first[self.sight.field[first] & self.sight.field[first + stride]]
+            first = first[self.features.field[first] & self.features.field[first + stride]]
             for rim, step in ((first, stride), (first + stride, -stride)):
                 rims.append(rim[labels[rim] != 0])
                 steps.append(np.full(len(rims[-1]), step))
@@ -89,7 +89,7 @@ class Measures:
         tall, skew, wide = (runs.total(runs.size * term) / areas for term in terms)
         half_gap = np.hypot((tall - wide) / 2, skew)
         major, minor = (np.sqrt(np.maximum((tall + wide) / 2 + sign * half_gap, 0.08)) for sign in (1, -1))
-        on_frame = np.bincount(self._labels[self.sight.frame], minlength=len(areas) + 1)[1:]
+        on_frame = np.bincount(self._labels[self.features.frame], minlength=len(areas) + 1)[1:]
         outline = self._lengths + on_frame + 1
         return {
             "area": np.log2(areas),
@@ -104,29 +104,31 @@ class Measures:
         }
 
     def _edges(self) -> dict[str, Array]:
-        sight, along = self.sight, self._along_outlines
-        slope, crest = self._on_outlines(sight.slope), self._on_outlines(sight.crest)
+        features, along = self.features, self._along_outlines
+        slope, crest = self._on_outlines(features.slope), self._on_outlines(features.crest)
         steepness, cut = along(slope), along(self._is_cut)
-        inner = self._over_areas(sight.slope_sums)
+        inner = self._over_areas(features.slope_sums)
         return {
             "outline on fine crests": along(crest),
-            "outline on coarse crests": along(self._on_outlines(sight.coarse_crest)),
+            "outline on coarse crests": along(self._on_outlines(features.coarse_crest)),
             "outline without an edge": along((slope < 0.45 * steepness[self._rim_owners]) & ~self._is_cut),
-            "edge beside the steepest": _ratio(steepness, sight.steepest),
-            "edge beside the grain": _ratio(steepness, sight.grain),
+            "edge beside the steepest": _ratio(steepness, features.steepest),
+            "edge beside the grain": _ratio(steepness, features.grain),
             "edge beside the inside": _ratio(steepness, inner),
-            "crests inside": self._over_areas(sight.crest_sums),
+            "crests inside": self._over_areas(features.crest_sums),
             "edge beside the others": _ratio(steepness, np.average(steepness, weights=self._lengths)),
-            "sharpness": _ratio(steepness, along(self._on_outlines(sight.coarse_slope))),
+            "sharpness": _ratio(steepness, along(self._on_outlines(features.coarse_slope))),
             "share that is cut": cut,
-            "cut through no edge": along(self._is_cut * (1 - np.minimum(slope / (0.4 * sight.steepest), 1))),
+            "cut through no edge": along(
+                self._is_cut * (1 - np.minimum(slope / (0.4 * features.steepest), 1))
+            ),
         }
 
     def _tones(self) -> dict[str, Array]:
         level, means, along = self._level, self._means, self._along_outlines
         contrast = means - self._direction @ self._grounds
         usual = max(float(np.average(contrast, weights=self.areas)), 0.01)
-        variance = self._over_areas(self.sight.square_sums) - (self._colours**2).mean(axis=0)
+        variance = self._over_areas(self.features.square_sums) - (self._colours**2).mean(axis=0)
         spread = np.sqrt(np.maximum(variance, 0))
         drop = means[self._rim_owners] - (level[self._rim] + level[self._across]) / 2
         height = np.maximum(means - self._ground, usual)[self._rim_owners]
@@ -143,10 +145,10 @@ class Measures:
 
     @cached_property
     def of_the_whole(self) -> dict[str, float]:
-        sight, areas = self.sight, self.areas
-        mask = (self._labels != 0).reshape(sight.shape)
+        features, areas = self.features, self.areas
+        mask = (self._labels != 0).reshape(features.shape)
         near = dilation(mask, square(7)).ravel()
-        free = ~mask & sight.field.reshape(sight.shape)
+        free = ~mask & features.field.reshape(features.shape)
         ground = label(
             np.ascontiguousarray(free[:-1:2, :-1:2] & free[1::2, 1::2]) if min(free.shape) > 1 else free
         )
@@ -154,14 +156,14 @@ class Measures:
         logs, weights = np.log2(areas), np.sqrt(areas)
         found = {
             "count": np.log2(len(areas)),
-            "coverage": _ratio(areas.sum(), sight.field_area - areas.sum() + 1),
-            "length of the outlines": _ratio(self._lengths.sum(), np.sqrt(sight.field_area)),
+            "coverage": _ratio(areas.sum(), features.field_area - areas.sum() + 1),
+            "length of the outlines": _ratio(self._lengths.sum(), np.sqrt(features.field_area)),
             "share of the largest": areas.max() / areas.sum(),
             "spread of the areas": np.sqrt(
                 np.average((logs - np.average(logs, weights=weights)) ** 2, weights=weights)
             ),
-            "frame held": np.count_nonzero(self._labels[sight.frame]) / len(sight.frame)
-            - areas.sum() / sight.field_area,
+            "frame held": np.count_nonzero(self._labels[features.frame]) / len(features.frame)
+            - areas.sum() / features.field_area,
             "ground in one piece": pockets.max() / max(pockets.sum(), 1),
             "pieces beside the ground's": _ratio(
                 np.count_nonzero(areas > 15) + 1, np.count_nonzero(pockets > 3) + 1
@@ -173,14 +175,14 @@ class Measures:
         """The edges that no outline explains."""
         rim = np.zeros(self._labels.size, bool)
         rim[self._rim] = True
-        far = erosion(~rim.reshape(self.sight.shape), square(7)).ravel()
+        far = erosion(~rim.reshape(self.features.shape), square(7)).ravel()
         found = {}
-        for scale, (places, weights) in zip(("fine", "coarse"), self.sight.edges, strict=True):
+        for scale, (places, weights) in zip(("fine", "coarse"), self.features.edges, strict=True):
             total, is_inner = weights.sum() + 1e-9, far[places] & near[places]
             found[f"{scale} edges outside"] = np.sqrt(weights[~near[places]].sum() / total)
             found[f"{scale} edges inside"] = np.sqrt(weights[is_inner].sum() / total)
         # By number too, since a small thing that is missed costs as much as a large one.
-        places, (pieces, worth) = self.sight.edges[0][0], self.sight.outlines
+        places, (pieces, worth) = self.features.edges[0][0], self.features.outlines
         for name, missed in (("left out", ~near[places]), ("within", far[places] & near[places])):
             things = worth @ (np.bincount(pieces, missed) > 0.7 * np.bincount(pieces))
             found[f"things {name}"] = np.sqrt(things / (things + len(self.areas)))
@@ -188,9 +190,9 @@ class Measures:
 
     def _left(self, near: Array) -> dict[str, float]:
         """What stands out as the objects do, and is not among them."""
-        sample, on_ground = self.sight.sample, self._on_ground
+        sample, on_ground = self.features.sample, self._on_ground
         levels = (self._level[sample] - self._ground) / self._rise
-        details = np.einsum("i,ij->j", self._direction, self.sight.details)  # BLAS would wake its threads
+        details = np.einsum("i,ij->j", self._direction, self.features.details)  # BLAS would wake its threads
         away, taken = ~near[sample], np.count_nonzero(~on_ground) + 1
         share = taken / (len(sample) + 2)
         own = details[~on_ground]

@@ -5,11 +5,10 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from primitives.inputs.calibration import MICROMETRES, Spacing
-from synth.judging.viewer import Wanted
+from synth.judging.scale import GOOD_ENOUGH, UNLIKELY
+from synth.judging.scorer import Wanted
 from synth.terms import Size, Term, subterms
 
-UNLIKELY = 0.6  # what is left of a score, for each group in which the result has none of the traits suggested
-GOOD_ENOUGH = 0.72  # a score that spares the families which no word asks for
 MARGIN = 0.6  # of a stated area: objects near the limit must be found well too
 _PARTICLES = Term("particles")
 _TONES = ("bright", "dark", "coloured", "pores")
@@ -30,7 +29,7 @@ class Prior:
         degrees: dict[str, float] = {}
         for trait in filter(self.bears_on, shown):
             group = self.groups[trait]
-            degrees[group] = max(degrees.get(group, 0), shown[trait] * (trait in self.traits))
+            degrees[group] = max(degrees.get(group, 0), shown[trait] if trait in self.traits else 0)
         return math.prod(UNLIKELY + (1 - UNLIKELY) * degree for degree in degrees.values())
 
     def hope(self, trait: str, shown: Mapping[str, float]) -> float:
@@ -62,7 +61,8 @@ def _is_all(part: Hashable) -> bool:
 def _uses(whole: Hashable) -> Iterator[Term]:
     """The terms that are applied to all the particles, or to all those of a tone."""
     if isinstance(whole, Term) and not _is_all(whole):
-        yield from [whole] * any(map(_is_all, whole.arguments))
+        if any(map(_is_all, whole.arguments)):
+            yield whole
         for argument in whole.arguments:
             yield from _uses(argument)
 
@@ -73,13 +73,10 @@ def _stated_areas(use: Term, spacing: Spacing) -> Wanted | None:
     _, measure, limit = use.arguments
     if isinstance(limit, Size) and spacing:
         limit = limit.value * (MICROMETRES[limit.unit[:2]] / min(spacing)) ** limit.power
-    if (
-        not isinstance(limit, float)
-        or not isinstance(measure, Term)
-        or measure.head not in ("area", "diameter")
-    ):
+    size = measure.head if isinstance(measure, Term) else None
+    if not isinstance(limit, float) or size not in ("area", "diameter"):
         return None
-    pixels = limit if measure.head == "area" else math.pi / 4 * limit * limit
+    pixels = limit if size == "area" else math.pi / 4 * limit * limit
     if use.head == "of_about":
         return Wanted(MARGIN**2 * pixels, pixels / MARGIN**2)
     return Wanted(least=MARGIN * pixels) if use.head in _LOWER else Wanted(most=pixels / MARGIN)

@@ -7,8 +7,8 @@ from primitives.geodesy.labelling import count
 from primitives.inputs.conversion import extent
 from primitives.objects.attributes import area
 from synth.judging.agreement import Form
-from synth.judging.sight import SURE_CREST, Sight
-from synth.judging.viewer import binned, widest_zoom
+from synth.judging.features import SURE_CREST, ImageFeatures
+from synth.judging.scorer import binned, widest_zoom
 
 LEAST_PIECE = 12  # pixels
 
@@ -20,6 +20,6 @@ def structures_in(image: Array) -> int:
     if image.dtype != bool:
         flat = image[len(image) // 2] if len(extent(image)) == 3 else image
         small = binned(flat, widest_zoom(extent(flat), Form.OBJECTS))
-        sight = Sight(small, np.ones(extent(small), bool))
-        image = (sight.crest > SURE_CREST).reshape(sight.shape)
+        features = ImageFeatures(small, np.ones(extent(small), bool))
+        image = (features.crest > SURE_CREST).reshape(features.shape)
     return max(int(np.count_nonzero(area(phase) >= LEAST_PIECE)) for phase in (image, ~image))

@@ -1,4 +1,4 @@
-"""Limits that follow from the judge's chances, and the degrees to which objects show a trait."""
+"""Limits that follow from the judge's probabilities, and the degrees to which objects show a trait."""
 
 import math
 
@@ -10,6 +10,7 @@ from primitives.elementary.dilations import dilation
 from primitives.elementary.elements import square
 from primitives.objects.attributes import area
 from synth.probes.groups import plainest_between
+from synth.probes.limits import Limit, best_limits
 from synth.probes.strokes import usual_width
 
 LARGEST_SPECK = 0.33  # of the usual object's area
@@ -17,42 +18,38 @@ LEAST_GAIN = 0.01  # in the expected score, for a selection to be worth its stat
 LEAST_AREA = 3
 
 
-def _best_cut(values: Array, chances: Array) -> tuple[float, float, float]:
-    """The two values between which a floor gives the best expected AP50, and what that gains."""
-    order = np.argsort(values, kind="stable")
-    ordered, kept = values[order], np.cumsum(chances[order][::-1])[::-1]
-    expected = kept / (chances.sum() + np.arange(len(values), 0, -1) - kept)
-    place = int(np.argmax(np.where(np.diff(ordered, prepend=-np.inf) > 0, expected, -1)))
-    return float(ordered[max(place - 1, 0)]), float(ordered[place]), float(expected[place] - expected[0])
+def _floor(values: Array, probabilities: Array) -> Limit | None:
+    """The one that gives the best expected AP50, if any is better than none."""
+
+    def expected(sums: Array) -> Array:
+        true, kept = sums
+        return true / (probabilities.sum() + kept - true)
+
+    limits = best_limits(values, np.array([probabilities, np.ones(len(values))]), expected, room=0)
+    return limits[0] if limits and limits[0].gain > 0 else None
 
 
 @operator("the value under which objects are more likely false than true")
-def best_floor(values: Measures, chances: Measures) -> float:
+def best_floor(values: Measures, probabilities: Measures) -> float:
     """NaN if no floor gains anything."""
-    if len(values) < 2:
-        return math.nan
-    low, high, gain = _best_cut(values, chances)
-    return plainest_between(low, high) if gain > LEAST_GAIN else math.nan
+    floor = _floor(values, probabilities)
+    return floor.plainest if floor and floor.gain > LEAST_GAIN else math.nan
 
 
 @operator("the area under which pieces are more likely specks than objects")
-def speck_floor(areas: Measures, chances: Measures) -> float:
+def speck_floor(areas: Measures, probabilities: Measures) -> float:
     """In the gap under the least object that is kept, or well under it if there is no speck."""
     if not areas.size:
         return LEAST_AREA
     # A piece near the usual size may be a poor object, but it is no speck.
-    usual = np.exp(np.average(np.log(areas), weights=chances * areas**0.5 + 1e-9))
-    low, high, _ = _best_cut(
-        areas, np.where(areas > LARGEST_SPECK * usual, np.maximum(chances, 0.5), chances)
+    usual = np.exp(np.average(np.log(areas), weights=probabilities * areas**0.5 + 1e-9))
+    floor = _floor(
+        areas, np.where(areas > LARGEST_SPECK * usual, np.maximum(probabilities, 0.5), probabilities)
     )
-    middle = math.sqrt(low * high) if low < high else math.sqrt(LEAST_AREA * high)
-    return max(
-        min(
-            math.floor(plainest_between(max(low * (low < high), 0.7 * middle), min(high, 1.3 * middle))),
-            high - 1,
-        ),
-        LEAST_AREA,
-    )
+    low, high = (floor.low, floor.high) if floor else (0, float(areas.min()))
+    middle = math.sqrt((low or LEAST_AREA) * high)
+    limit = math.floor(plainest_between(max(low, 0.7 * middle), min(high, 1.3 * middle)))
+    return max(min(limit, high - 1), LEAST_AREA)
 
 
 @operator("the width of a typical piece")

@@ -18,8 +18,8 @@ from synth.rules.validation import validate_rule, validate_traits, validate_word
 from synth.rules.vocabulary.lexicon import Lexicon
 from synth.terms import Term, subterms, without_negations
 
-# Effects that need no rule: the reader of the question puts something else in their place.
-BUILT_IN = {"among", "unsaid", "operator"}
+# Effects that need no rule: the search or the reader of the question puts something else in their place.
+BUILT_IN = {"moved", "among", "unsaid", "operator"}
 
 
 @cache

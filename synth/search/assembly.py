@@ -17,40 +17,38 @@ from dsl.syntax import (
     Script,
     map_parts,
     substitute,
-    walk,
 )
 from primitives.catalogue.declaration import Operator
 from primitives.catalogue.kinds import Kind
+from synth.search.candidate import Candidate
 from synth.search.derivation import Finding
-from synth.search.steps import Step
 
 _FIELD = "field"  # the name that field.rules gives to the field of view
 
 
-def assemble(result: Step, inputs: Iterable[Step], findings: Iterable[Finding] = ()) -> Script:
+def assemble(result: Candidate, inputs: Iterable[Candidate], findings: Iterable[Finding] = ()) -> Script:
     """The steps that the result needs, each once and under a name of its own. All the inputs are declared."""
-    declared = [Input(str(step.name), step.node.kind) for step in inputs]
+    declared = [Input(str(step.name), step.kind) for step in inputs]
     statements: list[syntax.Statement] = [*declared]
     taken = {line.name for line in declared}
     written: dict[bytes, Expression] = {}
     fits = {
-        f.judged.step.node.key: Fit(round(fmean(f.fits.values()), 2), f.judged.form)
+        f.judged.result.node.key: Fit(round(fmean(f.fits.values()), 2), f.judged.form)
         for f in findings
         if f.in_the_image and declared[0].kind in (Kind.GREY, Kind.COLOUR)
     }
 
-    def write(step: Step) -> Expression:
-        if step.expression is None:
+    def write(step: Candidate) -> Expression:
+        if step.is_input:
             return Name(str(step.name))
         if step.node.key not in written:
-            order = (part.name for part in walk(step.expression) if isinstance(part, Name))
-            operands = {name: write(step.operands[name]) for name in order if name in step.operands}
+            operands = {name: write(operand) for name, operand in step.bindings.items()}
             value = _shortened(substitute(step.expression, operands))
             if step.name is not None:
                 name = _unused(step.name, taken)
-                is_field = name == _FIELD and step.node.kind is Kind.MASK
+                is_field = name == _FIELD and step.kind is Kind.MASK
                 fit = fits.get(step.node.key)
-                statements.append(Assignment(name, value, is_field, fit, comment=step.comment))
+                statements.append(Assignment(name, value, is_field, fit, comment=step.move.comment))
                 value = Name(name)
             written[step.node.key] = value
         return written[step.node.key]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Hashable, Iterator, Mapping
-from copy import copy
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, Protocol
@@ -20,22 +19,16 @@ from synth.judging.judge import Verdict
 from synth.judging.prior import Prior
 from synth.rules import model
 from synth.rules.model import PLACEHOLDER, Rule
+from synth.search.candidate import Candidate, Measured, literal, source
 from synth.search.derivation import Derivation, Judged, Note
 from synth.search.likeness import alike
-from synth.search.steps import Binding, Measured, Step, literal, make_step
+from synth.search.statements import Binding, checked, written
 from synth.search.universe import Universe
 from synth.terms import MAIN_INPUT, Picture, Size, Slot, Term, replaced, title_of, without_negations
 
 MOST_ADJUSTMENTS = 4
 SWEEP_RATIO = 1.25
 MOST_SWEEP_STEPS = 14
-FAR_BEHIND = 0.55  # a judged candidate under this share of the best goes no further
-FAINT_PROMISE = 0.83  # up to this share, if the judge saw only what a quick try made of it
-
-
-def least_score(best: float, *, hasty: bool) -> float:
-    """In haste, a quick try is held to more, the surer the judge is of the best one."""
-    return best * (min(max(best * best, FAR_BEHIND), FAINT_PROMISE) if hasty else FAR_BEHIND)
 
 
 @dataclass(frozen=True)
@@ -74,11 +67,11 @@ class Solver(Protocol):
 
     def solve(self, goal: Hashable) -> list[Derivation]: ...
 
-    def verdict(self, node: core.Node, form: Form) -> Verdict: ...
+    def verdict(self, candidate: Candidate, form: Form) -> Verdict: ...
 
     def to_beat(self, goal: Term) -> float: ...
 
-    def hurries(self, rule: Rule | None) -> bool: ...
+    def least_score(self, best: float, rule: Rule | None) -> float: ...
 
 
 class Attempt:
@@ -121,12 +114,9 @@ class Attempt:
                     yield from self._resume(index + 1, following)
                 return
             case model.Choice(name, options):
-                for place, value in enumerate(
-                    dict.fromkeys(self._parameter(option, state) for option in options)
-                ):
-                    yield from self._set(
-                        index, replace(state, lateness=state.lateness + place), name, value, ()
-                    )
+                values = dict.fromkeys(self._parameter(option, state) for option in options)
+                for lateness, value in enumerate(values, state.lateness):
+                    yield from self._set(index, replace(state, lateness=lateness), name, value, ())
                 return
             case model.Sweep():
                 yield from self._sweep(index, clause, state)
@@ -136,7 +126,7 @@ class Attempt:
                 return
             case model.Check():
                 voters = self._voters(state)
-                verdicts = voters.values(self._step(clause.test, state, Kind.TRUTH).node)
+                verdicts = voters.values(self._node(clause.test, state, Kind.TRUTH))
                 if 2 * sum(map(bool, verdicts)) < len(verdicts):
                     yield from self._adjust(clause, state)
                     return
@@ -144,15 +134,13 @@ class Attempt:
                     doubt = f"on {listed(failing, 'and')}: {self._worded(clause.diagnosis, state)}"
                     state = replace(state, notes=(*state.notes, Note(doubt, doubt=True)))
             case model.Do(name, value, comment):
-                state = state.bind(
-                    name, make_step(name, self._titled(value), state.bindings, self._worded(comment, state))
-                )
+                step = written(name, self._titled(value), state.bindings, self._worded(comment, state))
+                state = state.bind(name, step)
             case model.Score(value):
-                score = np.nan_to_num(self._value(value, state, Kind.NUMBER))
-                state = replace(state, score=state.score * float(np.clip(score, 0, 1)))
+                state = replace(state, score=state.score * _share(self._value(value, state, Kind.NUMBER)))
             case model.Judgement():
                 state = self._judged(clause, state)
-                least = least_score(self.search.to_beat(self.goal), hasty=self.search.hurries(self.rule))
+                least = self.search.least_score(self.search.to_beat(self.goal), self.rule)
                 if clause is self.rule.last_judgement and state.verdict and state.verdict.score < least:
                     self._fail("was far behind another, to the judge")
                     return
@@ -168,23 +156,23 @@ class Attempt:
             case model.Shows(trait, degree) if degree and self.search.prior.bears_on(trait):
                 # Only the degree of a trait that the words suggest counts, and some are slow to measure.
                 share = self._value(degree, state, Kind.NUMBER) if trait in self.search.prior.traits else 0
-                state = replace(
-                    state, shown={**state.shown, trait: float(np.clip(np.nan_to_num(share), 0, 1))}
-                )
+                state = replace(state, shown={**state.shown, trait: _share(share)})
             case model.Remark(is_doubt, text, test) if test is None or self._value(test, state, Kind.TRUTH):
                 state = replace(state, notes=(*state.notes, Note(self._worded(text, state), is_doubt)))
         yield from self._resume(index + 1, state)
 
     def _judged(self, clause: model.Judgement, state: _State) -> _State:
         step = self._result(clause.result, state)
-        if step.node.kind not in (Kind.MASK, Kind.LABELS):
-            raise error_at(clause.position, f"the judge takes a mask or labels, not {step.node.kind.phrase}")
-        verdict = self.search.verdict(step.node, clause.form)
+        if step.kind not in (Kind.MASK, Kind.LABELS):
+            raise error_at(clause.position, f"the judge takes a mask or labels, not {step.kind.phrase}")
+        verdict = self.search.verdict(step, clause.form)
         state = replace(state, verdict=Judged(step, clause.form, verdict.score))
         if clause.name is None:
             return state
-        chances = core.Constant(Kind.MEASURES, b"chances" + step.node.key, True, verdict.chances)
-        return state.bind(clause.name, Step(clause.name, chances))
+        probabilities = core.Constant(
+            Kind.MEASURES, b"probabilities" + step.node.key, True, verdict.probabilities
+        )
+        return state.bind(clause.name, source(clause.name, probabilities))
 
     def _find(self, clause: model.Find, state: _State) -> Iterator[_State]:
         known: dict[str, Hashable] = {name: _as_argument(value) for name, value in state.bindings.items()}
@@ -201,8 +189,8 @@ class Attempt:
                 Setback(self.rule, f"found no way to {goal}", False, without_negations(goal))
             )
         for candidate in candidates:
-            if wanted is not None and candidate.result.node.kind not in wanted:
-                self._fail(f"does not apply to {candidate.result.node.kind.phrase}")
+            if wanted is not None and candidate.result.kind not in wanted:
+                self._fail(f"does not apply to {candidate.result.kind.phrase}")
             elif candidate.agrees_with(state.grounds):
                 grounds, shown = (*state.grounds, candidate), {**state.shown, **candidate.shown}
                 yield replace(state.bind(clause.name, candidate.result), grounds=grounds, shown=shown)
@@ -213,7 +201,7 @@ class Attempt:
         value = float(self._value(expression, state, Kind.NUMBER))
         if not math.isfinite(value):
             raise ScriptError(f"there is nothing on which to measure {show_expression(expression)}")
-        return literal(value if value.is_integer() else float(f"{value:.3g}"), measured=True)
+        return literal(value if value.is_integer() else float(f"{value:.3g}"), Measured)
 
     def _set(
         self, index: int, state: _State, name: str, value: syntax.Number | Name, tried: tuple[float, ...]
@@ -245,7 +233,7 @@ class Attempt:
             return
         rungs = min(MOST_SWEEP_STEPS, 1 + math.ceil(math.log(high / low, SWEEP_RATIO)))
         ladder = dict.fromkeys(
-            literal(float(f"{value:.2g}"), measured=True) for value in np.geomspace(low, high, rungs)
+            literal(float(f"{value:.2g}"), Measured) for value in np.geomspace(low, high, rungs)
         )
         outcomes = [next(self._set(index, state, sweep.name, value, ()), None) for value in ladder]
         plateaus: list[list[Derivation]] = []
@@ -262,11 +250,13 @@ class Attempt:
         pairs = zip(
             self.universe.values(first.result.node), self.universe.values(second.result.node), strict=True
         )
-        return all(alike(*pair, first.result.node.kind, tolerance=0.03) for pair in pairs)
+        return all(alike(*pair, first.result.kind, tolerance=0.03) for pair in pairs)
 
-    def _result(self, expression: Expression, state: _State) -> Step:
+    def _result(self, expression: Expression, state: _State) -> Candidate:
         step = state.bindings.get(expression.name) if isinstance(expression, Name) else None
-        return step if isinstance(step, Step) else make_step(None, self._titled(expression), state.bindings)
+        return (
+            step if isinstance(step, Candidate) else written(None, self._titled(expression), state.bindings)
+        )
 
     def _titled(self, expression: Expression) -> Expression:
         """A text such as `"{m}"` names the term that the slot stands for, less those of the other slots."""
@@ -293,27 +283,20 @@ class Attempt:
             likelihood=self.search.prior.likelihood(state.shown),
         )
 
-    def _step(self, expression: Expression, state: _State, kind: Kind) -> Step:
-        step = make_step(None, expression, state.bindings)
-        if step.node.kind is not kind:
-            raise error_at(expression.position, f"this must be {kind.phrase}, not {step.node.kind.phrase}")
-        return step
+    def _node(self, expression: Expression, state: _State, kind: Kind) -> core.Node:
+        if (node := checked(expression, state.bindings)).kind is not kind:
+            raise error_at(expression.position, f"this must be {kind.phrase}, not {node.kind.phrase}")
+        return node
 
     def _value(self, expression: Expression, state: _State, kind: Kind) -> Any:
-        return self._voters(state).pooled(self._step(expression, state, kind).node)
+        return self._voters(state).pooled(self._node(expression, state, kind))
 
     def _voters(self, state: _State) -> Universe:
         """Blank controls have no say in a test or a measure of the objects, however many they are."""
         if len(self.universe.scenes) == 1:
             return self.universe
-        blank = {place for ground in state.grounds for finding in ground.findings for place in finding.blank}
-        places = [place for place in range(len(self.universe.scenes)) if place not in blank]
-        if not blank or not places:
-            return self.universe
-        voters = copy(self.universe)
-        voters.scenes = [self.universe.scenes[place] for place in places]
-        voters.names = [self.universe.names[place] for place in places]
-        return voters
+        findings = (finding for ground in state.grounds for finding in ground.findings)
+        return self.universe.without({place for finding in findings for place in finding.blank})
 
     def _worded(self, text: str, state: _State) -> str:
         def shown(name: str) -> str:
@@ -325,16 +308,20 @@ class Attempt:
         self.setbacks.append(Setback(self.rule, text, diagnosis))
 
 
+def _share(value: float) -> float:
+    return float(np.clip(np.nan_to_num(value), 0, 1))
+
+
 def _as_binding(argument: float | str | Measured | Size) -> Binding:
     if isinstance(argument, Size):
-        return syntax.Quantity(literal(argument.value, measured=False).value, argument.unit)
+        return syntax.Quantity(literal(argument.value).value, argument.unit)
     if isinstance(argument, Measured):
         return argument
-    return Name(argument) if isinstance(argument, str) else literal(argument, measured=False)
+    return Name(argument) if isinstance(argument, str) else literal(argument)
 
 
 def _as_argument(value: Binding) -> Hashable:
-    if isinstance(value, Measured | Step):
+    if isinstance(value, Measured | Candidate):
         return value
     if isinstance(value, syntax.Quantity):
         return Size(float(value.value), value.unit)
@@ -342,4 +329,4 @@ def _as_argument(value: Binding) -> Hashable:
 
 
 def _shown(value: Binding) -> str:
-    return str(value) if isinstance(value, Step) else show_expression(value)
+    return str(value) if isinstance(value, Candidate) else show_expression(value)

@@ -10,9 +10,9 @@ from primitives.catalogue.ranks import catalogue
 from synth.judging.agreement import Form
 from synth.judging.times import slowness
 from synth.rules.model import Rule
-from synth.search.steps import Step
+from synth.search.candidate import Candidate
 
-PRICE = 0.001  # of the score, for each operator and each storey beneath it; twice that for twice the time
+PRICE = 0.001  # of the score, for each operator and each rank beneath it; twice that for twice the time
 LATE_OPTION = 0.01  # a rule lists its options in order of preference
 BESIDE_THE_JUDGE = 0.3  # the power at which those two prices count once the judge has spoken
 
@@ -25,9 +25,9 @@ class Note:
 
 @dataclass(frozen=True)
 class Judged:
-    """What the judge made of a step."""
+    """What the evidence made of a candidate."""
 
-    step: Step
+    result: Candidate
     form: Form
     score: float
 
@@ -37,19 +37,20 @@ class Finding:
     """Objects that were found on a reduced copy, and are now those of the whole images."""
 
     judged: Judged
+    proposal: "Derivation"  # on the view
     in_the_image: bool  # and not in a plane that a rule has made of it
-    confidence: float
     fits: Mapping[int, float]  # the judge's score on each image that is not blank, by its place
     blank: frozenset[int]  # the places of the controls: images with nothing in them, or with nothing else
     account: tuple[str, ...]  # the lines of its explanation
     reasons: Mapping[bytes, str]  # for each step, by its key
-    signs: Mapping[str, float] = field(default_factory=dict)  # the measures that give the confidence
+    signs: Mapping[str, float]  # the measures that give the confidence
+    confidence: float = 0
 
 
 @dataclass(frozen=True, eq=False)
 class Derivation:
     goal: Hashable
-    result: Step
+    result: Candidate
     rule: Rule | None = None
     own_score: float = 1.0
     standing: float = 1.0  # for a settled goal, its score as a share of the best candidate's
@@ -65,9 +66,8 @@ class Derivation:
     @cached_property
     def choices(self) -> Mapping[Hashable, "Derivation"]:
         """How each goal beneath this one was met, the deepest first."""
-        return {goal: how for ground in self.grounds for goal, how in ground.choices.items()} | {
-            self.goal: self
-        }
+        beneath = {goal: how for ground in self.grounds for goal, how in ground.choices.items()}
+        return beneath | {self.goal: self}
 
     def agrees_with(self, others: tuple["Derivation", ...]) -> bool:
         """A term that occurs twice in a question must be the same thing both times."""
@@ -76,7 +76,7 @@ class Derivation:
         )
 
     @cached_property
-    def evidence(self) -> float:
+    def own_scores(self) -> float:
         """The product of the scores of its rules, from 0 to 1."""
         return prod(how.own_score for how in self.choices.values())
 
@@ -94,12 +94,11 @@ class Derivation:
     @cached_property
     def score(self) -> float:
         lateness = sum(how.lateness for how in self.choices.values())
-        price = (1 - PRICE) ** (self.complexity + 2 * slowness(self._operators)) * (
-            1 - LATE_OPTION
-        ) ** lateness
+        cost = self.complexity + 2 * slowness(self._operators)
+        price = (1 - PRICE) ** cost * (1 - LATE_OPTION) ** lateness
         if self.verdict is not None:
             price = self.verdict.score * price**BESIDE_THE_JUDGE
-        return self.evidence * self.likelihood * price
+        return self.own_scores * self.likelihood * price
 
     @cached_property
     def verdict(self) -> Judged | None:
@@ -116,5 +115,5 @@ class Derivation:
         return prod(how.standing for how in self.choices.values()), self.score
 
     @property
-    def all_notes(self) -> list[Note]:
-        return list(dict.fromkeys(note for how in self.choices.values() for note in how.notes))
+    def all_notes(self) -> tuple[Note, ...]:
+        return tuple(dict.fromkeys(note for how in self.choices.values() for note in how.notes))

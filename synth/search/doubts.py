@@ -15,16 +15,15 @@ from primitives.inputs.sampling import notes_on_gaps
 from synth.judging.agreement import Form
 from synth.judging.fitness import fits_far_worse
 from synth.judging.judge import standard_judge
+from synth.judging.scale import SURE_ENOUGH, SUREST
+from synth.judging.scorer import Scorer, Wanted
 from synth.judging.structure import structures_in
-from synth.judging.viewer import Viewer, Wanted
 from synth.probes.tones import is_blank
 from synth.search.derivation import Derivation
 from synth.search.universe import Universe
 from synth.search.views import MOST_VIEWED
 from synth.terms import MAIN_INPUT, Term
 
-SURE_ENOUGH = 0.68  # midway, as fitted, between the confidence of bad results and that of good ones
-SUREST = 0.95  # no result on a photograph is certain
 MOST_NAMED = 8  # images, in one sentence
 MUCH_STRUCTURE = 12  # things, beside which an answer of 0 or 1 is a surprise
 REMEDIES = (
@@ -51,8 +50,8 @@ def confidence_of(how: Derivation, universe: Universe) -> float:
 def _judged(objects: Array, image: Array) -> float:
     if not objects.any():
         return SUREST if is_blank(image) or not structures_in(image) else 0.0
-    viewer = Viewer(image)
-    return min(max(viewer.fit(objects, form, standard_judge(), Wanted()) for form in Form), SUREST)
+    scorer = Scorer(image)
+    return min(max(scorer.fit(objects, form, standard_judge(), Wanted()) for form in Form), SUREST)
 
 
 def even_images(how: Derivation, universe: Universe) -> Iterator[str]:

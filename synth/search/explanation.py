@@ -15,7 +15,7 @@ _LONGEST_GOAL = 100
 
 
 def explanation(best: Derivation, search: RuleSearch) -> str:
-    ending = f"The search stopped after {search.evaluations} evaluations: {search.stop}."
+    ending = f"The search stopped after {search.universe.evaluations} evaluations: {search.stop}."
     return "\n".join([*accounts(best, search), "", ending]).lstrip("\n")
 
 

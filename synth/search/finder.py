@@ -1,43 +1,39 @@
-"""Finding the objects: rules propose on reduced copies, the judge ranks, and the leaders run at full size."""
+"""Finding the objects: rules propose on reduced views, and the best of them run at full size."""
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from itertools import repeat
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 
 import numpy as np
 
-from dsl.core import in_order
-from dsl.interpreter import Cache
 from dsl.source import ScriptError
-from primitives.catalogue.kinds import Array
+from primitives.catalogue.kinds import Array, Kind
 from primitives.compiling.payoff import load_numba
 from primitives.geodesy.labelling import labelled, numbered
 from primitives.inputs.calibration import in_cubes
 from primitives.inputs.conversion import as_grey
+from synth.judging import scale
 from synth.judging.agreement import Form, agreement
-from synth.judging.judge import CONFIDENCE
-from synth.judging.viewer import LEAST_WIDTH, Viewer, sampled
+from synth.judging.judge import CONFIDENCE, Judge, standard_judge
+from synth.judging.scorer import LEAST_WIDTH, Scorer, sampled, view_pixels, widest_zoom
 from synth.probes.strokes import usual_width
 from synth.probes.tones import is_blank, relief_height
+from synth.search.candidate import Candidate
 from synth.search.derivation import Derivation, Finding, Judged
-from synth.search.engine import RuleSearch, Stop
-from synth.search.enlarging import Enlarger
+from synth.search.engine import FIELD_GOAL, RuleSearch, Stop
+from synth.search.enlarging import enlarged
 from synth.search.explanation import accounts
 from synth.search.floors import FLOOR_REASON, LEAST_FILLING, floored
-from synth.search.likeness import look_alike
-from synth.search.steps import Step
-from synth.search.universe import FIELD, Universe
-from synth.search.views import view, zooms
+from synth.search.likeness import MOST_CHOICES, all_look_alike, distinct
+from synth.search.scene import FIELD
+from synth.search.universe import Universe
+from synth.search.views import MOST_VIEWED, WORTH_CROPPING, view
 from synth.terms import MAIN_INPUT, Picture, Term, term
 
-MOST_CHOICES = 6
 LEADING_PIXELS = 16e6  # that the leaders may go through at full size, together
-DOUBTFUL = 0.5  # under this score, a closer view is tried whatever the size of the objects
-NOTHING = 0.05  # under this score, a proposal is no better than none
 FAINT = 0.15  # an image whose relief is under this share of the highest is left out of the views
-HOPELESS = 0.25  # a share of the best score, under which a runner-up is not worth showing
+CLOSER = 2.5  # from one view to the next
 
 
 @dataclass(frozen=True)
@@ -50,36 +46,32 @@ class _Proposal:
 
 @dataclass(eq=False, repr=False)
 class Finder(RuleSearch):
-    """A search that meets judged goals too. Each hands on the one finding that is picked, or else all."""
+    """A search that meets judged goals too. Each hands on the one finding that is picked, or else all.
+
+    The `judge` scores the leaders at full size, and gives their confidence.
+    """
 
     pick: int | None = 0
+    judge: Judge = field(default_factory=standard_judge)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.findings: dict[Term, list[Derivation]] = {}
-        self.views: dict[tuple[bytes, int, Form], RuleSearch] = {}
-
-    @property
-    def evaluations(self) -> int:
-        return sum(search.universe.evaluations for search in (self, *self.views.values()))
+        self.searches: dict[Universe, RuleSearch] = {}  # one for each view
 
     def picking(self, pick: int) -> "Finder":
         """The search that would have been, had the judge preferred another finding."""
         other = replace(self, pick=pick)
-        other.findings, other.views = self.findings, self.views
-        # The findings rest on these, and a goal must be met the same way throughout.
-        for found in self.findings.values():
-            other.solved |= {
-                goal: [how]
-                for first in found[:1]
-                for ground in first.grounds
-                for goal, how in ground.choices.items()
-            }
+        other.findings, other.searches = self.findings, self.searches
         other.tried, other.setbacks = dict(self.tried), dict(self.setbacks)
+        # The findings rest on these, and a goal must be met the same way throughout.
+        for found in filter(None, self.findings.values()):
+            for ground in found[0].grounds:
+                other.solved |= {goal: [how] for goal, how in ground.choices.items()}
         return other
 
     def _met(self, goal: Term) -> list[Derivation]:
-        if not self.base.effects[goal.head].judged:
+        if goal.head not in self.base.effects or not self.base.effects[goal.head].judged:
             return super()._met(goal)
         self.tried[goal], self.setbacks[goal] = [], []
         if goal not in self.findings:
@@ -90,141 +82,139 @@ class Finder(RuleSearch):
     def _found(self, goal: Term) -> list[Derivation]:
         picture = goal.arguments[0]
         # A plane that a rule has made of the image has the image's field.
-        field_goal = term("field_of", picture if isinstance(picture, Picture) else Picture(MAIN_INPUT))
-        grounds = [*self.solve(field_goal)[:1], *self.solve(term("specimen", picture, field_goal))[:1]]
+        field_goal = term("field_of", picture) if isinstance(picture, Picture) else FIELD_GOAL
+        grounds = (*self.solve(field_goal)[:1], *self.solve(term("specimen", picture, field_goal))[:1])
         if len(grounds) < 2:
             return []
         load_numba()
         field, specimen = (how.result for how in grounds)
-        if not (shown := _worth_viewing(self.universe.values(specimen.node))):
-            return []
-        proposals = [
-            each for each in self._proposals(goal, specimen, field, shown) if each.verdict.score > NOTHING
-        ]
-        pixels = sum(math.prod(scene.shape) for scene in self.universe.scenes)
-        viewers = list(map(Viewer, *(self.universe.values(step.node) for step in (specimen, field))))
-        del proposals[int(np.clip(LEADING_PIXELS / pixels, 2, MOST_CHOICES + 1)) :]
-        proposals = [each for each in proposals if each.how.score >= HOPELESS * proposals[0].how.score]
+        proposals = self._leading(self._proposals(goal, specimen, field))
+        scorers = list(map(Scorer, self.universe.values(specimen.node), self.universe.values(field.node)))
         zoom = min((proposal.zoom for proposal in proposals), default=1)
         leaders: dict[Derivation, list[Array]] = {}
         for proposal in proposals:
             if leaders and self.budget.spent:
                 break
             with suppress(ScriptError):  # an element that has grown past its limit
-                how = self._at_full_size(goal, proposal, tuple(grounds), viewers)
+                how = self._at_full_size(goal, proposal, grounds, scorers)
                 # Reduced at once: the cache may not hold two results of a large image.
                 values = self.universe.values(how.result.node)
                 leaders[how] = [numbered(sampled(labelled(x), zoom)) for x in values]
-        return self._distinct(leaders)
 
-    def _distinct(self, leaders: dict[Derivation, list[Array]]) -> list[Derivation]:
-        """The best first, each with its confidence. They are compared on their reduced copies."""
-        copies: dict[Derivation, list[Array]] = {}
-        for how in sorted(leaders, key=lambda leader: -leader.own_score):
-            judged, own = how.findings[-1].judged, leaders[how]
-            alike = (all(map(look_alike, own, other, repeat(judged.form))) for other in copies.values())
-            if len(copies) < MOST_CHOICES and not any(alike):
-                copies[how] = own
-        return [self._with_confidence(how, copies) for how in copies]
+        def repeats(one: Derivation, other: Derivation) -> bool:
+            return all_look_alike(leaders[one], leaders[other], one.findings[-1].judged.form)
 
-    def _proposals(self, goal: Term, specimen: Step, field: Step, shown: list[int]) -> list[_Proposal]:
+        ranked = sorted(leaders, key=lambda leader: -leader.own_score)
+        rivals = {how: leaders[how] for how in distinct(ranked, repeats)}
+        return [self._with_confidence(how, rivals) for how in rivals]
+
+    def _proposals(self, goal: Term, specimen: Candidate, field: Candidate) -> list[_Proposal]:
         """The best first. A closer view is taken only where the last one shows the objects poorly."""
-        scenes = [self.universe.scenes[place] for place in shown]
-        images, fields = ([scene(step.node) for scene in scenes] for step in (specimen, field))
-        form = self._view_for(goal)
+        if (whole := self._to_be_viewed(specimen, field)) is None:
+            return []
+        is_thin = bool({"lines", "marks"} & set(goal.arguments)) or "ridges" in self.prior.traits
+        form = Form.LINES if is_thin else Form.OBJECTS
         seen = Term(goal.head, (Picture(MAIN_INPUT), *goal.arguments[1:]))
+        zoom = widest_zoom(max((scene.shape for scene in whole.scenes), key=math.prod), form)
         proposals: list[_Proposal] = []
-        for zoom in zooms(max((each.shape for each in fields), key=math.prod), form):
-            if (key := (specimen.node.key, zoom, form)) not in self.views:
-                copies = view(images, fields, specimen.node.kind, zoom, form, self._cache)
-                self.views[key] = self._search_of(copies, zoom)
-            search = self.views[key]
+        while True:
+            search = self._search_of(whole, zoom, form)
             found = [_Proposal(how, how.verdict, search, zoom) for how in search.solve(seen) if how.verdict]
             self.setbacks[goal] += search.setbacks[seen]
             self.stop = Stop.BUDGET if search.stop is Stop.BUDGET else self.stop
-            worse = bool(proposals) and (not found or found[0].how.score < proposals[0].how.score)
+            is_worse = bool(proposals) and (not found or found[0].how.score < proposals[0].how.score)
             proposals = sorted(proposals + found, key=lambda proposal: -proposal.how.score)
-            if worse or self.budget.spent or (found and _is_seen_well(found[0])):
-                break
-        return proposals
+            if zoom == 1 or is_worse or self.budget.spent or (found and _is_seen_well(found[0])):
+                return proposals
+            zoom = max(1, round(zoom / CLOSER))
 
-    def _view_for(self, goal: Term) -> Form:
-        thin = bool({"lines", "marks"} & set(goal.arguments)) or "ridges" in self.prior.traits
-        return Form.LINES if thin else Form.OBJECTS
+    def _to_be_viewed(self, specimen: Candidate, field: Candidate) -> Universe | None:
+        """A few of the images, spread over those that are no blank controls, at full size."""
+        if specimen not in self.universe.views:
+            if not (places := _worth_viewing(self.universe.values(specimen.node))):
+                return None
+            spread = np.unique(np.linspace(0, len(places) - 1, MOST_VIEWED).round().astype(int))
+            scenes = (self.universe.scenes[places[each]] for each in spread)
+            shown = [each.like({MAIN_INPUT: each(specimen.node), FIELD: each(field.node)}) for each in scenes]
+            self.universe.views[specimen] = Universe(shown, {MAIN_INPUT: specimen.kind, FIELD: Kind.MASK})
+        return self.universe.views[specimen]
 
-    def _cache(self, size: int) -> Cache:
-        """For one reduced copy."""
-        return Cache(size)
+    def _search_of(self, whole: Universe, zoom: int, form: Form) -> RuleSearch:
+        if (zoom, form) not in whole.views:
+            pixels = view_pixels(len(whole.scenes[0].shape), form) / WORTH_CROPPING
+            whole.views[zoom, form] = Universe(view(whole.scenes, zoom, pixels), whole.kinds)
+        if (seen := whole.views[zoom, form]) not in self.searches:
+            self.searches[seen] = RuleSearch(self.base, seen, self.budget, self.prior, self.evidence)
+        return self.searches[seen]
 
-    def _search_of(self, universe: Universe, zoom: int) -> RuleSearch:
-        prior = replace(self.prior, wanted=self.prior.wanted.reduced(zoom))
-        search = RuleSearch(self.base, universe, self.budget, prior, self.shuffle, self.judge)
-        field = term("field_of", Picture(MAIN_INPUT))
-        search.solved[field] = [Derivation(field, universe.inputs[FIELD])]
-        return search
+    def _leading(self, proposals: list[_Proposal]) -> list[_Proposal]:
+        """Those that are worth running at full size."""
+        proposals = [each for each in proposals if each.verdict.score > scale.NOTHING]
+        affordable = LEADING_PIXELS / sum(scene.size for scene in self.universe.scenes)
+        proposals = proposals[: int(np.clip(affordable, 2, MOST_CHOICES + 1))]
+        return [each for each in proposals if each.how.score >= scale.HOPELESS * proposals[0].how.score]
 
     def _at_full_size(
-        self, goal: Term, proposal: _Proposal, grounds: tuple[Derivation, ...], viewers: list[Viewer]
+        self, goal: Term, proposal: _Proposal, grounds: tuple[Derivation, ...], scorers: list[Scorer]
     ) -> Derivation:
-        how, (field, specimen) = proposal.how, (ground.result for ground in grounds)
-        fields: list[Array] = self.universe.values(field.node)
-        # The evaluator itself keeps masks out of the pixels that hold no data.
-        pairs = zip(fields, (scene.grid.field for scene in self.universe.scenes), strict=True)
-        part = (
-            None if all(own.all() if known is None else own[known].all() for own, known in pairs) else field
-        )
-        inputs = proposal.search.universe.inputs
-        steps = {inputs[MAIN_INPUT].node.key: specimen, inputs[FIELD].node.key: part}
-        cubes = in_cubes(1, 1, self.universe.scenes[0].spacing)
-        enlarged = Enlarger(proposal.zoom, fields[0].ndim, steps, cubes)
-        found, form = enlarged(how.result), proposal.verdict.form
-        moved = self._floored(goal, found, form)
-        result = moved.get(found, found)
-        fits = self._fits(result, form, viewers)
-        fit, blank = fmean(fits.values()), frozenset(range(len(viewers))).difference(fits)
+        how, form, inputs = proposal.how, proposal.verdict.form, proposal.search.universe.inputs
+        field, specimen = (ground.result for ground in grounds)
+        standing = {inputs[MAIN_INPUT]: specimen, inputs[FIELD]: field if self._leaves_out(field) else None}
+        first = self.universe.scenes[0]
+        parts = enlarged(how.result, proposal.zoom, len(first.shape), standing, in_cubes(1, 1, first.spacing))
+        moved = self._floored(goal, parts[how.result], form)
+        parts = {part: moved.get(new, new) for part, new in parts.items() if not part.is_input}
+        result = parts[how.result]
+        fits = self._fits(result, form, scorers)
+        fit = fmean(fits.values())
         score = (proposal.verdict.score + fit) / 2
-        reasons: dict[bytes, str] = {}
-        for each in how.choices.values():
-            for node in in_order(each.result.node):
-                if each.rule and (made := enlarged.made.get(node.key)) and node.key not in steps:
-                    reasons.setdefault(made.node.key, each.rule.reason)
-        for old, new in moved.items():
-            is_the_floor = old in new.operands.values()
-            reasons[new.node.key] = FLOOR_REASON if is_the_floor else reasons.get(old.node.key, "")
         where = f"on a copy reduced {proposal.zoom} times" if proposal.zoom > 1 else "at full size"
-        account = (f"{goal}, sought {where}:", *(f"  {line}" for line in accounts(how, proposal.search)))
-        measures = proposal.search.verdict(proposal.verdict.step.node, form).measures
-        signs = {**measures, "loss at full size": proposal.verdict.score - fit}
-        in_the_image = goal.arguments[0] == Picture(MAIN_INPUT)
-        finding = Finding(Judged(result, form, score), in_the_image, 0, fits, blank, account, reasons, signs)
-        own_score = how.score * score / max(proposal.verdict.score, 1e-9)
+        measures = proposal.search.verdict(proposal.verdict.result, form).measures
+        finding = Finding(
+            Judged(result, form, score),
+            proposal=how,
+            in_the_image=goal.arguments[0] == Picture(MAIN_INPUT),
+            fits=fits,
+            blank=frozenset(range(len(scorers))).difference(fits),
+            account=(f"{goal}, sought {where}:", *(f"  {line}" for line in accounts(how, proposal.search))),
+            reasons=_reasons(how, parts, moved),
+            signs={**measures, "loss at full size": proposal.verdict.score - fit},
+        )
+        own_score = how.score * score / proposal.verdict.score
         return Derivation(
-            goal, result, None, own_score, notes=tuple(how.all_notes), grounds=grounds, finding=finding
+            goal, result, None, own_score, notes=how.all_notes, grounds=grounds, finding=finding
         )
 
-    def _floored(self, goal: Term, found: Step, form: Form) -> dict[Step, Step]:
+    def _leaves_out(self, field: Candidate) -> bool:
+        """Whether it does more than an evaluator, which keeps masks out of the pixels that hold no data."""
+        for scene in self.universe.scenes:
+            inside, has_data = scene(field.node), scene.grid.field
+            if not (inside if has_data is None else inside[has_data]).all():
+                return True
+        return False
+
+    def _floored(self, goal: Term, found: Candidate, form: Form) -> dict[Candidate, Candidate]:
         if self.pick is None:  # whoever takes all the findings goes on to change them, and sets a floor then
             return {}
         if form is not Form.REGION:
             return floored(found, self.universe.scenes)
         return floored(found, self.universe.scenes, 0 if "texture" in goal.arguments else LEAST_FILLING)
 
-    def _fits(self, result: Step, form: Form, viewers: list[Viewer]) -> dict[int, float]:
+    def _fits(self, result: Candidate, form: Form, scorers: list[Scorer]) -> dict[int, float]:
         """The judge's score on each image by its place, but for controls, which are empty or full."""
         values = self.universe.values(result.node)
         places = [place for place, value in enumerate(values) if value.min() < value.max()]
         return {
-            place: viewers[place].fit(values[place], form, self.judge, self.prior.wanted)
+            place: scorers[place].fit(values[place], form, self.judge, self.prior.wanted)
             for place in places or range(len(values))
         }
 
-    def _with_confidence(self, how: Derivation, copies: dict[Derivation, list[Array]]) -> Derivation:
+    def _with_confidence(self, how: Derivation, rivals: dict[Derivation, list[Array]]) -> Derivation:
         """The judge's score flatters the best of many, and more so where its rivals find other objects."""
         finding = how.findings[-1]
-        first = min(finding.fits)
-        own, form = copies[how][first], finding.judged.form
-        weights = np.array([other.own_score + 1e-3 for other in copies]) ** 4
-        shared = [agreement(own, other[first], form) for other in copies.values()]
+        first, form = min(finding.fits), finding.judged.form
+        weights = np.array([other.own_score + 1e-3 for other in rivals]) ** 4
+        shared = [agreement(rivals[how][first], other[first], form) for other in rivals.values()]
         signs = {
             **finding.signs,
             "score": how.own_score,
@@ -234,6 +224,22 @@ class Finder(RuleSearch):
         }
         confidence = float(self.judge.expected(CONFIDENCE, signs))
         return replace(how, finding=replace(finding, confidence=confidence, signs=signs))
+
+
+def _reasons(
+    how: Derivation, parts: dict[Candidate, Candidate], moved: dict[Candidate, Candidate]
+) -> dict[bytes, str]:
+    """By the key of each statement at full size, the reason of the rule that wrote it."""
+    reasons: dict[bytes, str] = {}
+    for old, new in moved.items():
+        if old in new.operands:
+            reasons[new.node.key] = FLOOR_REASON
+            parts = {part: old if made == new else made for part, made in parts.items()}
+    for each in how.choices.values():
+        for part in each.result.parts:
+            if each.rule and part in parts:
+                reasons.setdefault(parts[part].node.key, each.rule.reason)
+    return reasons
 
 
 def _worth_viewing(images: list[Array]) -> list[int]:
@@ -246,5 +252,5 @@ def _worth_viewing(images: list[Array]) -> list[int]:
 
 
 def _is_seen_well(proposal: _Proposal) -> bool:
-    widths = map(usual_width, proposal.search.universe.values(proposal.verdict.step.node))
-    return proposal.how.score >= DOUBTFUL and min(widths) >= LEAST_WIDTH[proposal.verdict.form]
+    widths = map(usual_width, proposal.search.universe.values(proposal.verdict.result.node))
+    return proposal.how.score >= scale.DOUBTFUL and min(widths) >= LEAST_WIDTH[proposal.verdict.form]

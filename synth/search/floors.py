@@ -11,10 +11,12 @@ from dsl.interpreter import Evaluator
 from dsl.parser import parse_expression
 from dsl.printer import COMPARISONS
 from dsl.syntax import Binary, Call, Name
+from primitives.catalogue.declaration import Role
 from primitives.catalogue.kinds import Array, Kind
 from primitives.pixels.summaries import mean_level
 from primitives.segmentation.floors import inside_and_around, rise_and_grain
-from synth.search.steps import Binding, Step, literal, make_step
+from synth.search.candidate import Candidate, literal
+from synth.search.statements import Binding, written
 
 LOWEST_FLOOR, HIGHEST_FLOOR = 0.1, 0.4  # as shares of the objects' rise
 # As shares of the step between two phases. On a logarithmic scale, less light does not lower that step.
@@ -26,8 +28,6 @@ LEAST_FILLING = 0.15  # a region that covers this share of its own images may fi
 FLOOR_REASON = "An automatic level always cuts something, so a blank image needs a floor."
 
 _OBJECTS = (Kind.MASK, Kind.LABELS)
-_SELF_SCALING = ("normalise", "normalise_phases", "standardise", "prominence")
-_SELECTIONS = ("keep", "drop", "area_opening", "to_mask", "label")
 _FLOOR = parse_expression("above_floor(x, plane, contrast=rise, ratio=times)")
 _PHASE = parse_expression("distinct_phase(x, plane, contrast=rise, ratio=times, at=level)")
 _NEGATIVE, _LUMINANCE = parse_expression("-x"), parse_expression("luminance(x)")
@@ -52,14 +52,17 @@ class _Contrast:
 
 
 def floored(
-    result: Step, scenes: Sequence[Evaluator], least_filling: float = np.inf, marked: Collection[int] = ()
-) -> dict[Step, Step]:
+    result: Candidate,
+    scenes: Sequence[Evaluator],
+    least_filling: float = np.inf,
+    marked: Collection[int] = (),
+) -> dict[Candidate, Candidate]:
     """What each step of a program becomes once it has a floor; nothing if it needs none or can have none.
 
     Objects that cover over `least_filling` of an image are a region, which may fill another image.
     `marked` has the places of the images that are known to hold objects.
     """
-    objects = next((step for step in result.beneath if step.node.kind in _OBJECTS), None)
+    objects = _nearest_objects(result)
     if objects is None or _has_fixed_levels(objects.node) or not (planes := _planes_of(objects)):
         return {}
     plane, measured = _clearest(_contrasts(objects, planes, scenes))
@@ -78,19 +81,28 @@ def floored(
     floor = _floor_of_a_phase(objects, plane, scenes, least_filling) or _floor_of_objects(
         objects, plane, measured
     )
-    return result.rewritten(objects, floor)
+    return result.rewritten({objects: floor})
 
 
-def _floor_of_objects(objects: Step, plane: Step, measured: list[_Contrast]) -> Step:
+def _nearest_objects(result: Candidate) -> Candidate | None:
+    pending = [result]
+    for part in pending:
+        if part.kind in _OBJECTS:
+            return part
+        pending += part.operands
+    return None
+
+
+def _floor_of_objects(objects: Candidate, plane: Candidate, measured: list[_Contrast]) -> Candidate:
     bindings = _numbers(min(each.floor for each in measured), measured) | {"x": objects, "plane": plane}
-    return make_step("distinct", _FLOOR, bindings, "none, if they are only noise")
+    return written("distinct", _FLOOR, bindings, "none, if they are only noise")
 
 
 def _floor_of_a_phase(
-    region: Step, plane: Step, scenes: list[Evaluator], least_filling: float
-) -> Step | None:
+    region: Candidate, plane: Candidate, scenes: list[Evaluator], least_filling: float
+) -> Candidate | None:
     """None unless the region and its ground are two broad phases, each with levels of its own."""
-    if region.node.kind is not Kind.MASK:
+    if region.kind is not Kind.MASK or least_filling > 1:
         return None
     pairs = [scene.all([region.node, plane.node]) for scene in scenes]
     if not any(least_filling <= inside.mean() < 1 and _are_apart(image, inside) for inside, image in pairs):
@@ -105,7 +117,7 @@ def _floor_of_a_phase(
     share = LOGARITHMIC_PHASE_FLOOR if is_logarithmic else PHASE_FLOOR
     bindings = _numbers(share * min(each.rise for each in measured), measured)
     bindings |= {"x": region, "plane": plane, "level": _rounded(fmean(middles), 3)}
-    return make_step("distinct", _PHASE, bindings, "none or all, if there is only one phase")
+    return written("distinct", _PHASE, bindings, "none or all, if there is only one phase")
 
 
 def _are_apart(image: Array, inside: Array) -> bool:
@@ -117,12 +129,12 @@ def _numbers(contrast: float, measured: list[_Contrast]) -> dict[str, Binding]:
     return {"rise": _rounded(contrast, 2), "times": _rounded(ratio, 2)}
 
 
-def _clearest(contrasts: Mapping[Step, list[_Contrast]]) -> tuple[Step, list[_Contrast]]:
+def _clearest(contrasts: Mapping[Candidate, list[_Contrast]]) -> tuple[Candidate, list[_Contrast]]:
     """The plane in which the objects stand out most, turned so that they are bright."""
     ratios = {plane: fmean(each.ratio for each in measured) for plane, measured in contrasts.items()}
     plane = max(ratios, key=lambda each: abs(ratios[each]))
     measured = [_Contrast(abs(each.rise), each.grain) for each in contrasts[plane]]
-    return (plane if ratios[plane] >= 0 else make_step(None, _NEGATIVE, {"x": plane})), measured
+    return (plane if ratios[plane] >= 0 else written(None, _NEGATIVE, {"x": plane})), measured
 
 
 def _is_noise(contrast: _Contrast, collection: list[_Contrast]) -> bool:
@@ -132,8 +144,10 @@ def _is_noise(contrast: _Contrast, collection: list[_Contrast]) -> bool:
     return contrast.rise < best.floor and not is_dim
 
 
-def _contrasts(step: Step, planes: list[Step], scenes: Sequence[Evaluator]) -> dict[Step, list[_Contrast]]:
-    contrasts: dict[Step, list[_Contrast]] = {plane: [] for plane in planes}
+def _contrasts(
+    step: Candidate, planes: list[Candidate], scenes: Sequence[Evaluator]
+) -> dict[Candidate, list[_Contrast]]:
+    contrasts: dict[Candidate, list[_Contrast]] = {plane: [] for plane in planes}
     for scene in scenes:
         objects, *images = scene.all([step.node, *(plane.node for plane in planes)])
         sides = inside_and_around(objects)
@@ -142,12 +156,12 @@ def _contrasts(step: Step, planes: list[Step], scenes: Sequence[Evaluator]) -> d
     return contrasts
 
 
-def _planes_of(result: Step) -> list[Step]:
+def _planes_of(result: Candidate) -> list[Candidate]:
     """The program's own grey images whose levels mean the same from one image to the next."""
-    steps = {step.node.key: step for step in result.beneath if _is_absolute(step.node)}
-    greys = [step for step in steps.values() if step.node.kind is Kind.GREY]
-    colours = [step for step in steps.values() if step.node.kind is Kind.COLOUR]
-    return greys or [make_step(None, _LUMINANCE, {"x": step}) for step in colours[:1]]
+    steps = {step.node.key: step for step in reversed(result.parts) if _is_absolute(step.node)}
+    greys = [step for step in steps.values() if step.kind is Kind.GREY]
+    colours = [step for step in steps.values() if step.kind is Kind.COLOUR]
+    return greys or [written(None, _LUMINANCE, {"x": step}) for step in colours[:1]]
 
 
 def _is_absolute(picture: Node) -> bool:
@@ -157,7 +171,8 @@ def _is_absolute(picture: Node) -> bool:
         return isinstance(node, Apply) and node.name == "filled_in"
 
     return not any(
-        node.kind in _OBJECTS or (isinstance(node, Apply) and node.name in _SELF_SCALING)
+        node.kind in _OBJECTS
+        or (isinstance(node, Apply) and getattr(node.function, "is_self_scaling", False))
         for node in in_order(picture, done=is_specimen)
     )
 
@@ -175,15 +190,19 @@ def _has_fixed_levels(result: Node) -> bool:
     return True
 
 
-def _selected_from(step: Step) -> Step | None:
+def _selected_from(step: Candidate) -> Candidate | None:
     """The operand among whose objects a statement only picks."""
     match step.expression:
-        case Call(name, (Name(operand), *_)) if name in _SELECTIONS:
-            return step.operands[operand]
-        case Binary(Name(operand), "&", Name("field")) | Name(operand):
-            return step.operands[operand]
+        case Call(name, (Name(operand), *_)) if name in ("to_mask", "label") or _only_selects(step.node.work):
+            return step.bindings[operand]
+        case Binary(Name(operand), "&", Name("field")) | Name(operand) if not step.is_input:
+            return step.bindings[operand]
     return None
 
 
+def _only_selects(node: Node) -> bool:
+    return isinstance(node, Apply) and node.role is Role.SELECTION
+
+
 def _rounded(value: float, figures: int) -> Binding:
-    return literal(float(f"{value:.{figures}g}"), measured=False)
+    return literal(float(f"{value:.{figures}g}"))

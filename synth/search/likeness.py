@@ -1,6 +1,8 @@
-"""When two results count as the same answer."""
+"""When two results count as the same."""
 
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from hashlib import sha1
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -10,7 +12,33 @@ from primitives.elementary.elements import disk, square
 from primitives.geodesy.labelling import count
 from synth.judging.agreement import Form, dice, matched_share
 
-SAME_PIXELS, SAME_OBJECTS = 0.93, 0.92
+T = TypeVar("T")
+MOST_CHOICES = 6  # that a user is shown
+SAME_PIXELS = 0.93  # by Dice
+SAME_OBJECTS = 0.92  # by AP50
+
+
+def fingerprint(values: Iterable[Any]) -> bytes:
+    """The same for equal outputs, so that their candidates merge."""
+    digest = sha1(usedforsecurity=False)
+    for value in values:
+        for part in value.values() if isinstance(value, dict) else (value,):
+            pixels = np.ascontiguousarray(part)
+            digest.update(np.packbits(pixels).data if pixels.dtype == bool else pixels.data)
+    return digest.digest()
+
+
+def distinct(ranked: Iterable[T], repeats: Callable[[T, T], bool]) -> list[T]:
+    """The first few, less each that repeats an earlier one."""
+    kept: list[T] = []
+    for each in ranked:
+        if len(kept) < MOST_CHOICES and not any(repeats(each, earlier) for earlier in kept):
+            kept.append(each)
+    return kept
+
+
+def all_look_alike(first: Sequence[Array], second: Sequence[Array], form: Form) -> bool:
+    return all(look_alike(one, other, form) for one, other in zip(first, second, strict=True))
 
 
 def look_alike(first: Array, second: Array, form: Form) -> bool:

@@ -9,9 +9,9 @@ from dsl.checker import check_script
 from dsl.source import ScriptError
 from dsl.syntax import Assignment, Expression, Number, Plateau, Script, map_parts, walk
 from primitives.catalogue.kinds import Kind
-from synth.search.engine import Deadline
+from synth.search.budget import Budget
+from synth.search.candidate import Measured, literal
 from synth.search.likeness import alike
-from synth.search.steps import Measured, literal
 from synth.search.universe import Universe
 
 # A grey-level step must redo the whole program, so it is tried at fewer values.
@@ -19,7 +19,7 @@ _COARSE = (1.2, 1.5, 2.0)
 _FINE = (1.02, 1.05, 1.08, 1.12, 1.16, 1.2, 1.3, 1.4, 1.5, 1.7, 2.0, 2.5, 3.0, 4.0, 6.0)
 
 
-def with_ranges(script: Script, universe: Universe, budget: Deadline) -> Script:
+def with_ranges(script: Script, universe: Universe, budget: Budget) -> Script:
     """The script with each range beside its step. The ends are values that were tried, on every image."""
     program = check_script(script)
     kinds = {step.name: step.kind for step in program.steps}
@@ -70,6 +70,6 @@ def _range(trial: _Trial, ratios: tuple[float, ...]) -> Iterator[float]:
         values = (float(f"{start * ratio**power:.2g}") for ratio in ratios)
         if isinstance(start, int) and start >= 3:
             values = (float(round(value)) for value in values)
-        ladder = [literal(v, measured=False).value for v in dict.fromkeys(values) if (v - start) * power > 0]
+        ladder = [literal(v).value for v in dict.fromkeys(values) if (v - start) * power > 0]
         same = bisect_left(ladder, True, key=trial.differs)
         yield ladder[same - 1] if same else start

@@ -8,7 +8,6 @@ from dsl.core import Apply, Node, in_order
 from dsl.interpreter import Evaluator
 from primitives.catalogue.kinds import Kind
 from primitives.geodesy.labelling import count
-from synth.judging.fitness import FLOORS
 
 _SIZES = {"area": "an area", "length": "a length", "width": "a width", "diameter": "a diameter"}
 _REMOVES = {
@@ -16,12 +15,6 @@ _REMOVES = {
     ">=": "under {} pixels",
     "<": "of {} pixels or more",
     "<=": "over {} pixels",
-}
-# What these give is made of the objects of their first operand.
-_KEEPING = {
-    *FLOORS,
-    *("keep", "drop", "highest", "lowest", "area_opening", "overlapping", "clear_border"),
-    *("&", "intersection", "difference", "to_mask", "label", "kept_apart", "fill_holes"),
 }
 
 
@@ -42,12 +35,9 @@ def size_limits(
 
 
 def _selections(objects: Node) -> Iterator[Apply]:
+    """The last steps, which only pick among the objects of their first operand or tidy them."""
     node = objects.work
-    while (
-        isinstance(node, Apply)
-        and node.name in _KEEPING
-        and node.operands[0].kind in (Kind.MASK, Kind.LABELS)
-    ):
+    while isinstance(node, Apply) and node.role and node.operands[0].kind in (Kind.MASK, Kind.LABELS):
         yield node
         node = node.operands[0]
 

@@ -1,70 +1,74 @@
-"""Reduced copies and crops of the images, on which proposals are cheap."""
+"""Reduced copies and crops of the images, on which candidates are cheap."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
+from math import ceil, prod, sqrt
 
 import numpy as np
 
-from dsl.core import Block
-from dsl.interpreter import Cache, Evaluator
-from primitives.catalogue.kinds import Array, Kind
+from primitives.catalogue.kinds import Array
 from primitives.inputs.conversion import as_grey
-from synth.judging.agreement import Form
-from synth.judging.viewer import VIEW_PIXELS, binned, busiest_box, sampled, widest_zoom
+from synth.judging.scorer import boxes, busiest_box
 from synth.probes.edges import slopes
-from synth.search.universe import FIELD, Universe
-from synth.terms import MAIN_INPUT
+from synth.search.marks import Count, Pixels, Window
+from synth.search.scene import FIELD, Scene
 
 MOST_VIEWED = 3  # images of a question, spread over its list
-CLOSER = 2.5  # from one view to the next
-CROPPED = 0.7  # the pixels of a crop, as a share of those allowed
-VIEW_CACHE = 2**27
+WORTH_CROPPING = 1.43  # times the pixels allowed; a crop misleads, so it must save something
+SLAB = 9  # slices of a volume, at least: a filter needs some on either side of the marked one
+_TONES = 12
 
 
-def zooms(shape: tuple[int, ...], form: Form) -> Iterator[int]:
-    """That at which the whole image is seen, and then closer and closer."""
-    yield (zoom := widest_zoom(shape, form))
-    while zoom > 1:
-        yield (zoom := max(1, round(zoom / CLOSER)))
+def view(scenes: Sequence[Scene], zoom: int, pixels: float, *, by_marks: bool = False) -> list[Scene]:
+    """Each scene reduced, and cropped to about so many pixels if it is still too large.
+
+    The crop is the part with the most edges, or else the one that stands best for the marks.
+    """
+    return [_seen(scene, min(zoom, *scene.shape), pixels, by_marks) for scene in scenes]
 
 
-def view(
-    images: Sequence[Array],
-    fields: Sequence[Array],
-    kind: Kind,
-    zoom: int,
-    form: Form,
-    cache: Callable[[int], Cache],
-) -> Universe:
-    places = np.unique(np.linspace(0, len(images) - 1, MOST_VIEWED).round().astype(int)).tolist()
-    scenes = []
-    for place in places:
-        step = min(zoom, *fields[place].shape)
-        image, field = binned(images[place], step), sampled(fields[place], step)
-        box = window(image, field, form)
-        given = {MAIN_INPUT: np.ascontiguousarray(image[box]), FIELD: np.ascontiguousarray(field[box])}
-        scenes.append(Evaluator(given, cache(VIEW_CACHE // len(places))))
-    return Universe.of(
-        scenes, [f"image {place + 1}" for place in places], {MAIN_INPUT: kind, FIELD: Kind.MASK}
-    )
+def _seen(scene: Scene, zoom: int, pixels: float, by_marks: bool) -> Scene:
+    covered = pixels * zoom ** len(scene.shape)
+    if scene.size <= WORTH_CROPPING * covered or (by_marks and isinstance(scene.marks, Count)):
+        return scene.part(zoom=zoom)
+    if by_marks:
+        return scene.part(_typical_window(scene, covered, zoom), zoom)
+    small = scene.part(zoom=zoom)
+    edges = slopes(as_grey(small.image), 1.5) ** 2 * small.given[FIELD]
+    return small.part(busiest_box(edges, pixels))
 
 
-def reduced(scene: Evaluator, program: Block, zoom: int, cache: Cache) -> Evaluator:
-    """The inputs of a program, for that program once it is `rescaled`."""
-    given = {
-        each.name: (binned if each.kind in (Kind.GREY, Kind.COLOUR) else sampled)(
-            scene.given[each.name], zoom
-        )
-        for each in program.parameters
-    }
-    copy = Evaluator(given, cache, scene.spacing and (zoom * min(scene.spacing),) * len(scene.shape))
-    field = None if scene.grid.field is None else sampled(scene.grid.field, zoom)
-    copy.grid = copy.grid._replace(field=field, white=scene.grid.white)
-    return copy
+def _typical_window(scene: Scene, pixels: float, zoom: int) -> Window:
+    """In a volume, a slab round its best-marked slice."""
+    marks = scene.marks.pixels
+    if len(scene.shape) == 2:
+        return _typical_box(scene.image, marks, pixels)
+    depth, area = scene.shape[0], prod(scene.shape[1:])
+    middle = int(np.count_nonzero(marks.wanted, axis=(1, 2)).argmax())
+    # The marked slice must be the middle one of a block, or shrinking would skip it.
+    blocks = int(max(SLAB, pixels / area / zoom) / 2)
+    first = middle - zoom // 2 - zoom * min(blocks, max(middle - zoom // 2, 0) // zoom)
+    slab = slice(max(first, 0), min(first + zoom * (2 * blocks + 1), depth))
+    flat = Pixels(marks.wanted[middle], marks.unwanted[middle])
+    return slab, *_typical_box(scene.image[middle], flat, min(pixels / (slab.stop - slab.start), area))
 
 
-def window(image: Array, field: Array, form: Form) -> tuple[slice, ...]:
-    """All of a copy that fits in a view, and otherwise its part with the most edges."""
-    most = VIEW_PIXELS[form] * (field.ndim - 1) ** 2
-    if field.size <= most:
-        return (slice(None),) * field.ndim
-    return busiest_box(slopes(as_grey(image), 1.5) ** 2 * field, int(CROPPED * most))
+def _typical_box(image: Array, marks: Pixels, pixels: float) -> Window:
+    """The one whose mix of tones, wanted and not, is most like that of the whole."""
+    shape = marks.wanted.shape
+    step = max(1, int(sqrt(prod(shape)) / 200))
+    grey = as_grey(image[::step, ::step]).astype(np.float32)
+    low, high = np.percentile(grey, (0.5, 99.5))
+    tones = np.searchsorted(np.linspace(low, high, _TONES - 1), grey)
+    classes = tones + _TONES * (marks.wanted[::step, ::step] + 2 * marks.unwanted[::step, ::step])
+
+    def mix(inside: Array) -> Array:
+        return np.bincount(inside.ravel(), minlength=3 * _TONES).reshape(3, _TONES) / inside.size
+
+    whole = mix(classes)
+    shares = np.maximum(whole.sum(axis=1, keepdims=True), 1e-9)
+
+    def unlikeness(box: Window) -> float:
+        inside = classes[tuple(slice(side.start // step, ceil(side.stop / step)) for side in box)]
+        return float(((np.sqrt(mix(inside)) - np.sqrt(whole)) ** 2 / shares).sum())
+
+    return min(boxes(shape, pixels), key=unlikeness)

@@ -333,12 +333,11 @@ def test_tables_as_spreadsheets_write_them(tmp_path):
 
 @pytest.mark.parametrize("budget", [1e-4, 0.05])
 def test_a_spent_budget_leaves_an_answer_where_no_fitted_level_carries_over(budget, monkeypatch):
-    from synth.learning.candidates.candidate import Move
-
     rows, columns = np.indices((90, 90))
     spots = np.hypot(rows % 30 - 15, columns % 30 - 15) < 8
     image = (60 + 120 * spots + np.random.default_rng(0).normal(0, 5, spots.shape)).astype(np.uint8)
-    monkeypatch.setattr(Move, "carries_over", lambda *_: False)
+    for module in ("thresholds", "training"):  # a level in the image's own units always does
+        monkeypatch.setattr(f"synth.learning.scoring.{module}.carries_over", lambda move, *_: move is None)
     marks = morphsynth.Scribbles(spots & (rows == 15), ~spots & (rows == 45))
     answer = morphsynth.learn([image], [marks], budget=budget)
     assert (answer.value == spots).mean() > 0.95

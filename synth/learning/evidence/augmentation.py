@@ -12,9 +12,16 @@ import numpy as np
 from primitives.catalogue.kinds import Array
 from primitives.filters.smoothing import gaussian
 from primitives.geodesy.distances import distance_to
-from synth.learning import hyperparameters as hyper
-from synth.learning.evidence.marks import Evidence, Instances, Pixels
-from synth.learning.evidence.scenes import Scene, half_width, typical_window
+from synth.learning.evidence.scenes import half_widths
+from synth.search.marks import Instances, Marks, Pixels
+from synth.search.scene import Scene
+from synth.search.views import view
+
+LEAST_RESIZING, MOST_RESIZING = 1.04, 1.25  # as much as the examples differ, within these
+DISTRUST = 300  # an error of 1% on the examples lets the copies add 3%, and one of 0.1% next to nothing
+LOOK_ALIKES = 2  # copies in the look of unmarked images
+LEAST_UNLIKENESS = 0.1  # if those look so different
+MOST_GAIN = 4  # an image with still less contrast is more likely empty than faint
 
 
 @dataclass(frozen=True)
@@ -43,26 +50,28 @@ UNFORESEEN = (
 )
 
 
-def combined(evidence: Sequence[Evidence], fits: Sequence[float], given: int) -> float:
+def combined(marks: Sequence[Marks], fits: Sequence[float], given: int) -> float:
     """One fit for the first `given` scenes and the copies after them. A close fit needs no second opinion."""
-    errors = [each.say * (1 - fit) for each, fit in zip(evidence, fits, strict=True)]
-    own, overall = (sum(errors[:end]) / sum(each.say for each in evidence[:end]) for end in (given, None))
-    return 1 - min(overall, own + hyper.DISTRUST * own**2)
+    errors = [each.say * (1 - fit) for each, fit in zip(marks, fits, strict=True)]
+    own, overall = (sum(errors[:end]) / sum(each.say for each in marks[:end]) for end in (given, None))
+    return 1 - min(overall, own + DISTRUST * own**2)
 
 
-def augmented(scenes: Sequence[Scene], pixels: float, changes: Sequence[Change] = CHANGES) -> list[Scene]:
+def augmented(
+    scenes: Sequence[Scene], pixels: float, seed: int, changes: Sequence[Change] = CHANGES
+) -> list[Scene]:
     """Copies of about so many pixels in all. Only marked pixels, on a photograph, can follow the changes."""
-    suited, widths = _alterable(scenes), half_width(scenes) or [1]
-    separate = any(isinstance(scene.evidence, Instances) for scene in suited)
-    resizing = hyper.MOST_RESIZING if separate else (widths[-1] / widths[0]) ** 0.5
-    resizing = min(max(resizing, hyper.LEAST_RESIZING), hyper.MOST_RESIZING)
+    suited, widths = _alterable(scenes), half_widths(scenes) or [1]
+    separate = any(isinstance(scene.marks, Instances) for scene in suited)
+    resizing = MOST_RESIZING if separate else (widths[-1] / widths[0]) ** 0.5
+    resizing = min(max(resizing, LEAST_RESIZING), MOST_RESIZING)
     copies = []
     for number, (change, scene) in enumerate(zip(changes, cycle(suited))):
         factor = resizing**change.resizing if len(scene.shape) == 2 else 1
-        part = scene.part(typical_window(scene, pixels / len(changes) / factor**2))
-        if all((marks := part.evidence.pixels).totals):
-            random = np.random.default_rng([scene.seed, number])
-            altered = {name: _altered(x, marks, change, random) for name, x in part.inputs.items()}
+        [part] = view([scene], 1, pixels / len(changes) / factor**2, by_marks=True)
+        if all((marks := part.marks.pixels).totals):
+            random = np.random.default_rng([seed, number])
+            altered = {name: _altered(x, marks, change, random) for name, x in part.given.items()}
             copies.append(_resized(part, altered, factor))
             copies[-1].name = f"an altered copy of {scene.name}"
     return copies
@@ -72,29 +81,29 @@ def look_alikes(scenes: Sequence[Scene], unmarked: Sequence[Scene], pixels: floa
     """Copies with the ground and the contrast of the unmarked images that are least like any example."""
     suited, copies = _alterable(scenes), list[Scene]()
     known, others = [_looks(scene.origin) for scene in suited], list(map(_looks, unmarked))
-    while suited and others and len(copies) < hyper.LOOK_ALIKES:
+    while suited and others and len(copies) < LOOK_ALIKES:
         other = max(others, key=lambda other: min(_unlikeness(other, own) for own in known))
-        if min(_unlikeness(other, own) for own in known) < hyper.LEAST_UNLIKENESS:
+        if min(_unlikeness(other, own) for own in known) < LEAST_UNLIKENESS:
             break
         place = len(copies) % len(suited)
         scene = suited[place]
-        part = scene.part(typical_window(scene, pixels / hyper.LOOK_ALIKES))
+        [part] = view([scene], 1, pixels / LOOK_ALIKES, by_marks=True)
         (ground, span), (new_ground, new_span) = known[place], other
-        gain = np.clip(new_span / span, 1 / hyper.MOST_GAIN, hyper.MOST_GAIN)
-        layers = np.split(new_ground + gain * (_layers(part) - ground), len(part.inputs), axis=-1)
-        changed = {name: x.reshape(part.image.shape) for name, x in zip(part.inputs, layers, strict=True)}
+        gain = np.clip(new_span / span, 1 / MOST_GAIN, MOST_GAIN)
+        layers = np.split(new_ground + gain * (_layers(part) - ground), len(part.given), axis=-1)
+        changed = {name: x.reshape(part.image.shape) for name, x in zip(part.given, layers, strict=True)}
         copies.append(_resized(part, changed, 1))
         known.append(other)
     return copies
 
 
 def _alterable(scenes: Sequence[Scene]) -> list[Scene]:
-    return [s for s in scenes if isinstance(s.evidence, Pixels | Instances) and all(s.evidence.pixels.totals)]
+    return [s for s in scenes if isinstance(s.marks, Pixels | Instances) and all(s.marks.pixels.totals)]
 
 
 def _layers(scene: Scene, step: int = 1) -> Array:
     """A row for each pixel, with its colours or channels."""
-    return np.hstack([x.reshape(scene.size, -1)[::step] for x in scene.inputs.values()]).astype(np.float32)
+    return np.hstack([x.reshape(scene.size, -1)[::step] for x in scene.given.values()]).astype(np.float32)
 
 
 def _looks(scene: Scene) -> tuple[Array, Array]:
@@ -146,8 +155,8 @@ def _resized(scene: Scene, images: Mapping[str, Array], factor: float) -> Scene:
 
     shape, inputs = tuple(max(1, round(side * factor)) for side in scene.shape), {}
     for name, image in images.items():
-        dtype = scene.inputs[name].dtype
+        dtype = scene.given[name].dtype
         image = image if factor == 1 else cv2.resize(image, shape[::-1])
         limits = np.iinfo(dtype) if dtype.kind in "ui" else None
         inputs[name] = (image.round().clip(limits.min, limits.max) if limits else image).astype(dtype)
-    return scene.like(inputs, scene.evidence.resized(shape))
+    return scene.like(inputs, scene.marks.resized(shape))

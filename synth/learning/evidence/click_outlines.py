@@ -8,9 +8,9 @@ from primitives.elementary.dilations import dilation, erosion
 from primitives.filters.smoothing import gaussian
 from primitives.geodesy.distances import distance, distance_to
 from primitives.geodesy.labelling import label
-from synth.learning import hyperparameters as hyper
-from synth.learning.evidence.marks import AROUND, Pixels
+from synth.search.marks import AROUND, Pixels
 
+CLICK_REACHES = (24, 72, 216, 648)  # an object's size is unknown, so it is sought ever farther from its click
 _WINDOW_PIXELS = 150  # a wider window is looked at in coarser steps
 _LEVELS = 14
 
@@ -50,7 +50,7 @@ def ground_around(objects: Array) -> Array:
 def _object_at(image: Array, click: Array, others: Array) -> tuple[tuple[slice, ...], Array]:
     """The patch of colours like the click's whose outline is steepest, and that holds none of the others."""
     best, steepest = None, 0.0
-    for reach in hyper.CLICK_REACHES:
+    for reach in CLICK_REACHES:
         step = 2 * reach // _WINDOW_PIXELS + 1
         corner = click - np.minimum(click, reach) // step * step
         window = tuple(slice(start, at + reach + 1) for start, at in zip(corner, click, strict=True))

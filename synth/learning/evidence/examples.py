@@ -16,10 +16,10 @@ from primitives.inputs.calibration import Spacing, checked_spacing, resampled, r
 from primitives.inputs.conversion import extent
 from primitives.inputs.labels import apparent_kind, common_kind
 from primitives.inputs.sampling import sampled_inputs
-from synth.learning.budget import Budget
 from synth.learning.evidence.click_outlines import around_clicks
-from synth.learning.evidence.marks import Count, Evidence, Instances, Pixels, Points, on_grid
-from synth.learning.evidence.scenes import Scene
+from synth.search.budget import Budget
+from synth.search.marks import Count, Instances, Marks, Pixels, Points, on_grid
+from synth.search.scene import Scene
 from synth.terms import MAIN_INPUT
 
 
@@ -59,9 +59,7 @@ def working_pixel_size(examples: Sequence[Example]) -> float | None:
     return median_low(sizes) if sizes else None
 
 
-def scenes_of(
-    examples: Sequence[Example], budget: Budget, seed: int
-) -> tuple[list[Scene], list[Scene], Kind]:
+def scenes_of(examples: Sequence[Example], budget: Budget) -> tuple[list[Scene], list[Scene], Kind]:
     """The scenes with marks and those without, and the type of input that suits every image."""
     marked = [example for example in examples if example.marks is not None]
     _require_something_to_learn(marked)
@@ -86,15 +84,15 @@ def scenes_of(
         pairs = zip(example.inputs, images, strict=True)
         inputs = {name: np.ascontiguousarray(resampled(image, shape)) for name, image in pairs}
         field = None if grid.field is None else resampled(grid.field, shape)
-        evidence = _evidence(example, inputs[MAIN_INPUT], separate=separate)
-        made = Scene(example.name, inputs, _within(evidence, field), budget, seed, size if spacing else None)
-        made.evaluate.grid = made.evaluate.grid._replace(field=field)
+        marks = _within(_marks(example, inputs[MAIN_INPUT], separate=separate), field)
+        made = Scene(example.name, inputs, budget, marks, (size,) * len(shape) if spacing and size else None)
+        made.grid = made.grid._replace(field=field)
         return made
 
     return [*map(scene, marked)], [scene(each) for each in examples if each.marks is None], kind
 
 
-def _evidence(example: Example, image: Array, *, separate: bool) -> Evidence:
+def _marks(example: Example, image: Array, *, separate: bool) -> Marks:
     """The marks on the grid of squares or cubes on which programs run."""
     shape = extent(image)
     match marks := example.marks:
@@ -106,19 +104,19 @@ def _evidence(example: Example, image: Array, *, separate: bool) -> Evidence:
             return Instances(numbered(marks.wanted), marks.unwanted).resized(shape)
         case Pixels() | Instances():
             return marks.resized(shape)
-    blank = Pixels(*np.zeros((2, *shape), bool))
+    blank = Pixels.unmarked(shape)
     return Count(blank, marks) if isinstance(marks, int) else blank
 
 
-def _within(evidence: Evidence, field: Array | None) -> Evidence:
+def _within(marks: Marks, field: Array | None) -> Marks:
     """A missing region is filled with a reflection of the image, of which the marks say nothing."""
     if field is None:
-        return evidence
-    if isinstance(evidence, Instances):
-        return Instances(numbered(evidence.labels * field), evidence.ground & field)
-    if type(evidence) is Pixels:
-        return replace(evidence, wanted=evidence.wanted & field, unwanted=evidence.unwanted & field)
-    return evidence
+        return marks
+    if isinstance(marks, Instances):
+        return Instances(numbered(marks.labels * field), marks.ground & field)
+    if type(marks) is Pixels:
+        return replace(marks, wanted=marks.wanted & field, unwanted=marks.unwanted & field)
+    return marks
 
 
 def _require_alike(examples: Sequence[Example]) -> None:
@@ -156,7 +154,7 @@ def _require_something_to_learn(examples: Sequence[Example]) -> None:
 
 def _contradict(one: object, other: object) -> bool:
     """Two people never draw the same outline, so masks must disagree on most of what they mark."""
-    if isinstance(one, Evidence) and isinstance(other, Evidence):
+    if isinstance(one, Marks) and isinstance(other, Marks):
         one, other = one.pixels, other.pixels
         against = np.count_nonzero(one.wanted & other.unwanted | one.unwanted & other.wanted)
         return bool(against > 2 * np.count_nonzero(one.wanted & other.wanted))

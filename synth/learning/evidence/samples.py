@@ -6,8 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from primitives.catalogue.kinds import Array
-from synth.learning import hyperparameters as hyper
-from synth.learning.evidence.marks import Pixels
+from synth.search.marks import Pixels
+
+SAMPLED_WANTED = 2000  # pixels
+SAMPLED_UNWANTED = 7000  # more of the ground, since its rare lures matter
+SURVEYED = 2048  # pixels, enough to estimate an image's own scales
+GRADED = 0.55  # objects whose heights scatter so much make no phase
+LARGEST_TAIL = 0.2  # unless they cover this share
 
 
 class Sample:
@@ -20,11 +25,11 @@ class Sample:
             for where, total, most in zip(
                 (marks.wanted, marks.unwanted),
                 marks.totals,
-                (hyper.SAMPLED_WANTED, hyper.SAMPLED_UNWANTED),
+                (SAMPLED_WANTED, SAMPLED_UNWANTED),
                 strict=True,
             )
         )
-        self.anywhere = np.sort(random.integers(marks.wanted.size, size=hyper.SURVEYED))
+        self.anywhere = np.sort(random.integers(marks.wanted.size, size=SURVEYED))
         self._in_order = np.sort(self.wanted), np.sort(self.unwanted)
 
     def read(self, grey: Array) -> "Sampled":
@@ -68,4 +73,4 @@ class Presence:
                 scatters.append(float(heights.std()) / (float(heights.mean()) or 1))
         self.owed = sum(owed) / max(len(owed), 1)
         # Cracks and vessels come in every strength. They are a tail of the histogram, and no second phase.
-        self.is_a_tail = self.share < hyper.LARGEST_TAIL and sum(scatters) > hyper.GRADED * len(scatters)
+        self.is_a_tail = self.share < LARGEST_TAIL and sum(scatters) > GRADED * len(scatters)

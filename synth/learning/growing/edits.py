@@ -1,29 +1,17 @@
 """The neighbours of a candidate: with a step more, a step fewer, another step, or other numbers."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 
-from primitives.catalogue.declaration import Law
 from primitives.catalogue.kinds import Kind
 from synth.learning import hyperparameters as hyper
-from synth.learning.candidates import moves
-from synth.learning.candidates.candidate import Candidate, Move, Setting
 from synth.learning.scoring.beams import Beam, Scored
+from synth.search import moves
+from synth.search.candidate import Candidate, Setting
+from synth.search.moves import Sizes
 
+MOST_SWEEPS = 6  # so that one candidate's tuning cannot take the whole budget
+MOST_NUDGES = 40
 Turn = tuple[int, int, Setting]  # the place of a part, that of a parameter in it, and its setting
-
-
-@dataclass(frozen=True)
-class Sizes:
-    """What the first settings of a move are measured in."""
-
-    widths: Sequence[float]
-    zoom: int
-
-    def tries(self, options: Iterable[Move], *operands: Candidate) -> Iterator[Candidate]:
-        for move in options:
-            if not (move is operands[0].move and Law.IDEMPOTENT in move.laws):  # tuning covers that
-                yield from move.tries(operands, self.widths, self.zoom)
 
 
 def removals(candidate: Candidate) -> Iterator[Candidate]:
@@ -31,7 +19,7 @@ def removals(candidate: Candidate) -> Iterator[Candidate]:
         for operand in part.operands:
             if operand.kind is part.kind:
                 yield candidate.replaced({part: operand})
-        if len(terms := moves.terms_of(part)) > 2:
+        if isinstance(part.move, moves.WeightedSum) and len(terms := part.operands) > 2:
             signs = part.move.signs
             for n in range(len(signs)):
                 fewer = moves.weighted_sum(signs[:n] + signs[n + 1 :])
@@ -44,7 +32,7 @@ def removals(candidate: Candidate) -> Iterator[Candidate]:
 def revisions(candidate: Candidate, sizes: Sizes) -> Iterator[tuple[Hashable, Candidate, Candidate]]:
     """Each step that could go after a part or take its place: what kind of edit it is, the part, the step."""
     for part in reversed(candidate.parts):
-        if part.kind not in moves.COMMON or part.move.normalisation or part.move is moves.NEGATED:
+        if part.kind not in moves.COMMON or part.move in (*moves.NORMALISATIONS, moves.NEGATED):
             continue
         options = [*moves.COMMON[part.kind], *moves.RARE[part.kind]]
         for made in sizes.tries(options, part):
@@ -52,30 +40,32 @@ def revisions(candidate: Candidate, sizes: Sizes) -> Iterator[tuple[Hashable, Ca
         if len(part.operands) == 1 and part.operands[0].kind is part.kind:
             for made in sizes.tries(options, part.operands[0]):
                 yield ("for", part.move.text, made.move.text, made.settings), part, made
-                if (
-                    len(made.settings) == len(part.settings) == 1
-                    and made.move.parameters[0].name == part.move.parameters[0].name
-                ):
+                if len(part.settings) == 1 and _parameter_names(made) == _parameter_names(part):
                     alike = made.with_setting(0, part.settings[0])
                     yield ("for", part.move.text, made.move.text, "alike"), part, alike
 
 
-def rescalings(candidate: Candidate) -> Iterator[Candidate]:
+def _parameter_names(candidate: Candidate) -> list[str]:
+    return [parameter.name for parameter in candidate.move.parameters]
+
+
+def unscaled(relief: Candidate) -> Candidate:
+    return relief.operands[0] if relief.move in moves.NORMALISATIONS else relief
+
+
+def rescalings(candidate: Candidate, sizes: Sizes) -> Iterator[Candidate]:
     """The same, with a cut made on another scale or at a level that the image gives."""
     for part in candidate.parts:
-        if part.move.aim:
-            relief = part.operands[0]
-            raw = relief.operands[0] if relief.move.normalisation else relief
-            yield from (
-                candidate.replaced({relief: other})
-                for other in (raw, *(s(raw) for s in moves.NORMALISATIONS))
-            )
-            for move in moves.AUTOMATIC_THRESHOLDS:
-                yield from (candidate.replaced({part: made}) for made in move.tries([raw], (), 1))
-        elif part.move in moves.AUTOMATIC_THRESHOLDS:
+        if part.move.is_fitted:
+            raw = unscaled(relief := part.operands[0])
+            scales = [raw, *(scaling(raw) for scaling in moves.NORMALISATIONS)]
+            yield from (candidate.replaced({relief: other}) for other in scales)
+            cuts = sizes.tries([*moves.THRESHOLDS, moves.DARK_OTSU], raw)
+            yield from (candidate.replaced({part: cut}) for cut in cuts)
+        elif part.move in (*moves.THRESHOLDS, moves.DARK_OTSU):
             raw = part.operands[0]
             yield from (
-                candidate.replaced({part: moves.THRESHOLD(x, 1)}) for x in (raw, moves.NORMALISE_PHASES(raw))
+                candidate.replaced({part: moves.THRESHOLD(x, 1)}) for x in (raw, moves.BY_PHASES(raw))
             )
 
 
@@ -99,22 +89,23 @@ def turned(candidate: Candidate, turns: Iterable[Turn]) -> Candidate:
 
 def centred(beam: Beam, best: Scored) -> Candidate:
     """With each area in the middle of the range that gives the same results, which is safest elsewhere."""
-    candidate = best.candidate
+    candidate, finest = best.candidate, hyper.RATIOS[-1]
+
+    def end(place: int, index: int, ratio: float) -> float:
+        part = candidate.parts[place]
+        value, snapped = float(part.settings[index]), part.parameters[index].snapped
+        for _ in range(MOST_NUDGES):
+            found = beam.add([turned(candidate, [(place, index, snapped(value * ratio))])])
+            if not found or found[0].outputs != best.outputs:
+                break
+            value *= ratio
+        return value
+
     for place, part in enumerate(best.candidate.parts):
-        for index, parameter in enumerate(part.move.parameters):
+        for index, parameter in enumerate(part.parameters):
             if parameter.power == 2:
-                ends = []
-                for ratio in (hyper.FINEST, 1 / hyper.FINEST):
-                    end = float(part.settings[index])
-                    for _ in range(hyper.MOST_NUDGES):
-                        found = beam.add(
-                            [turned(candidate, [(place, index, parameter.snapped(end * ratio))])]
-                        )
-                        if not found or found[0].outputs != best.outputs:
-                            break
-                        end *= ratio
-                    ends.append(end)
-                candidate = turned(candidate, [(place, index, parameter.snapped((ends[0] * ends[1]) ** 0.5))])
+                middle = (end(place, index, finest) * end(place, index, 1 / finest)) ** 0.5
+                candidate = turned(candidate, [(place, index, parameter.snapped(middle))])
     return candidate
 
 
@@ -122,12 +113,12 @@ def tuned(beam: Beam, start: Scored, ratio: float, *, may_remove: bool = True) -
     """Turn every parameter both ways and drop every step in turn, then follow up what helped."""
     best = start
     live: set[tuple[int, int]] | None = None  # after the first sweep, the parameters that moved
-    for _ in range(hyper.MOST_SWEEPS):
+    for _ in range(MOST_SWEEPS):
         candidate = best.candidate
         trials = {
             turned(candidate, [(place, index, setting)]): (place, index, setting)
             for place, part in reversed(list(enumerate(candidate.parts)))
-            for index, parameter in enumerate(part.move.parameters)
+            for index, parameter in enumerate(part.parameters)
             if live is None or (place, index) in live
             for setting in parameter.turned(part.settings[index], ratio)
         }

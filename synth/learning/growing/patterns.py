@@ -11,13 +11,16 @@ from primitives.elementary.dilations import dilation, erosion
 from primitives.filters.matching import template_faults
 from primitives.geodesy.labelling import label
 from primitives.geodesy.reconstruction import reconstruct
-from synth.learning import hyperparameters as hyper
-from synth.learning.budget import Budget
-from synth.learning.candidates import moves
-from synth.learning.candidates.candidate import Candidate, Parameter
-from synth.learning.evidence.marks import AROUND, Pixels
 from synth.learning.scoring.beams import ResultBeam
+from synth.search import moves
+from synth.search.budget import Budget
+from synth.search.candidate import Candidate, Parameter
+from synth.search.marks import AROUND, Pixels
 
+WIDEST_PATTERN = 41  # it is written out in the program
+MOST_PATCHES = 600  # and fitted cell by cell
+FEWEST_COPIES = 5  # with fewer, objects are no copies of one shape
+LIKENESS = 0.55  # nor if they are less like their mean
 _TOLERANCE = Parameter("k", low=0, high=0.5)
 _WHOLE = moves.move(
     Kind.MASK, "matched", "overlapping(x, y)", comment="keeps the objects in which it is found"
@@ -27,15 +30,15 @@ _WHOLE = moves.move(
 def pattern_matches(beam: ResultBeam, mask: Candidate) -> Iterator[Candidate]:
     given = len(beam.training.given)
     masks: list[Array] = beam.training.values(mask)[:given]
-    marks = [_filled_out(each.pixels, found) for each, found in zip(beam.evidence, masks, strict=False)]
-    whole = all(each.pixels.complete for each in beam.evidence)
+    marks = [_filled_out(each.pixels, found) for each, found in zip(beam.marks, masks, strict=False)]
+    whole = all(each.pixels.complete for each in beam.marks)
     pieces = [label(each.wanted) for each in marks]
     boxes = [ndi.find_objects(labels) for labels in pieces]
     sides = np.array([[side.stop - side.start for side in box] for own in boxes for box in own])
-    if beam.training.zoom > 1 or masks[0].ndim == 3 or len(sides) < hyper.FEWEST_COPIES:
+    if beam.training.zoom > 1 or masks[0].ndim == 3 or len(sides) < FEWEST_COPIES:
         return
     reach = np.median(sides, axis=0).astype(int) // 2 + 2
-    if 2 * reach.max() + 1 > hyper.WIDEST_PATTERN:
+    if 2 * reach.max() + 1 > WIDEST_PATTERN:
         return
     centres = [
         np.array([[(s.start + s.stop) // 2 for s in box] for box in own], int).reshape(-1, 2) for own in boxes
@@ -43,17 +46,15 @@ def pattern_matches(beam: ResultBeam, mask: Candidate) -> Iterator[Candidate]:
     if not whole:  # a scribbled piece of another size holds a neighbour too, so its centre is not the copy's
         usual = np.median(sides, axis=0)
         alike = (np.abs(sides - usual) <= np.maximum(1, 0.2 * usual)).all(axis=1)
-        if alike.sum() < hyper.FEWEST_COPIES:
+        if alike.sum() < FEWEST_COPIES:
             return
         ends = np.cumsum([len(own) for own in centres])
         centres = [own[kept] for own, kept in zip(centres, np.split(alike, ends[:-1]), strict=True)]
     wanted = [each.wanted for each in marks]
     copies = _patches(wanted, centres, reach)
     shape = copies.mean(axis=0) > 0.5
-    if (
-        np.median((copies & shape).sum(axis=(1, 2)) / np.maximum((copies | shape).sum(axis=(1, 2)), 1))
-        < hyper.LIKENESS
-    ):
+    overlaps = (copies & shape).sum(axis=(1, 2)) / np.maximum((copies | shape).sum(axis=(1, 2)), 1)
+    if np.median(overlaps) < LIKENESS:
         return
 
     seen = _patches(masks, centres, reach)
@@ -97,13 +98,11 @@ def _filled_out(marks: Pixels, mask: Array) -> Pixels:
 
 def _patches(masks: Sequence[Array], centres: Sequence[Array], reach: Array) -> Array:
     windows = (sliding_window_view(np.pad(mask, np.c_[reach, reach]), tuple(2 * reach + 1)) for mask in masks)
-    return np.concatenate(
-        [own[tuple(at[: hyper.MOST_PATCHES].T)] for own, at in zip(windows, centres, strict=True)]
-    )
+    return np.concatenate([own[tuple(at[:MOST_PATCHES].T)] for own, at in zip(windows, centres, strict=True)])
 
 
-def _template(chances: Array, chosen: Array) -> Array:
-    return np.where(chosen, chances > 0.5, -1).astype(np.int8)
+def _template(probabilities: Array, chosen: Array) -> Array:
+    return np.where(chosen, probabilities > 0.5, -1).astype(np.int8)
 
 
 def _settled(faults: Array, centres: Array) -> Array:
@@ -121,17 +120,21 @@ def _lures(faults: Array, unwanted: Array, wanted: Array, shape: Array) -> Array
             dilation(unwanted, AROUND) & ~dilation(wanted, AROUND) & (heights == erosion(heights, AROUND))
         )
     places = np.argwhere(unwanted)
-    return places[np.argsort(faults[unwanted], kind="stable")[: hyper.MOST_PATCHES]]
+    return places[np.argsort(faults[unwanted], kind="stable")[:MOST_PATCHES]]
 
 
 def _telling(copies: Array, rivals: Array, budget: Budget) -> tuple[Array, float]:
     """The cells that tell the copies from their rivals, added or dropped one at a time, and a tolerance."""
-    chances = copies.mean(axis=0)
-    wrong = (np.concatenate([copies, rivals]) != (chances > 0.5)).reshape(-1, chances.size).astype(float)
+    probabilities = copies.mean(axis=0)
+    wrong = (
+        (np.concatenate([copies, rivals]) != (probabilities > 0.5))
+        .reshape(-1, probabilities.size)
+        .astype(float)
+    )
     sides = np.repeat([1, -1], [len(copies), len(rivals)])
-    chosen = np.zeros(chances.size, bool)
+    chosen = np.zeros(probabilities.size, bool)
     faults, allowed, least = np.zeros(len(wrong)), 0.5, np.inf
-    for _ in range(min(2 * chances.size, 150)):
+    for _ in range(min(2 * probabilities.size, 150)):
         budget.check()
         limits = [limit for limit in (allowed - 0.25, allowed, allowed + 0.25, allowed + 0.5) if limit > 0]
         # A soft count of mistakes, which goes on falling as the margin widens. A cell moves it by one fault.
@@ -145,9 +148,8 @@ def _telling(copies: Array, rivals: Array, budget: Budget) -> tuple[Array, float
         faults += wrong[:, cell] * (-1 if chosen[cell] else 1)
         chosen[cell] ^= True
         allowed, least = limits[limit], risks[limit, cell]
-    return _template(chances, chosen.reshape(chances.shape)), min(
-        round(allowed / max(chosen.sum(), 1), 3), 0.5
-    )
+    tolerance = min(round(allowed / max(chosen.sum(), 1), 3), 0.5)
+    return _template(probabilities, chosen.reshape(probabilities.shape)), tolerance
 
 
 def _drawn(cells: Array) -> str:

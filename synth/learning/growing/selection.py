@@ -4,109 +4,60 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 import numpy as np
+from scipy.linalg import block_diag
 
-from primitives.catalogue.kinds import Kind
+from primitives.catalogue.kinds import Array, Kind
 from primitives.geodesy.labelling import numbered
-from synth.learning import hyperparameters as hyper
-from synth.learning.candidates import moves
-from synth.learning.candidates.candidate import Candidate, Move, Parameter
-from synth.learning.evidence.marks import Instances
 from synth.learning.scoring.beams import ResultBeam
 from synth.probes.groups import plainest_between
+from synth.probes.limits import best_limits
+from synth.search import moves
+from synth.search.candidate import Candidate, Move, Parameter
+from synth.search.marks import Instances
 
-# Each attribute, and the power of a length in its unit.
-OF_SHAPE = {
-    "area(x)": 2,
-    "length(x)": 1,
-    "width(x)": 1,
-    "elongation(x)": 0,
-    "roundness(x)": 0,
-    "convexity(x)": 0,
-    "hole_count(x)": 0,
-    "rectangularity(x)": 0,
-    "tilt(x, 0)": 0,
-    "clearance(x)": 1,
-}
-OF_TONE = {"intensity(x, y)": 0, "peak(x, y)": 0, "contrast(x, y)": 0}
-_QUICK = ("area(x)", "elongation(x)", "intensity(x, y)", "peak(x, y)")
+MOST_RUN = 4
+CROWD = 800  # beyond so many objects, only quick attributes are measured
+FEWEST_STRAYS = 2.5  # among so many attributes, one always catches a stray object or two
+LEAST_GAIN = 5e-4
 
 
 @cache
-def _measuring(attribute: str) -> Move:
-    return moves.move(Kind.MEASURES, None, attribute)
-
-
-@cache
-def _keeping(kind: Kind, attribute: str, test: str) -> Move:
-    power = (OF_SHAPE | OF_TONE)[attribute]
-    parameters = [Parameter(name, power=power) for name in ("t", "u") if f" {name}" in test]
-    weight = len(parameters) * (0.8 if attribute == "area(x)" else 1.5)
-    comment = f"chooses the objects by their {attribute.partition('(')[0].replace('_', ' ')}"
-    return moves.move(
-        kind, "chosen", f"keep(x, {test.format(attribute)})", *parameters, weight=weight, comment=comment
-    )
+def _keeping(kind: Kind, attribute: Move, symbol: str) -> Move:
+    comment = f"chooses the objects by their {attribute.operators[0].replace('_', ' ')}"
+    weight = 0.8 if attribute is moves.AREA else 1.5
+    text, limit = f"keep(x, {attribute.text} {symbol} t)", Parameter("t")
+    return moves.move(kind, "chosen", text, limit, weight=weight, comment=comment)
 
 
 def selections(beam: ResultBeam, objects: Candidate, greys: Sequence[Candidate]) -> Iterator[Candidate]:
-    """The best bounds on each attribute, for the attributes that tell most."""
-    training = beam.training
-    tallies = [
-        each.tally(numbered(found))
-        for each, found in zip(beam.evidence, training.values(objects), strict=True)
-    ]
-    total = sum(tally.shape[1] for tally in tallies)
-    if total < 2:
-        return
-    says = sum(each.say for each in beam.evidence)
-    one_object = 1 / sum(each.say for each in beam.evidence[: len(training.given)])
-    by_object = all(isinstance(each, Instances) for each in beam.evidence)
+    """The best limits, on the attributes that tell most."""
+    training, marks = beam.training, beam.marks
+    pairs = zip(marks, training.values(objects), strict=True)
+    tallies = block_diag(*(own.tally(numbered(found)) for own, found in pairs))
+    ends = np.cumsum([own.rows for own in marks])
+    says = np.array([own.say for own in marks])
+    by_object = all(isinstance(own, Instances) for own in marks)
+    by_luck = min(FEWEST_STRAYS / says[: len(training.given)].sum(), 0.15) if by_object else LEAST_GAIN
 
-    def bounded(measuring: Candidate) -> list[tuple[float, Candidate]]:
-        measures = [np.nan_to_num(values, posinf=1e9, neginf=-1e9) for values in training.values(measuring)]
-        distinct = np.unique(np.concatenate(measures))
-        if len(distinct) < 2:
-            return []
-        # Bounds lie in the gaps between values; the rare extremes are often the objects that matter.
-        ends = np.geomspace(1, len(distinct) - 1, 24).astype(int)
-        gaps = np.unique([*np.linspace(1, len(distinct) - 1, 60).astype(int), *ends, *(len(distinct) - ends)])
-        bounds = np.array([-np.inf, *distinct[gaps], np.inf])
-        fits = np.zeros((len(bounds), len(bounds)))
-        for evidence, tally, values in zip(beam.evidence, tallies, measures, strict=True):
-            order = np.argsort(values)
-            under = np.pad(tally[:, order].cumsum(axis=1), ((0, 0), (1, 0)))[
-                :, values[order].searchsorted(bounds)
-            ]
-            fits += evidence.fit_of(np.maximum(under[:, None, :] - under[:, :, None], 0)) * (
-                evidence.say / says
-            )
-        # Of bounds that fit alike, the one in the widest gap is the safest.
-        room = np.pad((distinct[gaps] - distinct[gaps - 1]) / np.ptp(distinct), 1)
-        gains = fits - fits[0, -1] + 1e-4 * (room[:, None] + room)
-        attribute = measuring.move.text
-        unit = training.scale((OF_SHAPE | OF_TONE)[attribute])
+    def fit_of(sums: Array) -> Array:
+        fits = [own.fit_of(rows) for own, rows in zip(marks, np.split(sums, ends[:-1]), strict=True)]
+        return np.average(fits, axis=0, weights=says)
 
-        def level(bound: int) -> float:
-            low, high = (unit * distinct[gaps[bound - 1] - 1 : gaps[bound - 1] + 1]).tolist()
-            return plainest_between(low, high)
+    def limited(measuring: Candidate) -> list[tuple[float, Candidate]]:
+        values = np.nan_to_num(np.concatenate(training.values(measuring)), posinf=1e9, neginf=-1e9)
+        dimension = training.fitted(measuring).node.dimension
+        power = dimension.power(training.axes) if dimension else 0
+        options = []
+        for symbol, (gain, low, high) in zip("><", best_limits(values, tallies, fit_of) or (), strict=False):
+            if gain > (LEAST_GAIN if measuring.move is moves.AREA else by_luck):
+                limit = plainest_between(low * training.zoom**power, high * training.zoom**power)
+                keeping = _keeping(objects.kind, measuring.move, symbol)
+                options.append((gain, keeping(*measuring.operands, limit)))
+        return options
 
-        low, high = 1 + int(gains[1:-1, -1].argmax()), 1 + int(gains[0, 1:-1].argmax())
-        start, end = (
-            1 + int(k) for k in np.unravel_index(gains[1:-1, 1:-1].argmax(), (len(gaps), len(gaps)))
-        )
-        options = [
-            (gains[low, -1], "{0} > t", [level(low)]),
-            (gains[0, high], "{0} < t", [level(high)]),
-            (0.8 * gains[start, end], "{0} > t and {0} < u", [level(start), level(end)]),
-        ]
-        gain, test, levels = max(options, key=lambda option: option[0])
-        if by_object and attribute != "area(x)" and gain < min(hyper.FEWEST_STRAYS * one_object, 0.15):
-            return []
-        return [(gain, _keeping(objects.kind, attribute, test)(*measuring.operands, *levels))]
-
-    measured = [_measuring(attribute)(objects) for attribute in OF_SHAPE]
-    measured += [_measuring(attribute)(objects, grey) for grey in greys for attribute in OF_TONE]
-    measured = [each for each in measured if total < hyper.CROWD or each.move.text in _QUICK]
-    found = [option for options in training.each(bounded, measured) for option in options]
-    for gain, candidate in sorted(found, key=lambda option: -option[0])[: hyper.SELECTIONS]:
-        if gain > 5e-4:
-            yield candidate
+    attributes = moves.QUICK_ATTRIBUTES if tallies.shape[1] >= CROWD else moves.ATTRIBUTES
+    operands = [[objects, grey] for grey in greys] or [[objects]]
+    measured = dict.fromkeys(made for each in operands for made in moves.Sizes().tries(attributes, *each))
+    options = [option for each in training.budget.each(limited, measured) for option in each]
+    for _, candidate in sorted(options, key=lambda option: -option[0])[:MOST_RUN]:
+        yield candidate

@@ -8,13 +8,14 @@ import numpy as np
 
 from dsl.parser import parse_expression
 from primitives.errors import InputError
-from synth.learning.budget import Budget
 from synth.learning.evidence.examples import Classes, Example
-from synth.learning.evidence.marks import Pixels
 from synth.learning.lesson import Lesson, Stop
 from synth.learning.schedule.race import Race
 from synth.learning.scoring.leaderboard import Finalist, script_of
-from synth.search.steps import Binding, Step, literal, make_step
+from synth.search.budget import Budget
+from synth.search.candidate import Candidate, literal
+from synth.search.marks import Pixels
+from synth.search.statements import Binding, written
 
 MOST_CLASSES = 12
 _FIRST, _OVER = parse_expression("as_class(x, n, rest)"), parse_expression("with_class(y, x, n)")
@@ -41,7 +42,7 @@ def class_by_class(
         race.started(race.training_set())
     # What no mask claims is the background, or else the class that is hardest to see.
     *order, rest = sorted(numbers, key=lambda number: (number == 0, -quick[number].board.ranked[0].fit))
-    masks = {number: quick[number].board.ranked[0].step for number in order}
+    masks = {number: quick[number].board.ranked[0].written for number in order}
     lesson, stops = Lesson(measure="mean Dice of the classes"), []
 
     def lay() -> None:
@@ -50,19 +51,18 @@ def class_by_class(
 
     lay()
     for place, number in enumerate(order):
-        portion = budget.portion(1 / (len(order) - place))
+        portion = budget.portion(max(1 - budget.used, 0.01) / (len(order) - place))
         try:
             own = run(
                 race_on(_against(examples, number, order[:place]), portion, lambda _: on_change(lesson))
             )
         except KeyboardInterrupt:
             own = Lesson(stop=Stop.INTERRUPTED)
-        budget.scored += portion.scored
         stops.append(own.stop)
         lesson.held_out += own.held_out
         lesson.doubts = {name: max(doubt, lesson.doubts.get(name, 0)) for name, doubt in own.doubts.items()}
         for best in own.finalists[:1]:
-            masks[number] = best.step
+            masks[number] = best.written
             lay()
         if own.stop is Stop.INTERRUPTED:
             break
@@ -80,18 +80,18 @@ def _against(examples: Sequence[Example], number: int, above: list[int]) -> list
     return [replace(e, marks=marks(e.marks)) if isinstance(e.marks, Classes) else e for e in examples]
 
 
-def _laid(masks: dict[int, Step], rest: int, races: dict[int, Race]) -> Finalist:
+def _laid(masks: dict[int, Candidate], rest: int, races: dict[int, Race]) -> Finalist:
     step = None
     for number, mask in reversed(masks.items()):
         bindings: dict[str, Binding] = {"x": mask, "y": step or mask}
-        bindings |= {"n": literal(number, measured=False), "rest": literal(rest, measured=False)}
-        step = make_step("classes", _OVER if step else _FIRST, bindings, f"class {number}")
+        bindings |= {"n": literal(number), "rest": literal(rest)}
+        step = written("classes", _OVER if step else _FIRST, bindings, f"class {number}")
     assert step is not None
     scenes, scores = [scene.origin for scene in races[rest].whole.scenes], []
     for place, scene in enumerate(scenes):
-        found = scene.evaluate(step.node)
-        marks = {number: race.whole.scenes[place].evidence.pixels for number, race in races.items()}
+        found = scene(step.node)
+        marks = {number: race.whole.scenes[place].marks.pixels for number, race in races.items()}
         shown = [own.score(found == n) for n, own in marks.items() if own.totals[0] and n]
         scores.append(fmean(shown or [marks[rest].score(found == rest)]))
-    values = [scene.evaluate.results(step.node)[0] for scene in scenes]
+    values = [scene.results(step.node)[0] for scene in scenes]
     return Finalist(races[rest].image, step, script_of(step, scenes[0]), fmean(scores), tuple(scores), values)

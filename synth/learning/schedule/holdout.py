@@ -9,16 +9,17 @@ from statistics import fmean
 import numpy as np
 
 from primitives.inputs.calibration import resampled
-from synth.learning import hyperparameters as hyper
-from synth.learning.candidates.candidate import Candidate
-from synth.learning.evidence.augmentation import UNFORESEEN, augmented
-from synth.learning.evidence.marks import Count
-from synth.learning.evidence.scenes import Scene, can_teach
+from synth.learning.evidence.augmentation import LEAST_RESIZING, UNFORESEEN, augmented
+from synth.learning.evidence.scenes import can_teach
 from synth.learning.lesson import Trial
 from synth.learning.schedule.race import Race
 from synth.learning.scoring.beams import charged
 from synth.learning.scoring.training import TrainingSet
+from synth.search.candidate import Candidate
+from synth.search.marks import Count
+from synth.search.scene import Scene
 
+FOLDS = 3  # the examples are held out in so many turns
 Fold = tuple[TrainingSet, list[Scene]]
 
 
@@ -34,33 +35,53 @@ def hold_out(race: Race, end: float) -> None:
             tasks = [
                 (candidate, *fold) for candidate, fold in zip(candidates, folds, strict=True) if candidate
             ]
-            for training, loss, trials in race.whole.each(lambda task: _tried(*task), tasks):
+            for training, loss, trials in race.budget.each(lambda task: _tried(*task), tasks):
                 if training not in chosen or loss < chosen[training][0]:
                     chosen[training] = loss, trials
     race.lesson.held_out = [trial for _, trials in chosen.values() for trial in trials]
 
 
 def _folds(race: Race) -> list[Fold]:
-    scenes = race.whole.scenes if len(race.whole.scenes) > 1 else race.whole.scenes[0].halves()
+    scenes = race.whole.scenes if len(race.whole.scenes) > 1 else _halves(race.whole.scenes[0])
     may_alter = race.on_photographs and race.lesson.question is None  # a question may state sizes
 
     def fold(number: int) -> Fold | None:
-        seen = [scene for place, scene in enumerate(scenes) if place % hyper.FOLDS != number]
-        if not (can_teach(seen) or isinstance(seen[0].evidence, Count)):
+        seen = [scene for place, scene in enumerate(scenes) if place % FOLDS != number]
+        if not (can_teach(seen) or isinstance(seen[0].marks, Count)):
             return None
-        unseen, change = scenes[number :: hyper.FOLDS], [UNFORESEEN[number]] * may_alter
-        copies = [copy for scene in unseen for copy in augmented([scene], race.first_pixels, change)]
-        return TrainingSet(seen, race.whole.workers), unseen + copies
+        unseen, changes = scenes[number::FOLDS], [UNFORESEEN[number]] if may_alter else []
+        copies = [
+            copy
+            for scene in unseen
+            for copy in augmented([scene], race.first_pixels, race.whole.seed, changes)
+        ]
+        return TrainingSet(seen, race.whole.seed), unseen + copies
 
-    return list(race.whole.each(fold, range(min(hyper.FOLDS, len(scenes)))))
+    return list(race.budget.each(fold, range(min(FOLDS, len(scenes)))))
+
+
+def _halves(scene: Scene) -> list[Scene]:
+    """Two parts with as many wanted pixels, for a lone example of which one half must be held out."""
+    wanted = scene.marks.pixels.wanted
+    if isinstance(scene.marks, Count) or min(wanted.shape[-2:]) < 4:
+        return []
+    is_wide = wanted.shape[-1] > wanted.shape[-2]
+    axis, names = (wanted.ndim - 1, ("left", "right")) if is_wide else (wanted.ndim - 2, ("top", "bottom"))
+    before = np.moveaxis(wanted, axis, 0).reshape(wanted.shape[axis], -1).sum(axis=1).cumsum()
+    middle = int(np.clip(before.searchsorted(before[-1] / 2) + 1, 1, len(before) - 1))
+    halves = []
+    for name, side in zip(names, (slice(0, middle), slice(middle, len(before))), strict=True):
+        halves.append(
+            scene.part(tuple(side if n == axis else slice(0, k) for n, k in enumerate(scene.shape)))
+        )
+        halves[-1].name = f"the {name} part of {scene.name}"
+    return halves
 
 
 def _enlarged(scene: Scene) -> Scene:
     """For a lone example that cannot be cut in two, such as a count."""
-    shape = tuple(np.ceil(np.multiply(scene.shape, hyper.LEAST_RESIZING)).astype(int).tolist())
-    copy = scene.like(
-        {k: resampled(x, shape) for k, x in scene.inputs.items()}, scene.evidence.resized(shape)
-    )
+    shape = tuple(np.ceil(np.multiply(scene.shape, LEAST_RESIZING)).astype(int).tolist())
+    copy = scene.like({k: resampled(x, shape) for k, x in scene.given.items()}, scene.marks.resized(shape))
     copy.name = f"an enlarged copy of {scene.name}"
     return copy
 
@@ -69,7 +90,6 @@ def _tried(
     candidate: Candidate, training: TrainingSet, unseen: list[Scene]
 ) -> tuple[TrainingSet, float, list[Trial]]:
     node = training.objects_node(candidate)
-    assert node is not None
-    seen = fmean(scene.evidence.outlook(scene.evaluate(node)) for scene in training.given)
-    trials = [Trial(scene.name, scene.evidence.outlook(scene.evaluate(node)), seen) for scene in unseen]
+    seen = fmean(scene.marks.outlook(scene(node)) for scene in training.given)
+    trials = [Trial(scene.name, scene.marks.outlook(scene(node)), seen) for scene in unseen]
     return training, charged(candidate, seen), trials

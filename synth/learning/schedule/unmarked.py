@@ -7,20 +7,23 @@ import numpy as np
 from primitives.catalogue.kinds import Array
 from synth.judging.agreement import Form, agreement
 from synth.learning import hyperparameters as hyper
-from synth.learning.evidence.scenes import Scene
 from synth.learning.schedule.race import Race
+from synth.learning.scoring.training import opinion
+from synth.search.scene import Scene
+
+CLOSE_RIVAL = 0.08  # unmarked images choose only among programs that fit about as well
 
 
 def try_unmarked(race: Race, end: float) -> None:
-    """A program loses what the judge holds against it there. Where rivals differ, marks would teach most."""
+    """A program is penalised if the judge scores it lower there. Marks teach most where rivals differ."""
     leaders, form = race.board.ranked[: hyper.RIVALS], Form.OBJECTS if race.separating else Form.REGION
-    rivals = [each for each in leaders if each.fit > leaders[0].fit - hyper.CLOSE_RIVAL]
+    rivals = [each for each in leaders if each.fit > leaders[0].fit - CLOSE_RIVAL]
 
     def results(scene: Scene) -> list[Array]:
-        return [scene.evaluate(each.objects) for each in rivals]
+        return [scene(each.objects) for each in rivals]
 
     def opinions(scene: Scene, found: list[Array]) -> Array:
-        return np.array([scene.opinion(each, by_object=race.separating) for each in found])
+        return np.array([opinion(scene, each, by_object=race.separating) for each in found])
 
     def looked_at(scene: Scene) -> tuple[str, Array, Array]:
         found = results(scene)
@@ -31,8 +34,8 @@ def try_unmarked(race: Race, end: float) -> None:
     doubts: dict[str, Array] = {}
     with race.budget.until(end):
         # The judge may not know such objects, so only a fall from its opinion of the examples counts.
-        usual = np.min([*race.whole.each(lambda s: opinions(s, results(s)), race.whole.scenes[:3])], axis=0)
-        for name, own, shared in race.whole.each(looked_at, race.unmarked):
+        usual = np.min([*race.budget.each(lambda s: opinions(s, results(s)), race.whole.scenes[:3])], axis=0)
+        for name, own, shared in race.budget.each(looked_at, race.unmarked):
             falls[name] = np.maximum(usual - own, 0)
             doubts[name] = 1 - shared * (1 - falls[name])
     if doubts:

@@ -4,17 +4,35 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from heapq import nsmallest
-from zlib import crc32
 
 import numpy as np
 
 from primitives.catalogue.kinds import Array, Kind
 from synth.learning import hyperparameters as hyper
-from synth.learning.candidates.candidate import Candidate
-from synth.learning.evidence.marks import Evidence
-from synth.learning.evidence.scenes import Scene
 from synth.learning.scoring.thresholds import Rating, ratings
 from synth.learning.scoring.training import TrainingSet
+from synth.search import moves
+from synth.search.candidate import Candidate
+from synth.search.likeness import fingerprint
+from synth.search.marks import Marks
+from synth.search.scene import Scene
+
+# The loss is the error, times a price for each step.
+STEP_PRICE = 0.018  # a step must take away this share of the error that is left
+SLOW_WEIGHT = 0.15  # in steps, for a program that takes twice as long
+LEAST_ERROR = 0.002  # added to the error, so that a step must earn something even beside a close fit
+UNSEEN_ERROR = 0.05  # and so is this, unless the fit is closer: new images bring errors that no step mends
+LONG = 8  # programs must stay readable, so beyond this weight steps cost double
+MENDABLE = 0.1  # no program mends most of a large error, so a step is asked for its share of this only
+LEAST_CAUTION = 0.35  # and of this share of what is beyond it
+
+# Handicaps for each like pick before, which keep the beam diverse.
+SAME_SHAPE = 1.12
+SAME_FAMILY = 1.03
+
+# Grey images are kept as cues for second branches, at the first pixels of the samples.
+MOST_CUES = 500
+CUE_WANTED, CUE_UNWANTED = 1200, 4000
 
 
 @dataclass(frozen=True)
@@ -30,18 +48,17 @@ class Scored:
 
 def loss(fit: float, weight: float, *, by_object: bool = False) -> float:
     """No program mends most of a large error in pixels. A few dozen objects, though, are fitted by luck."""
-    error, steps = 1 - fit, weight + max(weight - hyper.LONG, 0)
-    at_stake = hyper.LEAST_ERROR + min(error, hyper.UNSEEN_ERROR)
-    mendable = (
-        error if by_object else min(error, hyper.MENDABLE + hyper.LEAST_CAUTION * (error - hyper.MENDABLE))
-    )
-    return error + at_stake + (mendable + at_stake) * ((1 + hyper.STEP_PRICE) ** steps - 1)
+    error, steps = 1 - fit, weight + max(weight - LONG, 0)
+    at_stake = LEAST_ERROR + min(error, UNSEEN_ERROR)
+    mendable = error if by_object else min(error, MENDABLE + LEAST_CAUTION * (error - MENDABLE))
+    return error + at_stake + (mendable + at_stake) * ((1 + STEP_PRICE) ** steps - 1)
 
 
 def charged(candidate: Candidate, fit: float) -> float:
     cut = (part.operands[part.move.cuts] for part in candidate.parts if part.move.cuts is not None)
-    fixed = any(not grey.move.normalisation for grey in cut)
-    weight = candidate.weight + hyper.FIXED_LEVEL_WEIGHT * fixed + hyper.SLOW_WEIGHT * candidate.slowness
+    weight = candidate.weight + SLOW_WEIGHT * candidate.slowness
+    if any(grey.move not in moves.NORMALISATIONS for grey in cut):
+        weight += hyper.FIXED_LEVEL_WEIGHT
     return loss(fit, weight, by_object=candidate.kind is not Kind.MASK)
 
 
@@ -59,7 +76,7 @@ class Beam:
         self.best: Scored | None = None
         self._picks: dict[str, Counter[Hashable]] = defaultdict(Counter)
 
-    def judge(self, candidate: Candidate) -> Scored | None:
+    def score(self, candidate: Candidate) -> Scored | None:
         raise NotImplementedError
 
     def add(self, candidates: Iterable[Candidate]) -> list[Scored]:
@@ -67,11 +84,11 @@ class Beam:
         candidates = list(dict.fromkeys(candidates))
         fresh = [candidate for candidate in candidates if candidate not in self.scored]
         self.training.budget.check()
-        for scored in self.training.each(self.judge, fresh):
+        for scored in self.training.budget.each(self.score, fresh):
             self.admit(scored)
         for candidate in fresh:
             self.scored.setdefault(candidate, None)
-        self.training.budget.scored += len(fresh)
+        self.training.budget.count(len(fresh))
         return sorted(filter(None, map(self.scored.get, candidates)), key=lambda scored: scored.loss)
 
     def admit(self, scored: Scored) -> None:
@@ -87,7 +104,7 @@ class Beam:
 
         def handicapped(scored: Scored) -> float:
             shapes, relatives = picks[scored.candidate.shape], picks[family(scored.candidate)]
-            return scored.loss * hyper.SAME_SHAPE ** min(shapes, 50) * hyper.SAME_FAMILY ** min(relatives, 12)
+            return scored.loss * SAME_SHAPE ** min(shapes, 50) * SAME_FAMILY ** min(relatives, 12)
 
         waiting = (scored for scored in self.distinct.values() if scored.candidate not in picks)
         chosen = min(nsmallest(400, waiting, key=lambda scored: scored.loss), key=handicapped, default=None)
@@ -113,29 +130,26 @@ class Beam:
         chosen = [*list(families.values())[: (most + 1) // 2], *shapes.values()]
         return list({scored.candidate: scored for scored in chosen}.values())[:most]
 
-    def front(self) -> list[Scored]:
+    def front(self) -> list[Candidate]:
         """The best, and then each shorter candidate that no other as short beats."""
-        found: list[Scored] = []
+        found: list[Candidate] = []
         for scored in sorted(self.distinct.values(), key=lambda scored: scored.loss):
-            if not found or scored.candidate.statements < found[-1].candidate.statements:
-                found.append(scored)
+            if not found or scored.candidate.statements < found[-1].statements:
+                found.append(scored.candidate)
         return found
 
 
 class GreyBeam(Beam):
-    """Grey images, each judged by its best cut."""
+    """Grey images, each scored by its best cut."""
 
-    def __init__(self, training: TrainingSet, aim: str) -> None:
+    def __init__(self, training: TrainingSet) -> None:
         super().__init__(training)
-        self.aim = aim
         self.cues: dict[Candidate, Array] = {}
-        samples = [scene.samples[aim] for scene in training.scenes]
-        self.places = [
-            np.append(s.wanted[: hyper.CUE_WANTED], s.unwanted[: hyper.CUE_UNWANTED]) for s in samples
-        ]
+        self.places = [np.append(s.wanted[:CUE_WANTED], s.unwanted[:CUE_UNWANTED]) for s in training.samples]
 
-    def judge(self, candidate: Candidate) -> Scored | None:
-        readings = self.training.readings(self.training.values(candidate), self.aim)
+    def score(self, candidate: Candidate) -> Scored | None:
+        pairs = zip(self.training.samples, self.training.values(candidate), strict=True)
+        readings = [sample.read(grey) for sample, grey in pairs]
         if not all(np.isfinite(reading.anywhere[[0, -1]]).all() for reading in readings):
             return None
 
@@ -144,16 +158,12 @@ class GreyBeam(Beam):
             return loss(rating.fit, candidate.weight + scaling)
 
         best = min(ratings(readings), key=cost)
-        outputs = tuple(crc32(reading.anywhere.data) for reading in readings)
-        cue = self.cue(candidate) if len(self.cues) < hyper.MOST_CUES else None
+        outputs = fingerprint(reading.anywhere for reading in readings)
+        cue = self.cue(candidate) if len(self.cues) < MOST_CUES else None
         return Scored(candidate, best.fit, cost(best), outputs, best, cue)
 
     def admit(self, scored: Scored) -> None:
-        if (
-            scored.cue is not None
-            and len(self.cues) < hyper.MOST_CUES
-            and scored.outputs not in self.distinct
-        ):
+        if scored.cue is not None and len(self.cues) < MOST_CUES and scored.outputs not in self.distinct:
             self.cues[scored.candidate] = scored.cue
         super().admit(scored)
 
@@ -163,27 +173,24 @@ class GreyBeam(Beam):
 
 
 class ResultBeam(Beam):
-    """Masks or label images, each judged by the evidence of every scene."""
+    """Masks or label images, each scored by the marks on every scene."""
 
-    def __init__(self, training: TrainingSet, evidence: Sequence[Evidence] = ()) -> None:
+    def __init__(self, training: TrainingSet, marks: Sequence[Marks] = ()) -> None:
         super().__init__(training)
-        self.evidence = evidence or [scene.evidence for scene in training.scenes]
+        self.marks = marks or [scene.marks for scene in training.scenes]
 
     @property
     def perfect(self) -> bool:
         return self.best is not None and self.best.fit >= hyper.PERFECT
 
-    def judge(self, candidate: Candidate) -> Scored:
+    def score(self, candidate: Candidate) -> Scored:
         values = self.training.objects(candidate)
-        fit, fits = self.training.fits(self.evidence, values)
-        outputs = tuple(
-            crc32((np.packbits(v) if v.dtype == bool else np.ascontiguousarray(v)).data) for v in values
-        )
-        return Scored(candidate, fit, charged(candidate, fit), outputs, fits=fits)
+        fit, fits = self.training.fits(self.marks, values)
+        return Scored(candidate, fit, charged(candidate, fit), fingerprint(values), fits=fits)
 
     def favourite(self, seen: Collection[Scene]) -> Candidate | None:
         """The best, if there were only these examples and their copies."""
-        pairs = zip(self.training.scenes, self.evidence, strict=True)
+        pairs = zip(self.training.scenes, self.marks, strict=True)
         says = np.array([marks.say * (scene.origin in seen) for scene, marks in pairs])
         if not says.any() or not self.distinct:
             return None

@@ -9,23 +9,24 @@ from typing import Any
 from dsl import core, syntax
 from primitives.catalogue.kinds import Kind
 from synth.learning import hyperparameters as hyper
-from synth.learning.candidates import moves
-from synth.learning.candidates.candidate import Candidate
 from synth.learning.evidence.framing import Framing
-from synth.learning.evidence.marks import Pixels
-from synth.learning.evidence.scenes import Scene
 from synth.learning.scoring.beams import charged
 from synth.learning.scoring.training import TrainingSet
+from synth.search import moves
 from synth.search.assembly import assemble
+from synth.search.candidate import Candidate
 from synth.search.floors import LEAST_FILLING, floored
+from synth.search.marks import Pixels
+from synth.search.scene import Scene
 from synth.search.size_limits import size_limits
-from synth.search.steps import Step
+
+DOUBT_WEIGHT = 0.7  # the share of its fit that a program loses if the unmarked images doubt it wholly
 
 
 @dataclass(frozen=True, eq=False)
 class Finalist:
     candidate: Candidate
-    step: Step
+    written: Candidate  # with its levels, its field of view and its floor
     script: syntax.Script
     fit: float
     scores: tuple[float, ...]  # one for each example, as are the values
@@ -38,7 +39,7 @@ class Finalist:
 
     @property
     def objects(self) -> core.Node:
-        node = core.objects_of(self.step.node)
+        node = core.objects_of(self.written.node)
         assert node is not None
         return node
 
@@ -78,7 +79,7 @@ class Leaderboard:
                 continue
             before = budget.used
             self.training.prepare(candidate)
-            for finalist in self.training.each(self._run, [candidate]):
+            for finalist in self.training.budget.each(self._run, [candidate]):
                 held = self._by_length.get(finalist.statements)
                 if held is None or self._loss(finalist) < self._loss(held):
                     self._by_length[finalist.statements] = finalist
@@ -93,7 +94,7 @@ class Leaderboard:
 
     def _loss(self, finalist: Finalist) -> float:
         doubt = self._doubts.get(finalist, 1) if self._doubts else 0
-        return charged(finalist.candidate, finalist.fit * (1 - hyper.DOUBT_WEIGHT * doubt))
+        return charged(finalist.candidate, finalist.fit * (1 - DOUBT_WEIGHT * doubt))
 
     def _run(self, candidate: Candidate) -> Finalist:
         whole = candidate
@@ -104,28 +105,28 @@ class Leaderboard:
         elif self.output is Kind.MASK and candidate.kind is Kind.LABELS:
             whole = moves.TO_MASK(candidate)
         given, objects = self.training.given, self.training.objects(whole)
-        fit, _ = self.training.fits([scene.evidence for scene in self.training.scenes], objects)
-        step = self.training.step(whole)
+        fit, _ = self.training.fits([scene.marks for scene in self.training.scenes], objects)
+        step = self.training.fitted(whole)
         if self.framing is not None:
             step, given = self.framing.around(step), [scene.origin for scene in given]
         step = _with_floor(step, given)
         found = core.objects_of(step.node) or step.node
-        scores = tuple(scene.evidence.score(scene.evaluate(found)) for scene in given)
-        values = [scene.evaluate.results(step.node)[0] for scene in given]
-        limits = tuple(size_limits([found], [scene.evaluate for scene in given]))
+        scores = tuple(scene.marks.score(scene(found)) for scene in given)
+        values = [scene.results(step.node)[0] for scene in given]
+        limits = tuple(size_limits([found], given))
         return Finalist(candidate, step, script_of(step, given[0]), fit, scores, values, limits)
 
 
-def _with_floor(step: Step, scenes: list[Scene]) -> Step:
-    marks = [scene.evidence for scene in scenes]
+def _with_floor(step: Candidate, scenes: list[Scene]) -> Candidate:
+    marks = [scene.marks for scene in scenes]
     filling = LEAST_FILLING if all(isinstance(each, Pixels) for each in marks) else inf
     marked = [
         place for place, each in enumerate(marks) if each.pixels.totals[0] or getattr(each, "number", 0)
     ]
-    return floored(step, [scene.evaluate for scene in scenes], filling, marked).get(step, step)
+    return floored(step, scenes, filling, marked).get(step, step)
 
 
-def script_of(step: Step, scene: Scene) -> syntax.Script:
+def script_of(step: Candidate, scene: Scene) -> syntax.Script:
     """It declares only the channels that it reads."""
-    read = {node.name: node for node in core.in_order(step.node) if isinstance(node, core.Given)}
-    return assemble(step, [Step(name, read[name]) for name in scene.inputs if name in read])
+    read = {part.name: part for part in step.parts if part.is_input}
+    return assemble(step, [read[name] for name in scene.given if name in read])

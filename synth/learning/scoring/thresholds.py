@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from synth.learning.candidates import moves
-from synth.learning.candidates.candidate import Move
 from synth.learning.evidence.samples import Presence, Sampled
+from synth.learning.scoring.normalisations import SCALES, carries_over
 from synth.probes.groups import plainest_between
+from synth.search.candidate import Move
 
 _RECALLS = 0.9 * np.linspace(0, 1, 44) ** 2  # the shares of the wanted pixels that trial levels lose
 
@@ -24,7 +24,7 @@ class Rating:
 def ratings(readings: Sequence[Sampled]) -> list[Rating]:
     """The best level in the images' units, and the best on each scale that they set for themselves."""
     rows = np.array([reading.anywhere for reading in readings])
-    scales = [move.normalisation.scale(rows) for move in moves.NORMALISATIONS if move.normalisation]
+    scales = [scale(rows) for scale in SCALES.values()]
     zeros, units = np.array([(np.zeros(len(rows)), np.ones(len(rows))), *scales]).transpose(1, 2, 0)
     units = np.where(units > 0, units, 1)
     wanted = [
@@ -44,8 +44,8 @@ def ratings(readings: Sequence[Sampled]) -> list[Rating]:
         tone, trial = np.unravel_index(both.argmax(), both.shape)
         own = tuple(levels[tone][:, scale, trial].tolist())
         sign = -1 if tone else 1
-        move, level = (None, *moves.NORMALISATIONS)[scale], (own[0] - zeros[0, scale]) / units[0, scale]
-        if move is None or move.carries_over(presence, level, sign):
+        move, level = (None, *SCALES)[scale], (own[0] - zeros[0, scale]) / units[0, scale]
+        if carries_over(move, presence, level, sign):
             found.append(Rating(float(both.max()), sign, move, own))
     return found
 

@@ -1,38 +1,39 @@
 """The scenes on which candidates are run, and to which the levels of their thresholds are fitted."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, wait
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from functools import partial
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import Any
 
-from dsl import core, syntax
-from dsl.parser import parse_expression
+import numpy as np
+
+from dsl import core
+from dsl.scaling import rescaled
 from dsl.source import ScriptError
-from primitives.catalogue.kinds import Array
-from synth.learning.candidates.candidate import Candidate
+from primitives.catalogue.kinds import Array, Kind
+from synth.judging.agreement import Form
+from synth.judging.judge import standard_judge
+from synth.judging.scorer import Wanted
 from synth.learning.evidence.augmentation import combined
-from synth.learning.evidence.marks import Evidence, Pixels
-from synth.learning.evidence.samples import Sampled
-from synth.learning.evidence.scenes import Scene
+from synth.learning.evidence.samples import Sample
+from synth.learning.evidence.scenes import LEAST_HALF_WIDTH
+from synth.learning.scoring.normalisations import carries_over
 from synth.learning.scoring.thresholds import BestLevel
-from synth.search.steps import Binding, Step, literal, make_step
+from synth.probes.strokes import usual_width
+from synth.search import moves
+from synth.search.candidate import Candidate, Move, Parameter, scope_of
+from synth.search.marks import Marks, Pixels
+from synth.search.scene import Scene
 
-T = TypeVar("T")
-R = TypeVar("R")
-_DARK_THRESHOLD = parse_expression("x < t")
+_ABOVE = moves.move(Kind.MASK, "found", "x > t", Parameter("t"))
+_BELOW = moves.move(Kind.MASK, "found", "x < t", Parameter("t"))
 
 
 class TrainingSet:
     """A candidate's numbers are in the pixels of the user's images, which here are `zoom` times smaller."""
 
     def __init__(
-        self,
-        scenes: Sequence[Scene],
-        workers: Executor,
-        zoom: int = 1,
-        alike: Sequence[Scene] = (),
-        copies: Sequence[Scene] = (),
+        self, scenes: Sequence[Scene], seed: int, alike: Sequence[Scene] = (), copies: Sequence[Scene] = ()
     ) -> None:
         """Altered copies judge a program with the scenes given, but have no say in its levels.
 
@@ -40,109 +41,86 @@ class TrainingSet:
         """
         self.given, self.trusted = list(scenes), len(scenes) + len(alike)
         self.scenes = [*scenes, *alike, *copies]
-        self.workers = workers
-        self.zoom = zoom
-        self.budget = scenes[0].budget
-        self._steps: dict[Candidate, Step] = {}
-        self._cuts: dict[tuple[Candidate, str], BestLevel] = {}
+        self.seed = seed
+        self.zoom, self.budget, self.axes = scenes[0].zoom, scenes[0].budget, len(scenes[0].shape)
+        self._fitted: dict[Candidate, Candidate] = {}
+        self._moves: dict[Hashable, Move] = {}
+        self._cuts: dict[Candidate, BestLevel] = {}
 
-    def scale(self, power: int) -> int:
-        """How many times a length (1), or an area or a volume (2), is smaller here."""
-        return self.zoom ** (len(self.given[0].shape) if power == 2 else power)
+    @cached_property
+    def samples(self) -> list[Sample]:
+        """For each scene, the pixels on which grey images are scored."""
+        return [Sample(scene.marks.pixels, np.random.default_rng(self.seed)) for scene in self.scenes]
 
-    def step(self, candidate: Candidate) -> Step:
-        if candidate not in self._steps:
-            self._steps[candidate] = self._written(candidate)
-        return self._steps[candidate]
+    def fitted(self, candidate: Candidate) -> Candidate:
+        """As it runs here: with the levels that the marks give, and with its sizes in these pixels."""
+        if candidate not in self._fitted:
+            self._fitted[candidate] = self._written(candidate)
+        return self._fitted[candidate]
 
-    def _written(self, candidate: Candidate) -> Step:
-        move = candidate.move
-        if not candidate.operands:
-            return Step(move.name, core.given(str(move.name), candidate.kind))
-        if move.normalisation and candidate.operands[0].move.normalisation:
+    def _written(self, candidate: Candidate) -> Candidate:
+        move, operands = candidate.move, list(map(self.fitted, candidate.operands))
+        if move in moves.NORMALISATIONS and candidate.operands[0].move in moves.NORMALISATIONS:
             raise ScriptError("it is on a scale of its own already")
-        bindings: dict[str, Binding] = dict(
-            zip(move.operands, map(self.step, candidate.operands), strict=False)
-        )
-        if move.aim:
-            cut = self.cut(candidate.operands[0], move.aim)
-            if not candidate.operands[0].move.carries_over(cut.presence, cut.level(1), cut.sign):
+        if move.is_fitted:
+            cut = self.cut(grey := candidate.operands[0])
+            if not carries_over(grey.move, cut.presence, cut.level(1), cut.sign):
                 raise ScriptError("its level would not carry over to other images")
-            bindings["t"] = literal(cut.level(float(candidate.settings[0])), measured=True)
-            return make_step(
-                move.name, move.expression if cut.sign > 0 else _DARK_THRESHOLD, bindings, move.comment
-            )
-        for parameter, setting in zip(move.parameters, candidate.settings, strict=True):
-            if isinstance(setting, str):
-                bindings[parameter.name] = syntax.Name(setting)
-            elif self.zoom > 1 and parameter.power:
-                shrunk = replace(parameter, low=min(parameter.low, 1 if parameter.grain else 0))
-                bindings[parameter.name] = literal(
-                    shrunk.snapped(setting / self.scale(parameter.power)), measured=True
-                )
-            else:
-                bindings[parameter.name] = literal(setting, measured=True)
-        return make_step(move.name, move.expression, bindings, move.comment)
+            return (_ABOVE if cut.sign > 0 else _BELOW)(*operands, cut.level(float(candidate.settings[0])))
+        made = move(*operands, *candidate.settings)
+        return made if self.zoom == 1 or made.is_input else self._shrunk(made)(*operands)
 
-    def cut(self, grey: Candidate, aim: str) -> BestLevel:
-        if (cut := self._cuts.get((grey, aim))) is None:
+    def _shrunk(self, statement: Candidate) -> Move:
+        key = statement.move, statement.settings, *(x.node.dimension for x in statement.operands)
+        if key not in self._moves:
+            shrunk = rescaled(statement.expression, scope_of(statement.bindings), 1 / self.zoom, self.axes)
+            self._moves[key] = replace(statement.move, expression=shrunk, parameters=())
+        return self._moves[key]
+
+    def cut(self, grey: Candidate) -> BestLevel:
+        if (cut := self._cuts.get(grey)) is None:
             if len(self._cuts) > 500:
                 self._cuts.clear()
-            node = self.step(grey).node
-            readings = [scene.samples[aim].read(scene.evaluate(node)) for scene in self.given]
-            cut = self._cuts[grey, aim] = BestLevel(readings)
+            node, pairs = self.fitted(grey).node, zip(self.given, self.samples, strict=False)
+            cut = self._cuts[grey] = BestLevel([sample.read(scene(node)) for scene, sample in pairs])
         return cut
 
     def values(self, candidate: Candidate) -> list[Any]:
-        node = self.step(candidate).node
-        return [scene.evaluate(node) for scene in self.scenes]
+        node = self.fitted(candidate).node
+        return [scene(node) for scene in self.scenes]
 
     def prepare(self, candidate: Candidate) -> None:
         """Compute a lone candidate with a scene on each core, so that its values are in the cache."""
-        for part in (*(part.operands[0] for part in candidate.parts if part.move.aim), candidate):
-            for step in self.each(self.step, [part]):
-                list(self.each(partial(_value, step.node), self.scenes))
+        for part in (*(part.operands[0] for part in candidate.parts if part.move.is_fitted), candidate):
+            tasks = [(scene, part) for scene in self.scenes]
+            list(self.budget.each(lambda task: task[0](self.fitted(task[1]).node), tasks))
 
-    def objects_node(self, candidate: Candidate) -> core.Node | None:
+    def objects_node(self, candidate: Candidate) -> core.Node:
         """The mask or labels that a program gives, or that its number or table is about."""
-        return core.objects_of(self.step(candidate).node)
+        if (node := core.objects_of(self.fitted(candidate).node)) is None:
+            raise ScriptError("it gives no objects")
+        return node
 
     def objects(self, candidate: Candidate) -> list[Any]:
-        if (node := self.objects_node(candidate)) is None:
-            raise ScriptError("it gives no objects")
-        return [scene.evaluate(node) for scene in self.scenes]
+        node = self.objects_node(candidate)
+        return [scene(node) for scene in self.scenes]
 
-    def fits(self, evidence: Sequence[Evidence], results: Sequence[Array]) -> tuple[float, list[float]]:
+    def fits(self, marks: Sequence[Marks], results: Sequence[Array]) -> tuple[float, list[float]]:
         """In all and on each scene. In the first, the judge has a say as far as the marks leave it one."""
-        each = [marks.fit(found) for marks, found in zip(evidence, results, strict=True)]
+        each = [own.fit(found) for own, found in zip(marks, results, strict=True)]
         doubts = [
-            marks.openness * (1 - scene.opinion(found, by_object=not isinstance(marks, Pixels)))
-            for scene, marks, found in zip(self.given, evidence, results, strict=False)
-            if marks.openness
+            own.openness * (1 - opinion(scene, found, by_object=not isinstance(own, Pixels)))
+            for scene, own, found in zip(self.given, marks, results, strict=False)
+            if own.openness
         ]
-        return combined(evidence, each, self.trusted) * (1 - sum(doubts) / len(self.given)), each
-
-    def readings(self, greys: Sequence[Any], aim: str) -> list[Sampled]:
-        return [scene.samples[aim].read(grey) for scene, grey in zip(self.scenes, greys, strict=True)]
-
-    def each(self, work: Callable[[T], R | None], items: Iterable[T]) -> Iterator[R]:
-        """The results in order, from every core. What cannot be computed on these images is left out."""
-
-        def attempt(item: T) -> R | None:
-            self.budget.check()
-            try:
-                return work(item)
-            except ScriptError:
-                return None
-
-        futures = [self.workers.submit(attempt, item) for item in items]
-        try:
-            for future in futures:
-                if (result := future.result()) is not None:
-                    yield result
-        finally:
-            wait([future for future in futures if not future.cancel()])
+        return combined(marks, each, self.trusted) * (1 - sum(doubts) / len(self.given)), each
 
 
-def _value(node: core.Node, scene: Scene) -> Any:
-    return scene.evaluate(node)
+def opinion(scene: Scene, found: Array, *, by_object: bool) -> float:
+    """The score that the judge expects. It knows only photographs, and passes the rest."""
+    if len(scene.given) > 1 or scene.image.dtype.kind in "bi":
+        return 1
+    form = Form.OBJECTS
+    if not by_object:
+        form = Form.LINES if 0 < usual_width(found) < LEAST_HALF_WIDTH else Form.REGION
+    return scene.scorer.fit(found, form, standard_judge(), Wanted())

@@ -14,16 +14,24 @@ import numpy as np
 
 from primitives.catalogue.kinds import Kind
 from synth.learning import hyperparameters as hyper
-from synth.learning.candidates import moves
-from synth.learning.candidates.candidate import Candidate
-from synth.learning.evidence.marks import Instances
-from synth.learning.growing.branches import gates, mixtures
+from synth.learning.evidence.scenes import LEAST_HALF_WIDTH
+from synth.learning.growing.branches import MOST_TERMS, gates, mixtures
 from synth.learning.growing.colours import fitted_planes
-from synth.learning.growing.edits import Sizes, on_other_planes, removals, rescalings, revisions, tuned
+from synth.learning.growing.edits import on_other_planes, removals, rescalings, revisions, tuned, unscaled
 from synth.learning.growing.patterns import pattern_matches
 from synth.learning.growing.selection import selections
-from synth.learning.scoring.beams import Beam, GreyBeam, ResultBeam, Scored
+from synth.learning.scoring.beams import Beam, GreyBeam, ResultBeam
 from synth.learning.scoring.training import TrainingSet
+from synth.search import moves
+from synth.search.candidate import Candidate, input_of
+from synth.search.marks import Instances
+
+HEAVIEST = 13  # programs must stay readable, so beyond this weight they grow no further
+MOST_PLANES = 5  # channels that are levelled at the start; the others may still join a sum
+HYSTERESES = ((1.1, 0.5), (1.5, 0.15))  # the odds kept by the two levels: a mild start and a bold one
+REVISIONS_AT_ONCE = 16  # enough to fill the cores, and few enough to follow a new leader soon
+CROWDED = 0.55  # objects that cover so much of the image may be cells between walls
+NEARLY_ALL = 0.7  # a mask that fits so well holds few objects but the marked ones
 
 
 @dataclass
@@ -44,55 +52,39 @@ class BeamSearch:
         separating: bool,
     ) -> None:
         self.training, self.image = training, image
-        self.sizes = Sizes(widths, training.zoom)
-        evidence = [scene.evidence for scene in training.scenes]
-        self.greys = GreyBeam(training, "objects")
-        self.masks = ResultBeam(training, [each.pixels for each in evidence] if separating else evidence)
-        self.results = ResultBeam(training, evidence) if separating else self.masks
-        labelled = any(isinstance(each, Instances) for each in evidence)
-        self.cores = GreyBeam(training, "cores") if labelled else None
-        self.crowded = all(each.pixels.share > hyper.CROWDED for each in evidence)
+        self.sizes = moves.Sizes(widths, training.zoom)
+        marks = [scene.marks for scene in training.scenes]
+        self.greys = GreyBeam(training)
+        self.masks = ResultBeam(training, [each.pixels for each in marks] if separating else marks)
+        self.results = ResultBeam(training, marks) if separating else self.masks
+        self.outlined = any(isinstance(each, Instances) for each in marks)
+        self.crowded = all(each.pixels.share > CROWDED for each in marks)
         self.planes: list[Candidate] = []
         self.natural: list[Candidate] = []  # masks of all the objects, of which the marked may be a few
         self._edits: Counter[Hashable] = Counter()
+        # A good grey image comes first, and then the finishing.
         self._activities = [
-            Activity(partial(self._extend_grey, self.greys), *hyper.ACTIVITIES["extend a grey"]),
-            Activity(partial(self._tune, self.greys), *hyper.ACTIVITIES["tune a grey"]),
-            Activity(partial(self._revise, self.greys), *hyper.ACTIVITIES["revise a grey"]),
-            Activity(self._threshold, *hyper.ACTIVITIES["threshold"]),
-            Activity(self._extend_mask, *hyper.ACTIVITIES["extend a mask"]),
-            Activity(partial(self._tune, self.results), *hyper.ACTIVITIES["tune a result"]),
-            Activity(partial(self._revise, self.results), *hyper.ACTIVITIES["revise a result"]),
+            Activity(self._extend_grey, early=5, late=1),
+            Activity(partial(self._tune, self.greys), early=1.5, late=0.3),
+            Activity(partial(self._revise, self.greys), early=1, late=0.7),
+            Activity(self._threshold, early=0.6, late=0.6),
+            Activity(self._extend_mask, early=1.5, late=1.5),
+            Activity(partial(self._tune, self.results), early=0.7, late=3),
+            Activity(partial(self._revise, self.results), early=0.2, late=2.5),
         ]
         if separating:
-            self._activities += [
-                Activity(self._separate, *hyper.ACTIVITIES["separate"]),
-                Activity(self._extend_labels, *hyper.ACTIVITIES["extend labels"]),
-            ]
-        if self.cores is not None:
-            self._activities.append(Activity(self._seek_markers, *hyper.ACTIVITIES["seek markers"]))
-
-    @property
-    def perfect(self) -> bool:
-        return self.results.perfect
+            self._activities.append(Activity(self._separate, early=2, late=1.5))
+            self._activities.append(Activity(self._extend_labels, early=0.7, late=1))
 
     def adopt(self, candidates: Sequence[Candidate]) -> None:
         """Take in candidates from the rule base or from an earlier search."""
-        if self.results is not self.masks:
-            self.results.add(candidate for candidate in candidates if candidate.kind is Kind.LABELS)
-        self.masks.add(
-            s
-            for s in candidates
-            if s.kind is Kind.MASK or (s.kind is Kind.LABELS and self.results is self.masks)
-        )
-        self.greys.add(candidate for candidate in candidates if candidate.kind is Kind.GREY)
+        beams = {Kind.GREY: self.greys, Kind.MASK: self.masks, Kind.LABELS: self.results}
+        for kind, beam in reversed(beams.items()):
+            beam.add(candidate for candidate in candidates if candidate.kind is kind)
 
     def leaders(self, most: int) -> list[Candidate]:
         beams = dict.fromkeys([self.results, self.masks, self.greys])
         return [scored.candidate for beam in beams for scored in beam.leaders(most)]
-
-    def finalists(self) -> list[Candidate]:
-        return [scored.candidate for scored in self.results.front()]
 
     def consider(self, seeds: Sequence[Candidate]) -> None:
         """Take in the rule base's objects, of which the marked ones may be a few."""
@@ -100,7 +92,7 @@ class BeamSearch:
         self.adopt(seeds)
 
     def begin(self, *, thoroughly: bool = True, finishing: bool = False) -> None:
-        """The first storeys, in full: every plane of the image, and every way to level each."""
+        """The first steps, in full: every plane of the image, and every way to level each."""
         if finishing:
             self._activities = [
                 Activity(partial(work, self.results), 1, 1) for work in (self._tune, self._revise)
@@ -118,11 +110,7 @@ class BeamSearch:
             self.greys.add(self.sizes.tries(moves.RELIEFS, mask))
             return
         self.planes = self._planes(thoroughly)
-        self.natural += [
-            made
-            for made in self.sizes.tries(moves.AUTOMATIC_THRESHOLDS, self.planes[0])
-            if "otsu" in made.settings
-        ]
+        self.natural += [moves.OTSU(self.planes[0]), moves.DARK_OTSU(self.planes[0])]
         self._threshold()
         self._conclude()
         if thoroughly:
@@ -133,7 +121,7 @@ class BeamSearch:
             ]
             self.greys.add(made for x in smooth for made in self.sizes.tries(moves.LEVELLING, x))
             self.greys.add(self.sizes.tries([moves.TEXTURE], self.planes[0]))
-            for plane in self.best_planes()[:1] if min(self.sizes.widths) > hyper.LEAST_HALF_WIDTH else ():
+            for plane in self.best_planes()[:1] if min(self.sizes.widths) > LEAST_HALF_WIDTH else ():
                 even = moves.BLUR(plane, max(0.4 * self.training.zoom, 1.2))
                 self.masks.add(
                     made for x in (even, moves.NEGATED(even)) for made in self.sizes.tries([moves.SIDES], x)
@@ -142,19 +130,19 @@ class BeamSearch:
     def _planes(self, thoroughly: bool) -> list[Candidate]:
         """The plain ones first, and then those that are fitted to the marks."""
         if self.image.kind is Kind.GREY:
-            channels = [moves.source(Kind.GREY, name) for name in self.training.scenes[0].inputs]
-            plain = [scored.candidate for scored in self.greys.add(channels)[: hyper.MOST_PLANES]]
+            channels = [input_of(Kind.GREY, name) for name in self.training.scenes[0].given]
+            plain = [scored.candidate for scored in self.greys.add(channels)[:MOST_PLANES]]
             ratios, fitted, others = combinations(plain, 2), [], []
         else:
             plain = [moves.LUMINANCE(self.image), *self.sizes.tries([moves.CHANNEL], self.image)]
             self.greys.add(plain)
             ratios, others = combinations(plain[1:], 2), list(self.sizes.tries(moves.PLANES, self.image))
             width = self.sizes.widths[0] / self.training.zoom
-            fitted = list(fitted_planes(self.training.scenes, self.image, width)) if thoroughly else []
+            fitted = list(fitted_planes(self.training, self.image, width)) if thoroughly else []
         if not thoroughly or len(plain) < 2:
             return plain or [self.image]
         best = self.greys.add([*others, *(moves.RATIO(*pair) for pair in ratios), *fitted])[:2]
-        for _ in range(hyper.MOST_TERMS - 1):
+        for _ in range(MOST_TERMS - 1):
             if (mixed := self.greys.best) is None or not self.greys.mark("mix", mixed.candidate):
                 break
             self.greys.add(mixtures(self.greys, mixed))
@@ -177,7 +165,7 @@ class BeamSearch:
         budget = self.training.budget
         start = budget.used
         idle: list[Activity] = []
-        while not self.perfect:
+        while not self.results.perfect:
             age = float(np.interp(budget.used, (start, max(end, start + 1e-9)), maturity))
             ready = [
                 activity for activity in self._activities if all(activity is not other for other in idle)
@@ -196,57 +184,57 @@ class BeamSearch:
         """Take out of the best candidate every step that earns nothing."""
         best = None
         while self.results.best is not best and (best := self.results.best):
-            self.results.add([*removals(best.candidate), *(rescalings(best.candidate) if rescaling else ())])
+            others = rescalings(best.candidate, self.sizes) if rescaling else ()
+            self.results.add([*removals(best.candidate), *others])
 
     def _conclude(self) -> None:
         """Make sure of a result of the right type."""
-        if (
-            self.results is not self.masks
-            and self.masks.best is not None
-            and self.masks.best.candidate.kind is Kind.MASK
-        ):
+        if self.results is not self.masks and self.masks.best is not None:
             self.results.add([moves.LABEL(self.masks.best.candidate)])
 
-    def _extend_grey(self, beam: GreyBeam) -> bool:
-        if (scored := beam.pick("extend")) is None:
+    def _extend_grey(self) -> bool:
+        if (scored := self.greys.pick("extend")) is None:
             return False
         assert scored.rating is not None
-        if scored.candidate.weight < hyper.HEAVIEST - 2:
+        if scored.candidate.weight < HEAVIEST - 2:
             # Until the background is levelled, the sign of the best cut says little about the objects.
             levelled = any(part.move.levels for part in scored.candidate.parts) or scored.fit > 0.7
             suited = [m for m in moves.COMMON[Kind.GREY] if not levelled or m.tone * scored.rating.sign >= 0]
-            beam.add(self.sizes.tries(suited, scored.candidate))
-            beam.add(mixtures(beam, scored))
+            self.greys.add(self.sizes.tries(suited, scored.candidate))
+            self.greys.add(mixtures(self.greys, scored))
         return True
 
     def _threshold(self) -> bool:
         """Make masks of the next grey image, and try it in the place of the best program's own."""
         if (scored := self.greys.pick("cut")) is None:
             return False
-        relief = _scaled(scored)
-        cuts = [moves.THRESHOLD(relief, 1), moves.THRESHOLD(scored.candidate, 1)]
+        assert scored.rating is not None
+        grey, rating = scored.candidate, scored.rating
+        relief = rating.scale(grey) if rating.scale else grey
+        cuts = [moves.THRESHOLD(relief, 1), moves.THRESHOLD(grey, 1)]
         cuts += [
             moves.HYSTERESIS(moves.THRESHOLD(relief, low), moves.THRESHOLD(relief, high))
-            for low, high in hyper.HYSTERESES
+            for low, high in HYSTERESES
         ]
-        assert scored.rating is not None
-        cuts += self.sizes.tries([moves.AUTOMATIC_THRESHOLDS[scored.rating.sign < 0]], scored.candidate)
-        if self.cores is not None and scored is self.greys.best:
-            upright = scored.candidate if scored.rating.sign > 0 else moves.NEGATED(scored.candidate)
-            cuts += self.sizes.tries([moves.OVALS], upright)
+        cuts.append(moves.OTSU(grey) if rating.sign > 0 else moves.DARK_OTSU(grey))
+        if scored is self.greys.best:
+            upright = grey if rating.sign > 0 else moves.NEGATED(grey)
+            cuts += self.sizes.tries(
+                [*moves.THRESHOLDS, moves.OVALS] if self.outlined else moves.THRESHOLDS, upright
+            )
         if scored.fit < 0.5:
-            cuts += self.sizes.tries(moves.PEAKS, scored.candidate)
+            cuts += self.sizes.tries(moves.PEAKS, grey)
         self.masks.add(cuts)
         for beam in dict.fromkeys([self.masks, self.results]):
             if beam.best is not None and (old := _relief_of(beam.best.candidate)) is not None:
-                new = relief if old.move.normalisation else scored.candidate
-                beam.add([beam.best.candidate.replaced({_unscaled(old): scored.candidate, old: new})])
+                new = relief if old.move in moves.NORMALISATIONS else grey
+                beam.add([beam.best.candidate.replaced({unscaled(old): grey, old: new})])
         return True
 
     def _extend_mask(self) -> bool:
         natural = self.natural.pop(0) if self.natural else None
         scored = next(iter(self.masks.add([natural])), None) if natural else self.masks.pick("extend")
-        if scored is None or scored.candidate.weight >= hyper.HEAVIEST:
+        if scored is None or scored.candidate.weight >= HEAVIEST:
             return natural is not None or scored is not None
         mask = scored.candidate
         self.masks.add(selections(self.masks, mask, self._tones(mask)))
@@ -265,7 +253,7 @@ class BeamSearch:
     def _try_patterns(self, mask: Candidate) -> None:
         """Once, on a mask of many objects of which the marked are a few."""
         scored = self.masks.scored[mask]
-        a_few = scored is not None and scored.fit < hyper.NEARLY_ALL and self._holds_the_marked(mask)
+        a_few = scored is not None and scored.fit < NEARLY_ALL and self._holds_the_marked(mask)
         if a_few and self.masks.mark("patterns", mask):
             for match in pattern_matches(self.masks, mask):  # one by one, so that a deadline loses none
                 self.masks.add([match])
@@ -273,7 +261,7 @@ class BeamSearch:
     def _holds_the_marked(self, mask: Candidate) -> bool:
         pairs = [
             (each.pixels, found)
-            for each, found in zip(self.masks.evidence, self.training.values(mask), strict=True)
+            for each, found in zip(self.masks.marks, self.training.values(mask), strict=True)
         ]
         covered = sum(np.count_nonzero(marks.wanted & found) for marks, found in pairs)
         return bool(covered > 0.8 * sum(marks.totals[0] for marks, _ in pairs))
@@ -287,15 +275,11 @@ class BeamSearch:
     def _separate(self) -> bool:
         if (scored := self.masks.pick("separate")) is None:
             return False
-        mask, best = scored.candidate, self.results.best
-        if mask.kind is Kind.MASK:
-            mask = self._solid(mask)
-            grafts = (
-                [best.candidate.replaced({old: mask})] if best and (old := _mask_of(best.candidate)) else []
-            )
-            found = self.results.add([moves.LABEL(mask), *grafts])
-            if self.results.best is not best or best is None or scored is self.masks.best or not found:
-                self.results.add(self._floods(mask))
+        mask, best = self._solid(scored.candidate), self.results.best
+        grafts = [best.candidate.replaced({old: mask})] if best and (old := _mask_of(best.candidate)) else []
+        found = self.results.add([moves.LABEL(mask), *grafts])
+        if self.results.best is not best or best is None or scored is self.masks.best or not found:
+            self.results.add(self._splits(mask))
         return True
 
     def _solid(self, mask: Candidate) -> Candidate:
@@ -306,48 +290,24 @@ class BeamSearch:
         safe = fits.get(moves.SAFEGUARD(mask), 0) > fits.get(mask, 0) - 0.002
         return moves.SAFEGUARD(mask) if safe else mask
 
-    def _floods(self, mask: Candidate) -> Iterator[Candidate]:
-        depth = moves.DISTANCE(mask)
-        blur = max(round(min(self.sizes.widths) / 6, 1), self.training.zoom)
-        smooth = moves.BLUR(depth, blur)
-        yield from self.sizes.tries([moves.AT_NECKS], mask)
-        yield from self.sizes.tries([moves.FLOOD_DEPTH], mask, depth)
-        yield from self.sizes.tries([moves.FLOOD_PEAKS, moves.FLOOD_DEPTH], mask, smooth)
-        if (upright := self._upright(mask)) is not None:
-            yield from self.sizes.tries([moves.AT_SADDLES, moves.AT_VALLEYS], mask, upright)
-            yield from self.sizes.tries([moves.FLOOD_PEAKS], mask, moves.BLUR(upright, 2 * blur))
-            if self.crowded:
-                walls = moves.NEGATED(upright) if upright.move is not moves.NEGATED else upright.operands[0]
-                yield moves.FLOOD_ALL(mask, walls)
-                yield from self.sizes.tries([moves.BASINS], walls)
+    def _splits(self, mask: Candidate) -> Iterator[Candidate]:
+        upright = self._upright(mask)
+        yield from self.sizes.tries(moves.SPLITS, *filter(None, (mask, upright)))
+        if upright is not None and self.crowded:
+            walls = upright.operands[0] if upright.move is moves.NEGATED else moves.NEGATED(upright)
+            yield moves.FLOOD_ALL(mask, walls)
+            yield from self.sizes.tries([moves.BASINS], walls)
 
     def _upright(self, mask: Candidate) -> Candidate | None:
         """The grey image that a mask was cut from, with the objects bright."""
         if (relief := _relief_of(mask)) is None:
             return None
-        return relief if self.training.cut(relief, "objects").sign > 0 else moves.NEGATED(relief)
-
-    def _seek_markers(self) -> bool:
-        """Markers have a search of their own, for what is high in the middle of each object."""
-        assert self.cores is not None
-        if self.masks.best is None or (mask := self.masks.best.candidate).kind is not Kind.MASK:
-            return False
-        depth = moves.DISTANCE(mask := self._solid(mask))
-        self.cores.add([depth, *self.planes, *(scored.candidate for scored in self.greys.leaders(3))])
-        working = self._extend_grey(self.cores)
-        if (scored := self.cores.pick("cut")) is not None:
-            assert scored.rating is not None
-            upright = scored.candidate if scored.rating.sign > 0 else moves.NEGATED(scored.candidate)
-            markers = moves.MARKER_THRESHOLD(_scaled(scored), 1)
-            floods = [moves.FLOOD_MARKERS(mask, relief, markers) for relief in (depth, upright)]
-            floods += self.sizes.tries([moves.FLOOD_PEAKS], mask, upright)
-            self.results.add([*floods, *self.sizes.tries([moves.GROW], markers)])
-        return working
+        return relief if self.training.cut(relief).sign > 0 else moves.NEGATED(relief)
 
     def _extend_labels(self) -> bool:
         if (scored := self.results.pick("extend")) is None:
             return False
-        if scored.candidate.weight < hyper.HEAVIEST:
+        if scored.candidate.weight < HEAVIEST:
             self.results.add(selections(self.results, scored.candidate, self._tones(scored.candidate)))
             self.results.add(self.sizes.tries(moves.COMMON[Kind.LABELS], scored.candidate))
         return True
@@ -356,39 +316,35 @@ class BeamSearch:
         """Tune the best candidate ever more finely, and then the next ones coarsely."""
         if (best := beam.best) is None:
             return False
-        for ratio in (
-            (hyper.COARSE, hyper.FINE, hyper.FINEST)
-            if best.fit > 0.9 or beam is self.results
-            else (hyper.COARSE, hyper.FINE)
-        ):
-            if beam.mark(f"tune by {ratio}", best.candidate):
-                if ratio == hyper.COARSE:
-                    others = [*rescalings(best.candidate), *on_other_planes(best.candidate, self.planes)]
-                    best = beam.add([best.candidate, *others])[0]
+        coarse = hyper.RATIOS[0]
+        ratios = hyper.RATIOS if best.fit > 0.9 or beam is self.results else hyper.RATIOS[:2]
+        for place, ratio in enumerate(ratios):
+            if beam.mark(f"tune by {ratio}", start := best.candidate):
+                if ratio == coarse:
+                    best = beam.add(
+                        [start, *rescalings(start, self.sizes), *on_other_planes(start, self.planes)]
+                    )[0]
                 result = tuned(beam, best, ratio)
-                for done in (hyper.COARSE, hyper.FINE, hyper.FINEST):
-                    if done >= ratio:
-                        beam.mark(f"tune by {done}", result.candidate)
+                for done in ratios[: place + 1]:
+                    beam.mark(f"tune by {done}", result.candidate)
                 return True
-        if (other := beam.pick(f"tune by {hyper.COARSE}")) is not None:
-            beam.mark(f"tune by {hyper.COARSE}", tuned(beam, other, hyper.COARSE).candidate)
+        if (other := beam.pick(f"tune by {coarse}")) is not None:
+            beam.mark(f"tune by {coarse}", tuned(beam, other, coarse).candidate)
         return other is not None
 
     def _revise(self, beam: Beam) -> bool:
         """Put a step into the best candidate, or change one. The edits least tried come first."""
         for scored in filter(None, [beam.best, *beam.leaders(6)]):
-            edits = [
-                edit
-                for edit in revisions(scored.candidate, self.sizes)
-                if scored.candidate.weight < hyper.HEAVIEST
-            ]
+            edits = (
+                list(revisions(scored.candidate, self.sizes)) if scored.candidate.weight < HEAVIEST else []
+            )
             edits.sort(key=lambda edit: (self._edits[edit[0]], _promise(edit[2])))
             batch: list[Candidate] = []
             for kind, part, step in edits:
                 if (made := scored.candidate.replaced({part: step})) not in beam.scored:
                     batch.append(made)
                     self._edits[kind] += 1
-                    if len(batch) == hyper.REVISIONS_AT_ONCE:
+                    if len(batch) == REVISIONS_AT_ONCE:
                         break
             if batch:
                 beam.add(batch)
@@ -398,15 +354,6 @@ class BeamSearch:
 
 def _promise(step: Candidate) -> tuple[bool, int]:
     return step.move in moves.RARE[step.kind], step.move.rank
-
-
-def _scaled(grey: Scored) -> Candidate:
-    assert grey.rating is not None
-    return grey.rating.scale(grey.candidate) if grey.rating.scale else grey.candidate
-
-
-def _unscaled(relief: Candidate) -> Candidate:
-    return relief.operands[0] if relief.move.normalisation else relief
 
 
 def _relief_of(candidate: Candidate) -> Candidate | None:

@@ -1,41 +1,74 @@
-"""The statements that the search may write, by the type that they take.
+"""The table of moves: the statements that a search may write of its own accord, by the type that they take.
 
-The `COMMON` moves extend every promising candidate. The `RARE` ones are tried on the best only.
+Growth extends every promising candidate by the `COMMON` moves, and the best ones by the `RARE` ones too.
+Rules draw on the `FAMILIES`, and so do corrections. A new way to split objects is one more entry of `SPLITS`.
 """
 
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import product
 from typing import Any, get_args
 
 from dsl.parser import parse_expression
+from dsl.syntax import Name, walk
 from primitives.catalogue.declaration import Law
 from primitives.catalogue.kinds import Kind
 from primitives.catalogue.ranks import catalogue
 from primitives.pixels.colour import Hue
-from synth.learning.candidates.candidate import Candidate, Move, Parameter
-from synth.learning.candidates.normalisations import BY_EXTREMES, BY_PHASES, BY_SPREAD
-from synth.terms import MAIN_INPUT
+from synth.search.candidate import OPERANDS, Candidate, Move, Parameter, Setting
 
 GREY, MASK, LABELS = Kind.GREY, Kind.MASK, Kind.LABELS
+HALF_WIDTH = 0.345  # of a diameter: the depth that nine tenths of a disk's pixels stay under
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """What the first settings of a move are measured in: the objects' half-widths, and the view's pixels."""
+
+    widths: Sequence[float] = ()
+    zoom: int = 1
+
+    def tries(self, options: Iterable[Move], *operands: Candidate) -> Iterator[Candidate]:
+        """Each move that these operands suffice for, at each of its first settings."""
+        for move in options:
+            is_idle = move is operands[0].move and Law.IDEMPOTENT in move.laws  # tuning covers that
+            if len(move.operands) <= len(operands) and not is_idle:
+                for settings in product(*map(self._first_settings, move.parameters)):
+                    yield Candidate(move, operands[: len(move.operands)], settings)
+
+    def _first_settings(self, parameter: Parameter) -> list[Setting]:
+        unit = self.zoom**parameter.power
+        found = [s if isinstance(s, str) else parameter.snapped(s * unit) for s in parameter.starts]
+        least, most = (end * unit for end in parameter.start_range)
+        for times, width in product(parameter.widths, self.widths):
+            size = min(max((times * width) ** parameter.power, least), most)
+            value = parameter.snapped(float(f"{size:.2g}"))
+            if not any(0.7 < value / float(other) < 1.4 for other in found):
+                found.append(value)
+        return found
 
 
 def move(gives: Kind, name: str | None, text: str, *parameters: Parameter, **traits: Any) -> Move:
-    made = Move(name, parse_expression(text), gives, parameters, **traits)
+    """Its operands are `x`, `y` and `z`. Its comment, if none is given, is the effect of its operator."""
+    expression = parse_expression(text)
+    names = {part.name for part in walk(expression) if isinstance(part, Name)}
+    made = Move(name, expression, gives, parameters, tuple(x for x in OPERANDS if x in names), **traits)
     if made.comment or not made.operators:
         return made
     return replace(made, comment=catalogue()[made.operators[0]].facts.effect.partition(", and")[0])
 
 
-def radius(*starts: float, widths: tuple[float, ...] = (), name: str = "r") -> Parameter:
-    return Parameter(name, starts, widths, power=1, grain=1, low=1, high=40)
+def radius(*starts: float, name: str = "r", high: float = 40, **others: Any) -> Parameter:
+    return Parameter(name, starts, power=1, grain=1, low=1, high=high, **others)
 
 
 def side(*starts: float, widths: tuple[float, ...] = (), high: float = 601) -> Parameter:
     return Parameter("n", starts, widths, power=1, grain=2, low=3, high=high)
 
 
-def sigma(*starts: float, widths: tuple[float, ...] = ()) -> Parameter:
-    return Parameter("s", starts, widths, power=1, low=0.5, high=100)
+def sigma(*starts: float, high: float = 100, **others: Any) -> Parameter:
+    return Parameter("s", starts, power=1, low=0.5, high=high, **others)
 
 
 def pixels(*starts: float, widths: tuple[float, ...] = ()) -> Parameter:
@@ -48,10 +81,6 @@ def share(*starts: float, high: float = 1) -> Parameter:
 
 def word(*words: str) -> Parameter:
     return Parameter("w", words, words=words)
-
-
-def source(kind: Kind, name: str = MAIN_INPUT) -> Candidate:
-    return Move(name, parse_expression(name), kind, weight=0)()
 
 
 def _ranked(*moves: Move) -> list[Move]:
@@ -89,26 +118,29 @@ COLOUR_MIX = move(GREY, "mixed", "colour_mix(x, r, g, b)", *map(Parameter, "rgb"
 
 
 # From several grey images to one.
+@dataclass(frozen=True, eq=False)
+class WeightedSum(Move):
+    signs: str = ""  # of its terms after the first
+
+
 @cache
-def weighted_sum(signs: str) -> Move:
+def weighted_sum(signs: str) -> WeightedSum:
     """The first grey image, and one more for each sign."""
     names = tuple(f"x{number}" for number in range(len(signs) + 1))
     terms = "".join(f" {sign} k{name} * {name}" for sign, name in zip(signs, names[1:], strict=True))
-    weights = (Parameter(f"k{name}", low=0) for name in names[1:])
-    traits = {"operands": names, "weight": 0.7 + 0.6 * len(signs), "signs": signs}
+    weights = tuple(Parameter(f"k{name}", low=0) for name in names[1:])
     comment = "weighs the cues, as a regression on the marks found"
-    return move(GREY, "mixed", names[0] + terms, *weights, comment=comment, **traits)
-
-
-def terms_of(grey: Candidate) -> tuple[Candidate, ...]:
-    return grey.operands if grey.move.signs else (grey,)
+    expression = parse_expression(names[0] + terms)
+    return WeightedSum(
+        "mixed", expression, GREY, weights, names, comment, 0.7 + 0.6 * len(signs), signs=signs
+    )
 
 
 RATIO = move(GREY, "ratio", "x / y", comment="a ratio, which the strength of the light does not change")
 NEGATED = move(GREY, None, "-x", weight=0)
 
 BLUR = move(GREY, "smooth", "gaussian(x, s)", sigma(0.8, 2, widths=(0.35,)))
-_WIDE = replace(radius(widths=(1.7, 4)), high=16)  # a wider disk is slow, and a square does as well
+_WIDE = radius(widths=(1.7, 4), high=16)  # a wider disk is slow, and a square does as well
 LEVELLING = [
     move(GREY, "flat", "white_top_hat(x, disk(r))", _WIDE, tone=1, levels=True),
     move(GREY, "flat", "black_top_hat(x, disk(r))", _WIDE, tone=-1, levels=True),
@@ -127,28 +159,34 @@ TEXTURE = move(
 
 # Scales on which a level carries over to other images. The later ones are charged for,
 # since they move with the amount of objects, or with the image's extremes.
-NORMALISE_PHASES = move(GREY, "scaled", "normalise_phases(x)", weight=0.2, normalisation=BY_PHASES)
-NORMALISATIONS = [
-    NORMALISE_PHASES,
-    move(GREY, "scaled", "standardise(x)", weight=0.7, normalisation=BY_SPREAD),
+BY_PHASES = move(GREY, "scaled", "normalise_phases(x)", weight=0.2)
+BY_SPREAD = move(GREY, "scaled", "standardise(x)", weight=0.7)
+BY_EXTREMES = move(GREY, "scaled", "normalise(x, 0.2)", comment="stretches the grey levels from 0 to 1")
+NORMALISATIONS = [BY_PHASES, BY_SPREAD, BY_EXTREMES]
+
+# From grey to mask. The marks set this level anew whenever the grey image changes. So its parameter is
+# the odds of a pixel being kept, over those at the level that fits best.
+THRESHOLD = move(MASK, "found", "x > t", Parameter("t", (1,), low=0.001, high=1000), cuts=0, is_fitted=True)
+OTSU = move(MASK, "found", "threshold(x, otsu)", weight=0.5, comment="parts the histogram in two")
+DARK_OTSU = move(MASK, "found", "~threshold(x, otsu)", weight=0.5, comment="keeps what is dark")
+# Levels that each image sets for itself. Li's is left out, since it leaps about on levelled images.
+_EVEN_GROUND = parse_expression(
+    "area_fraction(threshold(x, triangle)) < 0.5 and level(x, triangle) < level(x, otsu)"
+)
+THRESHOLDS = [
+    move(MASK, "found", "x > edge_level(x)", comment="the level at which the edges are steepest"),
+    OTSU,
+    move(MASK, "found", "x > level_within(x, ~threshold(x, otsu))", comment="takes in the faint objects"),
     move(
-        GREY, "scaled", "normalise(x, 0.2)", normalisation=BY_EXTREMES,
-        comment="stretches the grey levels from 0 to 1",
+        MASK, "found", "threshold(x, triangle)", weight=0.5, when=_EVEN_GROUND,
+        comment="at the foot of the ground's peak",
+    ),
+    move(MASK, "found", "x > level_within(x, threshold(x, otsu))", comment="the strongest of three phases"),
+    move(
+        MASK, "found", "half_height(x, level(x, triangle), n)", side(13), weight=1.5, when=_EVEN_GROUND,
+        comment="each object at half its own height",
     ),
 ]  # fmt: skip
-
-# From grey to mask. A cut's parameter is not its level, which is fitted anew whenever the grey image changes,
-# but the odds of a pixel being kept, over those at the level that fits best.
-_GENEROSITY = Parameter("t", (1,), low=0.001, high=1000)
-THRESHOLD = move(MASK, "found", "x > t", _GENEROSITY, aim="objects", cuts=0)
-MARKER_THRESHOLD = move(
-    MASK, "cores", "x > t", _GENEROSITY, aim="cores", cuts=0, comment="one marker in each object"
-)
-# Li's level is left out: on a levelled image it leaps from one image to the next.
-AUTOMATIC_THRESHOLDS = [
-    move(MASK, "found", "threshold(x, w)", word("otsu", "triangle"), weight=0.5),
-    move(MASK, "found", "~threshold(x, w)", word("otsu"), weight=0.5, comment="keeps what is dark"),
-]
 OVALS = move(
     MASK, "found", "ovals(x, k, a)", share(0.2, 0.4), pixels(widths=(0.6,)), weight=2,
     comment="each object at its own level",
@@ -175,30 +213,36 @@ SIDES = move(
 DISTANCE = move(GREY, "depth", "distance(x)", weight=0.5)
 RELIEFS = [DISTANCE, move(GREY, "away", "distance_to(x)"), BLUR]
 
-# From a mask to labels. `y` is high in the middle of each object, and `z` marks them.
+# From a mask to labels. `y` is a grey image in which the objects are bright.
 LABEL = move(LABELS, "objects", "label(x)", weight=0)
-_CUTS_APART = "cuts apart the objects that touch"
-FLOOD_DEPTH = move(
-    LABELS, "objects", "watershed(-y, h_maxima(y, h), within=x)",
-    Parameter("h", (0.5,), (0.12,), power=1, low=0.05), comment=_CUTS_APART,
-)  # fmt: skip
+_ROUGHNESS = sigma(widths=(0.145,), start_range=(0.7, 3))
+_CORE = radius(widths=(0.29,), start_range=(1, 5))
+_CLUMPS = parse_expression("least(convexity(x)) < 0.9")
+_BRIGHT_CLUMPS = parse_expression("least(convexity(x)) < 0.9 and mean_level(y, x) > mean_level(y, ~x)")
 AT_NECKS = move(
-    LABELS, "objects", "cut_at_necks(x, k, s)", share(0.8, 0.95), sigma(widths=(0.12,)), weight=1.5,
-    comment="cuts the objects apart at their necks",
+    LABELS, "pieces", "cut_at_necks(x, k, s)", share(0.8, 0.97), _ROUGHNESS, weight=1.5,
+    comment="cuts the clumps where they narrow",
 )  # fmt: skip
-AT_SADDLES = move(
-    LABELS, "objects", "cut_at_saddles(x, y, s)", Parameter("s", (), (2,), power=1, low=6, high=400),
-    weight=1.5, comment="cuts the objects apart where they narrow and fade",
-)  # fmt: skip
-AT_VALLEYS = move(
-    LABELS, "objects", "cut_at_valleys(x, y, s, k)", sigma(widths=(0.25,)), share(0.04), weight=1.5,
-    comment="gives each dome an object of its own",
-)  # fmt: skip
-FLOOD_PEAKS = move(
-    LABELS, "objects", "watershed(-y, x & (y >= dilation(y, disk(r))), within=x)",
-    radius(widths=(0.8,)), comment=_CUTS_APART,
-)  # fmt: skip
-FLOOD_MARKERS = move(LABELS, "objects", "watershed(-y, z, within=x)", comment=_CUTS_APART)
+SPLITS = [
+    AT_NECKS,
+    move(
+        LABELS, "pieces", "cut_at_valleys(x, y, s, k)", sigma(widths=(0.35,), start_range=(0.8, 8)),
+        share(0.06), weight=1.5, when=_CLUMPS, comment="gives each dome an object of its own",
+    ),
+    move(
+        LABELS, "pieces", "cut_at_saddles(x, y, s)", sigma(widths=(2.9,), start_range=(12, 80), high=400),
+        weight=1.5, when=_BRIGHT_CLUMPS, comment="cuts the clumps where they narrow and fade",
+    ),
+    move(
+        LABELS, "pieces", "cut_along(x, black_top_hat(y, disk(n)), r, s)",
+        radius(widths=(0.38,), start_range=(2, 6), name="n"), _CORE, _ROUGHNESS, weight=2, when=_CLUMPS,
+        comment="cuts the clumps along thin dark seams",
+    ),
+    move(
+        LABELS, "pieces", "cut_along(x, gradient(y, disk(1)), r, s)", _CORE, _ROUGHNESS, weight=2,
+        when=_CLUMPS, comment="cuts the clumps along the edges within them",
+    ),
+]  # fmt: skip
 GROW = move(LABELS, "grown", "grow(x, r)", radius(1, widths=(0.4,)))
 # Networks. `y` is high on the walls, and a watershed closes their gaps.
 BASINS = move(
@@ -217,6 +261,16 @@ TRUE_WALLS = move(
     radius(widths=(1.5,), name="n"), pixels(widths=(6,)), radius(widths=(0.8,)), weight=2,
     comment="keeps only the walls between cells, and closes their gaps",
 )  # fmt: skip
+
+# Measures by which objects may be chosen.
+AREA = move(Kind.MEASURES, None, "area(x)")
+_QUICK = ("elongation(x)", "intensity(x, y)", "peak(x, y)")
+_SLOW = (
+    *("length(x)", "width(x)", "roundness(x)", "convexity(x)", "hole_count(x)", "rectangularity(x)"),
+    *("tilt(x, 0)", "clearance(x)", "contrast(x, y)"),
+)
+QUICK_ATTRIBUTES = [AREA, *(move(Kind.MEASURES, None, text) for text in _QUICK)]
+ATTRIBUTES = [*QUICK_ATTRIBUTES, *(move(Kind.MEASURES, None, text) for text in _SLOW)]
 COUNT = move(Kind.NUMBER, None, "count(x)", weight=0)
 
 _SMALL = radius(1, 3, widths=(0.6,))
@@ -284,8 +338,8 @@ COMMON = {
 RARE = {
     GREY: _ranked(
         TEXTURE,
-        move(GREY, "lines", "line_strength(x, r, n)", replace(radius(6), high=16), _LINE, **_ON_LINES),
-        move(GREY, "lines", "faint_line_strength(x, s, n)", replace(sigma(5), high=8), _LINE, **_ON_LINES),
+        move(GREY, "lines", "line_strength(x, r, n)", radius(6, high=16), _LINE, **_ON_LINES),
+        move(GREY, "lines", "faint_line_strength(x, s, n)", sigma(5, high=8), _LINE, **_ON_LINES),
         *_by_other_elements(GREY),
         move(GREY, "flat", "x / gaussian(x, s)", sigma(widths=(4,)), levels=True, comment="levels the light"),
         move(GREY, "flat", "fill_holes(x) - x", levels=True, comment="the depth of the closed basins"),
@@ -298,7 +352,7 @@ RARE = {
             comment="finds the dark pieces in which the element fits nowhere",
         ),
         move(GREY, "smooth", "median(x, square(3))"),
-        move(GREY, "smooth", "alternating_sequential_filter(x, r)", replace(radius(2), high=12)),
+        move(GREY, "smooth", "alternating_sequential_filter(x, r)", radius(2, high=12)),
         move(GREY, "sharp", "toggle_contrast(x, disk(r))", radius(2)),
         move(GREY, "solid", "fill_holes(x)"),
         move(GREY, "solid", "-fill_holes(-x)", comment="fills the bright holes of dark objects"),
@@ -363,5 +417,11 @@ ELEMENTARY = {
         move(MASK, "solid", "area_closing(x, a)", pixels(40)),
         move(MASK, "thick", "opening_by_reconstruction(x, square(n))", side(5)),
     ),
+}
+FAMILIES = {
+    "thresholds": THRESHOLDS,
+    "splits": SPLITS,
+    "necks": [AT_NECKS],
+    "clear necks": [replace(AT_NECKS, parameters=(share(0.8), _ROUGHNESS))],
 }
 GREY_TWINS = {each.text: each for each in ELEMENTARY[GREY] if Law.INCREASING in each.laws}

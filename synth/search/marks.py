@@ -1,6 +1,6 @@
 """What the user has marked on one image, and how well a result agrees with it.
 
-Each kind of evidence gives a `score`, which is what a user is told, and a `fit`, which steers the search
+Each kind of marks gives a `score`, which is what a user is told, and a `fit`, which steers the search
 and may be smoother. Both run from 0 to 1. The fit of any choice among objects follows from the sum of
 their `tally`, so that every threshold on an attribute is tried in one pass.
 """
@@ -17,10 +17,15 @@ from primitives.elementary.dilations import dilation, erosion
 from primitives.geodesy.distances import distance
 from primitives.geodesy.labelling import numbered
 from primitives.inputs.calibration import resampled
-from synth.learning import hyperparameters as hyper
 
 Window = tuple[slice, ...]
 AROUND = np.ones((3, 3), bool)
+STRAY_SHARE = 0.01  # Dice says nothing where nothing is wanted; there, so much found halves the fit
+SCARCE_GROUND = 0.1  # of the objects' area; with less, they are taken to be the cells of a network
+OPEN_SCRIBBLES = 0.35  # the judge's share in the fit of scribbles, which miss rare false finds
+OPEN_OUTLINES = 8  # with so many objects outlined in an image, the judge has half of the say
+GRAZING = 0.05  # an overlap under which a result is a neighbour of an outlined object, and no try at it
+GUIDANCE = 0.5  # of the fit of clicks rests on their guessed outlines, which may be wrong
 
 
 def on_grid(clicks: Array, old: tuple[int, ...], new: tuple[int, ...]) -> Array:
@@ -28,8 +33,9 @@ def on_grid(clicks: Array, old: tuple[int, ...], new: tuple[int, ...]) -> Array:
     return ((clicks + 0.5) * np.divide(new, old)).astype(int)
 
 
-class Evidence(ABC):
+class Marks(ABC):
     measure: ClassVar[str]  # the name of the score
+    rows: ClassVar[int] = 2  # of its tally
 
     @property
     @abstractmethod
@@ -65,22 +71,27 @@ class Evidence(ABC):
         return self.score(found)
 
     @abstractmethod
-    def cropped(self, window: Window) -> "Evidence":
-        """The evidence in a part of the image, whose slices may skip pixels."""
+    def cropped(self, window: Window) -> "Marks":
+        """The marks in a part of the image, whose slices may skip pixels."""
 
     @abstractmethod
-    def resized(self, shape: tuple[int, ...]) -> "Evidence":
-        """The evidence on another grid over the same field."""
+    def resized(self, shape: tuple[int, ...]) -> "Marks":
+        """The marks on another grid over the same field."""
 
 
 @dataclass(frozen=True, eq=False)
-class Pixels(Evidence):
+class Pixels(Marks):
     """A mask, or scribbles: a pixel that is neither wanted nor unwanted is unknown."""
 
     wanted: Array
     unwanted: Array
     unwanted_weight: float = 1  # how many times an unwanted pixel counts, to undo a bias in the marking
     measure = "Dice"
+
+    @classmethod
+    def unmarked(cls, shape: tuple[int, ...]) -> "Pixels":
+        nowhere = np.broadcast_to(False, shape)
+        return cls(nowhere, nowhere)
 
     @property
     def pixels(self) -> "Pixels":
@@ -106,7 +117,7 @@ class Pixels(Evidence):
 
     @property
     def openness(self) -> float:
-        return 0 if self.complete else hyper.OPEN_SCRIBBLES
+        return 0 if self.complete else OPEN_SCRIBBLES
 
     @property
     def share(self) -> float:
@@ -137,7 +148,7 @@ class Pixels(Evidence):
     def _dice(self, right: Any, wrong: Any, weight: float) -> Any:
         wanted, unwanted = self.totals
         if not wanted:
-            return 1 / (1 + wrong / (1 + hyper.STRAY_SHARE * unwanted))
+            return 1 / (1 + wrong / (1 + STRAY_SHARE * unwanted))
         return 2 * right / (right + weight * wrong + wanted)
 
     def cropped(self, window: Window) -> "Pixels":
@@ -173,7 +184,7 @@ class Pixels(Evidence):
 
 
 @dataclass(frozen=True, eq=False)
-class Instances(Evidence):
+class Instances(Marks):
     """A label image. An object is found if a result overlaps it by more than half of their union.
 
     Where the `ground` leaves pixels unknown, a result that meets no marked object may be right or not.
@@ -188,7 +199,7 @@ class Instances(Evidence):
     def pixels(self) -> Pixels:
         """Cells with no ground between them have their walls where they meet."""
         inside, ground = self.labels != 0, self.ground
-        if np.count_nonzero(ground) < hyper.SCARCE_GROUND * np.count_nonzero(inside):
+        if np.count_nonzero(ground) < SCARCE_GROUND * np.count_nonzero(inside):
             heights = self.labels.astype(np.float32)
             ground = ground | inside & (dilation(heights, AROUND) != erosion(heights, AROUND))
         return Pixels(inside & ~ground, ground)
@@ -200,21 +211,7 @@ class Instances(Evidence):
 
     @property
     def openness(self) -> float:
-        return 0 if self.pixels.complete else hyper.OPEN_OUTLINES / (hyper.OPEN_OUTLINES + len(self._areas))
-
-    @cached_property
-    def cores(self) -> Pixels:
-        """What a marker should cover, and where it must not be: outside, and where two objects meet."""
-        marks, heights = self.pixels, self._true.astype(np.float32)
-        inner = (self._true != 0) & (dilation(heights, AROUND) == erosion(heights, AROUND))
-        depth = distance(inner)
-        deepest = np.zeros(len(self._areas) + 1, depth.dtype)
-        np.maximum.at(deepest, self._true[inner], depth[inner])
-        relative = np.zeros(self.labels.shape, np.float32)
-        relative[marks.slices if relative.ndim == 3 else ...] = (
-            depth / np.maximum(deepest, 1)[self._true]
-        ).reshape(-1, *relative.shape[-2:])
-        return Pixels(relative > 0.5, (relative < 0.2) & (marks.wanted | marks.unwanted), unwanted_weight=3)
+        return 0 if self.pixels.complete else OPEN_OUTLINES / (OPEN_OUTLINES + len(self._areas))
 
     def _sections(self, labels: Array) -> Array:
         """What the marked slices show. An object gets a further number in each further run of them."""
@@ -249,7 +246,7 @@ class Instances(Evidence):
         found, owner = np.divmod(pairs, true)
         best = np.zeros(len(areas))
         np.maximum.at(best, found, shared / np.maximum(areas[found] + self._areas[owner] - shared, 1))
-        counted = np.flatnonzero((areas > 0) & (self.pixels.complete or best > hyper.GRAZING))
+        counted = np.flatnonzero((areas > 0) & (self.pixels.complete or best > GRAZING))
         return (counted - 1) % max(labels.max(), 1), best[counted]
 
     def tally(self, labels: Array) -> Array:
@@ -273,7 +270,7 @@ class Instances(Evidence):
 
 
 @dataclass(frozen=True, eq=False)
-class Points(Evidence):
+class Points(Marks):
     """Clicks, as arrays of rows and columns. Each wanted one should have an object to itself.
 
     They say nothing of outlines, so those of a `outlines` decide between results that satisfy them.
@@ -283,6 +280,7 @@ class Points(Evidence):
     wanted: Array
     unwanted: Array
     measure = "share of clicks right"
+    rows = 4
 
     @property
     def pixels(self) -> Pixels:
@@ -303,7 +301,7 @@ class Points(Evidence):
         return np.concatenate([self.outlines.tally(labels), self.votes(labels)])
 
     def fit_of(self, sums: Array) -> Any:
-        return self._share_right(sums[2:]) * (1 - hyper.GUIDANCE * (1 - self.outlines.fit_of(sums[:2])))
+        return self._share_right(sums[2:]) * (1 - GUIDANCE * (1 - self.outlines.fit_of(sums[:2])))
 
     def score(self, found: Array) -> float:
         return float(self._share_right(self.votes(numbered(found)).sum(axis=1)))
@@ -320,12 +318,13 @@ class Points(Evidence):
 
 
 @dataclass(frozen=True, eq=False)
-class Count(Evidence):
+class Count(Marks):
     """How many objects there are. No pixel is marked."""
 
     unmarked: Pixels
     number: int
     measure = "agreement of counts"
+    rows = 1
 
     @property
     def pixels(self) -> Pixels:

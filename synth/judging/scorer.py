@@ -1,7 +1,9 @@
 """Putting images and results before the judge, which sees flat images of a modest size."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -11,8 +13,8 @@ from primitives.inputs.conversion import extent, is_colour
 from primitives.objects.attributes import area
 from primitives.pixels.algebra import floating
 from synth.judging.agreement import Form
+from synth.judging.features import ImageFeatures
 from synth.judging.judge import Judge, Verdict
-from synth.judging.sight import Sight
 from synth.probes.strokes import usual_width
 
 Box = tuple[slice, ...]
@@ -37,10 +39,20 @@ class Wanted:
         return Wanted(self.least / zoom**2, self.most / zoom**2)
 
 
+def view_pixels(axes: int, form: Form) -> int:
+    return VIEW_PIXELS[form] * (axes - 1) ** 2
+
+
 def widest_zoom(shape: tuple[int, ...], form: Form) -> int:
     """The least reduction at which a whole image fits in a view."""
-    zoom = math.ceil((math.prod(shape) / VIEW_PIXELS[form] / (len(shape) - 1) ** 2) ** (1 / len(shape)))
+    zoom = math.ceil((math.prod(shape) / view_pixels(len(shape), form)) ** (1 / len(shape)))
     return max(1, min(zoom, min(shape) // 16))
+
+
+def zoom_for(objects: Array, form: Form) -> int:
+    """The same, or less if the objects would become too narrow to be seen well."""
+    allowed = int(usual_width(objects) / LEAST_WIDTH[form]) if objects.any() else math.inf
+    return int(max(1, min(allowed, widest_zoom(objects.shape, form))))
 
 
 def binned(image: Array, zoom: int) -> Array:
@@ -54,9 +66,9 @@ def binned(image: Array, zoom: int) -> Array:
         for start in range(2, zoom):
             sums += lines[start::zoom]
         total = np.moveaxis(sums / zoom, 0, axis)
-    return np.ascontiguousarray(
-        np.rint(total).astype(np.uint8) if is_colour(image) and image.dtype == np.uint8 else total
-    )
+    if is_colour(image) and image.dtype == np.uint8:
+        total = np.rint(total).astype(np.uint8)
+    return np.ascontiguousarray(total)
 
 
 def sampled(x: Array, zoom: int) -> Array:
@@ -64,57 +76,56 @@ def sampled(x: Array, zoom: int) -> Array:
     return np.ascontiguousarray(x[tuple(slice(zoom // 2, side - side % zoom, zoom) for side in x.shape)])
 
 
-def busiest_box(activity: Array, pixels: int) -> Box:
-    """The box of about that many pixels that holds most of the activity, among a few places."""
-    sides, left = list(activity.shape), float(pixels)
-    for done, axis in enumerate(np.argsort(activity.shape)):
-        sides[axis] = max(1, min(sides[axis], round(left ** (1 / (activity.ndim - done)))))
-        left /= sides[axis]
-    starts = [
-        np.unique(np.linspace(0, whole - side, 5).astype(int))
-        for whole, side in zip(activity.shape, sides, strict=True)
-    ]
-    corners = np.stack(np.meshgrid(*starts), -1).reshape(-1, activity.ndim).tolist()
-    boxes = (
-        tuple(slice(start, start + side) for start, side in zip(corner, sides, strict=True))
-        for corner in corners
-    )
-    return max(boxes, key=lambda box: float(activity[box][..., ::3].sum()))
+def boxes(shape: tuple[int, ...], pixels: float) -> Iterator[Box]:
+    """Boxes of about that many pixels, as near to squares as the image allows, at a few places each way."""
+    sides = list(shape)
+    for done, axis in enumerate(np.argsort(shape)):
+        sides[axis] = max(1, min(sides[axis], round(pixels ** (1 / (len(shape) - done)))))
+        pixels /= sides[axis]
+    rooms = (whole - side for whole, side in zip(shape, sides, strict=True))
+    for corner in product(*(np.unique(np.linspace(0, room, 5).astype(int)).tolist() for room in rooms)):
+        yield tuple(slice(start, start + side) for start, side in zip(corner, sides, strict=True))
 
 
-class Viewer:
-    """One image, of any size, or a volume."""
+def busiest_box(activity: Array, pixels: float) -> Box:
+    return max(boxes(activity.shape, pixels), key=lambda box: float(activity[box][..., ::3].sum()))
+
+
+class Scorer:
+    """It scores results on one image, of any size, or on a volume."""
 
     def __init__(self, image: Array, field: Array | None = None) -> None:
         self._image = image
         self._field = np.ones(extent(image), bool) if field is None else field
-        self._sights: dict[object, Sight] = {}
+        self._features: dict[object, ImageFeatures] = {}
 
     def verdict(self, result: Array, form: Form, judge: Judge, wanted: Wanted) -> Verdict:
         """On the image as it is. A volume is judged on its fullest slice."""
         if result.ndim == 2:
-            return judge(result, self._sight(None, 1, ()), form, wanted.among(result))
+            return judge(result, self._features_of(None, 1, ()), form, wanted.among(result))
         place = int(np.count_nonzero(result, axis=(1, 2)).argmax())
         labels = numbered(result)
-        verdict = judge(labels[place], self._sight(place, 1, ()), form)
+        verdict = judge(labels[place], self._features_of(place, 1, ()), form)
         seen, sizes = np.unique(labels[place][labels[place] != 0]) - 1, area(labels)
         order = np.argsort(sizes[seen])
-        chances = np.interp(sizes, sizes[seen][order], verdict.chances[order]) if seen.size else sizes
-        return Verdict(verdict.score, chances, verdict.measures)
+        probabilities = (
+            np.interp(sizes, sizes[seen][order], verdict.probabilities[order]) if seen.size else sizes
+        )
+        return Verdict(verdict.score, probabilities, verdict.measures)
 
     def fit(self, result: Array, form: Form, judge: Judge, wanted: Wanted) -> float:
         """The score of a finished result, on a copy that is reduced as far as its objects allow."""
         place = int(np.count_nonzero(result, axis=(1, 2)).argmax()) if result.ndim == 3 else None
         flat = labelled(result if place is None else result[place])
-        zoom = max(1, min(int(usual_width(flat) / LEAST_WIDTH[form]), widest_zoom(flat.shape, form)))
+        zoom = zoom_for(flat, form)
         small = sampled(flat, zoom)
         box = busiest_box(small != 0, 2 * VIEW_PIXELS[form])
         part = np.ascontiguousarray(small[box])
-        return judge(part, self._sight(place, zoom, box), form, wanted.reduced(zoom).among(part)).score
+        return judge(part, self._features_of(place, zoom, box), form, wanted.reduced(zoom).among(part)).score
 
-    def _sight(self, place: int | None, zoom: int, box: Box) -> Sight:
+    def _features_of(self, place: int | None, zoom: int, box: Box) -> ImageFeatures:
         key = place, zoom, str(box)
-        if key not in self._sights:
+        if key not in self._features:
             image, field = (x if place is None else x[place] for x in (self._image, self._field))
-            self._sights[key] = Sight(binned(image, zoom)[box], sampled(field, zoom)[box])
-        return self._sights[key]
+            self._features[key] = ImageFeatures(binned(image, zoom)[box], sampled(field, zoom)[box])
+        return self._features[key]

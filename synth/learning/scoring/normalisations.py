@@ -1,18 +1,15 @@
 """Grey scales that an image sets for itself, and when a level on one carries over to other images."""
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 import numpy as np
 
 from primitives.catalogue.kinds import Array
-from synth.learning import hyperparameters as hyper
 from synth.learning.evidence.samples import Presence
+from synth.search import moves
+from synth.search.candidate import Move
 
-
-class Normalisation(NamedTuple):
-    scale: Callable[[Array], tuple[Array, Array]]  # the zero and the unit of each row of sorted values
-    carries_over: Callable[[Presence, float, int], bool]  # for a level, and the sign of the objects
+BEYOND_A_PHASE = 0.5  # objects beyond both of Otsu's phases are neither, until bolder ones capture his level
+MOST_SPREAD_OWED = 0.4  # the spread is the ground's own only while little of it is owed to the objects
+LEAST_COVER = 0.04  # where objects are rarer, any stray thing sets the extremes
 
 
 def _phases(rows: Array) -> tuple[Array, Array]:
@@ -38,14 +35,14 @@ def _about_the_median(rows: Array) -> tuple[Array, Array]:
     return middle, rows - middle[:, None].astype(float)
 
 
-def _between_the_phases(presence: Presence, level: float, sign: int) -> bool:
-    return not presence.is_a_tail and sign * (level - 0.5) < hyper.BEYOND_A_PHASE
+# Each gives the zero and the unit of every row of sorted values.
+SCALES = {moves.BY_PHASES: _phases, moves.BY_SPREAD: _spread, moves.BY_EXTREMES: _extremes}
 
 
-BY_PHASES = Normalisation(_phases, _between_the_phases)
-BY_SPREAD = Normalisation(
-    _spread, lambda presence, *_: presence.is_a_tail or presence.owed < hyper.MOST_SPREAD_OWED
-)
-BY_EXTREMES = Normalisation(
-    _extremes, lambda presence, *_: not presence.is_a_tail and presence.share > hyper.LEAST_COVER
-)
+def carries_over(move: Move | None, presence: Presence, level: float, sign: int) -> bool:
+    """Whether a level on what a move gives may be trusted on other images."""
+    if move is moves.BY_PHASES:
+        return not presence.is_a_tail and sign * (level - 0.5) < BEYOND_A_PHASE
+    if move is moves.BY_SPREAD:
+        return presence.is_a_tail or presence.owed < MOST_SPREAD_OWED
+    return move is not moves.BY_EXTREMES or (not presence.is_a_tail and presence.share > LEAST_COVER)

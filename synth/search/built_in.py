@@ -1,6 +1,7 @@
-"""A goal `applied(EXPRESSION, x, ...)`: a step that the user dictated, on what the step before gave."""
+"""The two goals that no rule meets: a family of moves, and a step that the user dictated."""
 
 from collections.abc import Callable, Hashable
+from statistics import median
 
 from dsl.parser import parse_expression
 from dsl.source import ScriptError
@@ -9,16 +10,35 @@ from primitives.catalogue.kinds import PICTURES, Kind
 from primitives.catalogue.ranks import catalogue
 from primitives.errors import listed
 from synth.errors import QuestionError
+from synth.probes.strokes import usual_width
+from synth.search.candidate import OPERANDS, Candidate
 from synth.search.derivation import Derivation
-from synth.search.steps import make_step
+from synth.search.moves import FAMILIES, HALF_WIDTH, Sizes
+from synth.search.statements import checked, written
 from synth.search.universe import Universe
 from synth.terms import MAIN_INPUT, Picture, Term, term
+
+
+def moved(goal: Term, universe: Universe) -> list[Derivation]:
+    """`moved(FAMILY, x, y)`: each move of a family in the table, at its first settings."""
+    family, *operands = goal.arguments
+    bindings = {name: x for name, x in zip(OPERANDS, operands, strict=False) if isinstance(x, Candidate)}
+    if family not in FAMILIES or len(bindings) < len(operands):
+        return []
+    first, widths, found = bindings["x"], [], []
+    if first.kind in (Kind.MASK, Kind.LABELS):
+        widths = [HALF_WIDTH * median(map(usual_width, universe.values(first.node)))]
+    for move in FAMILIES[str(family)]:
+        if move.when is None or universe.pooled(checked(move.when, bindings)):
+            tries = Sizes(widths).tries([move], *bindings.values())
+            found += [Derivation(goal, candidate, lateness=place) for place, candidate in enumerate(tries)]
+    return found
 
 
 def applied(
     goal: Term, universe: Universe, solve: Callable[[Hashable], list[Derivation]]
 ) -> list[Derivation]:
-    """An image that the operator does not take is first made grey, or its objects are found."""
+    """`applied(EXPRESSION, x, ...)`. An image that the operator does not take is first made grey, or cut."""
     text, operand = str(goal.arguments[0]), goal.arguments[1]
     try:
         call = parse_expression(text)
@@ -28,7 +48,7 @@ def applied(
             raise ScriptError("only the operators that `morphsynth primitives` lists can be dictated")
         takes = catalogue()[call.name].signature.parameters[0].kinds
         for before in solve(operand)[:1]:
-            kind = before.result.node.kind
+            kind = before.result.kind
             if kind is Kind.COLOUR and kind not in takes and Kind.GREY in takes:
                 [before] = solve(term("shade", operand))
             elif kind not in takes and operand == Picture(MAIN_INPUT):
@@ -38,8 +58,7 @@ def applied(
                     f"it takes {listed(each.phrase for each in takes)}, and is given {kind.phrase}"
                 )
             bindings = {**universe.inputs, "x": before.result}
-            step = make_step(None, call, bindings)
-            step = make_step(call.name if step.node.kind in PICTURES else None, call, bindings)
+            step = written(call.name if checked(call, bindings).kind in PICTURES else None, call, bindings)
             universe.values(step.node)
             return [Derivation(goal, step, grounds=(before,))]
     except ScriptError as error:

@@ -20,7 +20,7 @@ def _running_sums(values: Array) -> Array:
     return np.concatenate([[0], np.cumsum(values, dtype=float)])
 
 
-class Sight:
+class ImageFeatures:
     """A flat image on a scale from 0 to about 1, as rows of pixels. Nothing depends on its polarity."""
 
     def __init__(self, image: Array, field: Array) -> None:

@@ -1,0 +1,62 @@
+"""The search of `ask` on a labelled example, and the true score of each choice that it gives."""
+
+import math
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+from primitives.geodesy.labelling import numbered
+from synth.judging.agreement import Form, agreement
+from synth.judging.judge import Judge
+from synth.judging.prior import prior_of
+from synth.language.question import read_question
+from synth.rules.base import RuleBase, standard_rules
+from synth.search.budget import Budget
+from synth.search.derivation import Finding
+from synth.search.evidence import ByJudge, Evidence
+from synth.search.finder import Finder
+from synth.search.inputs import universe_of
+from synth.search.marks import Instances
+
+from scenes import Example
+
+
+@dataclass
+class Choice:
+    truth: float
+    finding: Finding
+
+
+class Asking:
+    """Searches on one example share what has been computed and judged, so that a second one is quick."""
+
+    def __init__(self, example: Example, judge: Judge) -> None:
+        base, self.example, self.judge = standard_rules(), example, judge
+        self.question = read_question(example.question, base, [])
+        self.prior = prior_of(self.question.term, self.question.traits, base.traits, None)
+        self.budget = Budget(math.inf)
+        self.universe = universe_of([{"image": example.image}], ["image"], [], self.budget)
+        # The views crop and reduce these with the image. The judge does not look at them.
+        self.universe.scenes[0].marks = Instances(numbered(example.truth), example.truth == 0)
+
+    def search(self, base: RuleBase | None = None, evidence: Evidence | None = None) -> Finder:
+        evidence = evidence or ByJudge(self.judge, self.prior.wanted)
+        base = base or standard_rules()
+        search = Finder(base, self.universe, self.budget, self.prior, evidence, judge=self.judge)
+        search.solve(self.question.term)
+        return search
+
+    def choices(self, search: Finder, most: int | None = None) -> list[Choice]:
+        """The best first."""
+        form, choices = Form.OBJECTS if self.example.by_object else Form.REGION, []
+        for place, found in enumerate(next(iter(search.findings.values()), [])[:most]):
+            for how in search.picking(place).solve(self.question.term)[:1]:
+                [value] = self.universe.values(how.result.node)
+                choices.append(Choice(agreement(value, self.example.truth, form), found.finding))
+        return choices
+
+
+def in_parallel(work: Callable[..., Any], jobs: Iterable[tuple[Any, ...]]) -> list[Any]:
+    with ProcessPoolExecutor() as pool:
+        return list(pool.map(work, *zip(*jobs, strict=True)))
