@@ -6,7 +6,7 @@ from dsl import core
 from dsl.core import SUMS, Apply, Node, in_order, is_size
 from dsl.printer import COMPARISONS
 from dsl.source import Position, ScriptError, error_at
-from dsl.syntax import OWN_PIXELS, Number, Quantity
+from dsl.syntax import OWN_PIXELS, Quantity
 from primitives.catalogue.declaration import Operator
 from primitives.catalogue.dimensions import AREA, LENGTH, NONE, SURFACE, Dimension, Trait
 from primitives.catalogue.kinds import Kind, Range
@@ -122,17 +122,6 @@ def as_argument(
     if parameter.dimension != AREA or even:
         return node
     return as_cubes(node, node.dimension if is_size(node) else AREA)
-
-
-def scaled_numbers(root: Node) -> Iterator[list[Number]]:
-    """For each size that is scaled to the image, the numbers of the script that it is made of."""
-    for node in core.every_use(root):
-        if node.function is resized:
-            size = node.operands[0]
-            parts = [size, *(operand for part in core.every_use(size) for operand in part.operands)]
-            written = [part.written for part in parts if isinstance(part, core.Constant)]
-            numbers = [number for number in written if isinstance(number, Number)]
-            yield numbers if size.fixed else []
 
 
 def length_powers(root: Node, axes: int) -> dict[bytes, int | None]:
