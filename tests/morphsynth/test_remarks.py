@@ -162,6 +162,15 @@ def test_a_comment_changes_no_correction(text):
     assert corrected.objects(squares()).max() == 4
 
 
+def test_a_corrected_program_of_version_1_keeps_its_version_and_a_fit():
+    answer = morphsynth.ask(squares(), "count the particles")
+    start = replace(answer, program=morphsynth.parse(STORED), alternatives=[])
+    text = str(start.corrected(morphsynth.Corrections(not_one=[(22, 172)]), budget=600).program)
+    assert text.startswith("version 1\n")
+    assert (text.count(" as objects"), text.count("same answer")) == (1, 0)
+    assert "far worse" in warnings(text, BLANK)[0]
+
+
 def test_exported_python_has_the_remarks_as_comments():
     assert "# the bright pixels; 100 is critical\n" in morphsynth.parse(FOUND).to_python()
 
