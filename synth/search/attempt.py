@@ -14,6 +14,7 @@ from dsl.source import ScriptError, error_at
 from dsl.syntax import Expression, Name
 from primitives.catalogue.kinds import Kind
 from primitives.errors import listed
+from primitives.remedies import message_of
 from synth.judging.agreement import Form
 from synth.judging.judge import Verdict
 from synth.judging.prior import Prior
@@ -104,7 +105,7 @@ class Attempt:
             else:
                 yield self._conclusion(self.rule.result, state)
         except ScriptError as error:
-            text = f"cannot be computed here: {str(error).splitlines()[0]}"
+            text = f"cannot be computed here: {message_of(error).worded({}).splitlines()[0]}"
             self.setbacks.append(Setback(self.rule, text, diagnosis=True, refused=True))
 
     def _run(self, index: int, state: _State) -> Iterator[Derivation]:

@@ -9,6 +9,7 @@ from dsl.syntax import Call, walk
 from primitives.catalogue.kinds import PICTURES, Kind
 from primitives.catalogue.ranks import catalogue
 from primitives.errors import listed
+from primitives.remedies import message_of
 from synth.errors import QuestionError
 from synth.probes.strokes import usual_width
 from synth.search.candidate import OPERANDS, Candidate
@@ -62,5 +63,5 @@ def applied(
             universe.values(step.node)
             return [Derivation(goal, step, grounds=(before,))]
     except ScriptError as error:
-        raise QuestionError(f"the step {text} cannot be done: {str(error).splitlines()[0]}") from None
+        raise QuestionError(message_of(error.reason).about(f"the step {text} cannot be done")) from None
     return []

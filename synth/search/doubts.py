@@ -12,6 +12,7 @@ from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import listed
 from primitives.geodesy.labelling import count
 from primitives.inputs.sampling import notes_on_gaps
+from primitives.remedies import Message, Remedy
 from synth.judging.agreement import Form
 from synth.judging.fitness import fits_far_worse
 from synth.judging.judge import standard_judge
@@ -27,8 +28,9 @@ from synth.terms import MAIN_INPUT, Term
 MOST_NAMED = 8  # images, in one sentence
 MUCH_STRUCTURE = 12  # things, beside which an answer of 0 or 1 is a surprise
 REMEDIES = (
-    "look at the overlay and the runners-up (-o writes choices.png, and --pick N takes one), "
-    "give the objects' tone, colour or size, or draw a few examples for `learn`"
+    Remedy("runners_up"),
+    "give the objects' tone, colour or size",
+    "draw a few examples to learn from",
 )
 
 
@@ -73,7 +75,7 @@ def doubts_about(
     how: Derivation, confidence: float, values: list[Any], universe: Universe, names_many: bool
 ) -> Iterator[str]:
     if how.findings and confidence < SURE_ENOUGH:
-        yield f"the objects may be badly found (confidence {confidence:.2f}); {REMEDIES}"
+        yield Message(f"the objects may be badly found (confidence {confidence:.2f})", *REMEDIES)
     for finding in how.findings:
         usual = float(np.median(list(finding.fits.values())))
         if poor := [
@@ -89,7 +91,7 @@ def doubts_about(
             yield f"{where}the table is empty: no such object was found; ask for all the objects, to see them"
         elif (few := _few(how, value, names_many)) is not None and _structures(scene) >= MUCH_STRUCTURE:
             found = "only one was found" if few else "none were found"
-            yield f"{where}{found}, in an image full of structure; {REMEDIES}"
+            yield Message(f"{where}{found}, in an image full of structure", *REMEDIES)
 
 
 def _few(how: Derivation, value: Any, names_many: bool) -> int | None:

@@ -8,7 +8,7 @@ from dsl.interpreter import convert_inputs, gaps_of
 from dsl.syntax import Input
 from primitives.catalogue.declaration import Criterion
 from primitives.catalogue.kinds import Array, Kind
-from primitives.errors import InputError
+from primitives.errors import about
 from primitives.inputs.calibration import Spacing
 from primitives.inputs.labels import apparent_kind, common_kind
 from synth.rules.base import RuleBase
@@ -32,10 +32,8 @@ def universe_of(
     seen: dict[str, set[Kind]] = {name: set() for name in images[0]}
     for inputs, title in zip(images, titles, strict=True):
         for name, image in inputs.items():
-            try:
+            with about(title if name == MAIN_INPUT else name):
                 seen[name].add(_kind_of(name, image, measured))
-            except InputError as error:
-                raise InputError(f"{title if name == MAIN_INPUT else name}: {error}") from None
     kinds = {name: common_kind(found) for name, found in seen.items()}
     declared = [core.declared(Input(name, kinds[name], without_defects=without_defects)) for name in kinds]
     scenes = []

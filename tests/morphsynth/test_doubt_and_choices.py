@@ -23,7 +23,7 @@ def test_clear_objects_are_sure_and_clouds_are_not():
     clear, clouds = (ask(image, "the particles") for image in (CLEAR, CLOUDS))
     assert 0 < clouds.confidence < 0.6 < 0.8 < clear.confidence < 1
     assert not clear.warnings
-    assert any("--pick" in text and "learn" in text for text in clouds.warnings)
+    assert any("pick=N" in text and "learn" in text for text in clouds.warnings)
 
 
 def test_a_mask_leaves_nothing_to_find():

@@ -7,12 +7,14 @@ from typing import get_args
 import numpy as np
 import pytest
 import tifffile
+from scipy import ndimage as ndi
 
 import morphsynth
 from morphsynth.wordings import COMMAND_LINE, NAPARI, STUDIO, worded
 from primitives.remedies import Action
 
 SQUARE = np.pad(np.ones((9, 9)), 9)
+WITH_A_UNIT = "input x: mask\noutput keep(x, area > 2 um2)"
 
 
 def refusal(fault):
@@ -39,6 +41,10 @@ def test_the_command_line_has_words_for_every_remedy():
 @pytest.mark.parametrize(
     ("fault", "flag", "keyword"),
     [
+        (lambda: morphsynth.parse(WITH_A_UNIT)(SQUARE), "--pixel-size", "spacing="),
+        (lambda: morphsynth.ask(SQUARE * np.nan, "the particles"), "--nan", "nan="),
+        (lambda: morphsynth.learn([SQUARE * np.nan], [SQUARE]), "--nan", "nan="),
+        (lambda: morphsynth.learn([SQUARE], [SQUARE * 0], classes=True), "--classes", "classes="),
         (
             lambda: morphsynth.parse("input x: mask\ninput y: mask\noutput x & y")(SQUARE),
             "--with y=",
@@ -53,6 +59,27 @@ def test_the_command_line_has_words_for_every_remedy():
 )
 def test_a_refusal_names_the_remedy_of_its_front_end(fault, flag, keyword):
     check_wordings(refusal(fault), flag, keyword)
+
+
+def test_a_warning_names_the_remedy_of_its_front_end():
+    noise = ndi.gaussian_filter(np.random.default_rng(0).random((96, 96)), 3)
+    check_wordings(morphsynth.ask(noise, "the particles", budget=600).warnings[0], "--pick", "pick=")
+
+
+def test_the_windows_name_their_own_control():
+    error = refusal(lambda: morphsynth.parse(WITH_A_UNIT)(SQUARE))
+    assert "; press Scale and draw along the scale bar, or state the size in pixels\n" in worded(
+        error, STUDIO
+    )
+    assert "; set the layer's scale, or state" in worded(error, NAPARI)
+
+
+@pytest.mark.parametrize("bare", [False, True])
+def test_exported_code_has_its_own_words(bare):
+    module = {}
+    exec(morphsynth.parse(WITH_A_UNIT).to_python(bare=bare), module)
+    with pytest.raises(ValueError, match=r"no calibration; .* spacing= in Python, or state the size"):
+        module["run"](SQUARE)
 
 
 def test_a_remedy_survives_the_name_of_the_file(command):

@@ -10,7 +10,7 @@ from dsl import core
 from dsl.interpreter import CONVERSIONS, gaps_of
 from dsl.syntax import Input
 from primitives.catalogue.kinds import Array, Kind
-from primitives.errors import InputError, listed
+from primitives.errors import InputError, about, listed
 from primitives.geodesy.labelling import numbered
 from primitives.inputs.calibration import Spacing, checked_spacing, resampled, resized
 from primitives.inputs.conversion import extent
@@ -73,12 +73,10 @@ def scenes_of(examples: Sequence[Example], budget: Budget) -> tuple[list[Scene],
     def scene(example: Example) -> Scene:
         spacing = checked_spacing(example.spacing, len(extent(example.image)))
         declared = core.declared(Input(MAIN_INPUT, kind, without_defects=True))
-        try:
+        with about(example.name):
             images = [CONVERSIONS[kind](image) for image in example.inputs.values()]
             gaps = [gaps_of(declared, image) for image in example.inputs.values()]
             images, grid = sampled_inputs(images, gaps, spacing)
-        except InputError as error:
-            raise InputError(f"{example.name}: {error}") from None
         zoom = resized(1.0, spacing, (size,) * len(spacing), lengths=1) if spacing and size else 1
         shape = tuple(max(1, round(zoom * side)) for side in extent(images[0]))
         pairs = zip(example.inputs, images, strict=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from dsl.parser import parse_expression
 from primitives.errors import InputError
+from primitives.remedies import Message, Remedy
 from synth.learning.evidence.examples import Classes, Example
 from synth.learning.lesson import Lesson, Stop
 from synth.learning.schedule.race import Race
@@ -33,10 +34,8 @@ def class_by_class(
     maps = [example.marks for example in examples if isinstance(example.marks, Classes)]
     numbers = np.unique(np.concatenate([each.numbers[each.known] for each in maps])).tolist()
     if not 2 <= len(numbers) <= MOST_CLASSES:
-        raise InputError(
-            f"the marks have {len(numbers)} values, and a map has from 2 to {MOST_CLASSES} classes; "
-            "if each value is an object, leave out --classes"
-        )
+        cause = f"the marks have {len(numbers)} values, and a map has from 2 to {MOST_CLASSES} classes"
+        raise InputError(Message(cause, Remedy("no_classes")))
     quick = {number: race_on(_against(examples, number, []), budget, lambda _: None) for number in numbers}
     for race in quick.values():
         race.started(race.training_set())
