@@ -10,6 +10,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import cast
 
 from primitives.inputs.channels import channels_listed
+from primitives.remedies import Message, Remedy
 from synth.errors import QuestionError, UnsaidChannel
 from synth.rules.vocabulary.lexicon import Lexicon, Sense
 from synth.rules.vocabulary.spelling import split_words
@@ -287,10 +288,9 @@ class Channels:
 
     def _unsaid(self, kind: str) -> QuestionError:
         example = "'positive for channel 2'" if kind == "marker" else f"'the {_NOUNS[kind]} in channel 1'"
-        return (UnsaidChannel if kind != "marker" else QuestionError)(
-            f"the image holds {len(self.names)} channels, {channels_listed(self.names)}; say which shows the "
-            f"{_NOUNS[kind]}, as in {example}, or choose one with --channel N"
-        )
+        cause = f"the image holds {len(self.names)} channels, {channels_listed(self.names)}"
+        message = Message(cause, f"say which shows the {_NOUNS[kind]}, as in {example}", Remedy("channel"))
+        return QuestionError(message) if kind == "marker" else UnsaidChannel(message)
 
     def _senses(self, name: str) -> list[Sense]:
         forms = _forms(name)

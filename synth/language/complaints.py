@@ -9,7 +9,7 @@ from synth.rules.vocabulary.lexicon import Lexicon
 from synth.rules.vocabulary.spelling import is_plural, is_slip
 
 _REMEDY = (
-    "Say it by size, shape, brightness, colour or position, or draw a few examples for `morphsynth learn`; "
+    "Say it by size, shape, brightness, colour or position, or draw a few examples to learn from; "
     "`morphsynth words` lists the vocabulary."
 )
 _TELLING = (

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from primitives.remedies import Message, Remedy
 from synth.language.lattice import Span
 from synth.language.meanings.phrases import (
     LAST_RESULT,
@@ -116,7 +117,8 @@ def scenery(word: Span) -> Reading:
 
 def named_input(word: Span, *kind: Span) -> Reading:
     if word.meaning is None:
-        raise Misreading(f"'{word.text}' needs exactly one further image; give it with --with NAME=FILE")
+        cause = f"'{word.text}' needs exactly one further image"
+        raise Misreading(Message(cause, Remedy("companion", "NAME")))
     return Reading(_head(word, term("objects", Picture(str(word.meaning))), Sort.INPUT))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, IntEnum, auto
 from typing import Any
 
+from primitives.remedies import Message, Remedy
 from synth.language.channels import among
 from synth.terms import LARGEST_TERM, NEGATION, Slot, Term, filled, replaced, slots, subterms, term
 
@@ -219,10 +220,8 @@ class Clause:
 
 def indistinct(first: Phrase, second: Phrase) -> Misreading:
     name = second.noun.split()[-1].lower() if second.noun else "other"
-    return Misreading(
-        f"I cannot tell '{first.noun}' from '{second.noun}': to me both are just the particles. Describe one "
-        f"of them (small, dark, round...), or give its mask with --with {name}=FILE."
-    )
+    cause = f"I cannot tell '{first.noun}' from '{second.noun}': to me both are just the particles"
+    return Misreading(Message(cause, "describe one of them (small, dark, round...)", Remedy("mask", name)))
 
 
 def as_term(meaning: Hashable) -> Term:
