@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from importlib.resources import files
 
+from primitives.errors import MorphsynthError
 from primitives.keeping import kept
 from synth.rules.vocabulary.lexicon import Forms, Lexicon, forms_of, spelt_out
 from synth.rules.vocabulary.spelling import (
@@ -21,6 +22,7 @@ from synth.rules.vocabulary.spelling import (
 
 ENGLISH = "english"
 PASSES = 3  # an entry may be written in the words that others give
+_ENTRY = re.compile(r"^[^#\s].*(\n +.*)*", re.MULTILINE)
 
 
 def word_set(words: str) -> frozenset[str]:
@@ -52,13 +54,16 @@ class Glossary:
         self.name = name
         self.entries: dict[Forms, Forms] = {}
         self.endings: list[str] = []
-        for line in re.sub(r"\n +", " ", re.sub(r"(?m)^#.*", "", text)).splitlines():
-            phrases, _, words = line.rpartition(" =")
-            if phrases == "ENDINGS":
+        for line, pattern, words in _patterns(text):
+            if pattern == "ENDINGS":
                 self.endings = words.split()
                 continue
-            for wording in (each for phrase in phrases.split(";") for each in spelt_out(phrase) if each):
-                self.entries[forms_of(folded(wording))] = forms_of(words)
+            phrases = [forms_of(folded(wording)) for wording in spelt_out(pattern) if wording]
+            if repeated := next((phrase for phrase in phrases if phrase in self.entries), None):
+                raise MorphsynthError(
+                    f"{name}.txt, line {line}: '{' '.join(repeated)}' is defined twice; keep one of the two"
+                )
+            self.entries |= dict.fromkeys(phrases, forms_of(words))
         self.beginnings = {phrase[:end] for phrase in self.entries for end in range(1, len(phrase) + 1)}
         self.words = {word for phrase in self.entries for word in phrase}
 
@@ -81,6 +86,14 @@ class Glossary:
             if not phrases:
                 break
         return found
+
+
+def _patterns(text: str) -> Iterator[tuple[int, str, str]]:
+    """Each phrase of a glossary as it is written, with its line and the words that it gives."""
+    for entry in _ENTRY.finditer(text):
+        patterns, _, words = entry[0].rpartition(" =")
+        for number, line in enumerate(patterns.splitlines(), text.count("\n", 0, entry.start()) + 1):
+            yield from ((number, pattern, words) for pattern in line.split(";"))
 
 
 def folded(text: str) -> str:

@@ -1,3 +1,6 @@
+import pytest
+
+from morphsynth import MorphsynthError
 from synth.language.loose.glossary import ENGLISH, Glossary, glossaries
 from synth.rules.base import standard_rules
 
@@ -20,3 +23,10 @@ def test_the_notation_of_a_glossary():
     assert glossary.at(["hola", "hola"], 1) is None
     assert glossary.at(["tambien", "celda"], 0) is None
     assert glossary.at(["tambien"], 0) == (1, ("too",))
+
+
+@pytest.mark.parametrize("again", ["célula", "la? celula", "celda|celula"])
+def test_a_phrase_that_is_defined_twice_is_refused_with_its_line(again):
+    text = f"# Objects\ncélula = cell\n\npila;\n    {again} = battery\n"
+    with pytest.raises(MorphsynthError, match=r"spanish\.txt, line 5: 'celula' is defined twice"):
+        Glossary("spanish", text)
