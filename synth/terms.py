@@ -113,6 +113,15 @@ def subterms(whole: Hashable) -> Iterator[Hashable]:
             yield from subterms(argument)
 
 
+def parts_named(whole: Hashable, *heads: str) -> list[Term]:
+    """The subterms that have one of the heads, the outermost first."""
+    return [part for part in subterms(whole) if isinstance(part, Term) and part.head in heads]
+
+
+def heads_in(whole: Hashable) -> set[str]:
+    return {part.head for part in subterms(whole) if isinstance(part, Term)}
+
+
 def slots(whole: Hashable) -> set[str]:
     return {part.name for part in subterms(whole) if isinstance(part, Slot)}
 
@@ -185,8 +194,6 @@ def title_of(whole: Hashable, left_out: Collection[Hashable] = ()) -> str:
     if whole.head == "manders":  # its two channels in the other order are another number
         names = (title_of(part) or MAIN_INPUT for part in whole.arguments[:2])
         return "_".join([whole.head, *names])
-    parts = [
-        whole.head * (whole.head not in _UNSPOKEN),
-        *(title_of(part, left_out) for part in whole.arguments),
-    ]
+    own = "" if whole.head in _UNSPOKEN else whole.head
+    parts = [own, *(title_of(part, left_out) for part in whole.arguments)]
     return "_".join(dict.fromkeys(filter(None, parts)))

@@ -6,15 +6,15 @@ places. The channel of the nuclei, or else of the first objects named, becomes t
 """
 
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from typing import cast
 
 from primitives.inputs.channels import channels_listed
 from primitives.remedies import Message, Remedy
 from synth.errors import QuestionError, UnsaidChannel
 from synth.rules.vocabulary.lexicon import Lexicon, Sense
-from synth.rules.vocabulary.spelling import split_words
-from synth.terms import MAIN_INPUT, Picture, Term, input_name, replaced, subterms, term
+from synth.rules.vocabulary.spelling import split_words, word_set
+from synth.terms import MAIN_INPUT, Picture, Term, heads_in, input_name, parts_named, replaced, subterms, term
 
 KINDS = NUCLEAR, CELLULAR, PUNCTATE = "nuclear", "cellular", "punctate"  # traits of nouns
 NO_COLOUR = "none"
@@ -30,21 +30,10 @@ IN_A_CHANNEL = {
 }
 _MARKERS = ("first marker", "second marker")  # of "double positive"
 # A question of no more than these needs no outline of a cell.
-_COUNTING = {
-    *(
-        "count",
-        "percent",
-        "number_share",
-        "per_unit",
-        "whether",
-        "answers",
-        "ratio",
-        "number_of",
-        "each",
-        "mean",
-    ),
-    *("positive", "not_positive", "coloured", "among", "particles", "unsaid", "channel"),
-}
+_COUNTING = word_set(
+    "count percent number_share per_unit whether answers ratio number_of each mean "
+    "positive not_positive coloured among particles unsaid channel"
+)
 _NOUNS = {NUCLEAR: "nuclei", CELLULAR: "cells", PUNCTATE: "spots", "any": "objects", "marker": "marker"}
 
 
@@ -75,19 +64,12 @@ def channel_senses(
     return [(end, Sense("channel", meaning)) for end, meaning in found]
 
 
-def _parts(whole: Hashable, head: str) -> Iterator[Term]:
-    return (part for part in subterms(whole) if isinstance(part, Term) and part.head == head)
-
-
 def _found_in(objects: Hashable) -> Hashable | None:
     """The channel of objects that have one of their own. That is where their brightness is."""
     if not isinstance(objects, Term) or not objects.arguments:
         return None
-    return (
-        objects.arguments[0]
-        if objects.head in ("objects_in", "spots_in")
-        else _found_in(objects.arguments[0])
-    )
+    inner = objects.arguments[0]
+    return inner if objects.head in ("objects_in", "spots_in") else _found_in(inner)
 
 
 class Channels:
@@ -101,26 +83,26 @@ class Channels:
     ) -> None:
         self.names, self.lexicon, self.taken = tuple(names), lexicon, [*taken, MAIN_INPUT]
         self._stains = stains
-        self.used: dict[
-            str, int | str
-        ] = {}  # the program's inputs, each with the number or name of its channel
+        self.used: dict[str, int | str] = {}  # the program's inputs, each with its channel's number or name
         self.assumptions: dict[str, None] = {}
         self._inputs: dict[int, Picture] = {}
         self._by_number: set[int] = set()  # the program keeps the user's way of naming them
         self._whole = whole = cast(Term, replaced(whole, self._further(whole)))
         self._subject: Hashable = _PARTICLES
-        self._kinds = {str(part.arguments[1]) for part in _parts(whole, "among")}
+        self._kinds = {str(part.arguments[1]) for part in parts_named(whole, "among")}
         said = {
-            str(p.arguments[1]): p.arguments[2] for p in _parts(whole, "among") if p.arguments[2] != UNSAID
+            str(p.arguments[1]): p.arguments[2]
+            for p in parts_named(whole, "among")
+            if p.arguments[2] != UNSAID
         }
-        self._beside = {kind: where for kind, where in said.items() if any(_parts(where, LEVELS))}
+        self._beside = {kind: where for kind, where in said.items() if parts_named(where, LEVELS)}
         self._said = {kind: where for kind, where in said.items() if not (names and kind in self._beside)}
-        self._named = {self._number(part) for part in _parts(whole, "channel")} if names else set()
+        self._named = {self._number(part) for part in parts_named(whole, "channel")} if names else set()
 
     def _further(self, whole: Term) -> dict[Hashable, Hashable]:
         """The channels that are further images. If one other is named, it may be the main image."""
         found: dict[Hashable, Hashable] = {}
-        for said in _parts(whole, "channel"):
+        for said in parts_named(whole, "channel"):
             words = _forms(str(said.arguments[0]))
             names = [name for name in (*self._stains, *self.names) if _forms(name) == words]
             names = names or [name for name in self._stains if {*words} < {*_forms(name)}]
@@ -128,21 +110,21 @@ class Channels:
                 names = [self._stains[_MARKERS.index(said.arguments[0])]]
             if len(names) == 1 and names[0] in self._stains:
                 found[said] = term(LEVELS, Picture(names[0]))
-        others = set(_parts(whole, "channel")) - found.keys()
+        others = set(parts_named(whole, "channel")) - found.keys()
         if self._stains and len(others) == 1 and not self.names:
             found |= {said: term(LEVELS, said) for said in others}
         return found
 
     def _stain(self, kind: str) -> Term | None:
         """The further image that is understood, where the main one has no channels to choose from."""
-        stains = [name for name in self._stains if any(kind in s.traits for s in self._senses(name))]
+        stains = [name for name in self._stains if self._shows(name, kind)]
         if self.names or len(stains := stains or list(self._stains)) != 1:
             return None
         self.assumptions[f"'{stains[0]}' is taken to show the {_NOUNS[kind]}"] = None
         return term(LEVELS, Picture(stains[0]))
 
     def resolved(self) -> Term:
-        first = next(_parts(self._whole, "grown_from"), None) or next(_parts(self._whole, "among"), None)
+        first = next(iter(parts_named(self._whole, "grown_from") or parts_named(self._whole, "among")), None)
         if self.names:
             self._input(self._main(first))
         # "They", and the whole that an action leaves, are the first objects that were named.
@@ -157,7 +139,7 @@ class Channels:
             return part
         match part.head, part.arguments:
             case "among", (objects, kind, where):
-                inner = {each.arguments[1] for each in _parts(objects, "among")}
+                inner = {each.arguments[1] for each in parts_named(objects, "among")}
                 earlier = objects != _PARTICLES and (not inner or kind in (*inner, "any"))
                 return self._put(objects) if earlier else self._things(str(kind), where)
             case "bright" | "dark", (Term("among", (objects, _, Term("unsaid"))),) if not self.names:
@@ -172,7 +154,7 @@ class Channels:
             case "coloured", (objects, colour) if self.names:
                 name = str(colour).removesuffix("ish")
                 return self._put(term("positive", objects, channel(name, name)))
-            case "number_of", (objects, children) if len(self._kinds) > 1 and any(_parts(children, "among")):
+            case "number_of", (objects, children) if len(self._kinds) > 1 and parts_named(children, "among"):
                 return term("children_of", self._put(objects), self._put(children))
             case "cytoplasm", (cells, nuclei) if self._put(cells) == self._put(nuclei):
                 raise QuestionError("a cytoplasm is that of a cell; say 'the cytoplasm of each cell'")
@@ -198,7 +180,7 @@ class Channels:
                 return _PARTICLES
             if kind == CELLULAR and (body := self._stain(kind) if where == UNSAID else where):
                 return term("cells_around", self._things(NUCLEAR, UNSAID), body)
-        if any(_parts(where, LEVELS)):
+        if parts_named(where, LEVELS):
             return term("spots_in" if kind == PUNCTATE else "objects_in", where)
         if not self.names:
             if where != UNSAID:
@@ -210,8 +192,7 @@ class Channels:
             return term("nuclei_of", outer) if kind == NUCLEAR and CELLULAR in self._kinds else _PARTICLES
         if kind == CELLULAR and (where == UNSAID or NUCLEAR in self._kinds):
             nuclei = self._things(NUCLEAR, UNSAID)
-            heads = {part.head for part in subterms(self._whole) if isinstance(part, Term)}
-            if where == UNSAID and heads <= _COUNTING and not self._bodies():
+            if where == UNSAID and heads_in(self._whole) <= _COUNTING and not self._bodies():
                 self.assumptions["each cell is taken by its nucleus"] = None
                 return nuclei
             return term("cells_around", nuclei, self._body(where))
@@ -224,29 +205,21 @@ class Channels:
         """The stain to whose edge cells are grown."""
         if where != UNSAID:
             return self._put(where)
-        return self._input(
-            self._assumed(CELLULAR, self._bodies()[0]) if len(self._bodies()) == 1 else self._other(CELLULAR)
-        )
+        bodies = self._bodies()
+        return self._input(self._assumed(CELLULAR, bodies[0]) if len(bodies) == 1 else self._other(CELLULAR))
 
     def _bodies(self) -> list[int]:
-        return [
-            n
-            for n in self._free()
-            if any(CELLULAR in sense.traits for sense in self._senses(self.names[n - 1]))
-        ]
+        return [number for number in self._free() if self._shows(self.names[number - 1], CELLULAR)]
 
     def _main(self, first: Term | None) -> int:
         if first is None:
-            if self._nuclear() and (self._named or not any(_parts(self._whole, "particles"))):
-                return (
-                    self._where(NUCLEAR, UNSAID)
-                    if any(_parts(self._whole, "particles"))
-                    else min(self._named or {1})
-                )
-            if not self._named:
+            has_objects = _PARTICLES in subterms(self._whole)
+            if not self._named and (has_objects or not self._nuclear()):
                 raise self._unsaid("any")
-            return min(self._named)
-        kind, where = next(_parts(first, "among")).arguments[1:]
+            return (
+                self._where(NUCLEAR, UNSAID) if has_objects and self._nuclear() else min(self._named or {1})
+            )
+        kind, where = parts_named(first, "among")[0].arguments[1:]
         where = UNSAID if kind in self._beside else where
         if NUCLEAR in self._kinds or (kind == CELLULAR and self._said.get(CELLULAR) is None):
             return self._where(NUCLEAR, self._said.get(NUCLEAR, UNSAID))
@@ -262,9 +235,7 @@ class Channels:
     def _nuclear(self) -> list[int]:
         if NUCLEAR in self._said:
             return [self._number(cast(Term, self._said[NUCLEAR]))]
-        return [
-            n for n, name in enumerate(self.names, 1) if any(NUCLEAR in s.traits for s in self._senses(name))
-        ]
+        return [number for number, name in enumerate(self.names, 1) if self._shows(name, NUCLEAR)]
 
     def _free(self) -> list[int]:
         """The channels that hold neither the nuclei nor other named objects."""
@@ -273,7 +244,7 @@ class Channels:
 
     def _other(self, kind: str) -> int:
         free = self._free()
-        free = [n for n in free if any(kind in s.traits for s in self._senses(self.names[n - 1]))] or free
+        free = [n for n in free if self._shows(self.names[n - 1], kind)] or free
         free = [n for n in free if n not in self._named] if len(free) > 1 else free
         if len(free) != 1:
             raise self._unsaid(kind)
@@ -281,9 +252,8 @@ class Channels:
 
     def _assumed(self, kind: str, number: int) -> int:
         name = self.names[number - 1]
-        self.assumptions[
-            f"channel {number}{f' ({name})' * bool(name)} is taken to show the {_NOUNS[kind]}"
-        ] = None
+        called = f"channel {number} ({name})" if name else f"channel {number}"
+        self.assumptions[f"{called} is taken to show the {_NOUNS[kind]}"] = None
         return number
 
     def _unsaid(self, kind: str) -> QuestionError:
@@ -291,6 +261,13 @@ class Channels:
         cause = f"the image holds {len(self.names)} channels, {channels_listed(self.names)}"
         message = Message(cause, f"say which shows the {_NOUNS[kind]}, as in {example}", Remedy("channel"))
         return QuestionError(message) if kind == "marker" else UnsaidChannel(message)
+
+    def _shows(self, name: str, kind: str) -> bool:
+        """Whether a channel is named after a dye for that kind of object."""
+        return any(kind in sense.traits for sense in self._senses(name))
+
+    def _colours(self, name: str) -> list[Hashable]:
+        return [cast(Term, s.meaning).arguments[1] for s in self._senses(name) if s.role == "channel"]
 
     def _senses(self, name: str) -> list[Sense]:
         forms = _forms(name)
@@ -307,16 +284,10 @@ class Channels:
             ways = [others[_MARKERS.index(name) :][:1] if len(others) == 2 else []]
         else:
             word = "".join(_forms(str(name)))
-            shown = (
-                n
-                for n, _ in numbered
-                for s in self._senses(self.names[n - 1])
-                if s.role == "channel" and cast(Term, s.meaning).arguments[1] == name
-            )
             ways = [
                 [n for n, own in numbered if "".join(own) == word],
                 [n for n, own in numbered if any(form.endswith(word) for form in (*own, "".join(own)))],
-                list(dict.fromkeys(shown)) if name == colour else [],
+                [n for n, _ in numbered if name == colour and colour in self._colours(self.names[n - 1])],
             ]
         found = next(filter(None, ways), [])
         if len(found) != 1:
@@ -332,12 +303,9 @@ class Channels:
     def _input(self, number: int) -> Picture:
         if number not in self._inputs:
             name = self.names[number - 1]
-            by_name = name and '"' not in name and name.isprintable() and number not in self._by_number
-            which = (
-                name
-                if by_name and [each.casefold() for each in self.names].count(name.casefold()) == 1
-                else number
-            )
+            is_unique = [each.casefold() for each in self.names].count(name.casefold()) == 1
+            is_quotable = name and '"' not in name and name.isprintable()
+            which = name if is_unique and is_quotable and number not in self._by_number else number
             called = input_name(which, [*self.taken, *self.used]) if self.used else MAIN_INPUT
             self.used[called], self._inputs[number] = which, Picture(called)
         return self._inputs[number]

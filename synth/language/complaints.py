@@ -6,24 +6,13 @@ from primitives.errors import listed, nearest
 from synth.errors import QuestionError
 from synth.language.lattice import UNKNOWN, Lattice
 from synth.rules.vocabulary.lexicon import Lexicon
-from synth.rules.vocabulary.spelling import is_plural, is_slip
+from synth.rules.vocabulary.spelling import is_plural, is_slip, word_set
 
 _REMEDY = (
     "Say it by size, shape, brightness, colour or position, or draw a few examples to learn from; "
     "`morphsynth words` lists the vocabulary."
 )
-_TELLING = (
-    "noun",
-    "tone",
-    "quality",
-    "superlative",
-    "part",
-    "place",
-    "relation",
-    "action",
-    "measure",
-    "answer",
-)
+_TELLING = word_set("noun tone quality superlative part place relation action measure answer")
 
 
 class Objection(QuestionError):
@@ -42,11 +31,10 @@ def left_unread(words: Sequence[tuple[str, bool]], offered: Sequence[str], lexic
     """Each word is given with whether it is unknown. The questions `offered` do without them."""
     unknown = [word for word, is_unknown in words if is_unknown]
     unknown = [_with_suggestion(word, lexicon) if len(unknown) < 4 else f"'{word}'" for word in unknown]
-    said = (
-        f"I do not know the word{'s' * (len(unknown) > 1)} {listed(unknown, 'and')}"
-        if unknown
-        else f"I cannot fit {listed((repr(word) for word, _ in words), 'and')} into the question"
-    )
+    if unknown:
+        said = f"I do not know the {'words' if len(unknown) > 1 else 'word'} {listed(unknown, 'and')}"
+    else:
+        said = f"I cannot fit {listed((repr(word) for word, _ in words), 'and')} into the question"
     nearest_ones = f" The nearest that I can answer: {listed(map(repr, offered))}." if offered else ""
     return QuestionError(f"{said}, which could change the answer.{nearest_ones} {_REMEDY}")
 

@@ -17,18 +17,18 @@ from primitives.catalogue.ranks import catalogue
 from primitives.catalogue.signature import Parameter
 from synth.errors import QuestionError
 from synth.language.english import read_english
-from synth.language.loose.glossary import word_set
 from synth.language.loose.reading import Unread, read_loosely
 from synth.language.meanings.phrases import PARTICLES, Reading, X
 from synth.rules.vocabulary.lexicon import Lexicon
-from synth.rules.vocabulary.spelling import split_words
+from synth.rules.vocabulary.spelling import split_words, word_set
 from synth.terms import LARGEST_TERM, MAIN_INPUT, Picture, Term, replaced, term
 
 # A comma or a full stop parts two steps, unless it is in a number or between brackets.
 _BETWEEN_STEPS = re.compile(
     r"(?:(?:[;\n]|[,.](?!\d)|->|→|\bthen\b)(?![^()]*\))\s*(?:and\s+)?)+", re.IGNORECASE
 )
-MOST_STEPS, LONGEST_STEP = 30, 200
+MOST_STEPS = 30
+LONGEST_STEP = 200  # characters
 _AND = re.compile(r"\s+and\s+(?![^()]*\))", re.IGNORECASE)
 _CALL = re.compile(r"(\w+)\((.*)\)")
 _LINKS = word_set(
@@ -45,7 +45,9 @@ def read_dictation(text: str, lexicon: Lexicon, inputs: list[str], channels: Seq
     if len(steps) <= MOST_STEPS:
         steps = [part for step in steps for part in _parts_of(step, lexicon, inputs)]
     calls = [_call_of(step, lexicon, inputs) for step in steps]
-    if not any(call and not _names_a_number(step, lexicon) for step, call in zip(steps, calls, strict=True)):
+    if not any(
+        call and not _is_plain_english(step, lexicon) for step, call in zip(steps, calls, strict=True)
+    ):
         return None
     reading = Reading(Picture(MAIN_INPUT))
     for step, call in zip(steps, calls, strict=True):
@@ -71,15 +73,15 @@ def _parts_of(step: str, lexicon: Lexicon, inputs: list[str]) -> list[str]:
     parts = _AND.split(step)
     if isinstance(_call_of(step, lexicon, inputs), str) or len(step) >= LONGEST_STEP:
         return [step]
-    others = (part for part in parts if not _names_a_number(part, lexicon))
+    others = (part for part in parts if not _is_plain_english(part, lexicon))
     return parts if any(isinstance(_call_of(part, lexicon, inputs), str) for part in others) else [step]
 
 
-def _names_a_number(step: str, lexicon: Lexicon) -> bool:
-    """ "Mean" and "width" are operators too, but "the mean length and width" dictates nothing."""
+def _is_plain_english(step: str, lexicon: Lexicon) -> bool:
+    """ "Mean", "width" and "whole image" are operators too, but by themselves they dictate nothing."""
     forms = tuple(word.form for word in split_words(step) if word.form not in _LINKS)
     roles = {sense.role for sense in lexicon.senses.get(forms, ())}
-    return bool(roles & {"measure", "statistic"}) and "step" not in roles
+    return bool(roles & {"measure", "statistic", "article"}) and "step" not in roles
 
 
 def _in_words(step: str, lexicon: Lexicon, inputs: list[str], channels: Sequence[str]) -> Reading:
@@ -109,11 +111,9 @@ def _call_of(step: str, lexicon: Lexicon, inputs: list[str]) -> str | QuestionEr
     step = step.removeprefix("apply ")
     if (written := _CALL.fullmatch(step)) and written[1] in catalogue():
         arguments = written[2].strip()
-        return (
-            step
-            if re.search(r"\bx\b", arguments)
-            else f"{written[1]}({', '.join(filter(None, ['x', arguments]))})"
-        )
+        if re.search(r"\bx\b", arguments):
+            return step
+        return f"{written[1]}(x, {arguments})" if arguments else f"{written[1]}(x)"
     forms = [word.form for word in split_words(step.replace("_", " "))]
     senses = lexicon.senses.get(tuple(form for form in forms if form not in _LINKS), ())
     if any(sense.role == "answer" or sense.meaning == term("area", X) for sense in senses):
@@ -156,15 +156,10 @@ def _with_arguments(operator: Operator[..., Any], words: list[str], inputs: list
         if _NUMBER.fullmatch(word):
             word += f" {_UNITS[words.pop(0)]}" if words and words[0] in _UNITS else ""
             taker = _taker(wanted, free, {Kind.NUMBER, Kind.ELEMENT})
-            while (
-                taker
-                and Kind.ELEMENT in taker.kinds
-                and shape == "line"
-                and words
-                and _NUMBER.fullmatch(words[0])
-            ):
-                word += f", {words.pop(0)}"
-            word = f"{shape}({word})" if taker and Kind.ELEMENT in taker.kinds else word
+            if taker and Kind.ELEMENT in taker.kinds:
+                while shape == "line" and words and _NUMBER.fullmatch(words[0]):  # its angle
+                    word += f", {words.pop(0)}"
+                word = f"{shape}({word})"
         elif taker := next((p for p in free if word in p.words), None):
             pass
         elif any(word == p.name for p in free) or (

@@ -25,7 +25,7 @@ from synth.language.meanings import (
     requests,
     summaries,
 )
-from synth.language.meanings.phrases import Misreading, Reading
+from synth.language.meanings.phrases import Misreading, Reading, merged
 from synth.rules.vocabulary.lexicon import Lexicon
 
 MOST_WORDS = 60
@@ -116,7 +116,4 @@ class _Reader:
             self.objections += objection.args
             return None
         own = meaning if isinstance(meaning, Reading) else Reading(meaning)
-        assumptions = dict.fromkeys(text for part in (*parts, own) for text in part.assumptions)
-        doubts = dict.fromkeys(text for part in (*parts, own) for text in part.doubts)
-        cost, traits = own.cost + sum(p.cost for p in parts), own.traits.union(*(p.traits for p in parts))
-        return Reading(own.value, cost, tuple(assumptions), tuple(doubts), traits)
+        return merged(own.value, (*parts, own))

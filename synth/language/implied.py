@@ -4,7 +4,8 @@ import re
 
 from synth.language.channels import IN_A_CHANNEL
 from synth.language.lattice import Lattice
-from synth.language.loose.glossary import language_of, word_set
+from synth.language.loose.glossary import language_of
+from synth.rules.vocabulary.spelling import word_set
 from synth.terms import Term
 
 _JOINT = re.compile(r"([,;.?]|\b(?:and|than|above|below)\b)", re.IGNORECASE)

@@ -44,14 +44,8 @@ class Lattice:
         self._inputs, self._channels = inputs, channels
         forms = [word.form for word in words]
         self.senses = [self._senses(forms, start) for start in range(len(forms))]
-        kinds = {
-            t
-            for found in self.senses
-            for _, sense in found
-            if sense.role == "noun"
-            for t in sense.traits
-            if t in KINDS
-        }
+        nouns = [sense for found in self.senses for _, sense in found if sense.role == "noun"]
+        kinds = {trait for noun in nouns for trait in noun.traits if trait in KINDS}
         self._tells_kinds = bool(channels) or len(kinds) > 1
         self.traits: set[str] = set()  # that the courtesies suggested
         # A word that is only the tail of a longer phrase is known there.

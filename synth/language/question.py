@@ -17,20 +17,21 @@ from synth.language.loose.glossary import ENGLISH, glossed, language_of
 from synth.language.loose.reading import Unread, read_loosely, would_mislead_the_grammar
 from synth.language.meanings.clauses import tidied
 from synth.language.meanings.facts import throughout, without_throughout
-from synth.language.meanings.phrases import Misreading, Reading
+from synth.language.meanings.phrases import Misreading, Reading, as_term
 from synth.language.paraphrase.answers import Paraphrase
-from synth.language.paraphrase.objects import IRREGULAR_PLURALS
 from synth.language.paraphrase.words import Unsayable
 from synth.language.term_syntax import read_term
 from synth.rules.base import RuleBase
 from synth.rules.dimensions import Dimensions
 from synth.rules.extension import renamed_term
-from synth.rules.vocabulary.spelling import is_plural, plural
-from synth.terms import Picture, Term, subterms
+from synth.rules.vocabulary.spelling import is_plural, singulars
+from synth.terms import Picture, Term, heads_in, parts_named, subterms
 
-LONGEST_QUESTION, MOST_WORDS = 2000, 150
+LONGEST_QUESTION = 2000  # characters
+MOST_WORDS = 150
 _CLOSE = 0.25  # in the cost of a reading
-_MOST_OFFERED, _LARGEST_OFFERED = 2, 30  # questions, and the size of their terms
+_MOST_OFFERED = 2  # questions, with a refusal
+_LARGEST_OFFERED = 30  # the size of their terms
 _TERM_SYNTAX = re.compile(r"\s*\w+\(")
 
 
@@ -42,19 +43,15 @@ class Question:
     traits: frozenset[str] = frozenset()  # that its words suggest of the objects
     rival: "Question | None" = None  # another reading that is about as natural
     names_many: bool = True  # some word of it is a plural
-    channels: Mapping[str, int | str] = field(
-        default_factory=dict
-    )  # the inputs that are the image's channels
+    channels: Mapping[str, int | str] = field(default_factory=dict)  # the inputs that are channels
     as_said: Term | None = None  # before its units were fitted to its numbers
     in_english: Callable[[], str] = field(default=str, compare=False, repr=False)  # it reads back to the term
 
     @property
     def pixel_size(self) -> float | None:
         """In micrometres, if the question states one."""
-        stated = (
-            part for part in subterms(self.term) if isinstance(part, Term) and part.head == "stated_pixel"
-        )
-        return next((float(str(part.arguments[0])) for part in stated), None)
+        stated = parts_named(self.term, "stated_pixel")
+        return float(str(stated[0].arguments[0])) if stated else None
 
 
 def read_question(
@@ -134,7 +131,7 @@ class _Reader:
 
     def _only_counts(self, whole: Term) -> bool:
         """Then "the cells including holes" are those that have some."""
-        heads = {part.head for part in subterms(whole) if isinstance(part, Term)} - {"count", "number_share"}
+        heads = heads_in(whole) - {"count", "number_share"}
         numbers = {name for name, effect in self.base.effects.items() if effect.gives}
         return not heads & {"table", *numbers}
 
@@ -170,11 +167,9 @@ class _Reader:
     def _on_the_image(self, reading: Reading) -> Question:
         found = Channels(reading.value, self.channels, self.base.lexicon, self.inputs, self.stains)
         try:
-            whole = tidied(found.resolved())
+            whole = as_term(tidied(found.resolved()))
         except Misreading as objection:
             raise QuestionError(*objection.args) from None
-        if not isinstance(whole, Term):
-            raise QuestionError(f"{reading.value} names no effect; try count(particles)")
         assumptions = (*reading.assumptions, *found.assumptions)
         question = Question(
             self._fitted(whole),
@@ -218,19 +213,15 @@ class _Reader:
     def _noun(self, reading: Reading) -> str:
         """What the user calls the objects, in the singular."""
         lexicon = self.base.lexicon
-        singulars = {many: one for one, many in IRREGULAR_PLURALS.items()}
         forms = [token.form for token in glossed(self.text, lexicon, ())[1]]
-        is_coin_for_scale = "size_of_reference" in str(reading.value)
+        has_a_reference = "size_of_reference" in heads_in(reading.value)
         for start in range(len(forms)):
             for end, sense in lexicon.at(forms, start):
                 *first, last = forms[start:end]
                 is_a_name = sense.role == "noun" and sense.meaning is None and sense.traits
-                if is_a_name and not (last == "coin" and is_coin_for_scale):
-                    stems = (last[:-1], last[:-2], last[:-3] + "y")
-                    known = (
-                        stem for stem in stems if plural(stem) == last and (*first, stem) in lexicon.senses
-                    )
-                    return " ".join([*first, singulars.get(last) or next(known, last)])
+                if is_a_name and not (has_a_reference and "reference" in sense.traits):
+                    known = (stem for stem in singulars(last) if (*first, stem) in lexicon.senses)
+                    return " ".join([*first, next(known, last)])
         return "particle"
 
     def _refusal(self, unread: Unread) -> QuestionError:

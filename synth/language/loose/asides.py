@@ -7,10 +7,9 @@ from itertools import groupby, takewhile
 
 from primitives.errors import listed
 from synth.language.loose.choice import Candidate
-from synth.language.loose.glossary import word_set
 from synth.language.loose.text import SMALL_WORDS, STEERING, Text
 from synth.language.meanings.phrases import Reading
-from synth.rules.vocabulary.spelling import looks_like_an_adjective
+from synth.rules.vocabulary.spelling import looks_like_an_adjective, word_set
 
 STRANGE = word_set("unknown untold")
 _DENYING = word_set("not no except lack number")
@@ -24,7 +23,7 @@ _TELLING = (_DENYING | _DESCRIBING | _QUANTITIES) | word_set(
 )
 # A word that has no other roles than these only holds a sentence together.
 _JOINING = word_set(
-    "adverb after all and any article at away be because before being both by channel_word do each "
+    "adverb after all and any article at away be before being both by channel_word do each "
     "from have hedge how in into keep leave like of ones only others owner per possessive pronoun remain "
     "scenery separately stain_word suffix that then to up_to upon using what_is where which with_those "
     "counting filler fetch verb top between dimension pixel_size"
@@ -34,8 +33,6 @@ _JOINING = word_set(
 def could_matter(index: int, text: Text) -> bool:
     """Whether a word of the request could change the answer: by its roles, or else by where it stands."""
     roles = text.roles_over(index)
-    if text.is_restated(index):
-        return bool(roles & _DENYING) and "π" not in text.clause_at(index).text
     if roles <= STRANGE and _is_included(index, text):
         return False
     if roles & _TELLING or text.forms[index] in STEERING:
@@ -94,22 +91,21 @@ def _picks_in_a_remark(index: int, text: Text) -> bool:
         return False
     if "whether" in text.forms[clause.start : index + 1] or _describes_the_picture(index, text):
         return False
-    return bool(roles(index) & (_PICKING | STRANGE)) and (
-        "noun" in roles(index + 1)
-        or after in ("one", "ones")
-        or text.forms[index + 1 : index + 3] == ["only", ","]
-        or (before in ("is", "are", "only") and after == ",")
-        or (before == "the" and looks_like_an_adjective(word))
-    )
+    if not roles(index) & (_PICKING | STRANGE):
+        return False
+    is_before_a_noun = "noun" in roles(index + 1) or after in ("one", "ones")
+    ends_with_only = text.forms[index + 1 : index + 3] == ["only", ","]
+    is_predicate = before in ("is", "are", "only") and after == ","
+    stands_for_a_noun = before == "the" and looks_like_an_adjective(word)
+    return is_before_a_noun or ends_with_only or is_predicate or stands_for_a_noun
 
 
 def _is_said_of_a_noun(index: int, text: Text) -> bool:
     """As in "these viable cells", or "the cells with cracks"."""
     roles = text.lattice.roles_at
     is_linked = text.forms[index] in ("with", "near", "in") and not roles(index + 1) & {"scenery", "channel"}
-    return ("noun" in roles(index + 1) and text.is_unknown(index)) or (
-        is_linked and "noun" in roles(index - 1)
-    )
+    is_an_adjective = text.is_unknown(index) and "noun" in roles(index + 1)
+    return is_an_adjective or (is_linked and "noun" in roles(index - 1))
 
 
 def with_asides(reading: Reading, candidate: Candidate) -> Reading:
@@ -125,16 +121,13 @@ def _asides(candidate: Candidate) -> Iterator[tuple[str, bool]]:
     for clause in (clause for clause in text.clauses if clause.is_remark):
         own = [index for index in unread if clause.start <= index < clause.end]
         is_used = any(clause.start <= each.start < clause.end for each in candidate.choice.pieces)
-        is_doubt = any(
-            text.lattice.roles_at(index) & (_DENYING | _PICKING | {"step"}) for index in own
-        ) or any(_is_said_of_a_noun(index, text) for index in range(clause.start, clause.end - 1))
+        picks = any(text.lattice.roles_at(index) & (_DENYING | _PICKING | {"step"}) for index in own)
+        describes = any(_is_said_of_a_noun(index, text) for index in range(clause.start, clause.end - 1))
+        quoted = f"the rest of '{clause.text}'" if is_used else f"'{clause.text}'"
         if own or not is_used:
-            yield (
-                f"{'the rest of ' * is_used}'{clause.text}' is set aside as a remark",
-                is_doubt or clause.is_demoted,
-            )
+            yield f"{quoted} is set aside as a remark", picks or describes or clause.is_demoted
     idle = [index for index in unread if not text.clause_at(index).is_remark]
-    strange = [i for i in idle if text.is_restated(i) or not _JOINING & text.roles_over(i)]
+    strange = [i for i in idle if not _JOINING & text.roles_over(i)]
     for _, run in groupby(enumerate(strange), lambda each: each[1] - each[0]):
         indices = [index for _, index in run]
         yield f"'{text.quoted(indices[0], indices[-1] + 1)}' is not read, and is set aside", True

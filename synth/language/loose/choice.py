@@ -27,6 +27,9 @@ class Choice:
     def sentence(self, piece: Piece) -> int:
         return self.text.clause_at(piece.start).sentence
 
+    def is_in_a_remark(self, piece: Piece) -> bool:
+        return self.text.clause_at(piece.start).is_remark
+
     def in_one_clause(self, one: Piece, other: Piece) -> bool:
         return self.text.clause_at(one.start) is self.text.clause_at(other.start)
 
@@ -46,9 +49,6 @@ class Candidate:
     @property
     def unread(self) -> list[int]:
         """The words, but for the small ones, that are in no piece."""
-        read = {
-            index for each in self.choice.pieces for index in range(each.start, each.end)
-        } | self.read_whole
-        return [
-            i for i, form in enumerate(self.choice.text.forms) if i not in read and form not in SMALL_WORDS
-        ]
+        read = self.read_whole.union(*(range(each.start, each.end) for each in self.choice.pieces))
+        forms = self.choice.text.forms
+        return [index for index, form in enumerate(forms) if index not in read and form not in SMALL_WORDS]

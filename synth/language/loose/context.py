@@ -1,8 +1,8 @@
 """What the words around a piece rule out."""
 
-from synth.language.loose.glossary import word_set
 from synth.language.loose.patterns import Piece
 from synth.language.loose.text import SMALL_WORDS, Text
+from synth.rules.vocabulary.spelling import word_set
 
 DIMENSIONS = word_set("thick long wide across")
 _LINKS = word_set("in on at with inside within has have having from")

@@ -18,15 +18,12 @@ from synth.rules.vocabulary.spelling import (
     pasts,
     plural,
     split_words,
+    word_set,
 )
 
 ENGLISH = "english"
 PASSES = 3  # an entry may be written in the words that others give
 _ENTRY = re.compile(r"^[^#\s].*(\n +.*)*", re.MULTILINE)
-
-
-def word_set(words: str) -> frozenset[str]:
-    return frozenset(words.split())
 
 
 # A phrase of the vocabulary in these roles is kept whole, though it has no term of its own.
@@ -73,7 +70,9 @@ class Glossary:
 
     def at(self, forms: Sequence[str], start: int) -> tuple[int, Forms] | None:
         """The longest entry that begins at a word: its end, and its words."""
-        found, phrases = None, [(), *[("^",)] * (not start or forms[start - 1] == ",")]
+        found = None
+        opens_a_clause = not start or forms[start - 1] == ","
+        phrases: list[Forms] = [(), ("^",)] if opens_a_clause else [()]
         for end, form in enumerate([*forms[start:], ","], start + 1):
             if form == "," and (last := [(*each, "$") for each in phrases if (*each, "$") in self.entries]):
                 found = end - 1, self.entries[last[0]]
@@ -158,11 +157,8 @@ def _without_idle_verbs(tokens: list[Token], lexicon: Lexicon, names: Collection
 
 @cache
 def _idle_verbs() -> frozenset[str]:
-    verbs = (
-        word
-        for (word, *rest), said in glossaries()[ENGLISH].entries.items()
-        if (rest, said) == ([], ("give",))
-    )
+    entries = glossaries()[ENGLISH].entries.items()
+    verbs = (word for (word, *rest), said in entries if not rest and said == ("give",))
     return frozenset(form for verb in verbs for form in (plural(verb), *participles(verb), *pasts(verb)))
 
 

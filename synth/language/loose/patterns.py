@@ -11,7 +11,7 @@ from typing import Any
 
 from synth.language.lattice import Span
 from synth.language.loose.text import SMALL_WORDS, Text
-from synth.language.meanings.phrases import Misreading, Reading
+from synth.language.meanings.phrases import Misreading, Reading, merged
 
 _MOST_BETWEEN = 4
 _PASSED_OVER = SMALL_WORDS - {",", "and", "but", "then"}
@@ -64,11 +64,8 @@ def matched(text: Text) -> list[Piece]:
     found: dict[str, list[list[Piece]]] = {}
     for kind, pattern, builder in _PATTERNS:
         at = found.setdefault(kind.upper(), [[] for _ in text.forms])
-        openers = {
-            name
-            for place in pattern[: [p.is_optional for p in pattern].index(False) + 1]
-            for name in place.names
-        }
+        first_needed = [place.is_optional for place in pattern].index(False)
+        openers = {name for place in pattern[: first_needed + 1] for name in place.names}
         for start in (start for start, here in enumerate(options) if not openers.isdisjoint(here)):
             for end, parts in list(_matches(text, options, pattern, start, 0)):
                 with suppress(Misreading):
@@ -82,17 +79,8 @@ def matched(text: Text) -> list[Piece]:
 def _built(kind: str, builder: Builder, parts: list[Piece | Span], start: int, end: int) -> Piece:
     made = builder(*(part.value if isinstance(part, Piece) else part for part in parts))
     own = made if isinstance(made, Reading) else Reading(made)
-    notes = [
-        own,
-        *(p.notes if isinstance(p, Piece) else Reading(None, traits=frozenset(p.traits)) for p in parts),
-    ]
-    return Piece(kind, own.value, start, end, merged(notes))
-
-
-def merged(notes: list[Reading]) -> Reading:
-    assumptions = dict.fromkeys(text for each in notes for text in each.assumptions)
-    doubts = dict.fromkeys(text for each in notes for text in each.doubts)
-    return Reading(None, 0, (*assumptions,), (*doubts,), frozenset().union(*(each.traits for each in notes)))
+    notes = (p.notes if isinstance(p, Piece) else Reading(None, traits=frozenset(p.traits)) for p in parts)
+    return Piece(kind, own.value, start, end, merged(None, [own, *notes]))
 
 
 def _matches(
@@ -104,7 +92,8 @@ def _matches(
     place, *rest = pattern
     if place.is_optional:
         yield from _matches(text, options, rest, start, gap)
-    for at in range(start, min(start + gap * (not place.is_tight) + 1, len(text.forms))):
+    latest = start if place.is_tight else start + gap
+    for at in range(start, min(latest + 1, len(text.forms))):
         for end, part in (each for name in place.names for each in options[at].get(name, ())):
             for stop, parts in _matches(text, options, rest, end, _MOST_BETWEEN):
                 yield stop, [part, *parts]

@@ -22,8 +22,11 @@ from synth.language.meanings.phrases import (
     Stage,
     X,
     as_term,
+    first,
+    last,
     negation,
     only,
+    same,
 )
 from synth.rules.vocabulary.spelling import is_plural, looks_like_an_adjective
 from synth.terms import Slot, filled, subterms, term
@@ -31,22 +34,12 @@ from synth.terms import Slot, filled, subterms, term
 _HARMLESS = (
     "filler|article|keep|what_is|hedge|rows|be|being|do|scenery|material|ones|pronoun|then|suffix|itself"
 )
+_HIGHEST = term("highest", X, Slot("m"), Slot("n"))
+_OF_OWNERS = ("in", "on", "at", "along", "cover")  # "the mean level in the large cells" is their own
 
 
 def pieces_of(text: Text) -> list[Piece]:
     return [each for each in matched(text) if may_stand(each, text)]
-
-
-def _one(value: Any) -> Any:
-    return value
-
-
-def _first(*values: Any) -> Any:
-    return values[0]
-
-
-def _last(*values: Any) -> Any:
-    return values[-1]
 
 
 def _nothing(*words: Any) -> None:
@@ -88,7 +81,7 @@ piece("LIMITS", "number 'to' AMOUNT")(comparisons.bare_interval)
 piece("LIMITS", "number or_more unit")(
     lambda n, more, unit: comparisons.limit(more, comparisons.amount(n, unit))
 )
-piece("measure", "measure")(_one)
+piece("measure", "measure")(same)
 piece("measure", "how +dimension")(lambda how, word: replace(word, role="measure"))
 piece("measure", "CHANNEL measure", "measure CHANNEL")(markers.measured_in)
 piece("measure", "compartments MEASURE ratio_after?")(markers.in_compartments)
@@ -98,10 +91,10 @@ piece("measure", "compartments CHANNEL ratio_after?")(
 
 
 @piece("LIMITS", "LIMITS 'and'|'but' bound AMOUNT")
-def _two_limits(first: Limits, joint: Span, word: Span, amount: Amount) -> Limits:
+def _two_limits(limits: Limits, joint: Span, word: Span, amount: Amount) -> Limits:
     """The unit of the second is that of both."""
     shared = (
-        replace(each, amount=replace(each.amount, unit=each.amount.unit or amount.unit)) for each in first
+        replace(each, amount=replace(each.amount, unit=each.amount.unit or amount.unit)) for each in limits
     )
     return comparisons.two_limits((*shared,), joint, word, amount)
 
@@ -118,10 +111,8 @@ def _after_a_unit(word: Span) -> Span:
 
 @piece("NAME", "noun")
 def _name(word: Span) -> Reading:
-    if (word.only_picks and word.meaning != PARTICLES) or word.meaning in (
-        term("pixels", PARTICLES),
-        WHOLE_FIELD,
-    ):
+    is_a_kind = word.only_picks and word.meaning != PARTICLES
+    if is_a_kind or word.meaning in (term("pixels", PARTICLES), WHOLE_FIELD):
         raise Misreading
     return nouns.noun(word)
 
@@ -148,13 +139,13 @@ def _unknown_name(word: Span) -> Reading:
 
 
 piece("NAME", "material +NAME")(nouns.compound)
-piece("NAME", "NAME +'of' +material")(_first)
+piece("NAME", "NAME +'of' +material")(first)
 piece("NAME", "unknown +noun")(lambda word, noun: nouns.unknown_compound(word, nouns.noun(noun).value))
 piece("NAME", "CHANNEL +'for'? +'the'? +NAME", "NAME 'in'|'of'|'on'|'from' CHANNEL")(markers.in_channel)
 piece("NAME", "channel|unknown +NAME +',' +CHANNEL")(
     lambda marker, name, comma, where: markers.in_channel(name, _numbered(where))
 )
-piece("noun", "NAME")(_one)
+piece("noun", "NAME")(same)
 piece("noun", "number +NAME")(nouns.numbered)
 piece("each", "each|per +NAME?")(lambda word, name=None: name)
 piece("seeds", "seeded NAME", "using NAME as_markers")(lambda *parts: only(Phrase, parts)[0])
@@ -242,11 +233,6 @@ piece("condition", "AMOUNT measure|dimension or_more")(
 )
 
 
-@piece("condition", "LIMITS away|of place")
-def _at_a_distance(limits: Limits, word: Span, place: Span) -> Filters:
-    return comparisons.at_distance(limits, word, nouns.place(place))
-
-
 @piece("condition", "top? +number? +superlative", "superlative +number")
 def _foremost(*words: Span) -> Filters:
     [ranking] = (word for word in words if word.role == "superlative")
@@ -280,14 +266,47 @@ def _ranked_by(filters: Filters, *rest: Any) -> Filters:
     return (Filter(ranking, Stage.FOREMOST),)
 
 
-_HIGHEST = term("highest", X, Slot("m"), Slot("n"))
-
-
 def _so_many_foremost(ranking: Hashable, words: Any) -> Filters:
     numbers = [word.meaning for word in words if word.role == "number"]
     if any(number < 1 or number % 1 for number in numbers):
         raise Misreading
     return (Filter(filled(ranking, {"n": numbers[0]} if numbers else {}), Stage.FOREMOST),)
+
+
+@piece("OTHER", "'the' +CONDITION +NAME|ones")
+def _other_objects(the: Span, filters: Filters, name: Phrase | Span) -> Phrase:
+    """What is said of the far side of a relation is not said of the objects."""
+    if term("border") in subterms(filters[0].template):  # "touching the border" may stand before a noun
+        raise Misreading
+    return nouns.described(filters, nouns.ones(name).value if isinstance(name, Span) else name)
+
+
+@piece("OTHER", "'the' +noun")
+def _other_kind(the: Span, word: Span) -> Reading:
+    if not word.only_picks or word.meaning == PARTICLES:
+        raise Misreading
+    return nouns.noun(word)
+
+
+@piece("condition", "relation OTHER")
+def _related(word: Span, other: Phrase) -> Reading:
+    if word.text in _OF_OWNERS:
+        raise Misreading
+    return predicates.related(word, other)
+
+
+piece("OTHER", "'the'? +input")(lambda *words: nouns.named_input(words[-1]))
+piece("condition", "nearest OTHER")(predicates.nearest)
+piece("noun", "part +'of' OTHER")(lambda word, of, owner: replace(nouns.part(word).value, owner=owner))
+
+
+@piece("condition", "LIMITS away|of place", "LIMITS away|of OTHER")
+def _at_a_distance(limits: Limits, word: Span, other: Span | Phrase) -> Filters:
+    if isinstance(other, Span):
+        other = nouns.place(other)
+    elif word.role == "of" and not limits[-1].amount.unit:  # "two or more of the small ones"
+        raise Misreading
+    return comparisons.at_distance(limits, word, other)
 
 
 @piece("children", "have +'inside'? +LIMITS|AMOUNT +NAME?", "have +'inside'? +LIMITS|AMOUNT +'of' NAME")
@@ -304,10 +323,8 @@ piece("children", "have +AMOUNT +NAME +or_more")(
 )
 piece("than_that", "MEASURE? bound +'that' +measure|'limit'?")(lambda *words: words)
 piece("criterion", "'that' +'limit'")(_nothing)  # it stands for conditions that a remark gives
-piece("including", "even_if|'included'|'too'|'even'")(_one)
-piece("widening", "'not' +'only'|'just' CONDITION|statistic? NAME?")(
-    _nothing
-)  # "all cells, not just the round ones"
+piece("including", "even_if|'included'|'too'|'even'")(same)
+piece("widening", "'not' +'only'|'just' CONDITION|statistic? NAME?")(_nothing)  # "not just the round ones"
 piece("rest", "'rest'")(_nothing)
 piece("not", "not|no")(_nothing)
 piece("or", "or")(_nothing)
@@ -316,9 +333,8 @@ piece("only", "'only'|'just'")(_nothing)
 
 @piece("without", "except|lack|action|done")
 def _without(word: Span) -> None:
-    if word.text in ("not", "no", "cut off", "but") or (
-        word.meaning and as_term(word.meaning).head != "remove"
-    ):
+    is_another_action = word.meaning and as_term(word.meaning).head != "remove"
+    if is_another_action or word.text in ("not", "no", "cut off", "but"):
         raise Misreading
 
 
@@ -348,13 +364,13 @@ def _next_percentile(stroke: Span, word: Span) -> Span:
 
 
 @piece("each", "NAME +'by' +NAME")
-def _one_by_one(first: Phrase, by: Span, second: Phrase) -> Phrase:
-    if first != second:
+def _one_by_one(name: Phrase, by: Span, again: Phrase) -> Phrase:
+    if name != again:
         raise Misreading
-    return first
+    return name
 
 
-piece("statistic", "statistic|statistic_after")(_one)
+piece("statistic", "statistic|statistic_after")(same)
 
 
 @piece("statistic", "'medium'")
@@ -364,29 +380,29 @@ def _medium(word: Span) -> Reading:
     return Reading(mean, doubts=("'medium' is taken for the mean",))
 
 
-piece("share", "share|as_share", "how_many +share")(_last)
+piece("share", "share|as_share", "how_many +share")(last)
 piece("cover", "cover|covered_by")(_nothing)
 piece("altogether", "'altogether'")(_nothing)
-piece("unit", "how_many? +unit")(_last)
-piece("per_unit", "per|over +unit")(_last)
-piece("weighted", "weighted")(_one)
-piece("pairing", "pairing")(_one)
-piece("channel", "'against' +CHANNEL")(_last)
+piece("unit", "how_many? +unit")(last)
+piece("per_unit", "per|over +unit")(last)
+piece("weighted", "weighted")(same)
+piece("pairing", "pairing")(same)
+piece("channel", "'against' +CHANNEL")(last)
 piece("whether", "'whether'")(_nothing)
-piece("so_many", "LIMITS")(_one)
+piece("so_many", "LIMITS")(same)
 piece("size", "MEASURE? AMOUNT", "AMOUNT measure|dimension", "bound AMOUNT measure|dimension?")(
     lambda *parts: parts
 )
 piece("pixel_size", "pixel_size bound? AMOUNT", "AMOUNT per_pixel")(lambda *parts: only(Amount, parts)[0])
-piece("RANKS", "number|ordinal")(lambda word: (word.meaning,))
-piece("RANKS", "number|ordinal ','? 'and'? number|ordinal", "RANKS ','? 'and'? RANKS")(
-    lambda *parts: tuple(
-        r for p in parts for r in (p if isinstance(p, tuple) else (p.meaning,)) if r is not None
-    )
-)
-piece("ranks", "RANKS percentile")(_first)
 piece("rows", "'tabulate'")(_nothing)
-piece("filler", _HARMLESS)(_one)
+piece("filler", _HARMLESS)(same)
+
+
+piece("RANKS", "number|ordinal")(lambda word: (word.meaning,))
+piece("RANKS", "RANKS ','? 'and'? RANKS", "RANKS ','? 'and'? RANKS ','? 'and'? RANKS")(
+    lambda *parts: sum(only(tuple, parts), ())
+)
+piece("ranks", "RANKS percentile")(first)
 
 
 @piece("stain", "up_to CHANNEL")

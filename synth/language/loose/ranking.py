@@ -85,7 +85,7 @@ def _kind_of(piece: Piece) -> str:
 def _features_of(piece: Piece, text: Text, remarks: Remarks) -> Iterator[str]:
     if text.clause_at(piece.start).is_remark:
         directs = piece.kind == "condition" and remarks.directs(piece)
-        yield f"{_kind_of(piece)} in a remark" + " that directs" * directs
+        yield f"{_kind_of(piece)} in a remark" + (" that directs" if directs else "")
     else:
         yield _kind_of(piece)
     yield "a piece"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, islice
 
 from synth.errors import QuestionError
@@ -81,21 +82,17 @@ def _by_the_grammar(
     asking = [clause for clause in text.clauses if not clause.is_remark]
     words = frozenset(index for clause in asking for index in range(clause.start, clause.end))
     is_named = any("noun" in text.roles_over(index) for index in words)
-    if (is_named and any(map(text.is_unknown, words))) or mattering(
-        Candidate(Choice(text, (), ()), read_whole=words)
-    ):
+    candidate = Candidate(Choice(text, (), ()), read_whole=words)
+    if (is_named and any(map(text.is_unknown, words))) or mattering(candidate):
         return
-    as_written = ", ".join(clause.text for clause in asking)
-    forms = [text.forms[index] for index in sorted(words)]
-    is_trimmed = len(asking) < len(text.clauses)
+    request = ", ".join(clause.text for clause in asking)
+    if text.is_translated:
+        request = " ".join(text.forms[index] for index in sorted(words))
+    elif asking == text.clauses or would_mislead_the_grammar(request, lexicon, inputs, channels):
+        return
     with suppress(QuestionError):
-        if text.is_translated or (
-            is_trimmed and not would_mislead_the_grammar(as_written, lexicon, inputs, channels)
-        ):
-            for reading in read_english(
-                " ".join(forms) if text.is_translated else as_written, lexicon, inputs, channels
-            ):
-                yield Candidate(Choice(text, (), ()), reading=reading, read_whole=words)
+        for reading in read_english(request, lexicon, inputs, channels):
+            yield replace(candidate, reading=reading)
 
 
 def _unread(found: list[Candidate]) -> Unread:

@@ -32,7 +32,7 @@ class Remarks:
             meant = [each for each in meant if each.kind not in ("size", "condition")]
         if not any(each.kind in ("condition", "children") for each in meant):
             meant = [each for each in meant if each.kind not in (*_DIRECTING, "not", "or")]
-        return [each for each in self._asked if not self._text.is_restated(each.start)] + meant
+        return self._asked + meant
 
     def directs(self, piece: Piece) -> bool:
         """Whether its sentence says to keep or to leave out something, or the next one points back at it."""
@@ -86,9 +86,8 @@ class Remarks:
         names = (each for each in self._own if each.kind == "noun" and text.clause_at(each.start) is clause)
         if piece.kind == "condition" and any(is_reference(each.value) for each in names):
             return False  # "the grey thing is a coin; ignore it"
-        is_a_form = piece.kind in ("unit", "weighted", "rows") or (
-            piece.kind == "share" and "how" not in piece.value.text
-        )
+        is_a_share = piece.kind == "share" and "how" not in piece.value.text
+        is_a_form = is_a_share or piece.kind in ("unit", "weighted", "rows")
         if is_a_form and any(each.end <= piece.start for each in asking):  # "... It should be in µm."
             denials = (each for each in self._own if each.kind in ("not", "without"))
             is_denied = any(text.clause_at(each.start) is clause for each in denials)

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Collection, Sequence, Set
 from dataclasses import dataclass
-from itertools import groupby, zip_longest
+from itertools import groupby, takewhile, zip_longest
 
 from synth.language.lattice import UNKNOWN, Lattice, Span
-from synth.language.loose.glossary import ENGLISH, Token, glossed, language_of, word_set
+from synth.language.loose.glossary import ENGLISH, Token, glossed, language_of
 from synth.rules.vocabulary.lexicon import Lexicon
-from synth.rules.vocabulary.spelling import Written, as_written, split_words
+from synth.rules.vocabulary.spelling import Written, as_written, split_words, word_set
 
 # The glossaries give these words for all their like.
 CUES = PLEASE, GIVE, SPEAKER, BECAUSE = "please", "give", "i", "because"
@@ -110,7 +110,7 @@ class Text:
             for each in self.clauses
             if each.written.start < self._title or re.search(r"\b(I|we)\b", each.text, re.IGNORECASE)
         }
-        likeliest = [leading] * bool(leading and leading <= preambles)
+        likeliest = [leading] if leading and leading <= preambles else []
         return [*likeliest, set(), *(every - {main} for main in mains[:_MOST_MAIN_SENTENCES])]
 
     def small_talk(self) -> list[str]:
@@ -130,14 +130,6 @@ class Text:
         """Those of the word by itself."""
         return {span.role for end, span in self.spans[index] if end == index + 1}
 
-    def is_restated(self, index: int) -> bool:
-        """Whether its clause gives the formula of what was just asked, as in "tortuosity, arc over chord"."""
-        clause = self.clause_at(index)
-        forms = self.forms[clause.start : clause.end]
-        follows = any(not other.is_remark for other in self.clauses if other.end <= clause.start)
-        has_no_amount = "π" in clause.text or not any(form[0].isdigit() for form in forms)
-        return follows and bool({"over", "/"} & {*forms[1:]}) and has_no_amount
-
     def is_unknown(self, index: int) -> bool:
         return UNKNOWN in self.lattice.roles_at(index)
 
@@ -148,9 +140,8 @@ class Text:
 
     def _written_around(self, part: list[Token], tokens: list[Token]) -> range:
         start = max((t.end for t in tokens if t.end <= part[0].start), default=0)
-        return range(
-            start, min((t.start for t in tokens if t.start >= part[-1].end), default=len(self.written))
-        )
+        stop = min((t.start for t in tokens if t.start >= part[-1].end), default=len(self.written))
+        return range(start, stop)
 
     def _parted(self, tokens: list[Token]) -> list[tuple[int, list[Token]]]:
         """A stop ends a clause. So does a comma or a conjunction, and a new subject or request opens one."""
@@ -171,12 +162,10 @@ class Text:
     def _remarks(self, parts: list[tuple[int, list[Token]]]) -> list[bool]:
         """A statement is a remark, and so is a sentence before the request that has no verb to ask with."""
         clauses = [[token.form for token in part] for _, part in parts]
-        asking = [
-            self._asks(
-                forms, part[-1], not place or parts[place - 1][0] < sentence or clauses[place - 1] == [PLEASE]
-            )
-            for place, (forms, (sentence, part)) in enumerate(zip(clauses, parts, strict=True))
-        ]
+        asking = []
+        for place, (sentence, part) in enumerate(parts):
+            is_first = not place or parts[place - 1][0] < sentence or clauses[place - 1] == [PLEASE]
+            asking.append(self._asks(clauses[place], part[-1], is_first))
         if not any(asking):
             asking = [self._names_a_quantity(forms) and not _states(forms) for forms in clauses]
         if not any(asking):
@@ -189,17 +178,17 @@ class Text:
             goes_on = False  # a remark runs on over its commas
             for place in places:
                 forms = clauses[place]
-                states = (
-                    _states(forms) or self._names_a_purpose(forms) or self._is_a_preamble(parts[place][1])
-                )
-                goes_on = states or (goes_on and not any(asking[:place])) or (goes_on and sentence > first)
-                goes_on &= not asking[place]
-                is_wanted = self._names_a_quantity(forms) and not any(form[0].isdigit() for form in forms)
-                is_wanted &= forms[0] not in ("a", "an") or bool(
-                    self._roles(forms, 1) & (_WANTED | _QUANTITIES)
-                )
-                remarks.append(goes_on or (sentence < first and not is_wanted))
+                begins = _states(forms) or self._is_a_preamble(parts[place][1])
+                may_go_on = goes_on and (sentence > first or not any(asking[:place]))
+                goes_on = not asking[place] and (begins or may_go_on or self._names_a_purpose(forms))
+                remarks.append(goes_on or (sentence < first and not self._is_wanted(forms)))
         return remarks
+
+    def _is_wanted(self, forms: list[str]) -> bool:
+        """Without a verb, "mean area" asks; "area 40" and "a referee wants the area" do not."""
+        has_a_subject = forms[0] in ("a", "an") and not self._roles(forms, 1) & (_WANTED | _QUANTITIES)
+        has_a_number = any(form[0].isdigit() for form in forms)
+        return self._names_a_quantity(forms) and not has_a_subject and not has_a_number
 
     def _roles(self, forms: list[str], start: int) -> set[str]:
         found = self._lexicon.at(forms, start)
@@ -212,11 +201,8 @@ class Text:
             return True
         if forms[0] == "which" and not is_first:
             return False
-        if (
-            forms[0] != SPEAKER
-            and self._roles(forms, 0) & _COMMANDS
-            and not (_states(forms) and not {"how", "what", "if"} & {*forms})
-        ):
+        is_a_statement = forms[0] == SPEAKER or (_states(forms) and not {"how", "what", "if"} & {*forms})
+        if self._roles(forms, 0) & _COMMANDS and not is_a_statement:
             return True
         if forms[0] in _SUBJECTS or (forms[0] in ("a", "an") and "has" in forms[:4]):
             return last.end >= len(self.written) and bool({"how", "what"} & set(forms))
@@ -232,10 +218,8 @@ class Text:
 
     def _is_a_preamble(self, part: list[Token]) -> bool:
         """As in "a naive thought, but ...", or "the surface is wavy, so ..."."""
-        forms, after = (
-            [token.form for token in part],
-            [word.form for word in self.written[part[-1].end :][:3]],
-        )
+        forms = [token.form for token in part]
+        after = [word.form for word in self.written[part[-1].end :][:3]]
         is_idle = not self._names(forms, _WANTED | _QUANTITIES)
         return (is_idle and "but" in after) or (forms[0] in ("the", "a", "an") and after[:2] == [",", "so"])
 
@@ -247,9 +231,5 @@ class Text:
 
 def _states(forms: list[str]) -> bool:
     """It has a subject, or a verb that no "that" or "which" brings in."""
-    main = forms[
-        : next(
-            (i for i, form in enumerate(forms) if form in ("that", "which", "whose", "whichever") and i), None
-        )
-    ]
-    return forms[0] in {*_SUBJECTS, BECAUSE} or bool(_VERBS & set(main[1:]))
+    main = takewhile(lambda form: form not in ("that", "which", "whose", "whichever"), forms[1:])
+    return forms[0] in {*_SUBJECTS, BECAUSE} or not _VERBS.isdisjoint(main)

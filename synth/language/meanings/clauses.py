@@ -15,7 +15,6 @@ from synth.language.meanings.phrases import (
     PARTICLES,
     SCENE,
     Clause,
-    Filters,
     Misreading,
     Phrase,
     Reading,
@@ -31,6 +30,7 @@ from synth.language.meanings.scopes import for_each_of
 from synth.terms import LARGEST_TERM, Term, filled, replaced, slots, subterms, term
 
 _IT = Phrase(LAST_RESULT, plural=True)
+_OF_THE_FIELD = ("value", "each", *IN_A_CHANNEL, *IN_A_CHANNEL.values())
 _APART = term("kept_apart", X)
 _THE_REST = re.compile(r"(the (rest|remainder|others)|(everything|all) else)$", re.IGNORECASE)
 
@@ -60,29 +60,22 @@ def tidied(whole: Hashable) -> Hashable:
             "that would remove everything, as to me those are all the particles; "
             "say which to remove (small, dark...)"
         )
-    if WHOLE_FIELD in arguments and whole.head not in (
-        "value",
-        "each",
-        *IN_A_CHANNEL,
-        *IN_A_CHANNEL.values(),
-    ):
+    if WHOLE_FIELD in arguments and whole.head not in _OF_THE_FIELD:
         raise Misreading("ask for the level of the whole image in a question of its own")
     if whole.head == "area_share" and arguments[0] == arguments[1]:
         raise Misreading(
             "I cannot tell the part from the whole; describe the part by its tone, colour or size"
         )
-    return (
-        arguments[2]
-        if whole.head == "updated" and arguments[0] == arguments[1]
-        else Term(whole.head, arguments)
-    )
+    if whole.head == "updated" and arguments[0] == arguments[1]:
+        return arguments[2]
+    return Term(whole.head, arguments)
 
 
 def question(*parts: Any) -> Reading:
     """What the user has told us changes what the objects are, and what the units mean."""
     reading = Reading(_resolved(only(Clause, parts)[0], PARTICLES, PARTICLES, PARTICLES).term)
     for fact in only(Fact, parts):
-        reading = fact(reading)
+        reading = fact.change(reading)
     if LAST_RESULT in subterms(reading.value):  # a fact has no step before it for a pronoun to mean
         raise Misreading
     return reading
@@ -112,9 +105,8 @@ def for_each(word: Span, objects: Phrase, *rest: Any) -> Clause:
         raise Misreading  # it would be one number for them all
     if clause.term.head != "count":
         return replace(clause, term=for_each_of(clause.term, replace(objects, one_by_one=True)))
-    return replace(
-        clause, term=term("each", objects.term, term("number_of", objects.term, *clause.term.arguments))
-    )
+    number = term("number_of", objects.term, *clause.term.arguments)
+    return replace(clause, term=term("each", objects.term, number))
 
 
 def next_clause(before: Clause, *rest: Any) -> Reading:
@@ -127,7 +119,8 @@ def next_clause(before: Clause, *rest: Any) -> Reading:
         return Reading(before, cost=1)
     # After a step on a second image, "the particles" are still those of the first.
     changed = bool({PARTICLES, LAST_RESULT} & set(subterms(before.term)))
-    if not {LAST_RESULT, *[PARTICLES] * changed} & set(subterms(clause.term)) or clause.bare:
+    results = {LAST_RESULT, PARTICLES} if changed else {LAST_RESULT}
+    if clause.bare or results.isdisjoint(subterms(clause.term)):
         raise Misreading
     if before.selects and before.subject and clause.subject and _THE_REST.search(clause.subject.noun):
         whole = before.subject.whole
@@ -178,9 +171,6 @@ def leaving_only(before: Clause, *rest: Any) -> Reading:
     return next_clause(before, Clause(phrase.term, phrase, selects=True))
 
 
-so_that_remain = leaving_only
-
-
 def and_its_number(before: Clause, *words: Any) -> Reading:
     """As in "count the tips and give the total", where the total is that count."""
     number = meaning_of(words[-1].meaning, x=LAST_RESULT)
@@ -195,8 +185,9 @@ def bare(phrase: Phrase) -> Reading:
     return Reading(Clause(phrase.term, phrase, selects=True, bare=True), cost=2)
 
 
-def kept(verb: Span, phrase: Phrase, *adverb: Span) -> Reading:
-    if any(word.text.lower() != "out" for word in adverb):
+def kept(verb: Span, *rest: Any) -> Reading:
+    [phrase] = only(Phrase, rest)
+    if any(word.role == "adverb" and word.text.lower() != "out" for word in only(Span, rest)):
         raise Misreading
     if verb.role == "what_is" and phrase.sort is Sort.SCENERY:
         raise Misreading  # "what is the total area" asks for a number
@@ -204,17 +195,9 @@ def kept(verb: Span, phrase: Phrase, *adverb: Span) -> Reading:
     return Reading(Clause(phrase.term, phrase, selects=True), cost=0.4 * (verb.text.lower() == "measure"))
 
 
-def kept_twice(first: Span, second: Span, phrase: Phrase) -> Reading:
-    """As in "I would like a mask of the cells"."""
-    return kept(second, phrase)
-
-
 def which(word: Span, *rest: Any) -> Reading:
-    return kept(word, rest[-2].narrowed(rest[-1]))
-
-
-def which_ones(word: Span, filters: Filters) -> Reading:
-    return which(word, replace(_IT, plural=False), filters)
+    objects = next(iter(only(Phrase, rest)), replace(_IT, plural=False))
+    return kept(word, objects.narrowed(rest[-1]))
 
 
 def action(verb: Span, *rest: Any) -> Reading:
@@ -230,27 +213,21 @@ def action(verb: Span, *rest: Any) -> Reading:
     if head == "separated" and isinstance(source, Phrase) and source.is_the_ground:
         return Reading(Clause(phrase.term, phrase, selects=True))  # "separate the ink from the paper"
     if phrase.base.head == "outlines" and head != "remove" and not phrase.filters:
-        phrase = phrase.owner or Phrase(
-            PARTICLES
-        )  # to smooth or to grow an outline is to do so to its object
+        phrase = phrase.owner or Phrase(PARTICLES)  # to smooth an outline is to smooth its object
     result = meaning_of(verb.meaning, x=phrase.term, whole=whole, **given)
     if "whole" not in slots(verb.meaning) and phrase.term != whole and not phrase.is_part:
         result = term("updated", whole, phrase.term, result)
     for each in adjuncts:
         result = filled(each.value, {"x": result}) if each.slot is None else result
-    return Reading(
-        Clause(result, phrase), cost=0.5 * (phrase is _IT) - 0.5 * (head == "fill" and phrase.is_part)
-    )
+    fills_a_part = head == "fill" and phrase.is_part
+    return Reading(Clause(result, phrase), cost=0.5 * (phrase is _IT) - 0.5 * fills_a_part)
 
 
 def rid_of(*parts: Any) -> Reading:
     """As in "the picture without the noise"."""
     whole, unwanted = only(Phrase, parts)
-    if (
-        unwanted.is_part
-        or unwanted.sort is Sort.INPUT
-        or (whole.sort is not Sort.SCENERY and not whole.is_everything)
-    ):
+    is_the_picture = whole.sort is Sort.SCENERY or whole.is_everything
+    if not is_the_picture or unwanted.is_part or unwanted.sort is Sort.INPUT:
         raise Misreading
     return Reading(Clause(term("remove", unwanted.whole, unwanted.term), unwanted), cost=1)
 
@@ -269,10 +246,6 @@ def wanted_done_by(verb: Span, phrase: Phrase, amount: Amount, done: Span) -> Re
 
 def reduced(verb: Span, phrase: Phrase, result: Span) -> Clause:
     return derived(result, phrase)
-
-
-def named_deed(phrase: Phrase, deed: Span) -> Reading:
-    return replace(action(deed, phrase), cost=1)
 
 
 def done_before(later: Clause, *rest: Any) -> Reading:
@@ -315,8 +288,7 @@ def action_and_answer(verb: Span, joint: Span, word: Span, phrase: Phrase) -> Re
 
 
 def by_amount(*parts: Any) -> Adjunct:
-    amount: Amount = parts[-1]
-    return Adjunct("n", amount.as_length())
+    return Adjunct("n", parts[-1].as_length())
 
 
 def by_some_amount(*words: Span) -> Adjunct:
@@ -334,13 +306,13 @@ def in_region(word: Span, region: Phrase) -> Reading:
 
 
 def at_points(word: Span, points: Phrase) -> Reading:
-    if points.sort in (Sort.PLACE, Sort.SCENERY):
+    if points.is_a_place:
         raise Misreading
     return Reading(Adjunct("z", points.term), cost=-0.3)
 
 
 def from_markers(word: Span, markers: Phrase, *said: Span) -> Reading:
-    if markers.sort in (Sort.PLACE, Sort.SCENERY) or markers.is_everything:
+    if markers.is_a_place or markers.is_everything:
         raise Misreading
     # "Separate the cells from the seeds" and "with holes" say something else, unless markers are spoken of.
     if word.text.lower() in ("from", "with") and not said:

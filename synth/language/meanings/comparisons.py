@@ -78,12 +78,8 @@ class Limit:
             measure = _DIAMETER if self.amount.power == 1 else _AREA  # "larger than 5 µm"
         measure = as_term(measure or own)
         # "Larger" can be said of any size, and "within" of any distance.
-        fits = (
-            measure.head in _DISTANCES
-            if own == _CLEARANCE
-            else own == _AREA and measure.head not in _DISTANCES
-        )
-        if own not in (_M, measure) and not fits:
+        general = _CLEARANCE if measure.head in _DISTANCES else _AREA
+        if own not in (_M, measure, general):
             raise Misreading
         return Filter(term(self.template.head, X, measure, self.amount.for_measure(measure)))
 
@@ -140,9 +136,14 @@ def _measure(parts: tuple[Any, ...]) -> Hashable | None:
     return next((span.meaning for span in only(Span, parts) if span.role in ("measure", "dimension")), None)
 
 
+def is_any_size(word: Span) -> bool:
+    """Whether it leaves open which measure of size is meant."""
+    return word.text.lower() in ("size", "sizes", "large", "big")
+
+
 def _measure_for(limits: Limits, parts: tuple[Any, ...]) -> Hashable | None:
     """The measure that the words name. A "size" is an area, unless its unit is that of a length."""
-    vague = any(span.text.lower() in ("size", "sizes", "large", "big") for span in only(Span, parts))
+    vague = any(map(is_any_size, only(Span, parts)))
     return _DIAMETER if vague and limits[-1].amount.power == 1 else _measure(parts)
 
 
@@ -151,9 +152,8 @@ def bounded(limits: Limits, *rest: Span) -> Reading:
     if measure is not None or all("m" not in slots(each.template) for each in limits):
         filters = _filters(limits, measure)
         # "Within 5 pixels" is nearly always followed by what of.
-        return Reading(
-            filters, cost=0.7 * (measure is None and filters[0].template.arguments[1] == _CLEARANCE)
-        )
+        is_bare = measure is None and filters[0].template.arguments[1] == _CLEARANCE
+        return Reading(filters, cost=0.7 * is_bare)
     if limits[-1].template == _EXACTLY and limits[-1].amount.unit is None:
         raise Misreading
     return Reading(_filters(limits, None), cost=0.3)
@@ -175,10 +175,8 @@ def _so_many(limits: Limits, part: Phrase) -> Filters:
     if any(each.amount.unit for each in limits) or part.base.head == "pixels":
         raise Misreading
     other = None if part.lacks_owner else part
-    return tuple(
-        Filter(each.template, other=other)
-        for each in _filters(limits, term("number_of", X, belongings(part)))
-    )
+    filters = _filters(limits, term("number_of", X, belongings(part)))
+    return tuple(Filter(each.template, other=other) for each in filters)
 
 
 def whose_number(*parts: Any) -> Filters:
@@ -193,10 +191,6 @@ def having_so_many(word: Span, limits: Limits, part: Phrase) -> Reading:
 
 def having_or_more(word: Span, number: Span, more: Span, part: Phrase) -> Reading:
     return having_so_many(word, limit(more, amount(number)), part)
-
-
-def having_parts_or_more(word: Span, number: Span, part: Span, more: Span) -> Reading:
-    return having_or_more(word, number, more, Phrase(as_term(part.meaning)))
 
 
 def with_parts(number: Span, part: Span) -> Reading:
@@ -219,17 +213,12 @@ def of_extreme(*parts: Span) -> Filters:
 
 
 def at_distance(limits: Limits, word: Span, other: Phrase) -> Filters:
-    if other.sort is Sort.SCENERY or any(
-        each.template == _EXACTLY and not each.amount.unit for each in limits
-    ):
+    is_a_number = any(each.template == _EXACTLY and not each.amount.unit for each in limits)  # "two of"
+    if other.sort is Sort.SCENERY or is_a_number:
         raise Misreading
     require_a_thing(other)
     filters = _filters(limits, term("distance_to", X, other.term))
     return tuple(Filter(each.template, other=other) for each in filters)
-
-
-def from_others(limits: Limits, word: Span, others: Span) -> Filters:
-    return _filters(limits, term("clearance", X))
 
 
 def near_by(word: Span, other: Phrase, *rest: Any) -> Reading:
@@ -246,7 +235,7 @@ def whose_distance(*parts: Any) -> Filters:
 
 
 def neighbour_at(*parts: Any) -> Filters:
-    return _filters(parts[-1], _CLEARANCE)
+    return _filters(only(tuple, parts)[0], _CLEARANCE)
 
 
 def no_neighbour_at(*parts: Any) -> Filters:
@@ -267,17 +256,12 @@ def than_average(word: Span, *rest: Span) -> Filters:
 
 
 def than_objects(word: Span, other: Phrase) -> Reading:
-    if (
-        not word.text.lower().endswith("than")
-        or other.is_everything
-        or other.sort in (Sort.PLACE, Sort.SCENERY)
-    ):
+    if not word.text.lower().endswith("than") or other.is_everything or other.is_a_place:
         raise Misreading
     if (other.count is not None and not other.filters) or other.noun.lower() == "area":
         raise Misreading
-    return Reading(
-        _than(word, None, other.term, "greatest" if as_term(word.meaning).head == "above" else "least"), 0.5
-    )
+    extreme = "greatest" if as_term(word.meaning).head == "above" else "least"
+    return Reading(_than(word, None, other.term, extreme), cost=0.5)
 
 
 def directed(word: Span, *rest: Any) -> Filters:

@@ -20,7 +20,7 @@ from synth.language.meanings.phrases import (
 )
 from synth.rules.vocabulary.lexicon import Lexicon
 from synth.rules.vocabulary.spelling import as_written, split_words
-from synth.terms import Size, Term, filled, replaced, subterms, term
+from synth.terms import Size, Term, filled, parts_named, replaced, subterms, term
 
 _ACROSS = term("diameter", X)
 _OF_HOLES = ("holes", "porosity", "inner_diameter")  # filled objects have none
@@ -33,22 +33,17 @@ class Fact:
 
     change: Callable[[Reading], Reading]
 
-    def __call__(self, reading: Reading) -> Reading:
-        return self.change(reading)
-
 
 def stated_size(objects: Phrase, *rest: Any) -> Reading:
     amount: Amount = only(Amount, rest)[0]
     words: list[Span] = only(Span, rest)
-    if any(
-        word.role == "bound" and as_term(word.meaning).head not in ("around", "exactly") for word in words
-    ):
+    bounds = {as_term(word.meaning).head for word in words if word.role == "bound"}
+    if bounds - {"around", "exactly"}:
         raise Misreading
     measure = next((as_term(word.meaning) for word in words if word.role in ("dimension", "measure")), None)
     if objects.plural:
-        return _size_of_the_objects(
-            objects, measure or (_ACROSS if amount.power in (None, 1) else term("area", X)), amount
-        )
+        usual = _ACROSS if amount.power in (None, 1) else term("area", X)
+        return _size_of_the_objects(objects, measure or usual, amount)
     if amount.power != 1 or (measure and measure.head not in ("diameter", "length", "width", "thickness")):
         raise Misreading
     if objects.base.head == "pixels":
@@ -80,21 +75,15 @@ def _size_of_the_objects(objects: Phrase, measure: Term, amount: Amount) -> Read
 def _reference(thing: Phrase, measure: Term | None) -> tuple[Term, Term | None]:
     """Its size in pixels, and what must not be taken for an object."""
     if thing.sort is Sort.SCENERY:
-        is_vessel = thing.noun.lower().split()[-1] in ("dish", "plate", "well")
-        return term("field_diameter") if is_vessel else term("image_width"), None
+        return term("field_diameter" if "vessel" in thing.traits else "image_width"), None
     if thing.base.head == "accessory" or thing.noun.lower() == "bar":
         found = thing.base if thing.base.head == "accessory" else term("accessory", "bar")
-        return term("size_of_reference", found, term("length", found)), found
-    found = (
-        term("reference_disk")
-        if thing.is_everything and measure in (None, _ACROSS, term("width", X))
-        else thing.term
-    )
-    return term(
-        "size_of_reference",
-        found,
-        filled(_ACROSS if found.head == "reference_disk" else measure or _ACROSS, {"x": found}),
-    ), found
+        measure = term("length", X)
+    elif thing.is_everything and measure in (None, _ACROSS, term("width", X)):
+        found, measure = term("reference_disk"), _ACROSS
+    else:
+        found = thing.term
+    return term("size_of_reference", found, filled(measure or _ACROSS, {"x": found})), found
 
 
 def _calibrated(reading: Reading, pixels: Hashable, reference: Term | None, amount: Amount) -> Reading:
@@ -102,10 +91,7 @@ def _calibrated(reading: Reading, pixels: Hashable, reference: Term | None, amou
     if not amount.value > 0:
         raise Misreading(f"'{amount.text}' is no size for a reference; give one above 0")
     whole = reading.value
-    if any(
-        isinstance(part, Term) and part.head == "in_units" and as_term(part.arguments[0]).head == "table"
-        for part in subterms(whole)
-    ):
+    if any(as_term(part.arguments[0]).head == "table" for part in parts_named(whole, "in_units")):
         raise Misreading(
             "with a scale from the picture, name the columns, as in 'the area and length of each seed in mm'"
         )
@@ -116,10 +102,10 @@ def _calibrated(reading: Reading, pixels: Hashable, reference: Term | None, amou
         units = amount.value * MICROMETRES[str(amount.unit)] / MICROMETRES[size.unit[:2]]
         scale = term("scale", pixels, float(f"{units:.12g}"), size.unit[:2])
         sizes[size] = term("sized", f"{size.value:g} {size.unit}", size.value, scale, float(size.power))
+    if sizes:
+        return replace(reading, value=replaced(whole, sizes))
     unused = f"no unit is asked for, so sizes are in pixels; say 'in {amount.unit}' to use the scale"
-    return replace(
-        reading, value=replaced(whole, sizes), assumptions=(*reading.assumptions, *[unused] * (not sizes))
-    )
+    return replace(reading, value=whole, assumptions=(*reading.assumptions, unused))
 
 
 def without_throughout(question: str, lexicon: Lexicon) -> tuple[str, Hashable]:
@@ -135,16 +121,14 @@ def without_throughout(question: str, lexicon: Lexicon) -> tuple[str, Hashable]:
             # One word alone, as "filled" is, must stand before a measure, and be no part of its name.
             is_meant = end > start + 1 or (has_a_measure(end) and not has_a_measure(start))
             if sense.role == "throughout" and is_meant:
-                return as_written([*words[:start], *words[end:]]).replace(",,", ",").strip(
-                    " ,"
-                ), sense.meaning
+                rest = as_written([*words[:start], *words[end:]])
+                return rest.replace(",,", ",").strip(" ,"), sense.meaning
     return question, None
 
 
 def throughout(whole: Term, template: Hashable) -> Hashable:
     changed = _with_all(whole, lambda objects: filled(template, {"x": objects}))
-    of_holes = (part for part in subterms(changed) if isinstance(part, Term) and part.head in _OF_HOLES)
-    if changed == whole or any("filled(" in str(part) for part in of_holes):
+    if changed == whole or any(parts_named(part, "filled") for part in parts_named(changed, *_OF_HOLES)):
         raise Misreading("I cannot include the holes here; ask for the 'filled area' or the 'outer diameter'")
     return changed
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import cycle
 from typing import Any
 
-from synth.language.channels import IN_A_CHANNEL, LEVELS, NO_COLOUR, UNSAID, among, channel
+from synth.language.channels import CELLULAR, IN_A_CHANNEL, LEVELS, NO_COLOUR, UNSAID, among, channel
 from synth.language.lattice import Span
 from synth.language.meanings.phrases import (
     PARTICLES,
@@ -43,22 +43,18 @@ def numbered_channel(*words: Span) -> Reading:
     number = float(str(next(word.meaning for word in words if word.role in ("number", "ordinal"))))
     if not number.is_integer():
         raise Misreading
-    return Reading(
-        Channel(channel(number, _COLOURS.get(int(number), NO_COLOUR)), f"channel {number:g}"), cost=-1
-    )
+    colour = _COLOURS.get(int(number), NO_COLOUR)
+    return Reading(Channel(channel(number, colour), f"channel {number:g}"), cost=-1)
 
 
 def other_channel(word: Span, *rest: Span) -> Reading:
     """A colour; or a name that the image does not have, which is refused with those that it has."""
-    colour = (
-        str(as_term(word.meaning).arguments[-1]).removesuffix("ish") if word.role == "tone" else NO_COLOUR
-    )
-    if word.role == "tone" and as_term(word.meaning).head != "coloured":
+    if word.role != "tone":
+        return Reading(Channel(channel(word.text, NO_COLOUR), word.text), cost=1)
+    if as_term(word.meaning).head != "coloured":
         raise Misreading
-    return Reading(
-        Channel(channel(colour if word.role == "tone" else word.text, colour), word.text),
-        cost=word.role != "tone",
-    )
+    colour = str(as_term(word.meaning).arguments[-1]).removesuffix("ish")
+    return Reading(Channel(channel(colour, colour), word.text))
 
 
 def main_image(*words: Span) -> Channel:
@@ -67,11 +63,7 @@ def main_image(*words: Span) -> Channel:
 
 def in_channel(*parts: Any) -> Reading:
     [objects], [where] = only(Phrase, parts), only(Channel, parts)
-    if (
-        objects.channel
-        or objects.sort in (Sort.PLACE, Sort.SCENERY, Sort.ONES, Sort.INPUT)
-        or objects.is_part
-    ):
+    if objects.channel or objects.is_part or objects.is_a_place or objects.sort in (Sort.ONES, Sort.INPUT):
         raise Misreading
     if objects.base.head == "pixels" or objects.noun.lower() in ("area", "areas", "region"):
         return Reading(signal(where).value.narrowed(objects.filters), cost=-0.3)
@@ -132,7 +124,7 @@ def paired(word: Span, *rest: Any) -> Clause:
 
 def _grown(objects: Phrase, rest: tuple[Any, ...]) -> Term:
     where = next((each.term for each in only(Channel, rest)), objects.channel)
-    return term("grown_from", among(PARTICLES, "cellular", where), only(Phrase, rest)[0].term)
+    return term("grown_from", among(PARTICLES, CELLULAR, where), only(Phrase, rest)[0].term)
 
 
 def seeded(objects: Phrase, *rest: Any) -> Phrase:

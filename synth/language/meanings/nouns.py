@@ -33,16 +33,8 @@ _POSITIONAL = ("touching", "not_touching", "inside", "near", "containing", "outs
 
 
 def _head(word: Span, base: Any, sort: Sort) -> Phrase:
-    plural, is_inner = is_plural(word.text), "inner" in word.traits
-    return Phrase(
-        as_term(base),
-        sort,
-        word.text,
-        plural=plural,
-        only_picks=word.only_picks,
-        is_inner=is_inner,
-        kind=word.kind,
-    )
+    phrase = Phrase(as_term(base), sort, word.text, plural=is_plural(word.text))
+    return replace(phrase, only_picks=word.only_picks, traits=word.traits, kind=word.kind)
 
 
 def noun(word: Span) -> Reading:
@@ -53,9 +45,8 @@ def noun(word: Span) -> Reading:
 
 def unknown_noun(word: Span) -> Reading:
     assumption = f"'{word.text}' is taken to mean the particles in the image"
-    return Reading(
-        _head(word, PARTICLES, Sort.NAMED), cost=0.4, assumptions=() if word.kind else (assumption,)
-    )
+    assumptions = () if word.kind else (assumption,)
+    return Reading(_head(word, PARTICLES, Sort.NAMED), cost=0.4, assumptions=assumptions)
 
 
 def compound(word: Span, head: Phrase) -> Reading:
@@ -85,9 +76,8 @@ def double_noun(first: Span, second: Span) -> Reading:
     # In "cell walls" an unknown second noun may name a part, so both must be known.
     specific = first.meaning not in (None, PARTICLES)
     if (second.meaning == PARTICLES and first.meaning is not None) or (specific and second.meaning == _NOISE):
-        return Reading(
-            replace(_head(second, first.meaning, Sort.SPECIAL), only_picks=first.only_picks), cost=1
-        )
+        head = _head(second, first.meaning, Sort.SPECIAL)
+        return Reading(replace(head, only_picks=first.only_picks), cost=1)
     if specific:
         raise Misreading
     return compound(first, noun(second).value)
@@ -143,10 +133,6 @@ def foremost(word: Span, *rest: Any) -> Reading:
     return Reading(numbered(number, nominal) if number else nominal, cost=0.3 * (not only(Phrase, rest)))
 
 
-def foremost_of(word: Span, *rest: Any) -> Reading:
-    return foremost(word, *rest[:-1], replace(rest[-1], plural=False))
-
-
 def both_foremost(first: Span, *rest: Any) -> Phrase:
     nominal = next(iter(only(Phrase, rest)), _ONES)
     second = _ONES.narrowed((_foremost(only(Span, rest)[-1]),))
@@ -164,11 +150,7 @@ def hollowed(phrase: Phrase, *rest: Any) -> Phrase:
 def numbered(number: Span, *rest: Any) -> Phrase:
     nominal: Phrase = rest[-1]
     amount = float(str(number.meaning))
-    if (
-        nominal.count is not None
-        or nominal.sort in (Sort.PLACE, Sort.SCENERY)
-        or nominal.base.head == "pixels"
-    ):
+    if nominal.count is not None or nominal.is_a_place or nominal.base.head == "pixels":
         raise Misreading
     if amount < 1 or not amount.is_integer():
         raise Misreading(f"'{number.text} {nominal.noun}' needs a whole number from 1 up")
@@ -203,16 +185,12 @@ def ranked_by(phrase: Phrase, word: Span, measure: Span) -> Phrase:
     return replace(phrase, filters=(*others, by_measure))
 
 
-def determined(word: Span, phrase: Phrase) -> Phrase:
-    return phrase
-
-
 def each(word: Span, phrase: Phrase) -> Phrase:
     return replace(phrase, plural=True, one_by_one=True)
 
 
 def where_they(word: Span, objects: Phrase, verb: Span) -> Phrase:
-    if objects.sort in (Sort.PLACE, Sort.SCENERY):
+    if objects.is_a_place:
         raise Misreading
     return Phrase(as_term(verb.meaning), noun=verb.text, owner=objects, plural=True)
 
@@ -229,14 +207,6 @@ def possessed(word: Span, phrase: Phrase) -> Phrase:
     return replace(phrase, owner=_IT)
 
 
-def _is_second(phrase: Phrase | None) -> bool:
-    return (
-        phrase is not None
-        and phrase.sort is Sort.INPUT
-        and phrase.noun.lower().endswith(("mask", "image", "picture"))
-    )
-
-
 def modified(phrase: Phrase, *rest: Any) -> Reading:
     filters: Filters = rest[-1]
     heads = {each.template.head for each in filters}
@@ -248,9 +218,13 @@ def modified(phrase: Phrase, *rest: Any) -> Reading:
     wants_a_size = phrase.base.head == "parts" or (phrase.base.head == "ring" and not phrase.filters)
     cost -= 1.0 * (wants_a_size and not heads & set(_POSITIONAL))
     cost += 0.8 * ((phrase.lacks_owner or phrase.sort is Sort.INPUT) and bool(heads & set(_POSITIONAL)))
-    # "Something in the second mask" is that mask's own objects.
-    cost += 1.0 * (phrase.sort is Sort.ONES and "inside" in heads and _is_second(filters[0].other))
     return Reading(phrase.narrowed(filters), cost)
+
+
+def _means_its_own(objects: Phrase, word: Span, image: Phrase) -> bool:
+    """As in "something in seeds" and "the objects in the second mask", which do not say where some lie."""
+    is_something = objects.noun.lower() in ("something", "anything") and word.text.lower() == "in"
+    return is_something or image.noun.lower().endswith(("mask", "image", "picture"))
 
 
 def owned(first: Phrase, word: Span, second: Phrase) -> Reading:
@@ -265,18 +239,13 @@ def owned(first: Phrase, word: Span, second: Phrase) -> Reading:
         return Reading(first)
     if first.sort in (Sort.GENERAL, Sort.ONES) and first.base == PARTICLES:
         # "The regions of the second mask", "small pieces of the skeleton": the pieces are the owner's own.
-        if (
-            first.noun.lower() in ("something", "anything")
-            and second.sort is Sort.INPUT
-            and word.text.lower() == "in"
-        ):
-            return Reading(second.narrowed(first.filters), cost=-1)
-        if word.role == "of" or _is_second(second):
-            return Reading(
-                replace(second.narrowed(first.filters), plural=first.plural, count=first.count), 0.5
-            )
+        pieces = replace(second.narrowed(first.filters), plural=first.plural, count=first.count)
+        if word.role == "of":
+            return Reading(pieces, cost=0.5)
+        if second.sort is Sort.INPUT and _means_its_own(first, word, second):
+            return Reading(pieces, cost=-1 if first.sort is Sort.ONES else 0.5)
     elif first.base == PARTICLES and second.is_everything:
-        if first.is_inner and not second.is_inner:
+        if "inner" in first.traits and "inner" not in second.traits:  # "the nuclei of the cells"
             return Reading(first, 0.5, (f"'{second.noun}' only says whose {first.noun} is meant",))
         if first.is_like(second):
             raise indistinct(first, second)
@@ -318,10 +287,8 @@ def either_phrase(first: Phrase, word: Span, second: Phrase) -> Reading:
     sort = Sort.PLACE if Sort.PLACE in (first.sort, second.sort) else Sort.SPECIAL
     members = (*first.groups, *second.groups) if word.role == "and" and second.noun else ()
     lopsided = first.lacks_owner != second.lacks_owner
-    return Reading(
-        Phrase(term("either", first.term, second.term), sort, noun, plural=True, members=members),
-        0.6 + 0.5 * (lopsided + cuts_a_list),
-    )
+    union = Phrase(term("either", first.term, second.term), sort, noun, plural=True, members=members)
+    return Reading(union, cost=0.6 + 0.5 * (lopsided + cuts_a_list))
 
 
 def list_of_phrases(first: Phrase, comma: Span, second: Phrase, word: Span, third: Phrase) -> Reading:
@@ -351,9 +318,8 @@ def phases(number: Span, word: Span) -> Phrase:
 
 def excepting(first: Phrase, *rest: Any) -> Reading:
     second: Phrase = rest[-1]
-    if (second.base == LAST_RESULT and not second.filters) or (second.sort is Sort.PLACE) != (
-        first.sort is Sort.PLACE
-    ):
+    is_a_bare_pronoun = second.base == LAST_RESULT and not second.filters
+    if is_a_bare_pronoun or (first.sort is Sort.PLACE) != (second.sort is Sort.PLACE):
         raise Misreading
     if second.lacks_owner and not first.is_part and rest[-2].text.lower() == "no":
         raise Misreading  # "discs, no holes" are those that lack them

@@ -1,13 +1,24 @@
 """What the pieces of a sentence stand for, while it is being read."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, IntEnum, auto
 from typing import Any
 
 from primitives.remedies import Message, Remedy
 from synth.language.channels import among
-from synth.terms import LARGEST_TERM, NEGATION, Slot, Term, filled, replaced, slots, subterms, term
+from synth.terms import (
+    LARGEST_TERM,
+    NEGATION,
+    Slot,
+    Term,
+    filled,
+    parts_named,
+    replaced,
+    slots,
+    subterms,
+    term,
+)
 
 X = Slot("x")
 PARTICLES = term("particles")
@@ -32,6 +43,14 @@ class Reading:
     traits: frozenset[str] = frozenset()  # that its words suggest
 
 
+def merged(value: Any, parts: Sequence[Reading]) -> Reading:
+    """A meaning with the costs, assumptions, doubts and traits of all its parts."""
+    assumptions = dict.fromkeys(text for part in parts for text in part.assumptions)
+    doubts = dict.fromkeys(text for part in parts for text in part.doubts)
+    traits = frozenset(trait for part in parts for trait in part.traits)
+    return Reading(value, sum(part.cost for part in parts), tuple(assumptions), tuple(doubts), traits)
+
+
 class Stage(IntEnum):
     """The order in which the qualities of one noun apply, whatever the order of the words."""
 
@@ -53,11 +72,7 @@ class Filter:
     def on(self, objects: Hashable, how_many: Hashable = 1.0) -> Term:
         picked = filled(self.template, {"x": objects, "n": how_many})
         # "Near the largest particle" does not take in that particle itself. "Connected to" it does.
-        if (
-            self.other is not None
-            and self.other.is_some_particles
-            and not self.template.head.endswith("touching")
-        ):
+        if self.other and self.other.is_some_particles and not self.template.head.endswith("touching"):
             return term("other_than", picked, self.other.term)
         return picked
 
@@ -121,7 +136,7 @@ class Phrase:
     one_by_one: bool = False
     count: float | None = None
     only_picks: bool = False  # the noun names the particles that have some qualities
-    is_inner: bool = False  # it names the part by which its owner is seen, as a nucleus does
+    traits: tuple[str, ...] = ()  # that the noun suggests
     kind: str = ""  # see `Span`
     channel: Term | None = None  # in which the objects are to be found
     members: tuple["Phrase", ...] = ()  # of "the blue ones and the white ones", which are counted apart
@@ -150,6 +165,11 @@ class Phrase:
     @property
     def is_everything(self) -> bool:
         return self.base == PARTICLES and not self.filters
+
+    @property
+    def is_a_place(self) -> bool:
+        """It names the picture or a part of it, and no objects."""
+        return self.sort in (Sort.PLACE, Sort.SCENERY)
 
     @property
     def is_the_ground(self) -> bool:
@@ -188,18 +208,13 @@ class Phrase:
         if self.owner is not None:
             stands_alone = self.owner.is_part and self.owner.base.head != "outlines"
             return self.owner.term if stands_alone else self.owner.whole
-        sources = (
-            part
-            for part in subterms(self.base)
-            if isinstance(part, Term) and part.head in ("objects", "marks")
-        )
-        return next(sources, SCENE if LAST_RESULT in subterms(self.base) else PARTICLES)
+        if sources := parts_named(self.base, "objects", "marks"):
+            return sources[0]
+        return SCENE if LAST_RESULT in subterms(self.base) else PARTICLES
 
     def narrowed(self, filters: Filters) -> "Phrase":
-        if filters and self.sort in (Sort.PLACE, Sort.SCENERY):
+        if filters and self.is_a_place:
             raise Misreading
-        if self.sort is Sort.INPUT and [each.other and each.other.term for each in filters] == [self.term]:
-            return self  # "each seed in seeds"
         for other in (each.other for each in filters if each.other is not None):
             if self.is_like(other) and all(f.stage for f in self.filters):
                 raise indistinct(self, other)

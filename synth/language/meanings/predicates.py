@@ -53,9 +53,13 @@ def conjoined(first: Filters, *rest: Any) -> Filters:
     """No particle is small and large, so "small and large particles" are those of either size, or of each."""
     second: Filters = rest[-1]
     if first[-1].contradicts(second[0]) or first[-1].stage is second[0].stage is Stage.TONE:
-        [union] = alternative(first[-1:], second)
-        return (*first[:-1], replace(union, members=(*(first[-1].members or [first[-1:]]), second)))
+        return counted_apart(first, second)
     return (*first, *second)
+
+
+def counted_apart(first: Filters, second: Filters) -> Filters:
+    [union] = alternative(first[-1:], second)
+    return (*first[:-1], replace(union, members=(*(first[-1].members or [first[-1:]]), second)))
 
 
 def either(first: Filters, *rest: Any) -> Filters:
@@ -98,17 +102,6 @@ def require_a_thing(other: Phrase) -> None:
     vague = other.sort is Sort.ONES or (other.lacks_owner and other.base.head == "parts")
     if (vague and not other.filters) or (other.lacks_owner and other.base.head in ("outlines", "centres")):
         raise Misreading
-
-
-def related_by(*parts: Any) -> Reading:
-    """In "the grains that seeds touch", the relation is the same seen from either side."""
-    other, word = parts[-2:]
-    if as_term(word.meaning).head not in ("touching", "overlapping") or other.sort not in (
-        Sort.INPUT,
-        Sort.SPECIAL,
-    ):
-        raise Misreading
-    return replace(related(word, other), cost=1)
 
 
 def _named_image_of(other: Phrase) -> Phrase | None:

@@ -31,6 +31,8 @@ from synth.terms import Size, Slot, Term, apart, filled, is_physical, replaced, 
 
 _ALL = Phrase(PARTICLES, plural=True)
 _THEM = Phrase(LAST_RESULT, plural=True)
+FRACTION = Span("", "share", Slot("n"))
+PERCENT = Span("", "share", term("percent", Slot("n")))
 _SHARES = ("area_fraction", "area_share", "number_share", "fraction", "covered", "field_share")
 
 
@@ -65,18 +67,8 @@ def answer(word: Span, phrase: Phrase = _THEM) -> Reading:
     return Reading(clause, cost=0.5 * (phrase is _THEM))
 
 
-def bare_answer(word: Span) -> Reading:
-    return replace(answer(word), cost=1.5)
-
-
 def answer_after(phrase: Phrase, *words: Span) -> Reading:
     return replace(answer(words[-1], phrase), cost=0.3)
-
-
-def total_count(word: Span, phrase: Phrase, after: Span) -> Reading:
-    if word.text.lower() != "total":
-        raise Misreading
-    return answer(replace(after, text=word.text), phrase)
 
 
 def own_answer(possessive: Span, word: Span) -> Reading:
@@ -85,10 +77,6 @@ def own_answer(possessive: Span, word: Span) -> Reading:
 
 def own_statistic(possessive: Span, word: Span, measure: Span) -> Clause:
     return statistic(word, own_measure(possessive, measure))
-
-
-def owners_statistic(objects: Phrase, owner: Span, word: Span, measure: Span) -> Clause:
-    return statistic(word, Quantity(measure.meaning, objects))
 
 
 def _require_table(words: list[Span]) -> None:
@@ -117,9 +105,9 @@ def measure_of(word: Span, joint: Span, objects: Phrase) -> Quantity:
         raise Misreading
     if objects.owner and objects.owner.one_by_one and objects.base.head in ("ring", "cytoplasm"):
         # Each owner has one, which keeps its number even where two meet.
-        owner = objects.owner.narrowed(
-            (Filter(term("labelled", X), Stage.FOREMOST),) * (objects.base.head == "ring")
-        )
+        owner = objects.owner
+        if objects.base.head == "ring":
+            owner = owner.narrowed((Filter(term("labelled", X), Stage.FOREMOST),))
         objects = replace(objects, owner=owner, plural=True, one_by_one=True)
     if joint.role == "per":
         objects = replace(objects, plural=True, one_by_one=True)
@@ -135,18 +123,14 @@ def measure_after(objects: Phrase, *rest: Span) -> Reading:
 def count_per(*parts: Any) -> Reading:
     part, objects = only(Phrase, parts)
     counts = [span for span in only(Span, parts) if span.role in ("answer", "answer_after")]
-    if (
-        any(span.meaning != term("count", X) for span in counts)
-        or not part.noun
-        or (part.is_like(objects) and part.is_everything)
-    ):
+    are_the_same = part.is_everything and part.is_like(objects)
+    if any(span.meaning != term("count", X) for span in counts) or not part.noun or are_the_same:
         raise Misreading
     if not counts and not (part.plural and only(Span, parts)[-1].text.lower() == "per"):
         raise Misreading
     number = term("number_of", X, belongings(part))
-    return Reading(
-        Quantity(number, replace(objects, plural=True, one_by_one=False)), cost=-0.5 if counts else 0.5
-    )
+    parents = replace(objects, plural=True, one_by_one=False)
+    return Reading(Quantity(number, parents), cost=-0.5 if counts else 0.5)
 
 
 def how_many_per(word: Span, part: Phrase, *rest: Any) -> Reading:
@@ -170,9 +154,8 @@ def statistic(word: Span, *rest: Any) -> Clause:
     quantity: Quantity = rest[-1]
     objects, measures = quantity.objects, apart(as_term(quantity.measure))
     if objects.base == WHOLE_FIELD:
-        return final(
-            together(_of_all_pixels(word.meaning, Quantity(m, objects).term) for m in measures), objects
-        )
+        levels = (Quantity(each, objects).term for each in measures)
+        return final(together(_of_all_pixels(word.meaning, level) for level in levels), objects)
     if objects.one_by_one and (own := within_each(word.meaning, quantity.measure)):
         return each_value(Quantity(own, objects))
 
@@ -266,41 +249,37 @@ def several_measures(*parts: Any) -> Reading:
 
 def in_units(clause: Clause, *words: Span) -> Reading:
     """A unit after "in" is far likelier than the place that "pixels" can also be."""
-    return Reading(_converted(clause, *words), cost=-1)
+    if words[-2].text.lower() != "in":
+        raise Misreading
+    return Reading(in_unit(clause, words[-1].meaning), cost=-1)
 
 
 def in_two_forms(clause: Clause, *words: Span) -> Reading:
     """As in "the area in µm² and in percent"."""
     forms = [word for word in words if word.role in ("unit", "as_share")]
-    answers = [
-        as_share(clause, form)
-        if form.role == "as_share"
-        else _converted(clause, Span("in", "in", None), form)
-        for form in forms
-    ]
+    answers = [in_unit(clause, f.meaning) if f.role == "unit" else as_share(clause, f) for f in forms]
     return Reading(replace(clause, term=joined([each.term for each in answers])), cost=-2)
 
 
-def _converted(clause: Clause, *words: Span) -> Clause:
+def in_unit(clause: Clause, unit: Hashable) -> Clause:
     """As in "the mean diameter in µm"."""
-    unit = words[-1].meaning
-    if not clause.final or words[-2].text.lower() != "in":
+    if not clause.final:
         raise Misreading
     if unit == "degrees":
         return clause
     if unit == "percent":
-        return as_share(clause, Span("", "as_share", term("percent", Slot("n"))))
+        return as_share(clause, PERCENT)
     if not is_physical(unit) and unit not in ("pixels", "square pixels"):
         raise Misreading
-    return replace(clause, term=_in_unit(clause.term, Size(1, str(unit)) if is_physical(unit) else PIXELS))
+    return replace(clause, term=_with_unit(clause.term, Size(1, str(unit)) if is_physical(unit) else PIXELS))
 
 
-def _in_unit(answer: Term, unit: Hashable) -> Term:
+def _with_unit(answer: Term, unit: Hashable) -> Term:
     """Every number that has no unit yet gets it. `Dimensions.fitted` leaves it to those that are sizes."""
     if answer.head in ROWS:
-        return Term(answer.head, (*answer.arguments[:-1], _in_unit(as_term(answer.arguments[-1]), unit)))
+        return Term(answer.head, (*answer.arguments[:-1], _with_unit(as_term(answer.arguments[-1]), unit)))
     if answer.head == "answers":
-        return together(_in_unit(each, unit) for each in apart(answer))
+        return together(_with_unit(each, unit) for each in apart(answer))
     return answer if answer.head == "in_units" else term("in_units", answer, unit)
 
 
@@ -335,7 +314,7 @@ def in_units_of(clause: Clause, *rest: Any) -> Clause:
         raise Misreading
     asked = as_term(replaced(clause.term, {LAST_RESULT: objects.term}))
     asked = replace(asked, head="value") if asked.head == "each" and not objects.plural else asked
-    return _converted(final(asked, objects), *words)
+    return in_units(final(asked, objects), *words).value
 
 
 def _share(word: Span, objects: Phrase, fraction: Callable[[Term], Term]) -> Clause:
@@ -352,19 +331,12 @@ def covered(word: Span, *rest: Any) -> Clause:
     return replace(clause, term=for_each_of(clause.term, region[0]))
 
 
-covering = covered
-
-
 def made_of(word: Span, *rest: Any) -> Clause:
     """As in "what fraction of the sample is bubbles"."""
     whole, objects = only(Phrase, rest)
     if (whole.plural and not whole.one_by_one) or (whole.is_like(objects) and not whole.is_the_image):
         raise Misreading
     return covered(word, whole, objects)
-
-
-def covered_by_quality(word: Span, be: Span, filters: Filters) -> Clause:
-    return covered(word, _ALL.narrowed(filters))
 
 
 def share_of_objects(word: Span, of: Span, objects: Phrase) -> Reading:
@@ -383,13 +355,6 @@ def share_of_those(word: Span, objects: Phrase) -> Reading:
     if not objects.filters:
         raise Misreading
     return share_of_objects(word, word, replace(objects, plural=objects.plural or not objects.noun))
-
-
-def share_within(word: Span, of: Span, objects: Phrase, joint: Span, region: Phrase) -> Reading:
-    """As in "the percentage of GFP in the nuclei", where nothing is counted."""
-    if objects.base.head != "signal_in":
-        raise Misreading
-    return Reading(_share(word, objects, lambda part: term("area_share", region.term, part)), cost=-0.5)
 
 
 def share_that(word: Span, of: Span, objects: Phrase, *rest: Any) -> Clause:
@@ -411,9 +376,8 @@ def how_many(word: Span, phrase: Phrase, *rest: Span) -> Reading:
 
 def how_many_that(word: Span, *rest: Any) -> Reading:
     objects = next(iter(only(Phrase, rest)), _THEM).narrowed(rest[-1])
-    if objects.base.head == "pixels" and any(
-        each.template.head in ("largest", "smallest") for each in objects.filters
-    ):
+    is_ranked = any(each.template.head in ("largest", "smallest") for each in objects.filters)
+    if objects.base.head == "pixels" and is_ranked:
         raise Misreading  # "how many pixels is the largest cell" asks for an area
     return answer(word, objects)
 

@@ -31,12 +31,8 @@ def several_answers(*parts: Any) -> Reading:
     clauses: list[Clause] = only(Clause, parts)
     named = [each.subject for each in clauses if each.subject and LAST_RESULT not in subterms(each.term)]
     named = [each for each in named if each.base != WHOLE_FIELD]
-    said = [
-        each
-        for clause in clauses
-        if clause.subject and clause.subject.base == LAST_RESULT
-        for each in clause.subject.filters
-    ]
+    pronouns = [each.subject for each in clauses if each.subject and each.subject.base == LAST_RESULT]
+    said = [each for pronoun in pronouns for each in pronoun.filters]
     if named and any(one.contradicts(other) for one in named[0].filters for other in said):
         named[0] = replace(named[0], filters=())  # "how many are red, and how many are blue"
     objects: dict[Hashable, Hashable] = {LAST_RESULT: named[0].term} if named else {}
@@ -105,11 +101,8 @@ def per_parent(word: Span, *rest: Any) -> Reading:
     """As in "the mean area of the spots in each nucleus"."""
     quantity, parents, how = only(Quantity, rest)[0], rest[-1], as_term(word.meaning).head
     children = quantity.objects
-    if (
-        how not in _OF_CHILDREN
-        or children.base == LAST_RESULT
-        or (children.is_like(parents) and children.is_everything)
-    ):
+    are_the_same = children.is_everything and children.is_like(parents)
+    if how not in _OF_CHILDREN or children.base == LAST_RESULT or are_the_same:
         raise Misreading
     if as_term(quantity.measure).head == "number_of" or children.base.head in ("signal_in", "cytoplasm"):
         raise Misreading
@@ -125,7 +118,7 @@ def per_parent(word: Span, *rest: Any) -> Reading:
 
 
 def counted_phrase(objects: Phrase) -> Reading:
-    if objects.sort in (Sort.PLACE, Sort.SCENERY):
+    if objects.is_a_place:
         raise Misreading
     how = term("count", objects.term) if objects.plural else term("total", term("area", objects.term))
     said = f"the ratio of {objects.noun or 'them'} is by {'number' if objects.plural else 'area'}"
@@ -135,13 +128,12 @@ def counted_phrase(objects: Phrase) -> Reading:
 def ratio(*parts: Any) -> Clause:
     def whole(clause: Clause) -> Term:
         """The area of some objects, as a term of a ratio, is that of them all."""
-        is_sum = clause.term.head in ("each", "value") and as_term(clause.term.arguments[1]).head in (
-            "area",
-            "length",
-        )
-        if not is_sum and (clause.term.head in (*TABLES, "answers", "percent") or not clause.subject):
+        match clause.term:
+            case Term("each" | "value", (_, Term("area" | "length") as measure)):
+                return term("total", measure)
+        if clause.term.head in (*TABLES, "answers", "percent") or not clause.subject:
             raise Misreading
-        return term("total", clause.term.arguments[1]) if is_sum else clause.term
+        return clause.term
 
     first, second = only(Clause, parts)
     over, under = whole(first), whole(second)
@@ -160,20 +152,24 @@ def measure_ratio(*words: Span) -> Span:
     return Span("", "measure", term("ratio", over, under))
 
 
+def whether(objects: Term, comparison: str, number: float) -> Clause:
+    return final(term("whether", term("count", objects), comparison, number))
+
+
 def _such(*parts: Any) -> Phrase:
     objects: Phrase = only(Phrase, parts)[0]
-    if objects.sort in (Sort.PLACE, Sort.SCENERY):
+    if objects.is_a_place:
         raise Misreading
     return objects.narrowed(parts[-1]) if isinstance(parts[-1], tuple) else objects
 
 
 def any_such(*parts: Any) -> Clause:
-    return final(term("whether", term("count", _such(*parts).term), "at_least", 1.0))
+    return whether(_such(*parts).term, "at_least", 1.0)
 
 
-def all_such(verb: Span, word: Span, objects: Phrase, filters: Filters) -> Clause:
-    exceptions = term("without", objects.term, _such(objects, filters).term)
-    return final(term("whether", term("count", exceptions), "at_most", 0.0))
+def all_such(*parts: Any) -> Clause:
+    exceptions = term("without", only(Phrase, parts)[0].term, _such(*parts).term)
+    return whether(exceptions, "at_most", 0.0)
 
 
 def is_such(verb: Span, objects: Phrase, filters: Filters) -> Reading:
@@ -187,14 +183,4 @@ def so_many_such(verb: Span, bound: Span, number: Span, objects: Phrase) -> Clau
     comparison = meaning_of(bound.meaning, x=X, m=X, n=X).head
     if comparison == "around":
         raise Misreading
-    return final(term("whether", term("count", _such(objects).term), comparison, float(str(number.meaning))))
-
-
-def glossed(clause: Clause, *words: Span) -> Reading:
-    """As in "the aspect ratio of each (major over minor axis)", which says the same measure again."""
-    head = as_term(words[-1].meaning).head
-    if not clause.final or not any(
-        isinstance(part, Term) and part.head == head for part in subterms(clause.term)
-    ):
-        raise Misreading
-    return Reading(clause, cost=3)
+    return whether(_such(objects).term, comparison, float(str(number.meaning)))

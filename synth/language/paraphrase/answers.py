@@ -1,23 +1,16 @@
 """The words for a whole question: its steps, its numbers and tables, and what it states of the scale."""
 
+import re
 from collections.abc import Hashable, Sequence
 from functools import partial
 
 from primitives.errors import listed
 from synth.language.meanings.phrases import PARTICLES
 from synth.language.paraphrase.objects import Objects
-from synth.language.paraphrase.words import (
-    Unsayable,
-    Words,
-    a_term,
-    amount_of,
-    channel_of,
-    ordinal,
-    unit_of,
-)
+from synth.language.paraphrase.words import Unsayable, Words, a_term, amount_of, channel_of, ordinal, unit_of
 from synth.rules.base import RuleBase
 from synth.rules.dimensions import PIXELS, Dimensions, size_in
-from synth.terms import NEGATION, Picture, Term, apart, replaced, subterms, term
+from synth.terms import NEGATION, Picture, Term, apart, parts_named, replaced, subterms, term
 
 _STEPS = ("action", "derive")
 _MANNERS = {
@@ -36,22 +29,17 @@ class Paraphrase:
 
     def of(self, whole: Term) -> str:
         """Its channels are still as they were named."""
-        parts = [part for part in subterms(whole) if isinstance(part, Term)]
-        sizes: dict[Hashable, Hashable] = {part: size_in(part) for part in parts if part.head == "sized"}
-        if scale := next((part for part in parts if part.head == "scale"), None):
-            cleared: dict[Hashable, Hashable] = {
-                part: part.arguments[0] for part in parts if part.head == "clear_of"
-            }
-            return (
-                f"{self.of(a_term(replaced(whole, {**sizes, **cleared})))}; {self._scale(*scale.arguments)}"
-            )
-        if about := next((part for part in parts if part.head == "of_about"), None):
+        for scale in parts_named(whole, "scale"):
+            sizes: dict[Hashable, Hashable] = {part: size_in(part) for part in parts_named(whole, "sized")}
+            question = _unwrapped(a_term(replaced(whole, sizes)), "clear_of")
+            return f"{self.of(question)}; {self._scale(*scale.arguments)}"
+        for about in parts_named(whole, "of_about"):
             objects, measure, size = about.arguments
             hint = f"they are about {amount_of(size, in_pixels=True)} in {self._objects.measure(measure)[0]}"
             return f"{self.of(a_term(replaced(whole, {about: objects})))}; {hint}"
-        if solid := next((part for part in parts if part.head == "filled"), None):
+        for solid in parts_named(whole, "filled"):
             return f"{self.of(a_term(replaced(whole, {solid: solid.arguments[0]})))}, holes included"
-        if left := next((part for part in parts if part.head == "as_left"), None):
+        for left in parts_named(whole, "as_left"):
             rest = a_term(replaced(whole, {left: PARTICLES}))
             return f"{self.of(a_term(left.arguments[0]))}, then {self.of(rest)}"
         if whole.head == "applied":
@@ -62,6 +50,7 @@ class Paraphrase:
         if whole.head in _MANNERS:
             return f"{self.of(a_term(whole.arguments[0]))}{_MANNERS[whole.head]}"
         own = whole.arguments[2] if whole.head == "updated" else None
+        parts = [part for part in subterms(whole) if isinstance(part, Term)]
         for step in (part for part in parts[1:] if self._is_step(part) and part != own):
             return f"{self.of(step)}, then {self.of(a_term(replaced(whole, {step: PARTICLES})))}"
         return self._step(whole) if self._is_step(whole) else self._answer(whole)
@@ -100,14 +89,10 @@ class Paraphrase:
 
     def _answer(self, whole: Hashable) -> str:
         whole = a_term(whole)
-        if unit := next(
-            (p.arguments[1] for p in subterms(whole) if isinstance(p, Term) and p.head == "in_units"), None
-        ):
-            bare: dict[Hashable, Hashable] = {
-                p: p.arguments[0] for p in subterms(whole) if isinstance(p, Term) and p.head == "in_units"
-            }
+        for converted in parts_named(whole, "in_units"):
+            unit = converted.arguments[1]
             in_unit = "" if unit == PIXELS else f", in {amount_of(unit).removeprefix('1 ')}"
-            return f"{self._answer(replaced(whole, bare))}{in_unit}"
+            return f"{self._answer(_unwrapped(whole, 'in_units'))}{in_unit}"
         match whole.head, whole.arguments:
             case "answers", _ if phases := _of_each_phase(apart(whole)):
                 return phases
@@ -118,9 +103,8 @@ class Paraphrase:
             case "per_unit", (number, unit):
                 return f"{self._answer(number)} per {amount_of(unit).removeprefix('1 ')}"
             case "whether", (Term("count", (objects,)), comparison, limit):
-                bound = next(self._words.saying(term(str(comparison), 0, 0, 0), "bound"))[0].replace(
-                    "above", "more than"
-                )
+                bound, _ = next(self._words.saying(term(str(comparison), 0, 0, 0), "bound"))
+                bound = bound.replace("above", "more than")
                 how_many = "any" if (comparison, limit) == ("at_least", 1) else f"{bound} {amount_of(limit)}"
                 return f"are there {how_many} {self._objects.phrase(objects).words()}"
             case "each" | "value", (objects, measures):
@@ -136,19 +120,17 @@ class Paraphrase:
     def _by_its_word(self, whole: Term) -> str:
         for name, found in self._words.saying(whole, "answer"):
             name = name.removesuffix(" of")
-            return (
-                f"the {name}"
-                if found.get("x") == PARTICLES and whole.head != "table"
-                else f"the {name} of {self._objects.the(found['x'])}"
-            )
+            if found.get("x") == PARTICLES and whole.head != "table":
+                return f"the {name}"
+            return f"the {name} of {self._objects.the(found['x'])}"
         for name, found in self._words.saying(whole, "statistic"):
             if a_term(found["m"]).head == "number_of":
                 parents, children = a_term(found["m"]).arguments
                 parent = self._objects.phrase(parents).words(one=True)
                 return f"the {name} number of {self._objects.children(children, parents)} per {parent}"
             measure, objects = self._objects.measure(found["m"])
-            link = " of" * name.endswith("deviation") + " the" * name.endswith((" of", "deviation"))
-            return f"the {name}{link} {measure} of {self._objects.the(objects)}"
+            summary = re.sub("(?<=deviation)$| of$", " of the", name)
+            return f"the {summary} {measure} of {self._objects.the(objects)}"
         for name, found in self._words.saying(whole, "pairing"):
             within = "" if found["z"] == "anywhere" else f" in {self._objects.the(found['z'])}"
             pair = f"{channel_of(found['x'])} and {channel_of(found['y'])}"
@@ -189,6 +171,10 @@ class Paraphrase:
         each = self._objects.phrase(a_term(objects).arguments[0] if is_diseased else objects).words(one=True)
         said = "that is diseased" if is_diseased else f"covered by {self._objects.the(part)}"
         return f"the {'percentage' if head == 'percent' else 'fraction'} of each {each} {said}"
+
+
+def _unwrapped(whole: Term, head: str) -> Term:
+    return a_term(replaced(whole, {part: part.arguments[0] for part in parts_named(whole, head)}))
 
 
 def _of_each_phase(answers: Sequence[Term]) -> str:

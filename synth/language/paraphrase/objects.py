@@ -7,22 +7,11 @@ from synth.language.channels import CELLULAR, NUCLEAR, PUNCTATE, UNSAID
 from synth.language.meanings.phrases import PARTICLES, SEVERAL
 from synth.language.paraphrase.words import Unsayable, Words, a_term, amount_of, channel_of, ordinal
 from synth.rules.dimensions import Dimensions
-from synth.rules.vocabulary.spelling import plural
+from synth.rules.vocabulary.spelling import IRREGULAR_PLURALS, plural, plural_noun
 from synth.terms import NEGATION, Picture, Term, replaced, term
 
 _KINDS = {NUCLEAR: "nucleus", CELLULAR: "cell", PUNCTATE: "spot"}
-IRREGULAR_PLURALS = {
-    "nucleus": "nuclei",
-    "leaf": "leaves",
-    "tooth": "teeth",
-    "focus": "foci",
-    "lamella": "lamellae",
-    "larva": "larvae",
-    "punctum": "puncta",
-    "bacterium": "bacteria",
-    "potato": "potatoes",
-    "mitochondrion": "mitochondria",
-}
+_UNCOUNTABLE = ("ink", "background", "noise")
 _THIRD_PERSON = {"are": "is", "have": "has", "do": "does"}
 _PREPOSITIONS = ("in", "near", "outside", "far", "away", "completely", "surrounded")
 _BOUNDS = ("above", "below", "at least", "at most", "exactly", "about")
@@ -39,13 +28,9 @@ class NounPhrase:
 
     def words(self, *, one: bool = False) -> str:
         one |= self.is_one
-        head, _, rest = self.noun.partition(" of ")
-        is_plural = (
-            one or head in ("ink", "background", "noise") or (head.endswith("s") and head != "nucleus")
-        )
-        noun = (head if is_plural else IRREGULAR_PLURALS.get(head) or plural(head)) + f" of {rest}" * bool(
-            rest
-        )
+        head, of, rest = self.noun.partition(" of ")
+        is_unchanged = one or head in _UNCOUNTABLE or (head.endswith("s") and head not in IRREGULAR_PLURALS)
+        noun = (head if is_unchanged else plural_noun(head)) + of + rest
         said = " and ".join(map(_of_one, self.said) if one else self.said)
         whole = " ".join(filter(None, [*self.before, noun, self.after, said and f"that {said}"]))
         return f"{whole}, excluding {self.excepted}" if self.excepted else whole
@@ -89,11 +74,9 @@ class Objects:
         return f"the {self.phrase(objects).words()}"
 
     def children(self, children: Hashable, parents: Hashable) -> str:
-        return self.phrase(
-            replaced(children, {parents: PARTICLES})
-            if parents != PARTICLES and any(self._words.saying(children, "part"))
-            else children
-        ).words()
+        if any(self._words.saying(children, "part")):
+            children = replaced(children, {parents: PARTICLES})
+        return self.phrase(children).words()
 
     def phrase(self, whole: Hashable) -> NounPhrase:
         whole = a_term(whole)
@@ -125,10 +108,8 @@ class Objects:
             case "signal_in", (where,):
                 return NounPhrase(f"{channel_of(where)} area", is_one=True)
             case "grown_from", (cells, seeds):
-                return replace(
-                    self.phrase(cells),
-                    after=f"{self.phrase(cells).after} grown from {self.the(seeds)}".strip(),
-                )
+                objects = self.phrase(cells)
+                return replace(objects, after=f"{objects.after} grown from {self.the(seeds)}".strip())
         for name, _ in self._words.saying(whole, "place"):
             return NounPhrase(name.removeprefix("image ") if name == "image border" else name, is_one=True)
         is_picked = any(self._words.saying(whole, "quality", "tone", "relation"))
@@ -186,7 +167,8 @@ class Objects:
                 return inner, f"are at {angle:g} degrees"
         for name, found in self._words.saying(whole, "relation"):
             if "y" in found:
-                return found["x"], f"{'are ' * name.startswith(_PREPOSITIONS)}{name} {self.the(found['y'])}"
+                verb = f"are {name}" if name.startswith(_PREPOSITIONS) else name
+                return found["x"], f"{verb} {self.the(found['y'])}"
         for name, found in self._words.saying(whole, "quality", "tone"):
             return found["x"], f"are {name}"
         for name, found in self._words.saying(whole, "bound"):

@@ -53,7 +53,8 @@ def amount_of(amount: Hashable, *, in_pixels: bool = False) -> str:
         return f"{amount.value:.12g} {unit_of(amount.unit)}"
     if not isinstance(amount, float):
         raise Unsayable
-    return f"{amount:.12g}" + (" pixel" if amount == 1 else " pixels") * in_pixels
+    unit = "pixel" if amount == 1 else "pixels"
+    return f"{amount:.12g} {unit}" if in_pixels else f"{amount:.12g}"
 
 
 def ordinal(rank: float) -> str:

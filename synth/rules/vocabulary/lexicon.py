@@ -1,5 +1,6 @@
 """Which phrases of the vocabulary stand at each place in a question."""
 
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -29,7 +30,7 @@ def spelt_out(phrase: str) -> list[str]:
     >>> spelt_out("the? left|right edge")
     ['the left edge', 'the right edge', 'left edge', 'right edge']
     """
-    choices = ([*word.removesuffix("?").split("|"), *[""] * word.endswith("?")] for word in phrase.split())
+    choices = (re.sub(r"\?$", "|", word).split("|") for word in phrase.split())
     return [" ".join(filter(None, words)) for words in product(*choices)]
 
 
@@ -68,9 +69,8 @@ class Lexicon:
         """Whether a noun means the particles that have some qualities, and not things found another way."""
         if not isinstance(meaning, Term) or not meaning.arguments:
             return meaning == Term("particles")
-        return meaning.head.removeprefix(NEGATION) in self._qualities and self.only_picks(
-            meaning.arguments[0]
-        )
+        is_a_quality = meaning.head.removeprefix(NEGATION) in self._qualities
+        return is_a_quality and self.only_picks(meaning.arguments[0])
 
     def single_words(self, roles: Iterable[str] = ROLES) -> list[str]:
         wanted = set(roles)

@@ -1,4 +1,4 @@
-"""The roles that a word can play in the English grammar. Each is a terminal of `english.lark`."""
+"""The roles that a word can play in a question, as a terminal of `english.lark` or in a loose pattern."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -96,7 +96,6 @@ ROLES = {
     "so_that": Role("opens a purpose"),
     "preventing": Role("opens what must not come about"),
     "even_if": Role("widens an action"),
-    "because": Role("opens a reason, which is not acted on"),
     "adverb": Role("ends a verb that is split round its object"),
     "article": Role("stands before a noun"),
     "each": Role("takes the objects one by one"),

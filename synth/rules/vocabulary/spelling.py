@@ -43,9 +43,23 @@ _SPELLINGS = (
     (re.compile(r"^disc(s?)$"), r"disk\1"),
     (re.compile(r"^labell"), "label"),
 )
-_UNITS = "zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen"
-_SMALL = [*_UNITS.split(), "sixteen", "seventeen", "eighteen", "nineteen"]
-_TENS = ["twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety"]
+_NUMERALS = (
+    "zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen "
+    "seventeen eighteen nineteen twenty thirty forty fifty sixty seventy eighty ninety"
+)
+_NUMBERS = dict(zip(_NUMERALS.split(), [*range(20), *range(20, 100, 10)], strict=True))
+IRREGULAR_PLURALS = {
+    "nucleus": "nuclei",
+    "leaf": "leaves",
+    "tooth": "teeth",
+    "focus": "foci",
+    "lamella": "lamellae",
+    "larva": "larvae",
+    "punctum": "puncta",
+    "bacterium": "bacteria",
+    "potato": "potatoes",
+    "mitochondrion": "mitochondria",
+}
 _SHORT_WORD = 6
 _SCALES = {"hundred": 100, "thousand": 1000}
 
@@ -57,9 +71,8 @@ class Written:
 
 
 def split_words(text: str) -> list[Written]:
-    plain = unicodedata.normalize("NFKC", text.replace("²", " squared").replace("³", " cubed")).translate(
-        _PUNCTUATION
-    )
+    plain = text.replace("²", " squared").replace("³", " cubed")
+    plain = unicodedata.normalize("NFKC", plain).translate(_PUNCTUATION)
     plain = _RANGE.sub(r"from \1 to \2", _THOUSANDS.sub("", plain))
     plain = _OR_MORE.sub(r"\1 or more", _DECIMAL_COMMA.sub(".", plain))
     words = [Written(written, form) for written in _WORD.findall(plain) for form in _forms(written.lower())]
@@ -67,6 +80,10 @@ def split_words(text: str) -> list[Written]:
     while words and words[-1].form == ",":
         words.pop()
     return words
+
+
+def word_set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
 
 
 def as_written(words: list[Written]) -> str:
@@ -105,9 +122,7 @@ def number_at(forms: list[str], start: int) -> tuple[float, int] | None:
         return float(forms[start]), start + 1
     total, end, room = 0, start, 100  # `room` is what the next word must stay under
     for index, form in enumerate(forms[start:], start):
-        value = (
-            _SMALL.index(form) if form in _SMALL else 10 * _TENS.index(form) + 20 if form in _TENS else None
-        )
+        value = _NUMBERS.get(form)
         if value is not None and value < room:
             total, room = total + value, 10 if value >= 20 else 0
         elif form in _SCALES and (total or end == start):
@@ -125,6 +140,20 @@ def plural(noun: str) -> str:
     if re.search(r"(s|x|z|ch|sh)$", noun):
         return noun + "es"
     return noun[:-1] + "ies" if re.search(r"[^aeiou]y$", noun) else noun + "s"
+
+
+def plural_noun(noun: str) -> str:
+    return IRREGULAR_PLURALS.get(noun) or plural(noun)
+
+
+def singulars(noun: str) -> list[str]:
+    """The words of which it could be the plural.
+
+    >>> singulars("colonies"), singulars("nuclei"), singulars("cell")
+    (['colonie', 'colony'], ['nucleus'], [])
+    """
+    stems = [*IRREGULAR_PLURALS, noun[:-1], noun[:-2], noun[:-3] + "y"]
+    return [stem for stem in stems if plural_noun(stem) == noun]
 
 
 def is_plural(noun: str) -> bool:

@@ -35,6 +35,7 @@ def read(text, channels=()):
         ),
         ("clear the edge-intersecting particles", "remove the particles that touch the border"),
         ("In ImageJ I would tick exclude on edges. Mean area?", "mean area of cells not touching the border"),
+        ("pls count the cells, in the whole image", "count the cells"),
         ("count the particles quickly", "count the particles"),
         ("count the elongatd particles", "count the elongated particles"),
         ("count the hloes", "count the holes"),
@@ -89,6 +90,24 @@ def test_a_typed_question_is_read_as_its_plain_form(typed, plain):
 def test_channels_are_found_anywhere(typed, plain):
     ours, theirs = read(typed, CHANNELS), read(plain, CHANNELS)
     assert (ours.term, ours.channels) == (theirs.term, theirs.channels)
+
+
+@pytest.mark.parametrize(
+    "objects",
+    [
+        "cells that touch the largest one",
+        "cells within 10 px of the largest cell",
+        "cells near the small particles",
+        "dots inside the rings",
+        "holes of the largest cell",
+    ],
+)
+@pytest.mark.parametrize(
+    ("typed", "plain"),
+    [("pls count the {}", "count the {}"), ("hi, avg length of the {} pls", "mean length of the {}")],
+)
+def test_what_is_said_of_other_objects_is_not_said_of_these(objects, typed, plain):
+    assert read(typed.format(objects)).term == read(plain.format(objects)).term
 
 
 @pytest.mark.parametrize("rest", ["the rest", "the others", "everything else"])

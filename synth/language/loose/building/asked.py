@@ -1,7 +1,7 @@
 """The words that say what is asked, less those that only repeat another."""
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 from synth.language.lattice import Span
 from synth.language.loose.building.conditions import Condition
@@ -9,16 +9,12 @@ from synth.language.loose.building.objects import Objects
 from synth.language.loose.choice import HEADS, Choice
 from synth.language.loose.patterns import Piece
 from synth.language.meanings import markers
+from synth.language.meanings.comparisons import is_any_size
 from synth.language.meanings.markers import Channel
-from synth.language.meanings.phrases import (
-    Phrase,
-    Stage,
-    X,
-)
-from synth.terms import Slot, Term, slots, subterms, term
+from synth.language.meanings.phrases import Phrase, Stage, X
+from synth.terms import Term, slots, subterms, term
 
 COUNT, _TABLE, _AREA = term("count", X), term("table", X), term("area", X)
-FRACTION = Span("", "share", Slot("n"))
 # A trade's term already says these, so they ask for nothing more beside it.
 _IMPLIED = {
     "area_fraction": {"area", "surface", "total"},
@@ -72,9 +68,8 @@ class Asked:
         self.heads = self._without_repeats(choice.of(*HEADS))
         for unit in choice.of("unit")[:1] if all(head_of(each) == "table" for each in self.heads) else ():
             # "How many pixels has it?" and "measure it in µm²" ask for an area.
-            if str(unit.value.meaning).endswith("2") or (
-                choice.text.forms[unit.start] == "how" and "pixels" in unit.value.meaning
-            ):
+            counts_pixels = choice.text.forms[unit.start] == "how" and "pixels" in unit.value.meaning
+            if counts_pixels or str(unit.value.meaning).endswith("2"):
                 self.heads = [replace(unit, kind="measure", value=Span("area", "measure", _AREA))]
         self.by_rows = bool(choice.of("each", "rows")) or any(
             each.value.meaning == _TABLE and each.value.text != "measure" for each in choice.of("answer")
@@ -86,29 +81,22 @@ class Asked:
         def implied(piece: Piece) -> set[str]:
             meaning = piece.value.meaning if piece.kind in ("answer", "measure") else None
             inner = [part.head for part in subterms(meaning) if isinstance(part, Term)]
-            return {*inner[1:], *(head for each in inner for head in _IMPLIED.get(each, ()))} - {
-                head_of(piece)
-            }
+            by_trade = (head for each in inner for head in _IMPLIED.get(each, ()))
+            return {*inner[1:], *by_trade} - {head_of(piece)}
 
         said = set().union(*map(implied, heads))
-        said |= {"table"} if any(head_of(each) != "table" for each in heads) else set()
-        said |= (
-            {"count"}
-            if any(each.kind == "share" for each in heads)
-            and not any(each.value.role == "how_many" for each in heads if each.kind == "answer")
-            and not any(self.are_apart(*pair) for pair in pairwise(heads))
-            else set()
-        )
-        said |= (
-            {"total"}
-            if not any(each.kind == "measure" for each in heads)
-            and any(head_of(each) not in ("count", "total") for each in heads)
-            else set()
-        )
+        kinds, effects = {each.kind for each in heads}, set(map(head_of, heads))
+        if effects - {"table"}:
+            said.add("table")
+        asks_how_many = any(each.value.role == "how_many" for each in heads if each.kind == "answer")
+        if "share" in kinds and not asks_how_many and not any(starmap(self.are_apart, pairwise(heads))):
+            said.add("count")
+        if "measure" not in kinds and effects - {"count", "total"}:
+            said.add("total")
         plain = [each for each in heads if each.kind == "share" or _says_more(each, said)]
         # "Size" names any measure of size, and gives way to one that is named.
         sizes = [each for each in plain if each.kind == "measure"]
-        vague = [each for each in sizes if each.value.text in ("size", "sizes", "large", "big")]
+        vague = [each for each in sizes if is_any_size(each.value)]
         return [each for each in plain if each not in vague or len(vague) == len(sizes)]
 
     def are_apart(self, one: Piece, share: Piece) -> bool:
@@ -124,22 +112,14 @@ class Asked:
         if self.channels and not objects.channel and not self._measures_a_channel():
             objects = markers.in_channel(objects, Channel(self.channels.pop(0), "")).value
         ranks = [each.template for each in objects.filters if each.stage is Stage.FOREMOST]
-        if ranks:
-            [said] = [each.piece for each in conditions if any(f.template == ranks[0] for f in each.filters)][
-                :1
-            ]
-            nouns = [each.value for each in self.choice.of("noun") if each.start == said.end]
-            return replace(
-                objects,
-                plural=any(n.plural for n in nouns)
-                if "n" in slots(ranks[0])
-                else ranks[0].arguments[-1] != 1,
-            )
-        return (
-            replace(objects, plural=True)
-            if (self.by_rows or (objects.filters and not objects.noun))
-            else objects
-        )
+        if not ranks:
+            is_unnamed = bool(objects.filters) and not objects.noun
+            return replace(objects, plural=objects.plural or self.by_rows or is_unnamed)
+        if "n" not in slots(ranks[0]):
+            return replace(objects, plural=ranks[0].arguments[-1] != 1)
+        said = next(each.piece for each in conditions if any(f.template == ranks[0] for f in each.filters))
+        nouns = [each.value for each in self.choice.of("noun") if each.start == said.end]
+        return replace(objects, plural=any(noun.plural for noun in nouns))
 
     def _measures_a_channel(self) -> bool:
         kinds = {each.kind for each in self.heads}

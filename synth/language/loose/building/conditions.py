@@ -1,5 +1,6 @@
 """Which conditions "not", "without" and "or" bear on."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -64,11 +65,7 @@ def conditions_of(choice: Choice, filters: dict[Piece, Filters]) -> list[Conditi
         _exclude(choice, word, found)
     for word in choice.of("or"):
         _offer(choice, word, found)
-    if (
-        choice.of("only")
-        and not found
-        and any(choice.text.clause_at(w.start).is_remark for w in choice.of("only"))
-    ):
+    if not found and any(map(choice.is_in_a_remark, choice.of("only"))):
         raise Misreading
     for rest in choice.of("rest"):
         is_asked_of = any(
@@ -90,11 +87,8 @@ def _leaves_out(word: Piece, rest: Piece, choice: Choice) -> bool:
 
 
 def _after(choice: Choice, word: Piece) -> list[Piece]:
-    return [
-        each
-        for each in choice.pieces
-        if each.start >= word.end and choice.sentence(each) == choice.sentence(word)
-    ]
+    later = (each for each in choice.pieces if each.start >= word.end)
+    return [each for each in later if choice.sentence(each) == choice.sentence(word)]
 
 
 def _joined_by_or(choice: Choice, first: Piece, scope: list[Piece]) -> list[Piece]:
@@ -105,74 +99,61 @@ def _joined_by_or(choice: Choice, first: Piece, scope: list[Piece]) -> list[Piec
 
 def _exclude(choice: Choice, word: Piece, found: dict[Piece, Condition]) -> None:
     """It bears on what follows, up to the next request; if nothing follows, on what was said last."""
-    scope = []
-    leads = any(each.kind in HEADS for each in _after(choice, word))
-    for each in _after(choice, word):
-        if each.kind in (*HEADS, "only", "without", "action") or (
-            (leads or choice.text.clause_at(each.start).is_remark) and not choice.in_one_clause(word, each)
-        ):
-            break
-        scope += [each] * (each in found)
+    scope = [each for each in _reach_of(choice, word) if each in found]
     if not scope:
         is_of_the_rest = any(_leaves_out(word, each, choice) for each in choice.of("rest"))
         if found and (is_of_the_rest or all(each.excludes for each in found.values())):
             return  # it repeats what is said already
         if any(each.kind == "noun" and choice.in_one_clause(word, each) for each in _after(choice, word)):
             raise Misreading
-        before = [each for each in found if each.end <= word.start and not found[each].excludes]
-        asked = max((each.start for each in choice.of(*HEADS) if each.end <= word.start), default=-1)
-        before = [
-            each
-            for each in before
-            if each.start > asked and choice.sentence(word) - choice.sentence(each) < 2
-        ]
-        if asked >= 0 and before and choice.text.clause_at(asked) is choice.text.clause_at(before[-1].start):
-            before = before[-1:] * choice.in_one_clause(
-                word, before[-1]
-            )  # "the round ones, edge ones excluded"
-        # "The cut ones, those on the frame, deleted" says one thing twice.
-        scope = [
-            each
-            for each in before
-            if choice.in_one_clause(each, before[-1]) or found[each].filters == found[before[-1]].filters
-        ]
-        if not scope and {"those", "these", "they", "them"} & {
-            *choice.text.forms[word.start - 3 : word.end + 1]
-        }:
-            scope = [each for each in found if choice.text.clause_at(each.start).is_remark]
-    is_kept = any(
-        choice.in_one_clause(each, only)
-        and not choice.in_one_clause(only, word)
-        and not choice.text.clause_at(only.start).is_remark
-        for each in scope
-        for only in choice.of("only")
-    )
+        scope = _said_last(choice, word, found)
+    keeping = [each for each in choice.of("only") if not choice.is_in_a_remark(each)]
+    keeping = [each for each in keeping if not choice.in_one_clause(each, word)]
+    is_kept = any(choice.in_one_clause(each, only) for each in scope for only in keeping)
     if not scope or is_kept or any(found[each].excludes for each in scope):
         raise Misreading
     # "Small round ones" are one kind to leave out, and "small and round ones" two.
     kinds = [[scope[0]]]
     for last, each in pairwise(scope):
-        is_another = (
-            choice.between(last, each) & {"and", "or", ","} and found[last].filters != found[each].filters
-        )
-        kinds += [[]] * bool(is_another)
+        if choice.between(last, each) & {"and", "or", ","} and found[last].filters != found[each].filters:
+            kinds.append([])
         kinds[-1].append(each)
     for kind in kinds:
         filters = tuple(dict.fromkeys(f for each in kind for f in found.pop(each).filters))
         found[kind[0]] = Condition(negation(filters), kind[0], excludes=True)
 
 
+def _reach_of(choice: Choice, word: Piece) -> Iterator[Piece]:
+    leads = any(each.kind in HEADS for each in _after(choice, word))
+    for each in _after(choice, word):
+        is_apart = (leads or choice.is_in_a_remark(each)) and not choice.in_one_clause(word, each)
+        if is_apart or each.kind in (*HEADS, "only", "without", "action"):
+            return
+        yield each
+
+
+def _said_last(choice: Choice, word: Piece, found: dict[Piece, Condition]) -> list[Piece]:
+    asked = max((each.start for each in choice.of(*HEADS) if each.end <= word.start), default=-1)
+    before = [each for each in found if asked < each.start < word.start and not found[each].excludes]
+    before = [each for each in before if choice.sentence(word) - choice.sentence(each) < 2]
+    if asked >= 0 and before and choice.text.clause_at(asked) is choice.text.clause_at(before[-1].start):
+        before = before[-1:] if choice.in_one_clause(word, before[-1]) else []  # "..., edge ones excluded"
+    if before:
+        last = before[-1]  # "the cut ones, those on the frame, deleted" says one thing twice
+        return [p for p in before if choice.in_one_clause(p, last) or found[p].filters == found[last].filters]
+    points_back = {"those", "these", "they", "them"} & {*choice.text.forms[word.start - 3 : word.end + 1]}
+    return [each for each in found if points_back and choice.is_in_a_remark(each)]
+
+
 def _offer(choice: Choice, word: Piece, found: dict[Piece, Condition]) -> None:
-    before = max(
-        (each for each in found if each.end <= word.start), key=lambda each: each.start, default=None
-    )
-    after = min((each for each in found if each.start >= word.end), key=lambda each: each.start, default=None)
+    in_order = sorted(found, key=lambda each: each.start)
+    before = next((each for each in reversed(in_order) if each.end <= word.start), None)
+    after = next((each for each in in_order if each.start >= word.end), None)
     if before is None or after is None or not choice.in_one_clause(word, after):
         raise Misreading
     negated = any(
         before.start > each.start and choice.in_one_clause(each, after) for each in choice.of("not")
     )
     if not found[after].excludes and not negated:
-        found[before] = replace(
-            found[before], filters=alternative(found[before].filters, found.pop(after).filters)
-        )
+        either = alternative(found[before].filters, found.pop(after).filters)
+        found[before] = replace(found[before], filters=either)

@@ -5,16 +5,15 @@ from itertools import pairwise
 from synth.language.loose.building.asked import Asked, head_of
 from synth.language.loose.building.conditions import Condition
 from synth.language.loose.patterns import Piece
-from synth.language.meanings.phrases import (
-    Misreading,
-)
+from synth.language.meanings.phrases import Misreading
 
 
 def groups_of(asked: Asked) -> list[tuple[list[Piece], list[Condition]]]:
     """The words of each answer, with the conditions that are said of it."""
     groups: list[list[Piece]] = []
     for each in asked.heads:
-        groups += [[]] * (not groups or not _joins(asked, groups[-1], each))
+        if not groups or not _joins(asked, groups[-1], each):
+            groups.append([])
         groups[-1].append(each)
     conditions = list(asked.objects.conditions)
     if len(groups) < 2:
@@ -28,16 +27,15 @@ def groups_of(asked: Asked) -> list[tuple[list[Piece], list[Condition]]]:
         [c for c in conditions if c not in shared and start <= c.piece.start < end]
         for start, end in zip(starts, ends, strict=True)
     ]
-    if any(own) and any(
-        not c.excludes and not asked.choice.text.clause_at(c.piece.start).is_remark for c in shared
-    ):
+    leading = [each.piece for each in shared if not each.excludes]
+    if any(own) and not all(map(asked.choice.is_in_a_remark, leading)):
         raise Misreading
     found: list[tuple[list[Piece], list[Condition]]] = []
     for place, (group, end) in enumerate(zip(groups, ends, strict=True)):
         # One that names no objects is about those that another names.
         is_named = any(group[0].start <= each.start < end for each in asked.choice.of("noun"))
-        others = own[place - 1] if place else own[1] * (not is_named)
-        own[place] = own[place] or others
+        if not own[place] and (place or not is_named):
+            own[place] = own[place - 1] if place else own[1]
         is_restated = (
             not own[place]
             and any(own[place + 1 :])
@@ -68,7 +66,8 @@ def _kinds(asked: Asked, conditions: list[Condition]) -> list[list[Condition]]:
             any(name.start >= c.piece.end and choice.between(c.piece, name) <= {","} for name in names)
             for c in (last, each)
         )
-        kinds += [[]] * ("then" in joint or (are_named and "and" in joint))
+        if "then" in joint or (are_named and "and" in joint):
+            kinds.append([])
         kinds[-1].append(each)
     return [[*kind, *(each for each in conditions if each.excludes)] for kind in kinds]
 
@@ -76,11 +75,9 @@ def _kinds(asked: Asked, conditions: list[Condition]) -> list[list[Condition]]:
 def _joins(asked: Asked, group: list[Piece], head: Piece) -> bool:
     """Whether it goes on with one answer, as "area" does after "mean", and begins no other."""
     kinds = {each.kind for each in group}
-    if (
-        (head.kind == "share" and not asked.are_apart(group[-1], head))
-        or kinds == {"share"}
-        or ("total" in (head_of(head), head_of(group[-1])) and "count" in (head_of(head), head_of(group[-1])))
-    ):
+    is_its_share = head.kind == "share" and not asked.are_apart(group[-1], head)
+    is_a_total_count = {head_of(head), head_of(group[-1])} == {"total", "count"}
+    if is_its_share or is_a_total_count or kinds == {"share"}:
         return True
     if kinds == {"statistic"} and head_of(head) == "count" and group[-1].end == head.start:
         raise Misreading  # "the mean number" is of children, in parents that were not found

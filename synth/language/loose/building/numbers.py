@@ -5,29 +5,21 @@ from itertools import pairwise, takewhile
 
 from synth.language.channels import WHOLE_FIELD
 from synth.language.lattice import Span
-from synth.language.loose.building.asked import COUNT, FRACTION, Asked, head_of
+from synth.language.loose.building.asked import COUNT, Asked, head_of
 from synth.language.loose.building.conditions import Condition
 from synth.language.loose.building.groups import groups_of
 from synth.language.loose.patterns import Piece
 from synth.language.meanings import markers, requests, summaries
+from synth.language.meanings.comparisons import is_any_size
 from synth.language.meanings.markers import Channel
-from synth.language.meanings.phrases import (
-    PARTICLES,
-    Clause,
-    Filter,
-    Misreading,
-    Phrase,
-    Stage,
-    X,
-    as_term,
-)
+from synth.language.meanings.phrases import PARTICLES, Clause, Filter, Misreading, Phrase, Stage, X, as_term
 from synth.language.meanings.predicates import belongings
-from synth.language.meanings.requests import Quantity, final
+from synth.language.meanings.requests import FRACTION, PERCENT, Quantity, final
 from synth.language.meanings.scopes import TABLES, for_each_of, joined, of_one_region
-from synth.terms import Slot, Term, apart, is_physical, subterms, term, together
+from synth.rules.vocabulary.spelling import is_plural
+from synth.terms import Slot, Term, apart, heads_in, is_physical, subterms, term, together
 
-_PERCENT = Span("", "share", term("percent", Slot("n")))
-_FINDERS = ("porosity", "wound_in", "confluency_of", "grains")  # these know what their objects are called
+_FINDERS = {"porosity", "wound_in", "confluency_of", "grains"}  # these know what their objects are called
 
 
 def numbers(asked: Asked) -> Clause:
@@ -71,11 +63,8 @@ def _for_each_parent(asked: Asked, parents: Phrase) -> Clause:
         [*{each.value.meaning: each.value for each in asked.heads if each.kind == kind}.values()]
         for kind in ("statistic", "measure")
     )
-    if (
-        len(statistics) > 1
-        or len(measures) > 1
-        or any(head_of(p) != "count" for p in asked.heads if p.kind not in ("statistic", "measure"))
-    ):
+    others = {head_of(each) for each in asked.heads if each.kind not in ("statistic", "measure")}
+    if len(statistics) > 1 or len(measures) > 1 or others - {"count"}:
         raise Misreading
     if measures:
         if not statistics or not asked.choice.of("each"):
@@ -102,41 +91,21 @@ def _answer(asked: Asked, group: list[Piece], conditions: list[Condition]) -> Cl
         objects = Phrase(WHOLE_FIELD)
     if answers or all(head_of(each) == "total" for each in group):
         word = answers[0] if answers else Span("", "answer", COUNT)
-        if (
-            word.meaning == COUNT
-            and any(unit.meaning != "percent" for unit in asked.units)
-            and len(asked.heads) == 1
-            and not asked.choice.of("per_unit")
-        ):
-            raise Misreading
-        if word.meaning == COUNT and asked.choice.of("cover") and len(asked.heads) == 1:
-            raise Misreading
-        if any(isinstance(part, Term) and part.head in _FINDERS for part in subterms(word.meaning)):
-            objects = replace(
-                objects,
-                base=PARTICLES,
-                filters=tuple(f for f in objects.filters if f.template.head != "round"),
-            )
-        if any(
-            isinstance(part, Term) and part.head in ("positive", "diseased")
-            for part in subterms(word.meaning)
-        ):
-            objects = replace(
-                objects,
-                filters=tuple(
-                    f for f in objects.filters if f.template.head not in ("coloured", "positive", "diseased")
-                ),
-            )
-        return requests.answer(replace(word, text=word.text + " total" * bool(statistics)), objects).value
+        has_a_unit = any(unit.meaning != "percent" for unit in asked.units) and not asked.choice.of(
+            "per_unit"
+        )
+        if word.meaning == COUNT and len(asked.heads) == 1 and (has_a_unit or asked.choice.of("cover")):
+            raise Misreading  # "how many µm² do they cover" counts nothing
+        if statistics:
+            word = replace(word, text=f"{word.text} total")
+        return requests.answer(word, _without_what_is_said(word, objects)).value
     meanings = list(dict.fromkeys(_measure(asked, each) for each in measures or [None]))
     if ranks := [rank for each in group if each.kind == "ranks" for rank in each.value]:
         statistics += [Span("", "statistic", term("percentile", Slot("m"), rank)) for rank in ranks]
     if not statistics and asked.choice.of("cover", "altogether") and not asked.by_rows:
         statistics = [Span("", "statistic", term("total", Slot("m")))]
     if not statistics:
-        rows = objects.plural or any(
-            each.text.endswith("s") and each.text != "thickness" for each in measures
-        )
+        rows = objects.plural or any(is_plural(each.text) for each in measures)
         return requests.each_value(Quantity(together(meanings), replace(objects, plural=rows)))
     objects = replace(objects, one_by_one=bool(asked.choice.of("each")))
     found = [
@@ -144,14 +113,20 @@ def _answer(asked: Asked, group: list[Piece], conditions: list[Condition]) -> Cl
         for measure in meanings
         for word in statistics
     ]
-    if (
-        objects.one_by_one
-        and objects.base.head != "phases"
-        and any(each.head not in TABLES for each in found)
-        and asked.choice.of("rows")
-    ):
+    wants_rows = objects.one_by_one and asked.choice.of("rows") and objects.base.head != "phases"
+    if wants_rows and any(each.head not in TABLES for each in found):
         raise Misreading
     return final(together(found), objects)
+
+
+def _without_what_is_said(answer: Span, objects: Phrase) -> Phrase:
+    """The porosity of the round pores, or the Ki-67 index of the brown nuclei, is not taken among those."""
+    said = set()
+    if heads_in(answer.meaning) & _FINDERS:
+        objects, said = replace(objects, base=PARTICLES), {"round"}
+    if heads_in(answer.meaning) & {"positive", "diseased"}:
+        said |= {"coloured", "positive", "diseased"}
+    return replace(objects, filters=tuple(each for each in objects.filters if each.template.head not in said))
 
 
 def _is_of_the_field(asked: Asked, head: Piece) -> bool:
@@ -163,31 +138,24 @@ def _is_of_the_field(asked: Asked, head: Piece) -> bool:
 def _measure(asked: Asked, word: Span | None) -> Term:
     """A channel alone, or beside a grey level, is what is measured."""
     if word is None and not asked.channels:
-        earlier = [
-            each.value
-            for each in (*asked.heads, *asked.choice.mentioned("measure"))
-            if each.kind == "measure"
-        ]
+        earlier = [p.value for p in (*asked.heads, *asked.choice.background) if p.kind == "measure"]
         if len({each.meaning for each in earlier}) != 1:
             raise Misreading
         word = earlier[0]
     if asked.channels and (word is None or as_term(word.meaning).head.endswith("brightness")):
-        return as_term(
-            markers.measured_in(*filter(None, [word]), Channel(asked.channels.pop(0), "")).value.meaning
-        )
+        level = markers.measured_in(*filter(None, [word]), Channel(asked.channels.pop(0), ""))
+        return as_term(level.value.meaning)
     assert word is not None
     measure = as_term(word.meaning)
     if measure.head == "nc_intensity" and asked.channels:
         return replace(measure, arguments=(*measure.arguments[:2], asked.channels.pop(0)))
-    if measure.head == "clearance" and {"center", "centers", "centroid", "centroids"} & {
-        *asked.choice.text.forms
-    }:
+    names_centres = {"center", "centers", "centroid", "centroids"} & {*asked.choice.text.forms}
+    if measure.head == "clearance" and names_centres:
         return term("centre_distance", X)
     if word.text in ("round", "circular") and "circularity" in asked.choice.text.forms:
         return term("circularity", X)  # "how round" gives way to the measure that a remark names
-    is_vague = word.text in ("size", "sizes", "large", "big")
     lengths = any(is_physical(unit.meaning) and not str(unit.meaning)[2:] for unit in asked.units)
-    return term("diameter", X) if is_vague and lengths else measure
+    return term("diameter", X) if is_any_size(word) and lengths else measure
 
 
 def _share(asked: Asked, conditions: list[Condition], by_area: bool) -> Clause:
@@ -196,35 +164,24 @@ def _share(asked: Asked, conditions: list[Condition], by_area: bool) -> Clause:
         return final(term("area_share", second, first))
     if len(asked.channels) == 1 and asked.objects.subject.base.head == "signal_in" and not conditions:
         return final(term("area_share", term("signal_in", asked.channels.pop()), asked.objects.subject.term))
-    for marker in (
-        asked.channels[:1] if not by_area and not conditions and asked.choice.of("noun", "each") else ()
-    ):
+    if asked.channels and not by_area and not conditions and asked.choice.of("noun", "each"):
+        positive = Filter(term("positive", X, asked.channels[0]))
+        conditions = [Condition((positive,), asked.choice.of("channel")[0])]
         asked.channels = []
-        conditions = [Condition((Filter(term("positive", X, marker)),), asked.choice.of("channel")[0])]
     text = asked.choice.text
     [start] = [each.end for each in asked.heads if each.kind == "share"][-1:]
     nouns = [each.start for each in asked.choice.of("noun", "condition", "link") if each.start >= start]
     of_the_image = {"image", "picture", "field"} & {*text.forms[start : min(nouns, default=None)]}
     picking = [each for each in conditions if not each.excludes]
-    noun = next(
-        (each for each in asked.choice.of("noun") if any(c.piece.start > each.start for c in picking)),
-        None,
-    )
-    among = [
-        each for each in conditions if each.excludes or (noun and start <= each.piece.start < noun.start)
-    ]
-    # "Of the total number of ..." says what the whole is.
-    totals = [
-        p.start
-        for p in asked.choice.of("answer", "statistic")
-        if picking and p.start > picking[0].piece.start
-    ]
-    if totals:
-        among = [each for each in conditions if each.excludes or each.piece.start > totals[0]]
     some = asked.picked(conditions)
-    whole = replace(some, filters=asked.objects.narrowed(among).filters)
     if some.base.head == "phases" or not picking:
         return requests.covered(FRACTION, some)
+    # The whole is what is said after "of the total number of", or else before the noun.
+    totals = [p.start for p in asked.choice.of("answer", "statistic") if p.start > picking[0].piece.start]
+    noun = next((p.start for p in asked.choice.of("noun") if p.start < picking[-1].piece.start), start)
+    of_the_whole = range(totals[0] + 1, len(text.forms)) if totals else range(start, noun)
+    among = [each for each in conditions if each.excludes or each.piece.start in of_the_whole]
+    whole = replace(some, filters=asked.objects.narrowed(among).filters)
     if any(each.template.head == "diseased" for each in some.filters):
         return final(term("area_share", some.term, whole.term))
     is_one = some.noun and not some.plural and not totals
@@ -237,26 +194,21 @@ def _share(asked: Asked, conditions: list[Condition], by_area: bool) -> Clause:
 
 def converted(asked: Asked, answer: Clause) -> Clause:
     shares = [each.value for each in asked.choice.of("share")]
-    percent = any(each.meaning != Slot("n") for each in shares) or any(
-        u.meaning == "percent" for u in asked.units
-    )
+    percent = any(each.meaning in (PERCENT.meaning, "percent") for each in (*shares, *asked.units))
     if percent or shares:
-        answer = requests.as_share(answer, _PERCENT if percent else FRACTION)
+        answer = requests.as_share(answer, PERCENT if percent else FRACTION)
     for word in asked.choice.of("weighted"):
-        if word.value.meaning or answer.term.head in ("percentile", "median", "answers"):
-            answer = summaries.weighted(answer, word.value) if word.value.meaning else answer
+        if word.value.meaning:  # by number is the default
+            answer = summaries.weighted(answer, word.value)
     for word in asked.choice.of("per_unit")[:1]:
         answer = summaries.per_unit(answer, word.value).value
     units = list({unit.meaning: unit for unit in asked.units if unit.meaning != "percent"}.values())
     if len({str(unit.meaning).removeprefix("square ")[:2] for unit in units}) > 1:
         first, *_, last = asked.choice.of("unit")
-        if (
-            len(units) > 2
-            or "and" not in asked.choice.between(first, last)
-            or asked.heads[-1].start > first.start
-        ):
+        are_together = "and" in asked.choice.between(first, last) and asked.heads[-1].start <= first.start
+        if len(units) > 2 or not are_together:
             raise Misreading("name the units together, as in 'the mean area in pixels and in µm²'")
         return requests.in_two_forms(answer, *units).value
-    for unit in sorted(units, key=lambda unit: len(str(unit.meaning)))[:1]:
-        answer = requests.in_units(answer, Span("in", "in", None), unit).value
-    return answer
+    if not units:
+        return answer
+    return requests.in_unit(answer, min((str(unit.meaning) for unit in units), key=len))

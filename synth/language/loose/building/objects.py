@@ -1,7 +1,7 @@
 """Which objects a choice of pieces is about, and what it tells of their channels and sizes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from synth.language.channels import CELLULAR, NUCLEAR, PUNCTATE, UNSAID
 from synth.language.lattice import Span
@@ -21,13 +21,13 @@ from synth.language.meanings.phrases import (
     Sort,
     Stage,
     X,
-    alternative,
     as_term,
     indistinct,
     negation,
     only,
 )
-from synth.terms import Term, replaced, slots, subterms, term
+from synth.rules.vocabulary.spelling import singulars
+from synth.terms import Term, parts_named, replaced, slots, subterms, term
 
 _MANY = {"their", "them", "they", "those", "these", "each"}
 _SINGLE = ("layer", "wound_in")
@@ -43,7 +43,7 @@ class Objects:
     facts: tuple[facts.Fact, ...]
     notes: tuple[Reading, ...]  # of what was taken from the remarks
 
-    def narrowed(self, conditions: list[Condition] | tuple[Condition, ...]) -> Phrase:
+    def narrowed(self, conditions: list[Condition]) -> Phrase:
         """Two that exclude each other, or two nouns, are kinds to be counted apart."""
         filters: Filters = ()
         named = False
@@ -62,11 +62,7 @@ class Objects:
             is_named = "named" in each.piece.notes.traits and each.filters == each.piece.value
             new = tuple(f for f in each.filters if not any(_repeats(f, old) for old in filters))
             if filters and new and named and is_named:
-                [union] = alternative(filters[-1:], new)
-                filters = (
-                    *filters[:-1],
-                    replace(union, members=(*(filters[-1].members or [filters[-1:]]), new)),
-                )
+                filters = predicates.counted_apart(filters, new)
             elif new:
                 filters = predicates.conjoined(filters, new) if filters else new
             named = is_named or (named and not new)
@@ -78,16 +74,10 @@ class Objects:
 def objects_of(choice: Choice) -> Objects:
     stated, references = stated_sizes(choice)
     named = [each for each in choice.of("noun", "each") if each.value and each.value.noun not in references]
-    if any(each.value.meaning.head.startswith("nc_") for each in choice.of("measure")):
-        named = [each for each in named if each.value.base.head != "cytoplasm"]  # the measure says it
-    if _locates(choice):
-        named = [each for each in named if each.value.base.head != "centres"]
-    accessories = [each for each in named if each.value.base.head == "accessory"]
-    if accessories and choice.of("not", "without"):
-        named = [each for each in named if each not in accessories]
-    else:
-        accessories = []
-    reader = _Reader(choice, named, references)
+    named = [each for each in named if not _is_measured(each.value, choice)]
+    # A ruler that is named to be left out is a condition on the objects.
+    accessories = [p for p in named if p.value.base.head == "accessory" and choice.of("not", "without")]
+    reader = _Reader(choice, [each for each in named if each not in accessories], references)
     filters = {p: own for p in choice.pieces if (own := reader.filters(p)) and not _is_defined(p, choice)}
     filters |= {each: (Filter(term("overlapping", X, each.value.term)),) for each in accessories}
     conditions = sorted(conditions_of(choice, filters), key=lambda each: each.piece.start)
@@ -98,12 +88,8 @@ def objects_of(choice: Choice) -> Objects:
 
 def _is_defined(piece: Piece, choice: Choice) -> bool:
     """As in "we call a cell positive if it has two foci; how many are positive?"."""
-    definitions = [
-        each
-        for each in choice.of("children", "condition")
-        if choice.text.clause_at(each.start).is_remark
-        and (each.kind == "children" or each.value[0].template.head in LIMITS)
-    ]
+    limits = [each for each in choice.of("condition") if each.value[0].template.head in LIMITS]
+    definitions = list(filter(choice.is_in_a_remark, [*choice.of("children"), *limits]))
     return piece not in definitions and any(
         named.value == piece.value and choice.in_one_clause(named, each)
         for named in choice.mentioned("condition")
@@ -124,14 +110,12 @@ class _Reader:
 
     def _placed(self, name: Phrase) -> Phrase:
         """In the channel that is said of its kind anywhere."""
-        for other in (
-            each.value for each in (*self.named, *self.choice.of("seeds", "stain"), *self.background)
-        ):
-            if not name.channel and other.channel and _key(other) == _key(name):
-                return replace(name, channel=other.channel)
+        for other in (*self.named, *self.choice.of("seeds", "stain"), *self.background):
+            if not name.channel and other.value.channel and _are_one(other.value, name):
+                return replace(name, channel=other.value.channel)
         return name
 
-    def _remembered(self, wanted: Any) -> Phrase | None:
+    def _remembered(self, wanted: Callable[[Phrase], bool]) -> Phrase | None:
         """The last noun of the remarks that would do."""
         for each in (each for each in reversed(self.background) if wanted(each.value)):
             self.notes.append(each.notes)
@@ -139,7 +123,7 @@ class _Reader:
         return None
 
     def _subject(self) -> Phrase:
-        kinds: dict[Any, Piece] = {}
+        kinds: dict[tuple[Term, str], Piece] = {}
         for each in self.named:
             if each.value.sort is not Sort.GENERAL or each.value.channel:
                 kinds.setdefault((each.value.base, each.value.kind), each)
@@ -149,31 +133,28 @@ class _Reader:
         inner = [name for name in names if is_inner(name)]
         outer = [name for name in names if not is_inner(name)]
         if {name.kind for name in outer} == {CELLULAR, NUCLEAR}:
-            outer = self._cell_or_nucleus(outer, each_of)
+            outer = self._cell_or_nucleus(outer)
         if len(outer) > 1 or len(inner) > 1:
             raise indistinct(*(outer if len(outer) > 1 else inner)[:2])
         counts = any(each.value.meaning == term("count", X) for each in self.choice.of("answer"))
-        if each_of and not is_inner(each_of[0]) and not inner and counts and not self._counts_each():
+        owners = [name for name in each_of[:1] if not is_inner(name)]
+        if owners and not inner and counts and not self._counts_each():
             inner = [*filter(None, [self._remembered(is_inner)])]
             if not inner:
                 raise Misreading
         general = next((each.value for each in self.named if each.value.sort is Sort.GENERAL), None)
-        if inner and (outer or (each_of and not is_inner(each_of[0]))):
-            owner = outer[0] if outer else each_of[0]
-            if self.choice.of("each") or not owner.plural or self.choice.of("statistic"):
+        if inner and (outer or owners):
+            owner = (outer or owners)[0]
+            if self.choice.of("each", "statistic") or not owner.plural:
                 self.parents = replace(owner, plural=True)
             elif not inner[0].lacks_owner:
                 raise Misreading
             return replace(inner[0], owner=owner) if inner[0].lacks_owner else inner[0]
         if self.choice.of("seeds") and not any(name.kind == CELLULAR for name in outer):
             outer = [self._placed(replace(ALL, kind=CELLULAR))]
-        if (
-            inner
-            and general
-            and not self.choice.in_one_clause(self.named[0], self.named[-1])
-            and len(self.choice.of(*HEADS)) == 1
-            and self.named[0].value is general
-        ):
+        opens_the_question = general and self.named[0].value is general
+        is_apart = opens_the_question and not self.choice.in_one_clause(self.named[0], self.named[-1])
+        if inner and is_apart and len(self.choice.of(*HEADS)) == 1:
             raise Misreading  # "how many particles, ... holes" does not count holes
         if subject := next(iter(inner or outer), None):
             is_a_phase = subject.noun.startswith("phase") and subject.base == PARTICLES
@@ -182,17 +163,14 @@ class _Reader:
 
     def _unnamed(self, general: Phrase | None) -> Phrase:
         """The request has at most a word such as "objects", so they are those that a remark has named."""
-        earlier = self._remembered(
-            lambda name: (
-                not name.is_part
-                and name.sort is not Sort.GENERAL
-                and (
-                    name.base == PARTICLES
-                    or name.base.head == "phases"
-                    or (not general and (name.plural or name.base.head in _SINGLE))
-                )
-            )
-        )
+
+        def would_do(name: Phrase) -> bool:
+            if name.is_part or name.sort is Sort.GENERAL:
+                return False
+            is_special = name.plural or name.base.head in _SINGLE
+            return name.base.head in ("particles", "phases") or (is_special and not general)
+
+        earlier = self._remembered(would_do)
         if not general and earlier and not earlier.plural:  # a layer is meant, whatever is named after it
             earlier = self._remembered(lambda name: name.base.head in _SINGLE) or earlier
         text = self.choice.text
@@ -201,14 +179,10 @@ class _Reader:
         }
         is_plural = general.plural if general else bool(_MANY & {*text.forms})
         if earlier:
-            return replace(
-                earlier,
-                plural=is_plural
-                or earlier.base.head == "phases"
-                or (earlier.plural and bool(self.choice.of("share"))),
-            )
+            is_shared = earlier.plural and bool(self.choice.of("share"))
+            return replace(earlier, plural=is_plural or is_shared or earlier.base.head == "phases")
         is_one = not words & _MANY and ("its" in words or "of it" in " ".join(text.forms))
-        return general or replace(ALL, noun="it" * is_one, plural=not is_one)
+        return general or replace(ALL, noun="it" if is_one else "", plural=not is_one)
 
     def _counts_each(self) -> bool:
         """As in "count each cell", which asks for no number for each."""
@@ -218,9 +192,9 @@ class _Reader:
             each.start in ends and forms[each.start] in ("each", "every") for each in self.choice.of("each")
         )
 
-    def _cell_or_nucleus(self, both: list[Phrase], each_of: list[Phrase]) -> list[Phrase]:
+    def _cell_or_nucleus(self, both: list[Phrase]) -> list[Phrase]:
         """One of the two only says whose the other is."""
-        if any(each.value.meaning.head.startswith("nc_") for each in self.choice.of("measure")):
+        if _compares_compartments(self.choice):
             return [name for name in both if name.kind == CELLULAR]
         first, second = (next(p for p in self.named if p.value.kind == name.kind) for name in both)
         if not self.choice.between(first, second) <= {"of", "the", "this", "these", "'s"}:
@@ -232,11 +206,10 @@ class _Reader:
         own = [each for each in self.named if each.value.sort is Sort.NAMED]
         for one, other in zip(self.named, self.named[1:], strict=False):
             words = self.choice.between(one, other)
-            differ = _key(one.value) != _key(other.value) and one.value.kind == other.value.kind
+            differ = not _are_one(one.value, other.value) and one.value.kind == other.value.kind
             is_strange = "unknown" in other.notes.traits and one in own and differ
-            if is_strange or (
-                "unknown" in one.notes.traits | other.notes.traits and self.choice.in_one_clause(one, other)
-            ):
+            has_an_unknown = "unknown" in one.notes.traits | other.notes.traits
+            if is_strange or (has_an_unknown and self.choice.in_one_clause(one, other)):
                 raise Misreading
             joined = one in own and other in own and words and not words & {",", "this", "these", "is", "are"}
             is_related = other in own and words & {"that", "which"} and not words & {",", "is", "are"}
@@ -260,26 +233,21 @@ class _Reader:
 
     def _in_its_channel(self, child: Phrase) -> Phrase:
         child = self._placed(child)
-        return (
-            replace(child, channel=self.channels.pop(0))
-            if self.channels and not child.channel and child.kind
-            else child
-        )
+        if self.channels and child.kind and not child.channel:
+            return replace(child, channel=self.channels.pop(0))
+        return child
 
     def _linked(self, word: Span, other: Phrase) -> Filters:
-        if other.base.head == "centres" and _locates(self.choice):
+        if other.base.head == "centres" and _is_measured(other, self.choice):
             return ()
-        is_inverted = word.role == "have" and any(
-            self.choice.text.forms[u.start] == "how" for u in self.choice.of("unit")
-        )
-        if not self.named and (is_inverted or word.text in ("in", "with", "from", "inside", "within", "on")):
-            self.subject = other  # "the mean level in the nuclei"; "how many mm² has the leaf"
+        if not self.named and word.text in ("in", "with", "from", "inside", "within", "on"):
+            self.subject = other  # "the mean level in the nuclei"
             return ()
         if self.subject.lacks_owner and word.role != "have":
             self.subject = replace(self.subject, owner=other)
             return ()
         if other.is_like(self.subject) or (other.kind and other.kind == self.subject.kind):
-            if _key(other) != _key(self.subject) or word.role == "have":
+            if not _are_one(other, self.subject) or word.role == "have":
                 raise indistinct(self.subject, other)
             return ()
         if other.term == self.subject.term and word.role != "have":
@@ -303,52 +271,36 @@ class _Reader:
         return comparisons.bounded(comparisons.limit(bound, amounts.pop()), *measures[:1]).value
 
     def with_its_marker(self, condition: Condition) -> Condition:
+        """A bare "positive" is for the one marker that is named elsewhere."""
         if not any(
-            UNSAID in subterms(each.template)
-            for each in condition.filters
-            if "positive" in each.template.head
+            UNSAID in subterms(f.template) for f in condition.filters if "positive" in f.template.head
         ):
             return condition
-        markers = [
-            p.value.term for p in self.choice.mentioned("channel") if not p.notes.traits & {NUCLEAR, CELLULAR}
-        ]
-        markers = [
-            part
-            for each in self.choice.of("condition")
-            for f in each.value
-            for part in subterms(f.template)
-            if isinstance(part, Term) and part.head == "channel"
-        ] or markers
+        said = [each.template for piece in self.choice.of("condition") for each in piece.value]
+        markers = [marker for template in said for marker in parts_named(template, "channel")]
+        if not markers:
+            dyes = self.choice.mentioned("channel")
+            markers = [each.value.term for each in dyes if not each.notes.traits & {NUCLEAR, CELLULAR}]
         if not self.channels and len(set(markers)) != 1:
             return condition
         marker = self.channels.pop(0) if self.channels else markers[0]
-        return replace(
-            condition,
-            filters=tuple(
-                replace(f, template=as_term(replaced(f.template, {UNSAID: marker})))
-                for f in condition.filters
-            ),
+        named = (
+            replace(f, template=as_term(replaced(f.template, {UNSAID: marker}))) for f in condition.filters
         )
+        return replace(condition, filters=tuple(named))
 
     def objects(self, conditions: list[Condition], stated: list[facts.Fact]) -> Objects:
         subject = self._in_its_channel(self.subject) if self.parents else self.subject
         if subject.lacks_owner and any("named" in each.piece.notes.traits for each in conditions):
             subject = replace(subject, owner=ALL)  # "the holes in the rings"
+        own = [each for each in conditions if self._describes(each, subject)]
+        others = tuple(f for each in conditions if each not in own for f in each.filters)
         if self.parents:
-            own = [each for each in conditions if self._describes(each, subject)]
-            self.parents = self.parents.narrowed(
-                tuple(f for each in conditions if each not in own for f in each.filters)
-            )
-            conditions = own
+            self.parents, conditions = self.parents.narrowed(others), own
         elif subject.owner:
-            own = [each for each in conditions if self._describes(each, subject)]
-            others = tuple(f for each in conditions if each not in own for f in each.filters)
             subject, conditions = replace(subject, owner=subject.owner.narrowed(others)), own
-        if (
-            subject.base.head == "phases"
-            and len(conditions) > 1
-            and all(c.filters[0].stage is not Stage.PLAIN for c in conditions)
-        ):
+        are_tones = all(each.filters[0].stage is not Stage.PLAIN for each in conditions)
+        if subject.base.head == "phases" and len(conditions) > 1 and are_tones:
             conditions = []  # they name the phases in turn
         for seeds in self.choice.of("seeds"):
             if seeds.value.kind != NUCLEAR:
@@ -360,24 +312,24 @@ class _Reader:
         if name.is_part and "named" in condition.piece.notes.traits:
             return False
         nouns = [each for each in self.choice.of("noun", "each", "link") if each.value]
-        after = [
-            each
-            for each in nouns
-            if each.start >= condition.piece.end and not self.choice.between(condition.piece, each)
-        ]
+        after = [each for each in nouns if each.start == condition.piece.end]
         nearest = after[:1] or [each for each in nouns if each.end <= condition.piece.start][-1:]
-        return any(each.kind == "noun" and _key(each.value) == _key(name) for each in nearest)
+        return any(each.kind == "noun" and _are_one(each.value, name) for each in nearest)
 
 
 _SMALL_WORD = Span("", "have", None)
 
 
-def _locates(choice: Choice) -> bool:
-    """Whether the measure is one of the centres, which then need not be named as well."""
-    return any(
-        each.value.meaning.head in ("position", "centre_distance", "clearance")
-        for each in choice.of("measure")
-    )
+def _compares_compartments(choice: Choice) -> bool:
+    return any(each.value.meaning.head.startswith("nc_") for each in choice.of("measure"))
+
+
+def _is_measured(name: Phrase, choice: Choice) -> bool:
+    """Whether a measure says this part already, as a position does the centres."""
+    if name.base.head == "cytoplasm":
+        return _compares_compartments(choice)
+    measures = {each.value.meaning.head for each in choice.of("measure")}
+    return name.base.head == "centres" and bool(measures & {"position", "centre_distance", "clearance"})
 
 
 def _repeats(said: Filter, earlier: Filter) -> bool:
@@ -388,9 +340,11 @@ def _repeats(said: Filter, earlier: Filter) -> bool:
     )
 
 
-def _key(name: Phrase) -> str:
-    """The same for two mentions of one kind of object."""
-    return name.kind or name.noun[:4]
+def _are_one(name: Phrase, other: Phrase) -> bool:
+    """Whether the two are mentions of one kind of object."""
+    if name.kind or other.kind:
+        return name.kind == other.kind
+    return name.noun == other.noun or name.noun in singulars(other.noun) or other.noun in singulars(name.noun)
 
 
 def is_inner(name: Phrase) -> bool:

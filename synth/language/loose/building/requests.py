@@ -4,22 +4,14 @@ from dataclasses import replace
 from itertools import pairwise
 
 from synth.language.channels import WHOLE_FIELD
-from synth.language.lattice import Span
-from synth.language.loose.building.asked import COUNT, FRACTION, Asked
+from synth.language.loose.building.asked import COUNT, Asked
 from synth.language.loose.building.conditions import without_corrections
 from synth.language.loose.building.numbers import converted, numbers
 from synth.language.loose.building.objects import objects_of
 from synth.language.loose.choice import Choice
-from synth.language.loose.patterns import Piece, merged
+from synth.language.loose.patterns import Piece
 from synth.language.meanings import clauses, summaries
-from synth.language.meanings.phrases import (
-    PARTICLES,
-    Clause,
-    Misreading,
-    Phrase,
-    Reading,
-    as_term,
-)
+from synth.language.meanings.phrases import PARTICLES, Clause, Misreading, Phrase, Reading, as_term, merged
 from synth.terms import Slot, subterms
 
 
@@ -32,9 +24,9 @@ def reading_of(choice: Choice) -> Reading:
         raise Misreading
     if ("pixel", "grid") in pairwise(choice.text.forms):
         _require_field_and_objects(choice, whole)
-    notes = merged([*(each.notes for each in choice.pieces), *objects.notes])
     reading = clauses.question(whole, *objects.facts)
-    return replace(merged([notes, reading]), value=reading.value, traits=notes.traits - {"named", "unknown"})
+    reading = merged(reading.value, [*(each.notes for each in choice.pieces), *objects.notes, reading])
+    return replace(reading, traits=reading.traits - {"named", "unknown"})
 
 
 def _require_field_and_objects(choice: Choice, whole: Clause) -> None:
@@ -45,23 +37,19 @@ def _require_field_and_objects(choice: Choice, whole: Clause) -> None:
 
 
 def _whole(asked: Asked) -> Clause:
-    asks_whether = asked.choice.of("whether") or any(
-        c.is_yes_or_no and not c.is_remark for c in asked.choice.text.clauses
-    )
-    if asked.choice.of("so_many") or (asks_whether and not asked.heads and not asked.choice.of("action")):
+    choice = asked.choice
+    is_yes_or_no = any(clause.is_yes_or_no and not clause.is_remark for clause in choice.text.clauses)
+    asks_whether = is_yes_or_no or choice.of("whether")
+    if choice.of("so_many") or (asks_whether and not asked.heads and not choice.of("action")):
         return _whether(asked)
-    if not asked.heads and not asked.choice.of("per_unit") and not asked.objects.parents:
+    if not asked.heads and not choice.of("per_unit") and not asked.objects.parents:
         return _picture(asked)
     answer = converted(asked, numbers(asked))
-    for step in reversed(asked.choice.of("action")):
-        if asked.choice.text.forms[step.start - 1] not in (",", "and", "then") and not step.value[
-            0
-        ].text.startswith("fill"):
-            raise Misreading
-        if any(
-            asked.choice.in_one_clause(step, each.piece) and not each.excludes
-            for each in asked.objects.conditions
-        ):
+    picking = [each.piece for each in asked.objects.conditions if not each.excludes]
+    for step in reversed(choice.of("action")):
+        is_a_command = choice.text.forms[step.start - 1] in (",", "and", "then")
+        is_a_command |= step.value[0].text.startswith("fill")
+        if not is_a_command or any(choice.in_one_clause(step, each) for each in picking):
             raise Misreading
         answer = clauses.next_clause(_done(step, replace(asked.objects.subject, plural=True)), answer).value
     return answer
@@ -73,22 +61,16 @@ def _whether(asked: Asked) -> Clause:
     objects, forms = asked.all(), asked.choice.text.forms
     if limits := [limit for each in asked.choice.of("so_many") for limit in each.value]:
         asks = asked.choice.of("whether") or any(c.is_yes_or_no for c in asked.choice.text.clauses)
-        if (
-            len(limits) > 1
-            or limits[0].amount.unit
-            or limits[0].template.arguments[1] != Slot("m")
-            or not asks
-        ):
+        bound, amount = limits[0].template, limits[0].amount
+        is_of_a_count = not amount.unit and bound.arguments[1] == Slot("m") and bound.head != "around"
+        if not asks or len(limits) > 1 or not is_of_a_count:
             raise Misreading
-        bound, number = Span("", "bound", limits[0].template), Span("", "number", limits[0].amount.value)
-        return summaries.so_many_such(bound, bound, number, objects)
+        return summaries.whether(objects.term, bound.head, amount.value)
     if "all" in forms or asked.choice.of("each"):
-        *before, said = asked.objects.conditions or [None]
-        if said is None:
+        if not asked.objects.conditions:
             raise Misreading
-        return summaries.all_such(
-            FRACTION, FRACTION, asked.objects.narrowed([*filter(None, before)]), said.filters
-        )
+        *before, said = asked.objects.conditions
+        return summaries.all_such(asked.objects.narrowed(before), said.filters)
     if not {"any", "some", "there", "a"} & set(forms):
         raise Misreading
     return summaries.any_such(objects)
@@ -97,12 +79,8 @@ def _whether(asked: Asked) -> Clause:
 def _picture(asked: Asked) -> Clause:
     conditions, text = asked.objects.conditions, asked.choice.text
     openers = [text.forms[clause.start] for clause in text.clauses if not clause.is_remark]
-    if (
-        asked.units
-        or asked.choice.of("cover")
-        or any(each.value.meaning != 2 for each in asked.choice.of("weighted"))
-        or {"what", "how"} & {*openers}
-    ):
+    is_weighted = any(each.value.meaning != 2 for each in asked.choice.of("weighted"))  # "by area" only ranks
+    if asked.units or asked.choice.of("cover") or is_weighted or {"what", "how"} & {*openers}:
         raise Misreading
     if steps := asked.choice.of("action"):
         holes = [each for each in conditions if each.filters[0].template.head == "not_having"]
@@ -115,15 +93,11 @@ def _picture(asked: Asked) -> Clause:
                 done = clauses.next_clause(done, _done(step, Phrase(PARTICLES, plural=True))).value
         return done
     objects = asked.all()
-    if (asked.choice.of("link") and not asked.choice.of("noun", "condition")) or (
-        not conditions and not (objects.noun and asked.choice.of("noun"))
-    ):
+    if asked.choice.of("link") and not asked.choice.of("noun", "condition"):
         raise Misreading
-    if (
-        not conditions
-        and not objects.plural
-        and any("unknown" in each.notes.traits for each in asked.choice.pieces)
-    ):
+    is_named = objects.noun and asked.choice.of("noun")
+    is_strange = not objects.plural and any("unknown" in each.notes.traits for each in asked.choice.pieces)
+    if not conditions and (is_strange or not is_named):
         raise Misreading
     return Clause(objects.term, objects, selects=True)
 

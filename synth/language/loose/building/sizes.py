@@ -8,11 +8,10 @@ from synth.language.meanings.comparisons import Amount
 from synth.language.meanings.phrases import PARTICLES, Misreading, Phrase, Sort, only
 
 ALL = Phrase(PARTICLES, Sort.GENERAL, "particles", plural=True)
-_COIN = "coin"  # the glossaries give it for whatever round thing is laid in a picture for scale
 
 
 def is_reference(name: Phrase) -> bool:
-    return name.base.head == "accessory" or name.noun == _COIN
+    return name.base.head == "accessory" or "reference" in name.traits
 
 
 def stated_sizes(choice: Choice) -> tuple[list[facts.Fact], set[str]]:
@@ -30,11 +29,7 @@ def stated_sizes(choice: Choice) -> tuple[list[facts.Fact], set[str]]:
         if known and amount.power == 1:
             thing = known[min(known)]
             references.add(thing.noun)
-        elif (
-            amount.unit
-            and choice.text.clause_at(size.start).is_remark
-            and all(name.plural for name in before)
-        ):
+        elif amount.unit and choice.is_in_a_remark(size) and all(name.plural for name in before):
             thing = ALL
         else:
             raise Misreading
