@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from primitives.catalogue.declaration import operator
-from primitives.catalogue.kinds import Array, Measures, Share
+from primitives.catalogue.kinds import Array, Measures
 
 
 def plainest_between(low: float, high: float, slack: float = 0) -> float:
@@ -118,12 +118,6 @@ def speck_limit(areas: Measures) -> float:
         return 2 if usual >= 4 else 1
     lowest = int(np.argmax(ratios >= min(4, ratios.max())))
     return max(2, round(min(math.sqrt(sizes[lowest] * sizes[lowest + 1]), usual / 8)))
-
-
-@operator("the value under which a share of the objects lie")
-def quantile(values: Measures, share: Share) -> float:
-    """NaN if there is no object."""
-    return float(np.quantile(values, share)) if values.size else math.nan
 
 
 @operator("whether any of the images has an object")

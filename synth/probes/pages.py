@@ -32,8 +32,7 @@ def _turned(rows: Array, columns: Array, angle: float) -> tuple[Array, Array]:
 
 
 def _weighted_quantile(values: Array, weights: Array, share: float) -> float:
-    order = np.argsort(values)
-    return float(values[order][np.searchsorted(np.cumsum(weights[order]), share * weights.sum())])
+    return float(np.quantile(values, share, weights=weights, method="inverted_cdf"))
 
 
 def _runs(x: Array, angle: float) -> tuple[Array, Array, Array]:
