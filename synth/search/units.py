@@ -11,6 +11,7 @@ from dsl.source import ScriptError
 from dsl.units import length_powers
 from primitives.catalogue.kinds import Kind
 from primitives.errors import InputError, listed
+from primitives.remedies import Message, Remedy
 from synth.errors import QuestionError
 from synth.language.paraphrase.words import unit_of
 from synth.language.question import Question
@@ -47,12 +48,10 @@ def _require_calibration(question: Term, universe: Universe) -> None:
     size = next((part for part in subterms(question) if isinstance(part, Size)), None)
     pairs = zip(universe.names, universe.scenes, strict=True)
     if size is not None and (bare := [name for name, scene in pairs if scene.spacing is None]):
-        raise InputError(
-            f"the question is in {size.unit}, and {listed(bare[:3], 'and')} "
-            f"{'has' if len(bare) == 1 else 'have'} no calibration; "
-            "give --pixel-size, as in --pixel-size 0.5um; or add the size of something in the picture, as in "
-            "'the scale bar is 5 µm' or 'the coin is 24 mm across'; or ask in pixels"
-        )
+        verb = "has" if len(bare) == 1 else "have"
+        cause = f"the question is in {size.unit}, and {listed(bare[:3], 'and')} {verb} no calibration"
+        known = "add a known size, as in 'the scale bar is 5 µm' or 'the coin is 24 mm across'"
+        raise InputError(Message(cause, Remedy("pixel_size", "0.5um"), known, "ask in pixels"))
 
 
 def unit_notes(question: Term, how: Derivation, universe: Universe, base: RuleBase) -> list[Note]:

@@ -61,7 +61,7 @@ def test_a_table_carries_units():
 @pytest.mark.parametrize(
     ("image", "question", "message"),
     [
-        (disks(0.25).pixels, "particles larger than 5 µm", "--pixel-size"),
+        (disks(0.25).pixels, "particles larger than 5 µm", "pixel_size="),
         (disks(0.25), "count the particles in µm", "cannot be given in that unit"),
         (disks(0.25), "particles larger than 5 µm³", "flat image"),
         (disks(0.25), "grow the particles by 5 µm²", "no length"),

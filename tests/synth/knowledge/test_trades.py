@@ -138,7 +138,7 @@ def test_a_reference_is_measured_anew_on_each_image():
 @pytest.mark.parametrize(
     ("name", "question", "remedy"),
     [
-        ("barred", "mean particle diameter in µm", "--pixel-size"),
+        ("barred", "mean particle diameter in µm", "pixel size"),
         ("powder", "mean diameter in µm; the scale bar is 5 µm", "scale bar"),
         ("cells", "which cells are apoptotic?", "draw a few examples"),
         ("cells", "count the cells in the Cy5 channel", "DAPI"),
