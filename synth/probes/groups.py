@@ -80,7 +80,7 @@ def typical(values: Measures) -> float:
 
 
 @operator("how tight the low and the high group are")
-def grouping(values: Measures) -> float:
+def bimodality(values: Measures) -> float:
     """The share of the variance of the logarithms that lies between the groups; 0.75 for an even spread."""
     if (cut := _best_cut(values)) is None:
         return 0.0
@@ -94,7 +94,7 @@ def gap_of_three(values: Measures, which: int) -> float:
     """The lower for 1 and the upper for 2: the first cut, and then the better cut of the two halves."""
     first = gap(values)
     halves = [values[values < first], values[values > first]]
-    gains = [grouping(half) * np.log(half).var() * len(half) if len(half) > 1 else 0 for half in halves]
+    gains = [bimodality(half) * np.log(half).var() * len(half) if len(half) > 1 else 0 for half in halves]
     return sorted((first, gap(halves[int(np.argmax(gains))])))[which - 1]
 
 

@@ -9,7 +9,7 @@ from primitives.elementary.openings import opening
 from primitives.geodesy.labelling import count
 from primitives.segmentation.thresholds import level
 from primitives.skeletons.ribbons import centre_lines, thickness_map
-from synth.probes.groups import gap, gap_ratio, grouping, plainest_between
+from synth.probes.groups import bimodality, gap, gap_ratio, plainest_between
 
 OVER_NOISE = 3  # an object's mean must pass the ground by so many times a pixel's noise
 APART = 2.5  # the positive group must rise so many times higher than the negative one
@@ -23,7 +23,7 @@ def ground_level(image: Grey, x: Region) -> float:
 
 
 @operator("the level that parts positive objects from negative ones")
-def cut_off(means: Measures, ground: float, noise: float) -> float:
+def positivity_threshold(means: Measures, ground: float, noise: float) -> float:
     """Between two groups that rise unequally over the ground; else over all of them, or under all."""
     floor = max(OVER_NOISE * noise, 0.1 * abs(ground), 1e-6)
     rises = np.maximum(means - ground, floor / 2)
@@ -32,13 +32,13 @@ def cut_off(means: Measures, ground: float, noise: float) -> float:
     limit = gap(rises)
     low, high = rises[rises < limit], rises[rises > limit]
     apart = low.size > 0 and np.median(high) > APART * np.median(low)
-    if apart and (np.median(low) < floor or gap_ratio(rises) > 1.5 or grouping(rises) > 0.85):
+    if apart and (np.median(low) < floor or gap_ratio(rises) > 1.5 or bimodality(rises) > 0.85):
         return ground + max(limit, floor)
     return ground + (plainest_between(floor, rises.min()) if rises.min() > floor else floor)
 
 
 @operator("the height over which a detail is a spot")
-def spot_level(details: Grey) -> float:
+def spot_threshold(details: Grey) -> float:
     """Far over the usual detail, and a good share of the highest."""
     usual = float(np.median(details))
     spread = 1.4826 * float(np.median(np.abs(details - usual)))
@@ -50,13 +50,13 @@ def spot_level(details: Grey) -> float:
 def spot_share(details: Grey, image: Grey) -> float:
     """1 if there is no spot; else the top-hat of the spots over their rise above the ground, at most 1."""
     top = image > np.median(image) + 0.5 * (image.max() - np.median(image))
-    if details.max() <= spot_level(details) or not top.any():
+    if details.max() <= spot_threshold(details) or not top.any():
         return 1.0
     return min(1.0, float(details[top].mean() / (image[top].mean() - np.median(image))))
 
 
 @operator("the level at which the stain of cells ends")
-def body_level(image: Grey, nuclei: Region) -> float:
+def cytoplasm_threshold(image: Grey, nuclei: Region) -> float:
     """Otsu's level among what is not nucleus, or less if wide stretches of dim stain lie under it."""
     outside = image[nuclei == 0] if not nuclei.all() else image.ravel()
     ground = float(np.percentile(outside, 5))

@@ -34,6 +34,6 @@ def root(value: Size) -> float:
 
 
 @partial(_Unchecked, facts=Facts("a number held between two limits"))
-def clip(value: float, low: float, high: float) -> float:
+def clip(value: float, low: float, high: float = math.inf) -> float:
     """The value, or the limit that it passes. `low` wins if the limits cross, or if there is no value."""
     return low if math.isnan(value) else max(low, min(value, high))

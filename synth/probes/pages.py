@@ -104,7 +104,7 @@ def body_height(letters: Mask, size: Size, angle: float) -> float:
 
 
 @operator("how badly bands follow the lines of a text")
-def line_faults(cores: Mask, letters: Mask, angle: float) -> float:
+def line_errors(cores: Mask, letters: Mask, angle: float) -> float:
     """About how many lines are wrong: bands on another's letters, forked bands, and letters on no band."""
     bands, pieces, on_band = label(cores), label(letters), cores & letters
     if not on_band.any():
@@ -156,7 +156,7 @@ def letter_gap(gaps: Measures, height: Size) -> int:
 
 
 @operator("how many gaps could be on either side of a limit")
-def near_share(gaps: Measures, limit: Size) -> float:
+def ambiguous_share(gaps: Measures, limit: Size) -> float:
     """Those within a seventh of the limit, or half a pixel, as a share of those over it."""
     near = np.abs(gaps - limit) <= max(limit / 7, 0.5)
     return float(near.sum() / (1 + np.sum(gaps > limit)))

@@ -23,7 +23,7 @@ _STEEPNESS = 5  # one clump among twenty objects must outweigh the price of a lo
 
 
 @operator("half the usual thickness")
-def usual_depth(x: Mask, thin: Mask) -> float:
+def median_half_width(x: Mask, thin: Mask) -> float:
     """The median of the distance function along a skeleton; 1 if that is empty."""
     return float(np.median(distance(x)[thin])) if thin.any() else 1.0
 
@@ -53,7 +53,7 @@ def _chords(x: Array, angle: float) -> Array:
 
 
 @operator("the usual length of a chord")
-def usual_chord(x: Mask, angle: float) -> float:
+def median_chord(x: Mask, angle: float) -> float:
     """The median run in a direction; 0 if there is none."""
     return float(np.median(_chords(x, angle))) if x.any() else 0.0
 
@@ -94,7 +94,7 @@ def link_lengths(x: Region) -> Measures:
 
 
 @operator("how well a clump has been cut")
-def split_merit(pieces: Region, x: Mask) -> float:
+def split_score(pieces: Region, x: Mask) -> float:
     """The convexity of the pieces by area, less a price for each cut and more for one that leaves a crumb."""
     sizes = area(pieces)
     if not sizes.size:
@@ -119,7 +119,7 @@ def usual_width(result: Array) -> float:
 
 
 @operator("how much the outlines turn in their ordinary course")
-def usual_turn(x: Mask, k: int) -> float:
+def typical_turn(x: Mask, k: int) -> float:
     """The degrees that three quarters of the outline stay under, looking `k` pixels each way; 0 if none."""
     turns = np.abs(curvature(x, k)[x & ~erosion(x, disk(1))])
     return float(np.quantile(turns, 0.75)) if turns.size else 0.0

@@ -64,7 +64,7 @@ def _wheels(solid: Array) -> list[_Wheel]:
 
 
 @operator("how many teeth the spacing on each wheel calls for")
-def places_for_teeth(solid: Mask) -> Measures:
+def expected_teeth(solid: Mask) -> Measures:
     """One number for each object whose rim rises and falls evenly."""
     return np.array([wheel.teeth for wheel in _wheels(solid)], float)
 

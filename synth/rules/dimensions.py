@@ -9,10 +9,9 @@ from dataclasses import dataclass, replace
 
 from dsl import core
 from dsl.checker import Scope, standard_functions
-from dsl.parser import parse_expression
 from dsl.source import ScriptError
 from dsl.syntax import Expression
-from dsl.units import length_powers
+from primitives.catalogue import dimensions
 from primitives.catalogue.kinds import Kind
 from synth.errors import QuestionError
 from synth.rules import model
@@ -71,7 +70,7 @@ class Dimensions:
             with suppress(ScriptError):
                 result = within._typed(rule.result, rule)
                 if result.kind in (Kind.NUMBER, Kind.MEASURES):
-                    power = length_powers(result, self.axes)[result.key]
+                    power = None if result.dimension is None else result.dimension.power(self.axes)
                     return Dimension("", power, result.kind is Kind.MEASURES)
         return Dimension()
 
@@ -94,9 +93,8 @@ class Dimensions:
         effect = self.base.effects.get(goal.head) if isinstance(goal, Term) else None
         if effect is None or effect.gives is None or (found := self.of(goal)).power is None:
             return objects
-        measure = " * ".join(["convexity(x)", *["length(x)"] * found.power])
-        text = measure if found.for_each else f"mean({measure})"
-        return Scope(standard_functions(), {"x": objects}).check(parse_expression(text))
+        number = replace(core.given(str(goal), Kind.NUMBER), dimension=dimensions.Dimension(found.power))
+        return replace(number, kind=Kind.MEASURES, subject=objects) if found.for_each else number
 
     def fitted(self, whole: Term) -> Term:
         """With each unit at the power of its number. A term whose parts do not fit together is refused."""
@@ -198,8 +196,6 @@ def _raised(unit: Hashable, power: int | None) -> Hashable:
     if power is None or not isinstance(size, Size):
         return unit
     size = Size(size.value, size.unit[:2] + str(power).removeprefix("1"))
-    return (
-        term("sized", str(size), size.value, unit.arguments[2], float(power))
-        if isinstance(unit, Term)
-        else size
-    )
+    if not isinstance(unit, Term):
+        return size
+    return term("sized", str(size), size.value, unit.arguments[2], float(power))

@@ -191,7 +191,7 @@ class Rule(Located):
         return [*(clause.value for clause in self.clauses if isinstance(clause, Do)), self.result]
 
 
-def expressions_of(clause: Clause | Refusal) -> list[Expression]:
+def expressions_of(clause: Clause) -> list[Expression]:
     return [
         part
         for value in vars(clause).values()

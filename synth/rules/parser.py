@@ -52,11 +52,6 @@ def _without_comments(parts: tuple[Any, ...]) -> list[Any]:
     return [part for part in parts if not (isinstance(part, Token) and part.type == "COMMENT")]
 
 
-def _flagged(parts: tuple[Any, ...], flag: str) -> tuple[bool, list[Any]]:
-    present = bool(parts[0].type == flag)
-    return present, _without_comments(parts[present:])
-
-
 @v_args(inline=True)
 class _RuleBuilder(ExpressionBuilder):
     def __init__(self, source: Source) -> None:
@@ -96,15 +91,22 @@ class _RuleBuilder(ExpressionBuilder):
         return dimension, each is not None
 
     def effect(self, *parts: Any) -> Effect:
-        *flags, name, parameters, criteria, opposites, (gives, for_each), beam, text = _without_comments(
-            parts
-        )
+        *flags, name, parameters, criteria, opposites, number, beam, text = _without_comments(parts)
+        gives, for_each = number
         if gives is not None and gives not in (known := [*model.DIMENSIONS, *parameters]):
             raise error_at(self.at(gives), f"'{gives}' is not one of {listed(known)}")
-        kinds = ("settled" in flags, "judged" in flags)
-        names, number = tuple(map(str, parameters)), (gives and str(gives), for_each)
         return Effect(
-            str(name), names, criteria, opposites, text[1:-1], *kinds, beam, *number, position=self.at(name)
+            str(name),
+            tuple(map(str, parameters)),
+            criteria,
+            opposites,
+            description=text[1:-1],
+            settled="settled" in flags,
+            judged="judged" in flags,
+            beam=beam,
+            gives=gives and str(gives),
+            for_each=for_each,
+            position=self.at(name),
         )
 
     def meaning(self, meaning: Expression | None = None) -> Hashable:
@@ -142,9 +144,9 @@ class _RuleBuilder(ExpressionBuilder):
 
     def rule(self, *parts: Any) -> list[Rule]:
         """One for each pattern, and for each member of the family."""
-        fallback, (name, patterns, family, reason, (*clauses, result)) = _flagged(parts, "FALLBACK")
+        *flags, name, patterns, family, reason, (*clauses, result) = _without_comments(parts)
         kinds, self._kinds = self._kinds, {}
-        position = self.at(name)
+        fallback, position = "fallback" in flags, self.at(name)
         rules = [
             Rule(str(name), pattern, kinds, reason[1:-1], tuple(clauses), result, fallback, position=position)
             for pattern in patterns

@@ -16,6 +16,8 @@ from synth.rules.vocabulary.roles import ROLES
 from synth.terms import MAIN_INPUT, NEGATION, Slot, Term, slots, subterms
 
 MOST_WORDINGS = 2000
+_BINDING = model.Find | model.Choice | model.Sweep | model.Do | model.Judgement
+_PUBLIC = "docs/extending.md lists the built-in effects and probes that a rule file can rely on"
 
 
 def term_fault(whole: Hashable, effects: Mapping[str, Effect]) -> str | None:
@@ -35,7 +37,7 @@ def _require_term(
     whole: Hashable, known: set[str], effects: Mapping[str, Effect], position: Position | None
 ) -> None:
     if fault := term_fault(whole, effects):
-        raise error_at(position, fault)
+        raise error_at(position, f"{fault} ({_PUBLIC})")
     for name in slots(whole) - known:
         hint = f"; write {name}() for the effect" if name in effects else did_you_mean(name, known)
         raise error_at(position, f"unknown name '{name}'{hint}")
@@ -79,19 +81,15 @@ def validate_rule(rule: Rule, effects: Mapping[str, Effect], functions: Mapping[
     known = {MAIN_INPUT, *slots(rule.pattern)}
     _require_term(rule.pattern, known, effects, rule.position)
     parameters: set[str] = set()
-    ending = [rule.result] if isinstance(rule.result, model.Refusal) else []
-    for clause in [*rule.clauses, *ending]:
+    for clause in rule.clauses:
         for expression in expressions_of(clause):
             _require_known(expression, known, functions)
-        for text in (value for value in vars(clause).values() if isinstance(value, str)):
-            for name in set(PLACEHOLDER.findall(text)) - known:
-                raise error_at(clause.position, f"unknown name '{{{name}}}'{did_you_mean(name, known)}")
+        _require_placeholders(clause, known)
         match clause:
-            case model.Find(name, goal) if goal == Slot(name):  # `when NAME is KIND` gives no new value
+            case model.Find(name, goal):
                 _require_term(goal, known, effects, clause.position)
-                continue
-            case model.Find(goal=goal):
-                _require_term(goal, known, effects, clause.position)
+                if goal == Slot(name):  # `when NAME is KIND` gives no new value
+                    continue
                 if not isinstance(goal, Term):
                     raise error_at(clause.position, "'find' takes an effect, as in find y = holes(x)")
             case model.Check(parameter=str(name)) if name not in parameters:
@@ -99,22 +97,27 @@ def validate_rule(rule: Rule, effects: Mapping[str, Effect], functions: Mapping[
                 raise error_at(clause.position, message + did_you_mean(name, parameters))
             case model.Choice(name):
                 parameters.add(name)
-        if (
-            isinstance(clause, model.Find | model.Choice | model.Sweep | model.Do | model.Judgement)
-            and clause.name
-        ):
+        if isinstance(clause, _BINDING) and clause.name:
             if clause.name in known:
                 raise error_at(clause.position, f"'{clause.name}' already has a value in this rule")
             known.add(clause.name)
-    if not isinstance(rule.result, model.Refusal):
-        _require_known(rule.result, known, functions)
-    if isinstance(rule.result, Text):
+    if isinstance(rule.result, model.Refusal):
+        _require_placeholders(rule.result, known)
+    elif isinstance(rule.result, Text):
         raise error_at(rule.result.position, "a rule returns an image, a number or a table, and not a text")
+    else:
+        _require_known(rule.result, known, functions)
     for part in (part for expression in rule.program_text for part in walk(expression)):
         if isinstance(part, Call) and part.name not in standard_functions():
             raise error_at(
                 part.position, f"'{part.name}' is a probe and cannot stand in a program; 'measure' it first"
             )
+
+
+def _require_placeholders(clause: model.Clause | model.Refusal, known: set[str]) -> None:
+    for text in (value for value in vars(clause).values() if isinstance(value, str)):
+        for name in set(PLACEHOLDER.findall(text)) - known:
+            raise error_at(clause.position, f"unknown name '{{{name}}}'{did_you_mean(name, known)}")
 
 
 def _require_known(expression: Expression, known: set[str], functions: Mapping[str, Function]) -> None:
@@ -128,9 +131,8 @@ def _require_known(expression: Expression, known: set[str], functions: Mapping[s
             continue
         function = functions.get(part.name)
         if function is None:
-            raise error_at(
-                part.position, f"unknown function '{part.name}'{did_you_mean(part.name, functions)}"
-            )
+            hint = did_you_mean(part.name, functions)
+            raise error_at(part.position, f"unknown function '{part.name}'{hint} ({_PUBLIC})")
         parameters = function.parameters if isinstance(function, Recipe) else function.signature.parameters
         words.update(word for parameter in parameters for word in parameter.words)
         if isinstance(function, Recipe) or not function.is_attribute:

@@ -22,6 +22,7 @@ from synth.search.universe import Universe
 from synth.terms import Size, Term, apart, subterms, title_of, without_negations
 
 _UNITS = {1: "µm", 2: "µm²", 3: "µm³"}
+_PIXELS = {1: "pixels", 2: "square pixels"}
 _SCALES = {
     "count": "a count",
     "share": "from 0 to 1",
@@ -128,10 +129,10 @@ def _unit(dimension: Dimension, axes: int, is_calibrated: bool) -> str:
     if not power:
         if name.startswith("per "):
             return unit_of(name)
-        return _SCALES.get(name) or (f"in {unit_of(name)}" if name else "no size" * (power == 0))
-    pixels = (
-        "voxels" if power == axes == 3 else {1: "pixels", 2: "square pixels"}.get(power, f"pixels^{power}")
-    )
+        if name:
+            return _SCALES.get(name) or f"in {unit_of(name)}"
+        return "" if power is None else "no size"
+    pixels = "voxels" if power == axes == 3 else _PIXELS.get(power, f"pixels^{power}")
     if name.startswith("per "):
         return f"in {pixels} {unit_of(name)}"
     if is_calibrated and power in _UNITS:
@@ -142,13 +143,10 @@ def _unit(dimension: Dimension, axes: int, is_calibrated: bool) -> str:
 def _passed_over(how: Derivation, universe: Universe) -> Iterator[str]:
     """A summary leaves out the objects whose measure is undefined."""
     for node in in_order(how.result.node):
-        is_summary = node.kind is Kind.NUMBER or getattr(node, "name", "") == "histogram"
-        if (
-            isinstance(node, Apply)
-            and is_summary
-            and node.operands
-            and node.operands[0].kind is Kind.MEASURES
-        ):
+        if not isinstance(node, Apply) or not node.operands:
+            continue
+        is_summary = node.kind is Kind.NUMBER or node.name == "histogram"
+        if is_summary and node.operands[0].kind is Kind.MEASURES:
             values = universe.pooled(node.operands[0])
             if undefined := np.count_nonzero(~np.isfinite(values)):
                 yield f"{undefined} of the {values.size} objects have no such measure, and are passed over"

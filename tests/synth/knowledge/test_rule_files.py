@@ -1,11 +1,14 @@
 """The forms of a rule that the parser spells out, and what is public in a rule file."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import morphsynth
 from dsl.source import ScriptError
-from synth.rules.base import standard_rules
+from synth.rules.base import rule_functions, standard_rules
 from tests.scenes import Scene, disk
 
 SCENE = Scene(small=[disk(6), disk(6)], large=[disk(15)])
@@ -100,3 +103,28 @@ def test_a_refusal_is_the_diagnosis(ask_with):
 def test_a_slip_in_those_forms_is_refused_at_load(old, new, message):
     with pytest.raises(ScriptError, match=message):
         standard_rules().extended([(REFUSAL.replace(old, new), "mine")])
+
+
+def test_what_the_manual_calls_public_exists():
+    manual = (Path(__file__).parents[3] / "docs" / "extending.md").read_text("utf-8")
+    _, effects, probes = re.split(r"\| (?:effect|probe) \| gives \|", manual)
+    effects, probes = (dict(re.findall(r"`(\w+)\((.*?)\)`", table)) for table in (effects, probes))
+    assert {"sought", "showing"} <= effects.keys()
+    assert "gap" in probes
+    for name, parameters in effects.items():
+        assert ", ".join(standard_rules().effects[name].parameters) == parameters
+    for name, parameters in probes.items():
+        assert ", ".join(each.name for each in rule_functions()[name].signature.parameters) == parameters
+
+
+@pytest.mark.parametrize(
+    ("clause", "fault"),
+    [
+        ('find y = thresholded(x, "dark")', "unknown effect 'thresholded'"),
+        ("when line_width(image) > 2", "unknown function 'line_width'"),
+    ],
+)
+def test_a_file_that_names_what_is_gone_is_told_what_is_public(clause, fault):
+    rules = f'effect mine(x): "mine"\nrule old for mine(x):\n"Old."\n{clause}\nreturn x'
+    with pytest.raises(ScriptError, match=f"line 4.*{fault}.*docs/extending.md"):
+        standard_rules().extended([(rules, "mine")])
