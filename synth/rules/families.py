@@ -1,12 +1,13 @@
 """One written rule may stand for a family, as in `rule r for tone(x) with tone in bright, dark`."""
 
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import fields, replace
+from enum import Enum
 from typing import Any
 
-from dsl.syntax import Binary, Call
+from dsl.syntax import Binary, Call, Located
 from synth.rules.model import PLACEHOLDER
-from synth.terms import Slot
+from synth.terms import Slot, Term
 
 
 def substituted(part: Any, values: Mapping[str, str]) -> Any:
@@ -19,13 +20,16 @@ def substituted(part: Any, values: Mapping[str, str]) -> Any:
             return substituted(Binary(left, values[name], right, position=part.position), values)
         case Slot(name):
             return values.get(name, part)
+        case Enum():  # a word of the syntax
+            return part
         case str() if part in values:
             return values[part]
         case str():
             return PLACEHOLDER.sub(lambda found: values.get(found[1], found[0]), part)
         case tuple():
             return tuple(substituted(each, values) for each in part)
-    if isinstance(part, type) or not is_dataclass(part):
+    if not isinstance(part, Located | Term):
         return part
     names = [field.name for field in fields(part) if field.name != "position"]
-    return replace(part, **{name: substituted(getattr(part, name), values) for name in names})
+    changes = {name: substituted(getattr(part, name), values) for name in names}
+    return replace(part, **changes)

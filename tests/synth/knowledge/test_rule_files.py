@@ -9,6 +9,7 @@ import pytest
 import morphsynth
 from dsl.source import ScriptError
 from synth.rules.base import rule_functions, standard_rules
+from synth.rules.parser import parse_rules
 from tests.scenes import Scene, disk
 
 SCENE = Scene(small=[disk(6), disk(6)], large=[disk(15)])
@@ -60,6 +61,23 @@ rule by_size for group(x) with group, compare in (over, >), (under, <=):
     answer = ask_with(rules, f"count({effect}(particles))")
     assert answer.value == count
     assert f"area {sign} 300" in str(answer.program)
+
+
+def test_a_family_is_the_rules_that_it_stands_for():
+    text = """
+rule thin for sought(x, "objects", {tone}){family}:
+    "Thin lines."
+    shows {name}
+    find plane = showing(x, {tone})
+    lines = thinning(threshold(plane, otsu), golay(L)) until stable
+    judge lines as lines
+    return lines
+"""
+    [written] = parse_rules(text.format(tone='"dark"', name="dark", family=""), "mine")
+    _, member = parse_rules(
+        text.format(tone="tone", name="tone", family=" with tone in bright, dark"), "mine"
+    )
+    assert repr(member) == repr(written)
 
 
 def test_a_member_gives_a_value_to_each_variable():
