@@ -1,6 +1,7 @@
 """Each front end words a remedy in its own terms."""
 
 import pickle
+import re
 from pathlib import Path
 from typing import get_args
 
@@ -34,6 +35,14 @@ def check_wordings(said, flag, keyword):
         assert keyword not in text
 
 
+@pytest.mark.parametrize("package", ["dsl", "synth", "primitives"])
+def test_no_flag_is_spelt_below_the_front_door(package):
+    root = Path(morphsynth.__file__).parents[1] / package
+    files = [*root.rglob("*.py"), *root.rglob("*.rules")]
+    spelling = [file for file in files if re.search(r"[ \"(]--[a-z]", file.read_text("utf-8"))]
+    assert {file.parent.name for file in spelling} <= {"export"}  # an exported script has flags of its own
+
+
 def test_the_command_line_has_words_for_every_remedy():
     assert set(COMMAND_LINE) == set(get_args(Action))
 
@@ -42,6 +51,9 @@ def test_the_command_line_has_words_for_every_remedy():
     ("fault", "flag", "keyword"),
     [
         (lambda: morphsynth.parse(WITH_A_UNIT)(SQUARE), "--pixel-size", "spacing="),
+        (lambda: morphsynth.ask(SQUARE, "the particles wider than 2 um"), "--pixel-size", "spacing="),
+        (lambda: morphsynth.ask({"a": SQUARE, "b": SQUARE}, "the particles"), "--channel", "channel="),
+        (lambda: morphsynth.ask(SQUARE, "the cells touching the grains"), "--with", "inputs="),
         (lambda: morphsynth.ask(SQUARE * np.nan, "the particles"), "--nan", "nan="),
         (lambda: morphsynth.learn([SQUARE * np.nan], [SQUARE]), "--nan", "nan="),
         (lambda: morphsynth.learn([SQUARE], [SQUARE * 0], classes=True), "--classes", "classes="),
