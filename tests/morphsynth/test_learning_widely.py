@@ -57,6 +57,7 @@ def on_slices(labels, *slices):
     return labels * np.isin(np.arange(len(labels)), slices)[:, None, None]
 
 
+@pytest.mark.slow
 def test_a_volume_is_learnt_from_two_slices_with_unequal_spacing():
     (volume, labels), (fresh, truth) = balls(0), balls(1)
     answer = learn([volume], [on_slices(labels, 5, 8) > 0], evaluations=150)
@@ -80,6 +81,7 @@ def test_the_program_reads_the_channels_that_matter_by_their_names():
     assert "decoy" not in str(answer.program)
 
 
+@pytest.mark.slow
 def test_classes_come_back_as_one_program_with_their_own_numbers():
     answer = learn(list(map(two_tones, KNOWN)), list(map(class_map, KNOWN)), classes=True, evaluations=200)
     found = morphsynth.parse(str(answer.program))(two_tones(FRESH))

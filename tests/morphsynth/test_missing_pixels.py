@@ -120,6 +120,7 @@ def test_version_1_shows_transparent_padding_as_it_did():
     assert program("x < 30", "version 1\ninput x: grey")(image).sum() == BROAD["a side"].sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gap", ["a side", "a frame"])
 def test_ask_and_learn_pass_over_gaps(gap):
     gap = BROAD[gap]

@@ -98,6 +98,7 @@ def test_a_question_past_a_limit(question, complaint):
         read_question(question, BASE, [])
 
 
+@pytest.mark.slow
 def test_what_the_grammar_can_read_in_too_many_ways_is_read_loosely():
     text = "the cells that are " + "not round and " * 14 + "not small"
     with pytest.raises(MorphsynthError, match="too many ways"):

@@ -66,6 +66,7 @@ def one_call(operator, seed):
     ), images
 
 
+@pytest.mark.slow
 def test_every_operator_exports_and_gives_the_same_pixels():
     cases = [one_call(operator, seed) for operator in OPERATORS.values() for seed in range(2)]
     jobs = [

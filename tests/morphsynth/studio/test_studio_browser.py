@@ -25,7 +25,7 @@ from morphsynth.report.pages import answer_report
 from morphsynth.studio.server import serving
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no chromium on PATH")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(CHROMIUM is None, reason="there is no chromium on PATH")]
 PATIENCE = 180_000  # milliseconds; a first run compiles kernels
 MARKUP = "<img src=x onerror=alert(1)>"
 WIDTH, HEIGHT = 160, 120

@@ -254,6 +254,7 @@ MARKER = np.r_[20, 20, 120, 200][LABELS]
 SPOTS = 20 + 200 * np.any([np.hypot(ROWS - 64, COLUMNS - x) < 2.5 for x in (42, 58, 150)], axis=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "said"), [("gfp", "GFP"), ("W2", "w2"), ("lamin_b", "Lamin B"), ("red", "red")]
 )

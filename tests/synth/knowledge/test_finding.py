@@ -86,6 +86,7 @@ def test_what_is_left_out_can_be_asked_for():
     assert dice(ask(image, "the information strip").value, ROWS >= 370) > 0.95
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["clear on dark", "opaque on light", "stained well"])
 def test_the_rim_of_a_dish_is_no_colony(kind):
     image, colonies, _ = dish(kind, count=24)

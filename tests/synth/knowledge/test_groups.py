@@ -102,6 +102,7 @@ def test_a_grey_page_in_uneven_light():
     assert counted(lit, "words") == (words, ())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("text", "words"), [("Is it - in fine : jinxing ... it?", 6), ("morphology", 1)])
 def test_dots_and_punctuation_are_no_words(text, words):
     sheet = Image.new("L", (700, 120), 255)
@@ -110,6 +111,7 @@ def test_dots_and_punctuation_are_no_words(text, words):
     assert counted(np.array(sheet) > 128, "text lines")[0] == 1
 
 
+@pytest.mark.slow
 def test_lines_stop_at_a_gutter_and_a_frame_is_no_text():
     left, right = page((8,))[0] > 128, page((8,), seed=1)[0] > 128
     edge = np.flatnonzero(~left.all(axis=0))[-1]
@@ -149,6 +151,7 @@ def test_a_text_has_no_staves():
     assert counted(page()[0] > 128, "staffs")[0] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("last", "lines"), [("again", 4), ("it", 3)])
 def test_a_page_number_and_a_closing_quote_are_no_lines(last, lines):
     sheet = Image.new("L", (700, 260), 255)

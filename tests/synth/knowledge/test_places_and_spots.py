@@ -83,6 +83,7 @@ def test_only_gaps_under_the_stated_length_are_bridged():
     assert count(ask(line, "bridge the gaps shorter than 10 pixels")) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scale", [1, 2])
 @pytest.mark.parametrize(("tone", "contrast"), [("bright", 70), ("dark", -60)])
 def test_spots_within_objects(tone, contrast, scale):

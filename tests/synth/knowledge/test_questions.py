@@ -158,6 +158,7 @@ def test_the_stated_range_does_give_the_same_answer():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("strong", "faint", "ground", "wanted"), [(180, 80, 30, [3, 5]), (-180, -80, 220, [5, 3])]
 )

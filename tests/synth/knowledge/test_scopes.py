@@ -86,6 +86,7 @@ def test_a_measure_that_cannot_be_taken_is_refused(image, question, cause):
         ask(image, question)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("image", [LABELS, GREY, Image(GREY, 0.5)])
 @pytest.mark.parametrize("size", ["0.5 µm", "500 nm"])
 def test_a_stated_pixel_size_gives_way_to_a_calibration(image, size):

@@ -90,6 +90,7 @@ def test_the_manual_asks_only_what_is_tested_here():
     assert set(re.findall(r"^\| `(.+?)`", page, re.MULTILINE)) == {*KNOWN, NEIGHBOURS, INK, ROW, COLUMNS}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scale", [1, 2])
 @pytest.mark.parametrize("question", KNOWN)
 def test_a_measure(question, scale):

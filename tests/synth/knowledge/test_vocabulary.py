@@ -87,6 +87,7 @@ def test_a_selection_carries_over_to_another_scene(question, groups, wanted, sca
     np.testing.assert_array_equal(ask(first.mask, question).program(second.mask), second[wanted])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scale", SCALES)
 @pytest.mark.parametrize(
     ("question", "shapes", "wanted"),
@@ -256,6 +257,7 @@ def test_touching_objects_of_a_photograph_are_counted_apart():
     assert "objects that touch are cut apart" in answer.assumptions
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("seed", "side", "period", "angle"), [(0, 384, 16, 120), (1, 256, 10, 60), (2, 500, 28, 10)]
 )
