@@ -1,8 +1,9 @@
 """Time every operator on a photograph of coins, and write the table by which searches prefer the faster.
 
-python benchmarks/operator_times.py        # about two minutes
+python benchmarks/operator_times.py [OPERATOR ... -o TABLE]       # all of them take about two minutes
 """
 
+import argparse
 import os
 import time
 from contextlib import suppress
@@ -56,13 +57,26 @@ def seconds(operator, given):
     return 0
 
 
+def rows(names):
+    runs = [values(seed) for seed in range(3)]
+    for name in sorted(names):
+        milliseconds = 1e9 / SIDE**2 * min(seconds(catalogue()[name], given) for given in runs)
+        rounded = 2 ** round(np.log2(max(milliseconds, 1)))
+        if rounded > LEAST:
+            yield f"{name}\t{rounded}\n"
+
+
 def main():
-    runs, rows = [values(seed) for seed in range(3)], []
-    for name, operator in sorted(catalogue().items()):
-        milliseconds = 1e9 / SIDE**2 * min(seconds(operator, given) for given in runs)
-        if (rounded := 2 ** round(np.log2(max(milliseconds, 1)))) > LEAST:
-            rows.append(f"{name}\t{rounded}\n")
-    TABLE.write_text(HEAD + "".join(rows))
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("operators", nargs="*", help="default: all")
+    parser.add_argument("-o", "--output", type=Path, help="default: the table that morphsynth uses")
+    options = parser.parse_args()
+    if options.operators and not options.output:
+        parser.error("a table of some operators must not replace the whole one; name another file with -o")
+    if unknown := set(options.operators) - set(catalogue()):
+        parser.error(f"there is no operator {min(unknown)}; docs/primitives.md lists them")
+    table = options.output or TABLE
+    table.write_text(HEAD + "".join(rows(options.operators or catalogue())), "utf-8")
 
 
 if __name__ == "__main__":
