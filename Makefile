@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-all test-oldest test-napari lint
+.PHONY: demo test test-slow test-oldest test-napari lint
 
 demo: $(VENV)/.runtime
 	$(BIN)/morphsynth ask sample:coins "count the round coins that do not touch the border" -o results/demo
@@ -10,8 +10,8 @@ demo: $(VENV)/.runtime
 test: $(VENV)/.installed
 	$(BIN)/python -m pytest -q -n auto --dist worksteal -m "not slow"
 
-test-all: $(VENV)/.installed
-	$(BIN)/python -m pytest -q -n auto --dist worksteal
+test-slow: $(VENV)/.installed
+	$(BIN)/python -m pytest -q -n auto --dist worksteal -m slow
 
 # pip cannot choose the lowest versions, so each floor of pyproject.toml becomes a pin.
 test-oldest:
@@ -21,10 +21,8 @@ test-oldest:
 	$(VENV)-oldest/bin/python -m pip install --quiet --disable-pip-version-check -c $(VENV)-oldest/floors.txt -e ".[dev]"
 	NUMBA_CACHE_DIR=$(abspath $(VENV)-oldest/kernels) $(VENV)-oldest/bin/python -m pytest -q -n auto --dist worksteal -m "not slow"
 
-# In a real viewer. Debian's packages: xvfb xauth libgl1 libegl1 libgl1-mesa-dri and those that Qt's xcb plugin needs.
-test-napari:
-	$(PYTHON) -m venv $(VENV)-napari
-	$(VENV)-napari/bin/python -m pip install --quiet --disable-pip-version-check -e ".[napari]" PyQt6 pytest pytest-qt
+# In a real viewer. .ci/run lists the Debian packages that it needs.
+test-napari: $(VENV)-napari/.installed
 	xvfb-run -a -s "-screen 0 1600x1000x24" $(VENV)-napari/bin/python -m pytest -q -o filterwarnings= tests/morphsynth/napari
 
 lint: $(VENV)/.installed
@@ -40,3 +38,8 @@ $(VENV)/.runtime $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e "$(PACKAGE)"
 	touch $(VENV)/.runtime $@
+
+$(VENV)-napari/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)-napari
+	$(VENV)-napari/bin/python -m pip install --quiet --disable-pip-version-check -e ".[napari]" PyQt6 pytest pytest-qt
+	touch $@
