@@ -33,6 +33,8 @@ _JOINING = word_set(
 def could_matter(index: int, text: Text) -> bool:
     """Whether a word of the request could change the answer: by its roles, or else by where it stands."""
     roles = text.roles_over(index)
+    if text.is_restated(index):
+        return bool(roles & _DENYING) and not text.clause_at(index).has_constants
     if roles <= STRANGE and _is_included(index, text):
         return False
     if roles & _TELLING or text.forms[index] in STEERING:
@@ -127,7 +129,7 @@ def _asides(candidate: Candidate) -> Iterator[tuple[str, bool]]:
         if own or not is_used:
             yield f"{quoted} is set aside as a remark", picks or describes or clause.is_demoted
     idle = [index for index in unread if not text.clause_at(index).is_remark]
-    strange = [i for i in idle if not _JOINING & text.roles_over(i)]
+    strange = [i for i in idle if text.is_restated(i) or not _JOINING & text.roles_over(i)]
     for _, run in groupby(enumerate(strange), lambda each: each[1] - each[0]):
         indices = [index for _, index in run]
         yield f"'{text.quoted(indices[0], indices[-1] + 1)}' is not read, and is set aside", True

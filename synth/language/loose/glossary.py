@@ -22,6 +22,7 @@ from synth.rules.vocabulary.spelling import (
 )
 
 ENGLISH = "english"
+BECAUSE = "because"  # a role, and the one word that stands for all its phrases
 PASSES = 3  # an entry may be written in the words that others give
 _ENTRY = re.compile(r"^[^#\s].*(\n +.*)*", re.MULTILINE)
 
@@ -175,7 +176,9 @@ def _translated(
             default=start + 1,
         )
         is_own = any(sense.is_own for _, sense in senses) or (forms[start] in names and end == start + 1)
-        if end == start or is_own or (kept > end and glossary.name == ENGLISH):
+        if reasons := [stop for stop, sense in senses if sense.role == BECAUSE and stop >= end]:
+            end, words = max(reasons), (BECAUSE,)
+        elif end == start or is_own or (kept > end and glossary.name == ENGLISH):
             stop = kept if glossary.name == ENGLISH or is_own else start + 1
             yield from tokens[start:stop]
             start = stop

@@ -32,7 +32,7 @@ class Remarks:
             meant = [each for each in meant if each.kind not in ("size", "condition")]
         if not any(each.kind in ("condition", "children") for each in meant):
             meant = [each for each in meant if each.kind not in (*_DIRECTING, "not", "or")]
-        return self._asked + meant
+        return [each for each in self._asked if not self._text.is_restated(each.start)] + meant
 
     def directs(self, piece: Piece) -> bool:
         """Whether its sentence says to keep or to leave out something, or the next one points back at it."""

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from itertools import groupby, takewhile, zip_longest
 
 from synth.language.lattice import UNKNOWN, Lattice, Span
-from synth.language.loose.glossary import ENGLISH, Token, glossed, language_of
+from synth.language.loose.glossary import BECAUSE, ENGLISH, Token, glossed, language_of
 from synth.rules.vocabulary.lexicon import Lexicon
 from synth.rules.vocabulary.spelling import Written, as_written, split_words, word_set
 
 # The glossaries give these words for all their like.
-CUES = PLEASE, GIVE, SPEAKER, BECAUSE = "please", "give", "i", "because"
+PLEASE = "please"
+GIVE = "give"
+SPEAKER = "i"
+CUES = (PLEASE, GIVE, SPEAKER, BECAUSE)
 STEERING = word_set("only excluding included limit rest")
 # These change nothing wherever they stand. Any other word of a request must be in a piece, or be set aside.
 SMALL_WORDS = word_set(
@@ -43,6 +46,11 @@ class Clause:
     is_yes_or_no: bool
     is_a_reason: bool
     is_demoted: bool  # it asks, but is taken for a remark beside the main request
+
+    @property
+    def has_constants(self) -> bool:
+        """Its numbers are those of a formula, as in "4πA/P²", and no sizes."""
+        return "π" in self.text
 
 
 class Text:
@@ -129,6 +137,15 @@ class Text:
     def roles_over(self, index: int) -> set[str]:
         """Those of the word by itself."""
         return {span.role for end, span in self.spans[index] if end == index + 1}
+
+    def is_restated(self, index: int) -> bool:
+        """Whether its clause gives the formula of what was just asked, as in "tortuosity, arc over chord"."""
+        clause = self.clause_at(index)
+        forms = self.forms[clause.start : clause.end]
+        follows = any(not other.is_remark for other in self.clauses if other.end <= clause.start)
+        is_a_quotient = "over" in forms[1:] or "/" in forms[1:]
+        has_an_amount = any(form[0].isdigit() for form in forms) and not clause.has_constants
+        return follows and is_a_quotient and not has_an_amount
 
     def is_unknown(self, index: int) -> bool:
         return UNKNOWN in self.lattice.roles_at(index)

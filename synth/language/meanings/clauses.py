@@ -248,6 +248,11 @@ def reduced(verb: Span, phrase: Phrase, result: Span) -> Clause:
     return derived(result, phrase)
 
 
+def named_deed(phrase: Phrase, deed: Span) -> Reading:
+    """As in "hole filling"."""
+    return replace(action(deed, phrase), cost=1)
+
+
 def done_before(later: Clause, *rest: Any) -> Reading:
     return earlier_deed(later, action(rest[-1], rest[-3]).value)
 

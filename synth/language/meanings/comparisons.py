@@ -193,6 +193,10 @@ def having_or_more(word: Span, number: Span, more: Span, part: Phrase) -> Readin
     return having_so_many(word, limit(more, amount(number)), part)
 
 
+def having_parts_or_more(word: Span, number: Span, part: Span, more: Span) -> Reading:
+    return having_or_more(word, number, more, Phrase(as_term(part.meaning)))
+
+
 def with_parts(number: Span, part: Span) -> Reading:
     filters = _so_many(exact(amount(number)).value, Phrase(as_term(part.meaning)))
     return Reading(filters, cost=0.5 if part.role == "part" else -0.5)

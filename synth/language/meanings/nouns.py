@@ -133,6 +133,10 @@ def foremost(word: Span, *rest: Any) -> Reading:
     return Reading(numbered(number, nominal) if number else nominal, cost=0.3 * (not only(Phrase, rest)))
 
 
+def foremost_of(word: Span, *rest: Any) -> Reading:
+    return foremost(word, *rest[:-1], replace(rest[-1], plural=False))
+
+
 def both_foremost(first: Span, *rest: Any) -> Phrase:
     nominal = next(iter(only(Phrase, rest)), _ONES)
     second = _ONES.narrowed((_foremost(only(Span, rest)[-1]),))

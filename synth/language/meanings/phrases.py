@@ -215,6 +215,8 @@ class Phrase:
     def narrowed(self, filters: Filters) -> "Phrase":
         if filters and self.is_a_place:
             raise Misreading
+        if self.sort is Sort.INPUT and [each.other and each.other.term for each in filters] == [self.term]:
+            return self  # "each seed in seeds"
         for other in (each.other for each in filters if each.other is not None):
             if self.is_like(other) and all(f.stage for f in self.filters):
                 raise indistinct(self, other)

@@ -104,6 +104,15 @@ def require_a_thing(other: Phrase) -> None:
         raise Misreading
 
 
+def related_by(*parts: Any) -> Reading:
+    """In "the grains that seeds touch", the relation is the same seen from either side."""
+    other, word = parts[-2:]
+    is_symmetric = as_term(word.meaning).head in ("touching", "overlapping")
+    if not is_symmetric or other.sort not in (Sort.INPUT, Sort.SPECIAL):
+        raise Misreading
+    return replace(related(word, other), cost=1)
+
+
 def _named_image_of(other: Phrase) -> Phrase | None:
     """What "a marker in seeds" is: one of that image's own objects."""
     if other.base != PARTICLES or other.sort is Sort.ONES or len(other.filters) != 1:

@@ -67,8 +67,18 @@ def answer(word: Span, phrase: Phrase = _THEM) -> Reading:
     return Reading(clause, cost=0.5 * (phrase is _THEM))
 
 
+def bare_answer(word: Span) -> Reading:
+    return replace(answer(word), cost=1.5)
+
+
 def answer_after(phrase: Phrase, *words: Span) -> Reading:
     return replace(answer(words[-1], phrase), cost=0.3)
+
+
+def total_count(word: Span, phrase: Phrase, after: Span) -> Reading:
+    if word.text.lower() != "total":
+        raise Misreading
+    return answer(replace(after, text=word.text), phrase)
 
 
 def own_answer(possessive: Span, word: Span) -> Reading:
@@ -77,6 +87,10 @@ def own_answer(possessive: Span, word: Span) -> Reading:
 
 def own_statistic(possessive: Span, word: Span, measure: Span) -> Clause:
     return statistic(word, own_measure(possessive, measure))
+
+
+def owners_statistic(objects: Phrase, owner: Span, word: Span, measure: Span) -> Clause:
+    return statistic(word, Quantity(measure.meaning, objects))
 
 
 def _require_table(words: list[Span]) -> None:
@@ -355,6 +369,13 @@ def share_of_those(word: Span, objects: Phrase) -> Reading:
     if not objects.filters:
         raise Misreading
     return share_of_objects(word, word, replace(objects, plural=objects.plural or not objects.noun))
+
+
+def share_within(word: Span, of: Span, objects: Phrase, joint: Span, region: Phrase) -> Reading:
+    """As in "the percentage of GFP in the nuclei", where nothing is counted."""
+    if objects.base.head != "signal_in":
+        raise Misreading
+    return Reading(_share(word, objects, lambda part: term("area_share", region.term, part)), cost=-0.5)
 
 
 def share_that(word: Span, of: Span, objects: Phrase, *rest: Any) -> Clause:

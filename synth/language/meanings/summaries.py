@@ -21,7 +21,7 @@ from synth.language.meanings.phrases import (
 )
 from synth.language.meanings.requests import Quantity, final, statistic
 from synth.language.meanings.scopes import TABLES, joined, of_one_region
-from synth.terms import Size, Term, apart, is_physical, replaced, subterms, term, together
+from synth.terms import Size, Term, apart, heads_in, is_physical, replaced, subterms, term, together
 
 _OF_CHILDREN = ("total", "mean", "median", "least", "greatest")
 
@@ -184,3 +184,10 @@ def so_many_such(verb: Span, bound: Span, number: Span, objects: Phrase) -> Clau
     if comparison == "around":
         raise Misreading
     return whether(_such(objects).term, comparison, float(str(number.meaning)))
+
+
+def glossed(clause: Clause, *words: Span) -> Reading:
+    """As in "the aspect ratio of each (major over minor axis)", which says the same measure again."""
+    if not clause.final or as_term(words[-1].meaning).head not in heads_in(clause.term):
+        raise Misreading
+    return Reading(clause, cost=3)

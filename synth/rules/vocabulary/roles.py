@@ -96,6 +96,7 @@ ROLES = {
     "so_that": Role("opens a purpose"),
     "preventing": Role("opens what must not come about"),
     "even_if": Role("widens an action"),
+    "because": Role("opens a reason, which is not acted on"),
     "adverb": Role("ends a verb that is split round its object"),
     "article": Role("stands before a noun"),
     "each": Role("takes the objects one by one"),

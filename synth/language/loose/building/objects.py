@@ -240,8 +240,11 @@ class _Reader:
     def _linked(self, word: Span, other: Phrase) -> Filters:
         if other.base.head == "centres" and _is_measured(other, self.choice):
             return ()
-        if not self.named and word.text in ("in", "with", "from", "inside", "within", "on"):
-            self.subject = other  # "the mean level in the nuclei"
+        asks_how_many = any(self.choice.text.forms[unit.start] == "how" for unit in self.choice.of("unit"))
+        is_inverted = word.role == "have" and asks_how_many  # "how many mm² has the leaf"
+        is_a_place = word.text in ("in", "with", "from", "inside", "within", "on")  # "the level in nuclei"
+        if not self.named and (is_inverted or is_a_place):
+            self.subject = other
             return ()
         if self.subject.lacks_owner and word.role != "have":
             self.subject = replace(self.subject, owner=other)
