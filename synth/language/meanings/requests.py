@@ -353,6 +353,10 @@ def made_of(word: Span, *rest: Any) -> Clause:
     return covered(word, whole, objects)
 
 
+def covered_by_quality(word: Span, be: Span, filters: Filters) -> Clause:
+    return covered(word, _ALL.narrowed(filters))
+
+
 def share_of_objects(word: Span, of: Span, objects: Phrase) -> Reading:
     if objects.sort is Sort.SCENERY:
         raise Misreading

@@ -84,12 +84,69 @@ def test_english_and_term_syntax_mean_the_same(term, wordings):
         ("particles with two holes", "particles with 2 holes exactly"),
         ("cells that overlap seeds", "cells that overlap a marker in seeds"),
         ("cells that overlap seeds", "cells with at least one pixel in the seeds mask"),
+        ("the seeds", "each seed in seeds"),
+        ("the area of the leaf in mm²", "how many mm² has the leaf"),
+        ("the area fraction of the dark particles", "what fraction is dark"),
+        ("cells that touch the border", "cells that are only half visible"),
+        ("the x position of each cell", "x position of each cell, measured from the left edge"),
         ("cells within 9 pixels of seeds", "cells within a 9-pixel radius of seeds"),
     ],
 )
 def test_two_wordings_mean_the_same(plain, other):
     inputs = ["seeds"] * ("seeds" in plain)
     assert read(other, *inputs).term == read(plain, *inputs).term
+
+
+@pytest.mark.parametrize("earlier", ["", "remove the noise, then ", "separate the touching cells, then "])
+@pytest.mark.parametrize(
+    ("plain", "other"),
+    [
+        ("remove the noise", "noise removing"),
+        ("fill the small holes", "small hole filling"),
+        ("give the mean diameter", "give the mean diameter (equivalent diameter)"),
+        ("count the cells", "give the total cell count"),
+        ("count the cells", "give the cells' number"),
+        ("give the mean area of the cells", "give the cells' mean area"),
+        ("give the total area of the holes of the large cells", "give the large cells' holes' total area"),
+        ("measure them", "measurements"),
+        (
+            "give the mean area in um2, the pixel size is 0.5 um",
+            "give the mean area in um2, 0.5 um per pixel",
+        ),
+        ("count the holes of the largest cell", "count the holes in the largest of the cells"),
+        ("keep the cells that touch seeds", "keep the cells that seeds touch"),
+        ("count the large cells that overlap seeds", "count the large cells that the seeds overlap"),
+        (
+            "count those touching a cell with 2 or more holes",
+            "count those touching a cell with 2 holes or more",
+        ),
+    ],
+)
+def test_a_wording_means_the_same_after_an_earlier_step(earlier, plain, other):
+    inputs = ["seeds"] if "seeds" in plain else []
+    assert read(earlier + other, *inputs).term == read(earlier + plain, *inputs).term
+
+
+def test_the_share_of_a_signal_is_within_the_whole_phrase():
+    text = "the fraction of GFP in the nuclei that touch the largest one"
+    question = read_question(text, standard_rules(), [], ("DAPI", "GFP"))
+    assert str(question.term) == "area_share(touching(particles, largest(particles, 1)), signal_in(gfp))"
+
+
+@pytest.mark.parametrize(
+    ("measure", "formula"), [("circularity", "4πA/P²"), ("solidity", "area / convex area")]
+)
+def test_a_formula_after_a_measure_is_set_aside_with_a_doubt(measure, formula):
+    question = read(f"mean {measure} ({formula}) of the cells")
+    assert question.term == read(f"mean {measure} of the cells").term
+    assert "is not read" in question.doubts[0]
+
+
+def test_a_rule_file_may_add_words_that_open_a_reason():
+    base = standard_rules().extended([('word because "seeing that"', "mine.rules")])
+    question = read_question("count the cells seeing that they matter", base, [])
+    assert str(question.term) == "count(particles)"
+    assert "'seeing that they matter' is set aside as a remark" in question.assumptions
 
 
 def test_an_exception_after_a_comma_is_to_the_main_noun():
