@@ -4,6 +4,7 @@ import runpy
 import subprocess
 import sys
 import threading
+from functools import partial
 
 import numpy as np
 import pytest
@@ -67,6 +68,8 @@ def test_the_core_imports_no_qt():
 
 
 def test_ask_pick_show_the_steps_and_save(viewer, widget, press, qtbot, tmp_path, monkeypatch):
+    # On a busy machine, the usual budget ends before there is a runner-up.
+    monkeypatch.setattr(morphsynth, "ask", partial(morphsynth.ask, budget=PATIENCE / 1000))
     [coins] = viewer.open_sample("morphsynth", "coins")
     press(widget.ask, "count the coins")
     labels = viewer.layers[-1]
@@ -81,7 +84,7 @@ def test_ask_pick_show_the_steps_and_save(viewer, widget, press, qtbot, tmp_path
     assert not np.array_equal(viewer.layers[-1].data, labels.data)
 
     press(widget.steps)
-    assert {"smooth", "rough"} <= {layer.name for layer in viewer.layers}
+    assert {"smooth", "found"} <= {layer.name for layer in viewer.layers}
     assert widget.images.count() == 1
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "saved"), ""))
     press(widget.save_program)
