@@ -29,7 +29,7 @@ from primitives.inputs.conversion import extent
 from primitives.inputs.labels import apparent_kind
 from primitives.remedies import Message, Remedy, Wording
 from synth.correcting.correction import Corrected, correct
-from synth.correcting.wishes import Correction
+from synth.correcting.marks import Correction
 from synth.judging.scale import SURE_ENOUGH
 from synth.language.question import Question, read_question
 from synth.rules.base import RuleBase, standard_rules
@@ -101,7 +101,7 @@ class Answer(Shown):
         """
         check_search_options(budget, 0, endless=False)
         spending, images = Budget(budget, stopping(stop), memory=2**28), list(map(image_of, self.images))
-        wishes = gathered(marks, [extent(each.pixels) for each in images], self._corrections)
+        corrections = gathered(marks, [extent(each.pixels) for each in images], self._corrections)
         starts = [self, *(each for each in self.alternatives if each.reading == self.reading)]
 
         def evaluators(start: int) -> list[Evaluator]:
@@ -110,9 +110,9 @@ class Answer(Shown):
 
         scripts = [each.program.script for each in starts]
         with spending, spending.unless_stopped():
-            corrected = correct(scripts, evaluators, wishes, spending, self.reading)
+            corrected = correct(scripts, evaluators, corrections, spending, self.reading)
         best, *others = (
-            _after(replace(starts[found.origin], choice=place, _corrections=wishes), found)
+            _after(replace(starts[found.origin], choice=place, _corrections=corrections), found)
             for place, found in enumerate(corrected, 1)
         )
         return replace(best, alternatives=others)

@@ -9,7 +9,7 @@ import numpy as np
 from morphsynth.evidence import Clicks
 from primitives.catalogue.kinds import Array
 from primitives.errors import InputError
-from synth.correcting.wishes import CLICKS, Correction, Wish
+from synth.correcting.marks import CLICKS, Correction, CorrectionKind
 
 Points = Sequence[Sequence[float]] | Array
 
@@ -50,30 +50,31 @@ def gathered(
     if not any(new):
         raise InputError("there is nothing to correct; give a point or a stroke")
     joined = ((*old, *more) for old, more in zip(earlier or [()] * len(new), new, strict=True))
-    return [list({(each.wish, each.points.tobytes()): each for each in own}.values()) for own in joined]
+    return [list({(each.kind, each.points.tobytes()): each for each in own}.values()) for own in joined]
 
 
 def _checked(marks: Marks, shape: tuple[int, ...]) -> list[Correction]:
     if isinstance(marks, Clicks):
         marks = Corrections(marks.unwanted, marks.wanted)
     found = []
-    for wish in (Wish(each.name) for each in fields(marks)):
+    for kind in (CorrectionKind(each.name) for each in fields(marks)):
         form = "(row, column)" if len(shape) == 2 else "(slice, row, column)"
-        form = f"points, each {form}" if wish in CLICKS else f"strokes, each a list of two or more {form}"
+        form = f"points, each {form}" if kind in CLICKS else f"strokes, each a list of two or more {form}"
         try:
-            strokes = [np.array([each] if wish in CLICKS else each, float) for each in getattr(marks, wish)]
+            strokes = [np.array([each] if kind in CLICKS else each, float) for each in getattr(marks, kind)]
         except (TypeError, ValueError):
-            raise InputError(f"'{wish}' is a list of {form}") from None
+            raise InputError(f"'{kind}' is a list of {form}") from None
         for points in strokes:
             is_a_line = points.ndim == 2 and points.size and np.ptp(points, axis=0).any()
-            if points.shape[1:] != (len(shape),) or not (wish in CLICKS or is_a_line):
-                raise InputError(f"'{wish}' is a list of {form}")
+            if points.shape[1:] != (len(shape),) or not (kind in CLICKS or is_a_line):
+                raise InputError(f"'{kind}' is a list of {form}")
             inside: Array = np.asarray(((points >= -0.5) & (points < shape)).all(axis=1))
             # A cut may overshoot the image.
             if not (
-                np.isfinite(points).all() and (inside.any() if wish is Wish.SPLIT else inside[[0, -1]].all())
+                np.isfinite(points).all()
+                and (inside.any() if kind is CorrectionKind.SPLIT else inside[[0, -1]].all())
             ):
                 place = ", ".join(f"{number:g}" for number in points[inside.argmin()])
-                raise InputError(f"({place}) of '{wish}' is outside the image of {'×'.join(map(str, shape))}")
-            found.append(Correction(wish, points))
+                raise InputError(f"({place}) of '{kind}' is outside the image of {'×'.join(map(str, shape))}")
+            found.append(Correction(kind, points))
     return found

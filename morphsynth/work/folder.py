@@ -10,7 +10,7 @@ from morphsynth.reading.layout import Reading
 from morphsynth.work.marks import Fault, Mark
 from morphsynth.work.sources import Source
 from primitives.errors import InputError
-from synth.correcting.wishes import Wish
+from synth.correcting.marks import CorrectionKind
 
 VERSION = 1
 STATE_FILE = "studio.json"
@@ -113,5 +113,5 @@ def _source(fields: dict[str, Any]) -> Source:
 
 def _attempt(fields: dict[str, Any]) -> Attempt:
     offers = [Offer(**_frozen(each)) for each in fields["offers"]]
-    faults = [Fault(**_frozen(each, wish=Wish(each["wish"]))) for each in fields["faults"]]
+    faults = [Fault(**_frozen(each, wish=CorrectionKind(each["wish"]))) for each in fields["faults"]]
     return Attempt(**_frozen(fields, offers=offers, faults=faults))

@@ -13,7 +13,7 @@ import numpy as np
 from morphsynth.corrections import Corrections
 from morphsynth.evidence import Clicks, Scribbles
 from primitives.catalogue.kinds import Array
-from synth.correcting.wishes import CLICKS, Wish
+from synth.correcting.marks import CLICKS, CorrectionKind
 
 WANTED, UNWANTED = 1, 2
 _DAB = 3  # pixels across: what a click paints where there are strokes too
@@ -42,14 +42,14 @@ class Fault:
     """A correction of one answer, on the image of that number."""
 
     image: int
-    wish: Wish
+    wish: CorrectionKind
     points: Points
     time: int = 1
     slice: int = 1
 
     def as_marks(self) -> list[Mark]:
         """A click is an example too."""
-        is_wanted = self.wish == Wish.MISSED
+        is_wanted = self.wish == CorrectionKind.MISSED
         return [Mark(is_wanted, self.points[:1], None, self.time, self.slice)] if self.wish in CLICKS else []
 
 
@@ -80,7 +80,7 @@ def evidence(marks: Sequence[Mark], shape: tuple[int, int], slices: int = 0) -> 
 def corrections(faults: Sequence[Fault], *, volume: bool) -> Corrections:
     axes = 3 if volume else 2
 
-    def strokes(wish: Wish) -> list[list[list[float]]]:
+    def strokes(wish: CorrectionKind) -> list[list[list[float]]]:
         return [
             [[fault.slice - 1, y - 0.5, x - 0.5][-axes:] for x, y in fault.points]
             for fault in faults
@@ -88,4 +88,4 @@ def corrections(faults: Sequence[Fault], *, volume: bool) -> Corrections:
         ]
 
     not_one, missed = ([points[0] for points in strokes(wish)] for wish in CLICKS)
-    return Corrections(not_one, missed, strokes(Wish.SPLIT), strokes(Wish.JOIN))
+    return Corrections(not_one, missed, strokes(CorrectionKind.SPLIT), strokes(CorrectionKind.JOIN))

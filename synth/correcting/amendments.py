@@ -12,17 +12,20 @@ from dsl.syntax import Assignment, Binary, Call, Expression, Name, Number, Outpu
 from primitives.catalogue.kinds import Array, Kind
 from primitives.geodesy.labelling import numbered
 from primitives.objects.attributes import width
-from synth.correcting.belief import Belief
 from synth.correcting.conditions import SHAPES, TONES, conditions
 from synth.correcting.draft import OBJECTS, Draft, names_in
-from synth.correcting.wishes import Wish
+from synth.correcting.marks import CorrectionKind
+from synth.correcting.posterior import Posterior
 from synth.search import moves
 from synth.search.candidate import input_of, literal
 
 _AIMED_AT = 1.0  # what it is worth to do as the user asks, in objects
 _RATIOS = (0.7, 1.4, 0.45, 2.2)
 _SHARE_STEPS = (0.7, 1.3, 0.3, 1.9)  # of a share's distance to 1
-_COVERS = {Wish.MISSED: (1.07, 1.2, 1.5), Wish.NOT_ONE: (0.93, 0.8, 0.6)}  # of the area above a level
+_COVERS = {
+    CorrectionKind.MISSED: (1.07, 1.2, 1.5),
+    CorrectionKind.NOT_ONE: (0.93, 0.8, 0.6),
+}  # of the area above a level
 _LEVELS = ("level", "edge_level", "level_within")
 
 
@@ -32,21 +35,21 @@ class Amender:
 
     draft: Draft
     scene: Evaluator
-    belief: Belief
+    posterior: Posterior
     question: str  # as a term, if there is one
 
-    def __call__(self, wishes: Collection[Wish]) -> Iterator[Iterator[Draft]]:
+    def __call__(self, kinds: Collection[CorrectionKind]) -> Iterator[Iterator[Draft]]:
         """Families of changes, each with its likeliest first."""
         makers = {
-            Wish.NOT_ONE: self._fewer,
-            Wish.MISSED: self._more,
-            Wish.SPLIT: self._cut,
-            Wish.JOIN: self._joined,
+            CorrectionKind.NOT_ONE: self._fewer,
+            CorrectionKind.MISSED: self._more,
+            CorrectionKind.SPLIT: self._cut,
+            CorrectionKind.JOIN: self._joined,
         }
-        for wish in wishes:
-            yield makers[wish]()
-            if wish in _COVERS:
-                yield self._at_other_levels(_COVERS[wish])
+        for kind in kinds:
+            yield makers[kind]()
+            if kind in _COVERS:
+                yield self._at_other_levels(_COVERS[kind])
         yield self._shortened()
         yield from [self._with_other_numbers()] * 2  # they are many, and so get two turns
 
@@ -67,13 +70,13 @@ class Amender:
 
     @cached_property
     def _worths(self) -> Array:
-        return self.belief.worths(self._objects)
+        return self.posterior.worths(self._objects)
 
-    def _picking(self, objects: str, wish: Wish, gains: Array, *, whole: bool = False) -> list[str]:
-        """Conditions that take in an object at which the user points with that wish, and others that gain."""
+    def _picking(self, objects: str, kind: CorrectionKind, gains: Array, *, whole: bool = False) -> list[str]:
+        """Conditions that take in an object with a correction of that kind, and others that gain."""
         labels, aims = numbered(self._value(objects)), list[int]()
-        for each in self.belief.about_objects if whole else self.belief.corrections:
-            if each.wish is wish and not each.is_met(self._objects):
+        for each in self.posterior.about_objects if whole else self.posterior.corrections:
+            if each.kind is kind and not each.is_met(self._objects):
                 aims += each.objects_under(labels).tolist()
         gains = gains + _AIMED_AT * np.isin(np.arange(len(gains)), aims)
         if not (aims := [aim for aim in aims if gains[aim] > 0]):
@@ -83,37 +86,36 @@ class Amender:
             measures[name] = self._value(name.replace("(", f"({objects}, "))
         return conditions(measures, gains, np.array(aims))
 
-    def _mends(self, objects: str, wish: Wish) -> bool:
-        pending = (each for each in self.belief.corrections if each.wish is wish)
+    def _mends(self, objects: str, kind: CorrectionKind) -> bool:
+        pending = (each for each in self.posterior.corrections if each.kind is kind)
         labels = numbered(self._value(objects))
         return any(each.is_met(labels) and not each.is_met(self._objects) for each in pending)
 
     def _fewer(self) -> Iterator[Draft]:
-        for test in self._picking("x", Wish.NOT_ONE, -self._worths, whole=True):
+        for test in self._picking("x", CorrectionKind.NOT_ONE, -self._worths, whole=True):
             yield self.draft.amended(("sifted", f"drop(x, {test})", "less those like the ones marked wrong"))
         size = self._size()
         thin, thick, wide = (f"disk({_rounded(max(1, share * size))})" for share in (0.07, 0.2, 0.3))
-        rests = [f"opening(x, {thick})", f"opening(x, {thin})", "erosion(x, disk(1))"] + [
-            f"opening(x & ({plane} > level_within({plane}, x)), {thin})"
-            for plane in ("relief", f"white_top_hat(relief, {wide})")
-        ] * bool(self.draft.relief)
+        rests = [f"opening(x, {thick})", f"opening(x, {thin})", "erosion(x, disk(1))"]
+        for plane in ("relief", f"white_top_hat(relief, {wide})") if self.draft.relief else ():
+            rests.append(f"opening(x & ({plane} > level_within({plane}, x)), {thin})")
         for rest in rests:
-            yield from self._reduced_to(rest, Wish.NOT_ONE, "trimmed")
+            yield from self._reduced_to(rest, CorrectionKind.NOT_ONE, "trimmed")
 
     def _cut(self) -> Iterator[Draft]:
         half = moves.HALF_WIDTH * self._size()
         operands = [input_of(Kind.MASK), input_of(Kind.GREY)] if self.draft.relief else [input_of(Kind.MASK)]
         for made in moves.Sizes([half, half / 2]).tries(moves.SPLITS, *operands):
             cut = show_expression(substitute(made.expression, {"y": Name("relief")}))
-            yield from self._reduced_to(f"to_mask(kept_apart({cut}))", Wish.SPLIT, "parted")
+            yield from self._reduced_to(f"to_mask(kept_apart({cut}))", CorrectionKind.SPLIT, "parted")
 
-    def _reduced_to(self, rest: str, wish: Wish, name: str) -> Iterator[Draft]:
+    def _reduced_to(self, rest: str, kind: CorrectionKind, name: str) -> Iterator[Draft]:
         """Some objects, or all, give way to what a mask keeps of them."""
-        if not self._mends(rest, wish):
+        if not self._mends(rest, kind):
             return
         pieces = numbered(self._value(rest))
-        gains = _passed_on(self.belief.worths(pieces), pieces, self._objects) - self._worths
-        for test in self._picking("x", wish, gains):
+        gains = _passed_on(self.posterior.worths(pieces), pieces, self._objects) - self._worths
+        for test in self._picking("x", kind, gains):
             yield self.draft.amended(
                 ("rest", rest, ""),
                 (name, f"drop(x, {test}) | rest", "only those like the marked ones"),
@@ -124,34 +126,36 @@ class Amender:
         size, relief = self._size(), self.draft.relief
         pixels, sigma, blur = map(_rounded, (max(4, 0.1 * size**2), max(0.7, size / 12), size))
         element = f"disk({_rounded(max(1, size / 10))})"
-        sources = self.draft.masks_of_relief[:1] + [
-            f"ovals(gaussian(relief, {sigma}), 0.1, {pixels})",
-            f"half_height(relief, level_within(relief, ~x), {int(size) | 1})",
-            f"gaussian(relief, {sigma}) > gaussian(relief, {blur})",
-        ] * bool(relief)
+        sources = self.draft.masks_of_relief[:1]
+        if relief:
+            sources.append(f"ovals(gaussian(relief, {sigma}), 0.1, {pixels})")
+            sources.append(f"half_height(relief, level_within(relief, ~x), {int(size) | 1})")
+            sources.append(f"gaussian(relief, {sigma}) > gaussian(relief, {blur})")
         for source in sources:
             for others in (f"({source}) - dilation(x, square(3))", source):
-                yield from self._taking_from(f"opening({others}, {element})", Wish.MISSED, "completed")
+                yield from self._taking_from(
+                    f"opening({others}, {element})", CorrectionKind.MISSED, "completed"
+                )
         yield self.draft.amended(("filled", "fill_holes(x)", "with their holes"))
         for share in (0.07, 0.2) if relief else ():  # the outlines of a mask are the user's own
             grown = f"to_mask(kept_apart(grow(x, {_rounded(max(1, share * size))})))"
             yield self.draft.amended(("grown", grown, "wider outlines"))
-            yield from self._taking_from(grown, Wish.MISSED, "grown")
+            yield from self._taking_from(grown, CorrectionKind.MISSED, "grown")
 
     def _joined(self) -> Iterator[Draft]:
         closings = (f"closing(x, disk({radius}))" for radius in (1.5, _rounded(max(3, self._size() / 3))))
         for others in (*closings, *self.draft.masks_of_relief[:1]):
-            yield from self._taking_from(others, Wish.JOIN, "joined")
+            yield from self._taking_from(others, CorrectionKind.JOIN, "joined")
 
-    def _taking_from(self, others: str, wish: Wish, name: str) -> Iterator[Draft]:
+    def _taking_from(self, others: str, kind: CorrectionKind, name: str) -> Iterator[Draft]:
         """Some objects of another mask take the place of those that they touch."""
-        if not self._mends(others, wish):
+        if not self._mends(others, kind):
             return
         labels = numbered(self._value(others))
-        gains = self.belief.worths(labels) - _passed_on(self._worths, self._objects, labels)
+        gains = self.posterior.worths(labels) - _passed_on(self._worths, self._objects, labels)
         is_apart = not labels[self._objects != 0].any()
         rest = "x" if is_apart else "(x - overlapping(x, dilation(better, square(3))))"
-        for test in self._picking(others, wish, gains):
+        for test in self._picking(others, kind, gains):
             yield self.draft.amended(
                 ("others", others, ""),
                 ("better", f"keep(others, {test})", "those like the marked ones"),

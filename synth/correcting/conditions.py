@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from itertools import combinations, product
 
-import numpy as np
-
 from primitives.catalogue.kinds import Array
 from synth.probes.limits import best_limits
 
@@ -24,7 +22,8 @@ def conditions(measures: Mapping[str, Array], gains: Array, aims: Array, most: i
     """
     tests: dict[str, tuple[Array, float]] = {}
     for (name, values), aim in product(measures.items(), aims[-_MOST_AIMS:]):
-        tally = gains + _MUST * (np.arange(len(gains)) == aim)
+        tally = gains.copy()
+        tally[aim] += _MUST
         limits = best_limits(values, tally[None], lambda sums: sums[0], _CLEAR_GAP) or ()
         for symbol, limit in zip("><", limits, strict=False):
             taken = values > limit.low if symbol == ">" else values < limit.high

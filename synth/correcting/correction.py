@@ -14,8 +14,8 @@ from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import MorphsynthError
 from primitives.geodesy.labelling import count, labelled
 from synth.correcting.draft import Draft
+from synth.correcting.marks import Correction, unmet
 from synth.correcting.search import Corrector
-from synth.correcting.wishes import Correction, unmet
 from synth.errors import NoProgramError
 from synth.judging.agreement import Form
 from synth.judging.scorer import zoom_for

@@ -12,9 +12,9 @@ from primitives.catalogue.kinds import Array
 from primitives.errors import MorphsynthError
 from primitives.geodesy.labelling import count, numbered
 from synth.correcting.amendments import Amender
-from synth.correcting.belief import Belief
 from synth.correcting.draft import Draft
-from synth.correcting.wishes import Correction, unmet
+from synth.correcting.marks import Correction, unmet
+from synth.correcting.posterior import Posterior
 from synth.judging.agreement import Form, agreement, dice
 from synth.judging.judge import standard_judge
 from synth.judging.scorer import Scorer, Wanted
@@ -59,8 +59,8 @@ class Corrector:
             if takes_a_photograph(current.block)
         ]
         self._before = [scene(current.objects) for scene in scenes(current)]
-        self._beliefs = [
-            Belief(numbered(scene(current.nodes[current.found])), own, scorer)
+        self._posteriors = [
+            Posterior(numbered(scene(current.nodes[current.found])), own, scorer)
             for scene, own, scorer in zip_longest(scenes(current), corrections, self._scorers)
         ]
         self._kind = current.block.result.kind
@@ -97,8 +97,8 @@ class Corrector:
         families: list[Iterator[Draft]] = []
         for place, scene in enumerate(self._scenes(trial.draft)):
             if trial.unmet[place] or (not any(trial.unmet) and not place):
-                amender = Amender(trial.draft, scene, self._beliefs[place], self._question)
-                families += amender(dict.fromkeys(each.wish for each in reversed(trial.unmet[place])))
+                amender = Amender(trial.draft, scene, self._posteriors[place], self._question)
+                families += amender(dict.fromkeys(each.kind for each in reversed(trial.unmet[place])))
         while families:
             with suppress(MorphsynthError, StopIteration):
                 yield next(family := families.pop(0))
@@ -123,7 +123,7 @@ class Corrector:
         same = fmean(agreement(*pair, self._form) for pair in zip(objects, self._before, strict=True))
         if self._form is Form.OBJECTS:
             worth = WORTH + WORTH_OF_ONE / (sum(map(count, self._before)) + 2)
-            merit = fmean(map(Belief.merit, self._beliefs, found)) + STEADINESS * same
+            merit = fmean(map(Posterior.merit, self._posteriors, found)) + STEADINESS * same
             merit -= UPHEAVAL * (1 - fmean(map(dice, objects, self._before))) ** 2
         else:
             worth, trust, steadiness = BY_PIXELS

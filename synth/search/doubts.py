@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from dsl.core import Given, in_order, objects_of
-from dsl.interpreter import Evaluator
 from primitives.catalogue.kinds import Array, Kind
 from primitives.errors import listed
 from primitives.geodesy.labelling import count
@@ -23,7 +22,7 @@ from synth.probes.tones import is_blank
 from synth.search.derivation import Derivation
 from synth.search.universe import Universe
 from synth.search.views import MOST_VIEWED
-from synth.terms import MAIN_INPUT, Term
+from synth.terms import Term
 
 MOST_NAMED = 8  # images, in one sentence
 MUCH_STRUCTURE = 12  # things, beside which an answer of 0 or 1 is a surprise
@@ -40,10 +39,8 @@ def confidence_of(how: Derivation, universe: Universe) -> float:
         return min(finding.confidence for finding in how.findings)
     if (objects := objects_of(how.result.node)) is None:
         return 1.0
-    photographs = [
-        n for n in in_order(objects) if isinstance(n, Given) and n.kind in (Kind.GREY, Kind.COLOUR)
-    ]
-    if not photographs:
+    inputs = (node for node in in_order(objects) if isinstance(node, Given))
+    if not (photographs := [node for node in inputs if node.kind in (Kind.GREY, Kind.COLOUR)]):
         return 1.0
     scenes = universe.scenes[:MOST_VIEWED]
     return fmean(_judged(*scene.all([objects, photographs[0]])) for scene in scenes)
@@ -78,39 +75,37 @@ def doubts_about(
         yield Message(f"the objects may be badly found (confidence {confidence:.2f})", *REMEDIES)
     for finding in how.findings:
         usual = float(np.median(list(finding.fits.values())))
-        if poor := [
-            universe.names[place] for place, fit in finding.fits.items() if fits_far_worse(fit, usual)
-        ]:
+        poor = [universe.names[place] for place, fit in finding.fits.items() if fits_far_worse(fit, usual)]
+        if poor:
             yield f"the program fits {listed(poor, 'and')} far worse than the others; look at the overlay"
     controls = {place for finding in how.findings for place in finding.blank}
     for place, (name, value, scene) in enumerate(zip(universe.names, values, universe.scenes, strict=True)):
         if place in controls:
             continue
-        where = f"on {name}: " * (len(values) > 1)
+        where = f"on {name}: " if len(values) > 1 else ""
         if isinstance(value, dict) and not any(map(len, value.values())):
             yield f"{where}the table is empty: no such object was found; ask for all the objects, to see them"
-        elif (few := _few(how, value, names_many)) is not None and _structures(scene) >= MUCH_STRUCTURE:
+        elif (few := _few(how, value, names_many)) is not None and structures_in(
+            scene.image
+        ) >= MUCH_STRUCTURE:
             found = "only one was found" if few else "none were found"
             yield Message(f"{where}{found}, in an image full of structure", *REMEDIES)
 
 
 def _few(how: Derivation, value: Any, names_many: bool) -> int | None:
     """0 or 1, if the answer holds no more. One region, the largest object or "the nucleus" is no surprise."""
-    if isinstance(value, np.ndarray) and how.result.node.kind in (Kind.MASK, Kind.LABELS):
-        asks_for_all = how.goal == Term("particles") and all(f.judged.form == "objects" for f in how.findings)
-        return number if (number := count(value)) <= (asks_for_all and names_many) else None
-    if isinstance(value, dict):
-        return (
-            1
-            if getattr(how.goal, "head", "") not in ("value", "answers")
-            and {len(column) for column in value.values()} == {1}
-            else None
+    heads = [goal.head for goal in how.choices if isinstance(goal, Term)]
+    if how.result.kind in (Kind.MASK, Kind.LABELS):
+        asks_for_all = how.goal == Term("particles") and all(
+            f.judged.form is Form.OBJECTS for f in how.findings
         )
-    is_count = getattr(how.goal, "head", "") == "count"
-    if any(getattr(goal, "head", "") in ("whether", "positive") for goal in how.choices):
-        return None  # "no" and "none is positive" are plain answers
-    return int(value) if np.ndim(value) == 0 and (value == 0 or (value == 1 and is_count)) else None
-
-
-def _structures(scene: Evaluator) -> int:
-    return structures_in(scene.given[MAIN_INPUT])
+        most = 1 if asks_for_all and names_many else 0
+        return number if (number := count(value)) <= most else None
+    if isinstance(value, dict):
+        has_one_row = all(len(column) == 1 for column in value.values())
+        return 1 if has_one_row and heads[-1] not in ("value", "answers") else None
+    if np.ndim(value) or {"whether", "positive"} & set(
+        heads
+    ):  # "no" and "none is positive" are plain answers
+        return None
+    return int(value) if value == 0 or (value == 1 and heads[-1] == "count") else None

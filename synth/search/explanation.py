@@ -66,10 +66,8 @@ def failure(search: RuleSearch, question: Term) -> MorphsynthError:
     if diagnoses:
         why = "; ".join(list(dict.fromkeys(setback.text for setback in diagnoses))[:3])
     else:
-        details = "; ".join(
-            dict.fromkeys(f"{s.rule.name} {s.text}" for s in search.setbacks.get(unmet[-1], ()))
-        )
-        why = f"no rule gives {unmet[-1]} on this image" + f" ({details})" * bool(details)
+        details = dict.fromkeys(f"{s.rule.name} {s.text}" for s in search.setbacks.get(unmet[-1], ()))
+        why = f"no rule gives {unmet[-1]} on this image" + (f" ({'; '.join(details)})" if details else "")
     # A number of the user's that an operator refuses is bad input, and no failure of the search.
     states_a_size = any(isinstance(part, float | Size) for part in subterms(question))
     is_bad_input = states_a_size and diagnoses and all(setback.refused for setback in diagnoses)

@@ -4,8 +4,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from dsl.core import Apply, Node, in_order
+from dsl.core import Apply, Constant, Node, in_order
 from dsl.interpreter import Evaluator
+from dsl.syntax import Number
 from primitives.catalogue.kinds import Kind
 from primitives.geodesy.labelling import count
 
@@ -24,13 +25,16 @@ def size_limits(
     """A sentence for each limit that these objects have passed, but for those that the user `stated`."""
     notes = []
     for node in dict.fromkeys(part for each in objects for part in _selections(each)):
-        pieces = node.operands[0]
         for size, symbol, limit, removed in _limits(node, scenes):
-            if limit not in stated:
-                total = sum(count(scene(pieces)) for scene in scenes)
+            value = scenes[0](limit)
+            was_chosen = isinstance(limit, Constant) and type(limit.written) is not Number
+            if was_chosen or value not in stated:
+                total = sum(count(scene(node.operands[0])) for scene in scenes)
                 where = f" in the {len(scenes)} images" if len(scenes) > 1 else ""
-                which = f"{size} {_REMOVES[symbol].format(f'{limit:.4g}' if limit < 1000 else round(limit))}"
-                notes.append(f"pieces with {which} are left out: {removed or 'none'} of {total}{where}")
+                which = _REMOVES[symbol].format(f"{value:.4g}" if value < 1000 else round(value))
+                notes.append(
+                    f"pieces with {size} {which} are left out: {removed or 'none'} of {total}{where}"
+                )
     return list(dict.fromkeys(notes))
 
 
@@ -42,19 +46,17 @@ def _selections(objects: Node) -> Iterator[Apply]:
         node = node.operands[0]
 
 
-def _limits(node: Apply, scenes: Sequence[Evaluator]) -> Iterator[tuple[str, str, float, int]]:
+def _limits(node: Apply, scenes: Sequence[Evaluator]) -> Iterator[tuple[str, str, Node, int]]:
     """What is limited, how a kept piece stands to the limit, the limit, and how many pieces fail it."""
     if node.name == "area_opening":
         pieces, limit = node.operands[:2]
         removed = sum(count(scene(pieces)) - count(scene(node)) for scene in scenes)
-        yield _SIZES["area"], ">=", scenes[0](limit), removed
+        yield _SIZES["area"], ">=", limit, removed
     if node.name != "keep":
         return
     for test in in_order(node.operands[1], done=lambda part: part.kind is not Kind.CONDITION):
         match test:
-            case Apply(name=symbol, operands=[Apply(name=size), limit]) if (
-                symbol in _REMOVES and size in _SIZES
-            ):
-                if limit.kind is Kind.NUMBER and not limit.physical:
+            case Apply(name=symbol, operands=[Apply(name=size), limit]) if symbol in _REMOVES:
+                if size in _SIZES and limit.kind is Kind.NUMBER and not limit.physical:
                     removed = sum(int(np.count_nonzero(~scene(test))) for scene in scenes)
-                    yield _SIZES[size], symbol, scenes[0](limit), removed
+                    yield _SIZES[size], symbol, limit, removed

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, NonNegativeInt
 from morphsynth.studio.routes.given import Picked, Points, Words, Work
 from morphsynth.studio.views import Json, search_view
 from morphsynth.work.marks import Fault
-from synth.correcting.wishes import Wish
+from synth.correcting.marks import CorrectionKind
 
 routes = APIRouter()
 
@@ -23,7 +23,7 @@ class Lesson(BaseModel):
 
 
 class Wished(BaseModel):
-    wish: Wish
+    wish: CorrectionKind
     points: Points
 
 

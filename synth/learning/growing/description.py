@@ -34,7 +34,8 @@ class Quality:
 
     @property
     def cost(self) -> float:
-        return 1 + 0.2 * (not self.before) + 0.3 * ("not" in self.text.split())
+        """An adjective is the plainest, and a denial the least plain."""
+        return 1 if self.before else 1.5 if "not" in self.text.split() else 1.2
 
 
 _ADJECTIVES = (

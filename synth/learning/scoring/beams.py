@@ -191,7 +191,7 @@ class ResultBeam(Beam):
     def favourite(self, seen: Collection[Scene]) -> Candidate | None:
         """The best, if there were only these examples and their copies."""
         pairs = zip(self.training.scenes, self.marks, strict=True)
-        says = np.array([marks.say * (scene.origin in seen) for scene, marks in pairs])
+        says = np.array([marks.say if scene.origin in seen else 0 for scene, marks in pairs])
         if not says.any() or not self.distinct:
             return None
         fits = {each.candidate: says @ each.fits / says.sum() for each in self.distinct.values()}

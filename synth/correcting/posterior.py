@@ -10,7 +10,7 @@ from primitives.catalogue.kinds import Array
 from primitives.geodesy.distances import distance
 from primitives.geodesy.labelling import numbered
 from primitives.objects.attributes import area, deepest
-from synth.correcting.wishes import Correction, Wish
+from synth.correcting.marks import Correction, CorrectionKind
 from synth.judging.agreement import Form, best_overlaps, shares_in
 from synth.judging.judge import Verdict, standard_judge
 from synth.judging.scorer import Scorer, Wanted
@@ -27,7 +27,7 @@ _UNSEEN = 1.2  # true objects for each one that was found
 
 
 @dataclass(frozen=True, eq=False)
-class Belief:
+class Posterior:
     """On one image, where the user has `seen` these labels."""
 
     seen: Array
@@ -49,7 +49,9 @@ class Belief:
         depths, deepest_of = distance(self.seen != 0), np.append(0, deepest(self.seen)[0])
         is_rim = depths < _RIM * deepest_of[self.seen]
         return [
-            each for each in self.corrections if each.wish is not Wish.NOT_ONE or not each.under(is_rim)[0]
+            each
+            for each in self.corrections
+            if each.kind is not CorrectionKind.NOT_ONE or not each.under(is_rim)[0]
         ]
 
     @cached_property
@@ -80,7 +82,7 @@ class Belief:
         areas = area(self.seen)
         ordered = np.sort(areas)
         kinds = np.searchsorted(ordered[:-1][ordered[1:] > _KIND_APART * ordered[:-1]], areas)
-        clicks = (each for each in self.about_objects if each.wish is Wish.NOT_ONE)
+        clicks = (each for each in self.about_objects if each.kind is CorrectionKind.NOT_ONE)
         wrong = np.isin(kinds, [kind for each in clicks for kind in kinds[each.objects_under(self.seen)]])
         is_minor = np.bincount(kinds, areas)[kinds] < _MINOR_KIND * areas.sum()
         return np.append(False, wrong & is_minor)[self.seen]

@@ -14,31 +14,31 @@ _PROBES = 9  # pairs of points along a stroke
 _REACH, _LEAST_REACH = 0.25, 2  # of each point from the stroke: a share of its length, and pixels
 
 
-class Wish(StrEnum):
+class CorrectionKind(StrEnum):
     NOT_ONE = "not_one"
     MISSED = "missed"
     SPLIT = "split"
     JOIN = "join"
 
 
-CLICKS = (Wish.NOT_ONE, Wish.MISSED)
+CLICKS = (CorrectionKind.NOT_ONE, CorrectionKind.MISSED)
 
 
 @dataclass(frozen=True, eq=False)
 class Correction:
     """A click has one point. A stroke runs along the cut that is wished, or from one piece to the other."""
 
-    wish: Wish
+    kind: CorrectionKind
     points: Array  # a row of coordinates for each
 
     def is_met(self, labels: Array) -> bool:
         under = self.under(labels)
-        match self.wish:
-            case Wish.NOT_ONE:
+        match self.kind:
+            case CorrectionKind.NOT_ONE:
                 return bool(under[0] == 0)
-            case Wish.MISSED:
+            case CorrectionKind.MISSED:
                 return bool(under[0] != 0)
-            case Wish.JOIN:
+            case CorrectionKind.JOIN:
                 return bool(under[0] == under[1] != 0)
         left, right = under.reshape(2, -1)
         both = (left != 0) & (right != 0)
@@ -47,9 +47,8 @@ class Correction:
     def objects_under(self, labels: Array) -> Array:
         """Their places among the objects, from 0. Those of a cut are the main one on each side."""
         sides = self.under(labels).reshape(2, -1)
-        return np.unique([np.bincount(side[side != 0]).argmax() - 1 for side in sides if side.any()]).astype(
-            int
-        )
+        mains = [np.bincount(side[side != 0]).argmax() for side in sides if side.any()]
+        return np.unique(mains).astype(int) - 1
 
     def under(self, image: Array) -> Array:
         places = np.clip(self._probes.round().astype(int), 0, np.subtract(image.shape, 1))
@@ -61,7 +60,7 @@ class Correction:
 
     @cached_property
     def _probes(self) -> Array:
-        if self.wish is not Wish.SPLIT:
+        if self.kind is not CorrectionKind.SPLIT:
             return self.points[[0, -1]]
         walked = np.append(0, np.linalg.norm(np.diff(self.points, axis=0), axis=1).cumsum())
         stops = np.linspace(0.1, 0.9, _PROBES) * walked[-1]
@@ -75,5 +74,5 @@ class Correction:
 def unmet(corrections: Sequence[Correction], shown: Array, found: Array) -> list[Correction]:
     """A stroke is about the objects as they are `found`: the question may leave out one of its pieces."""
     return [
-        each for each in corrections if not each.is_met(labelled(shown if each.wish in CLICKS else found))
+        each for each in corrections if not each.is_met(labelled(shown if each.kind in CLICKS else found))
     ]
