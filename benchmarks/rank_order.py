@@ -16,7 +16,7 @@ from synth.judging.prior import prior_of
 from synth.language.question import read_question
 from synth.rules.base import standard_rules
 from synth.search.budget import Budget
-from synth.search.finder import Finder
+from synth.search.chaining.finder import Finder
 from synth.search.inputs import universe_of
 from synth.search.likeness import alike
 

@@ -16,19 +16,19 @@ from synth.judging.agreement import Form
 from synth.judging.prior import prior_of
 from synth.language.question import Question, read_question
 from synth.rules.base import RuleBase
-from synth.search.assembly import assemble
 from synth.search.budget import Budget
+from synth.search.chaining.explanation import explanation, failure, reasons
+from synth.search.chaining.finder import Finder
+from synth.search.chaining.rule_search import Stop
 from synth.search.derivation import Derivation, Note
-from synth.search.doubts import confidence_of, doubts_about, even_images, missing_pixels
-from synth.search.engine import Stop
 from synth.search.evidence import ByJudge
-from synth.search.explanation import explanation, failure, reasons
-from synth.search.finder import Finder
 from synth.search.inputs import measured_inputs, universe_of
 from synth.search.likeness import alike, all_look_alike, distinct
-from synth.search.plateau import with_ranges
-from synth.search.size_limits import size_limits
-from synth.search.units import suited, unit_notes
+from synth.search.replies.assembly import assemble
+from synth.search.replies.doubts import confidence_of, doubts_about, even_images, missing_pixels
+from synth.search.replies.plateau import with_ranges
+from synth.search.replies.size_limits import size_limits
+from synth.search.replies.units import suited, unit_notes
 from synth.search.universe import Universe
 from synth.terms import MAIN_INPUT, Term, subterms
 

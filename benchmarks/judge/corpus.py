@@ -20,10 +20,10 @@ from primitives.geodesy.labelling import count, numbered
 from synth.judging.agreement import Form, agreement, dice
 from synth.judging.judge import MOST_OBJECTS, Judge, Verdict
 from synth.language.meanings.phrases import PARTICLES
-from synth.search.assembly import assemble
 from synth.search.candidate import Candidate
 from synth.search.evidence import ByJudge
 from synth.search.likeness import fingerprint
+from synth.search.replies.assembly import assemble
 from synth.search.scene import FIELD, Scene
 
 from scenes import Example

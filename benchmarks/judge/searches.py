@@ -13,9 +13,9 @@ from synth.judging.prior import prior_of
 from synth.language.question import read_question
 from synth.rules.base import RuleBase, standard_rules
 from synth.search.budget import Budget
+from synth.search.chaining.finder import Finder
 from synth.search.derivation import Finding
 from synth.search.evidence import ByJudge, Evidence
-from synth.search.finder import Finder
 from synth.search.inputs import universe_of
 from synth.search.marks import Instances
 

@@ -1,1 +1,1 @@
-"""From examples to a program. Start at `learner`; each folder is a step, and says which."""
+"""From examples to a program, by bottom-up growth. Start at `learner`; each folder is a step."""

@@ -1,1 +1,1 @@
-"""Backward chaining over the rules (Schmitt, §8.3.4)."""
+"""What every search shares: candidates, moves, the budget, scenes and their views, and evidence."""

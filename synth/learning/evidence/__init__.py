@@ -1,1 +1,1 @@
-"""Step 1: what the user has marked, and the scenes on which a result is compared with it."""
+"""Step 1: from the examples to marked scenes, their altered copies, and samples of their pixels."""

@@ -8,7 +8,7 @@ from primitives.catalogue.kinds import Array, Kind
 from synth.judging.prior import Prior
 from synth.rules.base import standard_rules
 from synth.search.candidate import Candidate
-from synth.search.engine import FIELD_GOAL, RuleSearch
+from synth.search.chaining.rule_search import FIELD_GOAL, RuleSearch
 from synth.search.scene import Scene
 from synth.search.statements import written
 from synth.search.universe import Universe

@@ -15,7 +15,7 @@ from synth.language.question import read_question
 from synth.learning.scoring.training import TrainingSet
 from synth.rules.base import standard_rules
 from synth.search.candidate import Candidate
-from synth.search.finder import Finder
+from synth.search.chaining.finder import Finder
 from synth.search.marks import Count, Marks, Points
 from synth.search.scene import Scene
 from synth.terms import Term

@@ -15,10 +15,10 @@ from synth.learning.scoring.training import TrainingSet
 from synth.rules.base import standard_rules
 from synth.search.budget import Budget
 from synth.search.candidate import Candidate
-from synth.search.engine import RuleSearch
+from synth.search.chaining.finder import Finder
+from synth.search.chaining.rule_search import RuleSearch
 from synth.search.enlarging import enlarged
 from synth.search.evidence import ByJudge, by_marks
-from synth.search.finder import Finder
 from synth.search.marks import Instances, Points
 from synth.search.scene import FIELD, Scene
 from synth.search.universe import Universe

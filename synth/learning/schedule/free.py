@@ -7,8 +7,8 @@ from synth.learning import hyperparameters as hyper
 from synth.learning.growing.description import described, marked_among
 from synth.learning.growing.proposals import PARTICLES, finder_on, proposals
 from synth.learning.schedule.race import Race
-from synth.learning.searches.beam_search import BeamSearch
 from synth.learning.searches.exact_fit import ExactSearch
+from synth.learning.searches.growth import Growth
 from synth.search.candidate import Candidate
 
 # The most that each may take, as a share of the budget.
@@ -55,7 +55,7 @@ def _seek_exact_fit(race: Race, exact: ExactSearch, share: float) -> list[Candid
     return [scored.candidate for scored in exact.beam.leaders(2)]
 
 
-def take_proposals(race: Race, search: BeamSearch) -> None:
+def take_proposals(race: Race, search: Growth) -> None:
     """Those of `ask` on the best planes, with each of their steps."""
     found: list[Candidate] = []
     hurry = race.budget.portion(0.6 * PROPOSALS_SHARE)
@@ -80,7 +80,7 @@ def _consult_rules(race: Race) -> list[Candidate]:
     return seeds
 
 
-def _may_be_a_few(race: Race, search: BeamSearch) -> bool:
+def _may_be_a_few(race: Race, search: Growth) -> bool:
     """Whether a good mask holds the marked objects and others too, on few enough pixels for the rules."""
     pixels, small = sum(scene.size for scene in race.whole.scenes), search.training
     most = RULE_PIXELS_A_SECOND * max(race.budget.seconds, LEAST_RULE_SECONDS)

@@ -12,7 +12,7 @@ from synth.learning.lesson import Lesson, Stop
 from synth.learning.scoring.beams import ResultBeam
 from synth.learning.scoring.leaderboard import Leaderboard
 from synth.learning.scoring.training import TrainingSet
-from synth.learning.searches.beam_search import BeamSearch
+from synth.learning.searches.growth import Growth
 from synth.search.candidate import Candidate
 from synth.search.marks import Count, Pixels
 from synth.search.scene import Scene
@@ -80,12 +80,12 @@ class Race:
         copies = augmented(training.scenes, pixels, training.seed)
         return TrainingSet(training.scenes, training.seed, alike, copies)
 
-    def search(self, training: TrainingSet) -> BeamSearch:
-        search = BeamSearch(training, self.image, self.widths, separating=self.separating)
+    def search(self, training: TrainingSet) -> Growth:
+        search = Growth(training, self.image, self.widths, separating=self.separating)
         self.beams.append(search.results)
         return search
 
-    def started(self, training: TrainingSet) -> BeamSearch:
+    def started(self, training: TrainingSet) -> Growth:
         """A search whose first program is on the leaderboard: whatever the budget, there is an answer."""
         search = self.search(training)
         if not self.board.ranked:
@@ -96,7 +96,7 @@ class Race:
                     self.board.submit([candidate])
         return search
 
-    def run(self, search: BeamSearch, seeds: list[Candidate], board: Leaderboard, done: float) -> None:
+    def run(self, search: Growth, seeds: list[Candidate], board: Leaderboard, done: float) -> None:
         """From that search on, until a share `done` of the budget is spent."""
         carried, start = self.carried, self.budget.used
         for stage, (times, share) in enumerate(STAGES):
@@ -122,7 +122,7 @@ class Race:
             if last:
                 return
 
-    def _keep_up(self, search: BeamSearch, board: Leaderboard) -> None:
+    def _keep_up(self, search: Growth, board: Leaderboard) -> None:
         """Now and then, run the leader on the whole examples: it is what an interruption leaves."""
         if self.budget.used - self._submitted > max(LEAST_INTERVAL, INTERVAL_IN_RUNS * board.cost):
             board.submit(search.results.front()[:1])

@@ -1,1 +1,1 @@
-"""Step 3: running candidates on a training set, and keeping the best in beams."""
+"""Step 2: running candidates on a training set, and keeping the best in beams."""

@@ -13,12 +13,12 @@ from synth.learning.evidence.framing import Framing
 from synth.learning.scoring.beams import charged
 from synth.learning.scoring.training import TrainingSet
 from synth.search import moves
-from synth.search.assembly import assemble
 from synth.search.candidate import Candidate
 from synth.search.floors import LEAST_FILLING, floored
 from synth.search.marks import Pixels
+from synth.search.replies.assembly import assemble
+from synth.search.replies.size_limits import size_limits
 from synth.search.scene import Scene
-from synth.search.size_limits import size_limits
 
 DOUBT_WEIGHT = 0.7  # the share of its fit that a program loses if the unmarked images doubt it wholly
 

@@ -1,1 +1,1 @@
-"""Step 5: searches on one training set: a beam search, one for an exact fit, and one led by a question."""
+"""Step 4: searches on one training set: growth, the search for an exact fit, and one led by a question."""

@@ -15,7 +15,7 @@ from synth.learning.scoring.beams import ResultBeam
 from synth.learning.scoring.training import TrainingSet
 from synth.search.budget import Budget
 from synth.search.candidate import Candidate
-from synth.search.explanation import failure
+from synth.search.chaining.explanation import failure
 from synth.terms import replaced
 
 RATIOS = (6, 2.5, *hyper.RATIOS)  # the rules' numbers may be far off, so they are first turned a long way

@@ -10,7 +10,7 @@ from synth.errors import NoProgramError
 from synth.judging import times
 from synth.language.question import read_question
 from synth.rules.base import standard_rules
-from synth.search.engine import Stop
+from synth.search.chaining.rule_search import Stop
 from synth.synthesis import synthesise
 
 from scenes import Scene, bar, disk

@@ -14,10 +14,10 @@ from synth.judging.judge import Verdict
 from synth.judging.prior import Prior
 from synth.rules.base import RuleBase
 from synth.rules.model import WIDEST_BEAM, Rule
-from synth.search.attempt import Attempt, Setback
 from synth.search.budget import Budget
-from synth.search.built_in import applied, moved
 from synth.search.candidate import Candidate
+from synth.search.chaining.attempt import Attempt, Setback
+from synth.search.chaining.built_in import applied, moved
 from synth.search.derivation import Derivation
 from synth.search.evidence import ByJudge, Evidence
 from synth.search.likeness import all_look_alike

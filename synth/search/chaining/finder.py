@@ -20,10 +20,10 @@ from synth.judging.scorer import LEAST_WIDTH, Scorer, sampled, view_pixels, wide
 from synth.probes.strokes import usual_width
 from synth.probes.tones import is_blank, relief_height
 from synth.search.candidate import Candidate
+from synth.search.chaining.explanation import accounts
+from synth.search.chaining.rule_search import FIELD_GOAL, RuleSearch, Stop
 from synth.search.derivation import Derivation, Finding, Judged
-from synth.search.engine import FIELD_GOAL, RuleSearch, Stop
 from synth.search.enlarging import enlarged
-from synth.search.explanation import accounts
 from synth.search.floors import FLOOR_REASON, LEAST_FILLING, floored
 from synth.search.likeness import MOST_CHOICES, all_look_alike, distinct
 from synth.search.scene import FIELD

@@ -7,8 +7,8 @@ from dsl.core import in_order
 from dsl.syntax import Script
 from primitives.errors import MorphsynthError
 from synth.errors import NoProgramError, QuestionError
+from synth.search.chaining.rule_search import RuleSearch
 from synth.search.derivation import Derivation
-from synth.search.engine import RuleSearch
 from synth.terms import Size, Term, subterms, without_negations
 
 _LONGEST_GOAL = 100

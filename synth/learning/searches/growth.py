@@ -1,4 +1,4 @@
-"""The beam search: bottom-up from the image, through grey images and masks to labels.
+"""The bottom-up strategy: programs grow from the image, through grey images and masks to labels.
 
 Several activities take turns, each within its share of the time. Every one works on the best candidates
 that it has not yet seen, so the beam widens for as long as the budget lasts.
@@ -42,7 +42,7 @@ class Activity:
     spent: float = 0
 
 
-class BeamSearch:
+class Growth:
     def __init__(
         self,
         training: TrainingSet,
