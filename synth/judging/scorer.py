@@ -76,14 +76,19 @@ def sampled(x: Array, zoom: int) -> Array:
     return np.ascontiguousarray(x[tuple(slice(zoom // 2, side - side % zoom, zoom) for side in x.shape)])
 
 
-def boxes(shape: tuple[int, ...], pixels: float) -> Iterator[Box]:
-    """Boxes of about that many pixels, as near to squares as the image allows, at a few places each way."""
-    sides = list(shape)
-    for done, axis in enumerate(np.argsort(shape)):
-        sides[axis] = max(1, min(sides[axis], round(pixels ** (1 / (len(shape) - done)))))
-        pixels /= sides[axis]
+def boxes(shape: tuple[int, ...], pixels: float, aspect: float = 1, places: int = 5) -> Iterator[Box]:
+    """Boxes of about that many pixels, at a few places each way.
+
+    The first side is `aspect` times the others, as far as the image allows.
+    """
+    sides, stretches = list(shape), [aspect] + [1] * (len(shape) - 1)
+    pixels /= aspect
+    for done, axis in enumerate(np.argsort(np.divide(shape, stretches))):
+        side = stretches[axis] * pixels ** (1 / (len(shape) - done))
+        sides[axis] = max(1, min(sides[axis], round(side)))
+        pixels /= sides[axis] / stretches[axis]
     rooms = (whole - side for whole, side in zip(shape, sides, strict=True))
-    for corner in product(*(np.unique(np.linspace(0, room, 5).astype(int)).tolist() for room in rooms)):
+    for corner in product(*(np.unique(np.linspace(0, room, places).astype(int)).tolist() for room in rooms)):
         yield tuple(slice(start, start + side) for start, side in zip(corner, sides, strict=True))
 
 

@@ -243,6 +243,11 @@ SPLITS = [
         when=_CLUMPS, comment="cuts the clumps along the edges within them",
     ),
 ]  # fmt: skip
+# Marks can tell which relief is high in the middle of each object, so growth floods several. Here `y` is that.
+FLOOD_PEAKS = move(
+    LABELS, "pieces", "watershed(-y, x & (y >= dilation(y, disk(r))), within=x)", radius(widths=(0.8,)),
+    comment="gives each peak an object of its own",
+)  # fmt: skip
 GROW = move(LABELS, "grown", "grow(x, r)", radius(1, widths=(0.4,)))
 # Networks. `y` is high on the walls, and a watershed closes their gaps.
 BASINS = move(

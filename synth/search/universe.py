@@ -68,7 +68,6 @@ class Universe:
         """The mean score over the images, and for all their objects the probability of being a true one."""
         if (key := (self.fingerprint(candidate.node), form, evidence)) not in self._verdicts:
             self._verdicts[key] = pooled([evidence(scene, candidate, form) for scene in self.scenes])
-            self.scenes[0].budget.count(1)
         return self._verdicts[key]
 
 

@@ -71,4 +71,4 @@ def _typical_box(image: Array, marks: Pixels, pixels: float) -> Window:
         inside = classes[tuple(slice(side.start // step, ceil(side.stop / step)) for side in box)]
         return float(((np.sqrt(mix(inside)) - np.sqrt(whole)) ** 2 / shares).sum())
 
-    return min(boxes(shape, pixels), key=unlikeness)
+    return min((box for aspect in (1, 0.4, 2.5) for box in boxes(shape, pixels, aspect, 7)), key=unlikeness)

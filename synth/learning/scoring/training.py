@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dsl import core
-from dsl.scaling import rescaled
+from dsl.scaling import Numeral, Size, with_numbers
 from dsl.source import ScriptError
 from primitives.catalogue.kinds import Array, Kind
 from synth.judging.agreement import Form
@@ -71,9 +71,14 @@ class TrainingSet:
         return made if self.zoom == 1 or made.is_input else self._shrunk(made)(*operands)
 
     def _shrunk(self, statement: Candidate) -> Move:
+        def scaled(number: Numeral, size: Size) -> Numeral:
+            if isinstance(number.value, float):  # unlike an element, a blur may be finer than a pixel
+                size = replace(size, least=0)
+            return replace(number, value=size.scaled(number.value, 1 / self.zoom))
+
         key = statement.move, statement.settings, *(x.node.dimension for x in statement.operands)
         if key not in self._moves:
-            shrunk = rescaled(statement.expression, scope_of(statement.bindings), 1 / self.zoom, self.axes)
+            shrunk = with_numbers(statement.expression, scope_of(statement.bindings), self.axes, scaled)
             self._moves[key] = replace(statement.move, expression=shrunk, parameters=())
         return self._moves[key]
 

@@ -293,6 +293,10 @@ class Growth:
     def _splits(self, mask: Candidate) -> Iterator[Candidate]:
         upright = self._upright(mask)
         yield from self.sizes.tries(moves.SPLITS, *filter(None, (mask, upright)))
+        blur = max(round(min(self.sizes.widths) / 6, 1), self.training.zoom)
+        yield from self.sizes.tries([moves.FLOOD_PEAKS], mask, moves.BLUR(moves.DISTANCE(mask), blur))
+        if upright is not None:
+            yield from self.sizes.tries([moves.FLOOD_PEAKS], mask, moves.BLUR(upright, 2 * blur))
         if upright is not None and self.crowded:
             walls = upright.operands[0] if upright.move is moves.NEGATED else moves.NEGATED(upright)
             yield moves.FLOOD_ALL(mask, walls)
