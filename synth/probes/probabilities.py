@@ -10,30 +10,11 @@ from primitives.elementary.dilations import dilation
 from primitives.elementary.elements import square
 from primitives.objects.attributes import area
 from synth.probes.groups import plainest_between
-from synth.probes.limits import Limit, best_limits
+from synth.probes.limits import best_limits
 from synth.probes.strokes import usual_width
 
 LARGEST_SPECK = 0.33  # of the usual object's area
-LEAST_GAIN = 0.01  # in the expected score, for a selection to be worth its statement
 LEAST_AREA = 3
-
-
-def _floor(values: Array, probabilities: Array) -> Limit | None:
-    """The one that gives the best expected AP50, if any is better than none."""
-
-    def expected(sums: Array) -> Array:
-        true, kept = sums
-        return true / (probabilities.sum() + kept - true)
-
-    limits = best_limits(values, np.array([probabilities, np.ones(len(values))]), expected, room=0)
-    return limits[0] if limits and limits[0].gain > 0 else None
-
-
-@operator("the value under which objects are more likely false than true")
-def best_floor(values: Measures, probabilities: Measures) -> float:
-    """NaN if no floor gains anything."""
-    floor = _floor(values, probabilities)
-    return floor.plainest if floor and floor.gain > LEAST_GAIN else math.nan
 
 
 @operator("the area under which pieces are more likely specks than objects")
@@ -43,10 +24,16 @@ def speck_floor(areas: Measures, probabilities: Measures) -> float:
         return LEAST_AREA
     # A piece near the usual size may be a poor object, but it is no speck.
     usual = np.exp(np.average(np.log(areas), weights=probabilities * areas**0.5 + 1e-9))
-    floor = _floor(
-        areas, np.where(areas > LARGEST_SPECK * usual, np.maximum(probabilities, 0.5), probabilities)
-    )
-    low, high = (floor.low, floor.high) if floor else (0, float(areas.min()))
+    true = np.where(areas > LARGEST_SPECK * usual, np.maximum(probabilities, 0.5), probabilities)
+
+    def expected_score(sums: Array) -> Array:
+        right, kept = sums
+        return right / (true.sum() + kept - right)
+
+    limits = best_limits(areas, np.array([true, np.ones(len(areas))]), expected_score, room=0)
+    gain, low, high = limits[0] if limits else (0, 0, 0)
+    if gain <= 0:
+        low, high = 0, float(areas.min())
     middle = math.sqrt((low or LEAST_AREA) * high)
     limit = math.floor(plainest_between(max(low, 0.7 * middle), min(high, 1.3 * middle)))
     return max(min(limit, high - 1), LEAST_AREA)

@@ -174,7 +174,6 @@ _EVEN_GROUND = parse_expression(
     "area_fraction(threshold(x, triangle)) < 0.5 and level(x, triangle) < level(x, otsu)"
 )
 THRESHOLDS = [
-    move(MASK, "found", "x > edge_level(x)", comment="the level at which the edges are steepest"),
     OTSU,
     move(MASK, "found", "x > level_within(x, ~threshold(x, otsu))", comment="takes in the faint objects"),
     move(
@@ -272,7 +271,7 @@ AREA = move(Kind.MEASURES, None, "area(x)")
 _QUICK = ("elongation(x)", "intensity(x, y)", "peak(x, y)")
 _SLOW = (
     *("length(x)", "width(x)", "roundness(x)", "convexity(x)", "hole_count(x)", "rectangularity(x)"),
-    *("tilt(x, 0)", "clearance(x)", "contrast(x, y)"),
+    *("tilt(x, 0)", "clearance(x)", "contrast(x, y)", "salience(x, y)"),
 )
 QUICK_ATTRIBUTES = [AREA, *(move(Kind.MEASURES, None, text) for text in _QUICK)]
 ATTRIBUTES = [*QUICK_ATTRIBUTES, *(move(Kind.MEASURES, None, text) for text in _SLOW)]

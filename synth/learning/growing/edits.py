@@ -53,15 +53,14 @@ def unscaled(relief: Candidate) -> Candidate:
     return relief.operands[0] if relief.move in moves.NORMALISATIONS else relief
 
 
-def rescalings(candidate: Candidate, sizes: Sizes) -> Iterator[Candidate]:
-    """The same, with a cut made on another scale or at a level that the image gives."""
+def rescalings(candidate: Candidate) -> Iterator[Candidate]:
+    """The same, with a cut made on another scale or at Otsu's level, which carries over best."""
     for part in candidate.parts:
         if part.move.is_fitted:
             raw = unscaled(relief := part.operands[0])
             scales = [raw, *(scaling(raw) for scaling in moves.NORMALISATIONS)]
             yield from (candidate.replaced({relief: other}) for other in scales)
-            cuts = sizes.tries([*moves.THRESHOLDS, moves.DARK_OTSU], raw)
-            yield from (candidate.replaced({part: cut}) for cut in cuts)
+            yield from (candidate.replaced({part: cut(raw)}) for cut in (moves.OTSU, moves.DARK_OTSU))
         elif part.move in (*moves.THRESHOLDS, moves.DARK_OTSU):
             raw = part.operands[0]
             yield from (

@@ -184,7 +184,7 @@ class Growth:
         """Take out of the best candidate every step that earns nothing."""
         best = None
         while self.results.best is not best and (best := self.results.best):
-            others = rescalings(best.candidate, self.sizes) if rescaling else ()
+            others = rescalings(best.candidate) if rescaling else ()
             self.results.add([*removals(best.candidate), *others])
 
     def _conclude(self) -> None:
@@ -217,11 +217,8 @@ class Growth:
             for low, high in HYSTERESES
         ]
         cuts.append(moves.OTSU(grey) if rating.sign > 0 else moves.DARK_OTSU(grey))
-        if scored is self.greys.best:
-            upright = grey if rating.sign > 0 else moves.NEGATED(grey)
-            cuts += self.sizes.tries(
-                [*moves.THRESHOLDS, moves.OVALS] if self.outlined else moves.THRESHOLDS, upright
-            )
+        if self.outlined and scored is self.greys.best:
+            cuts += self.sizes.tries([moves.OVALS], grey if rating.sign > 0 else moves.NEGATED(grey))
         if scored.fit < 0.5:
             cuts += self.sizes.tries(moves.PEAKS, grey)
         self.masks.add(cuts)
@@ -325,9 +322,7 @@ class Growth:
         for place, ratio in enumerate(ratios):
             if beam.mark(f"tune by {ratio}", start := best.candidate):
                 if ratio == coarse:
-                    best = beam.add(
-                        [start, *rescalings(start, self.sizes), *on_other_planes(start, self.planes)]
-                    )[0]
+                    best = beam.add([start, *rescalings(start), *on_other_planes(start, self.planes)])[0]
                 result = tuned(beam, best, ratio)
                 for done in ratios[: place + 1]:
                     beam.mark(f"tune by {done}", result.candidate)
