@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from dsl.interpreter import Cache
 from dsl.source import ScriptError
 from primitives.compiling.stopwatch import seconds_compiling
-from primitives.cores import threads
+from primitives.cores import cores
 from synth.errors import Cancelled
 
 T = TypeVar("T")
@@ -48,7 +48,7 @@ class Budget:
         self.interrupted = False
         self.store = Cache(memory)
         self.lock = threading.Lock()
-        self._workers = ThreadPoolExecutor(min(threads(), MOST_WORKERS))
+        self._workers = ThreadPoolExecutor(min(cores(), MOST_WORKERS))
         self._stop = stop
         self._total = [0]  # of the candidates scored, which its portions add to
         self._limit: float | None = None

@@ -152,8 +152,7 @@ def gates(greys: GreyBeam, mask: Candidate) -> Iterator[Candidate]:
             values = greys.cues[cue][places]
             for symbol, limit in zip("><", best_limits(values, own, dice, room=0) or (), strict=False):
                 level = plainest_between(limit.low, limit.high, slack=float(np.ptp(values)) / 500)
-                options[_gate(joint, symbol)(mask, cue, level)] = (
-                    start + limit.gain
-                ) * BRANCH_DISCOUNT**weight
+                gate = _gate(joint, symbol)(mask, cue, level)
+                options[gate] = (start + limit.gain) * BRANCH_DISCOUNT**weight
         gated = list(options)
         yield from (gated[index] for index in _foremost(gated, np.array([*options.values()]))[:3])

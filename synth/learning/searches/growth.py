@@ -34,7 +34,7 @@ CROWDED = 0.55  # objects that cover so much of the image may be cells between w
 NEARLY_ALL = 0.7  # a mask that fits so well holds few objects but the marked ones
 
 
-@dataclass
+@dataclass(eq=False)
 class Activity:
     work: Callable[[], bool]  # false if there was nothing to do
     early: float  # its share of the time at the start of a search
@@ -167,10 +167,7 @@ class Growth:
         idle: list[Activity] = []
         while not self.results.perfect:
             age = float(np.interp(budget.used, (start, max(end, start + 1e-9)), maturity))
-            ready = [
-                activity for activity in self._activities if all(activity is not other for other in idle)
-            ]
-            if not ready:
+            if not (ready := [activity for activity in self._activities if activity not in idle]):
                 return True
             activity, before = min(ready, key=lambda activity: activity.spent), budget.used
             idle = [] if activity.work() else [*idle, activity]
@@ -256,12 +253,9 @@ class Growth:
                 self.masks.add([match])
 
     def _holds_the_marked(self, mask: Candidate) -> bool:
-        pairs = [
-            (each.pixels, found)
-            for each, found in zip(self.masks.marks, self.training.values(mask), strict=True)
-        ]
-        covered = sum(np.count_nonzero(marks.wanted & found) for marks, found in pairs)
-        return bool(covered > 0.8 * sum(marks.totals[0] for marks, _ in pairs))
+        marks = [each.pixels for each in self.masks.marks]
+        covered = sum(own.met(found)[0] for own, found in zip(marks, self.training.values(mask), strict=True))
+        return covered > 0.8 * sum(own.totals[0] for own in marks)
 
     def _tones(self, objects: Candidate) -> list[Candidate]:
         """The grey images on which it is worth measuring the objects."""
