@@ -242,7 +242,7 @@ SPLITS = [
         when=_CLUMPS, comment="cuts the clumps along the edges within them",
     ),
 ]  # fmt: skip
-# Marks can tell which relief is high in the middle of each object, so growth floods several. Here `y` is that.
+# Growth also floods from the peaks of several reliefs `y`, among which only marks can choose.
 FLOOD_PEAKS = move(
     LABELS, "pieces", "watershed(-y, x & (y >= dilation(y, disk(r))), within=x)", radius(widths=(0.8,)),
     comment="gives each peak an object of its own",
