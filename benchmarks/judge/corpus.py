@@ -8,7 +8,7 @@ further search only adds what is new, and a new measure is tried with no search 
 import json
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -85,7 +85,7 @@ class Recorder:
             return Verdict(score * self._random.uniform(0.5, NEVER_CONTENT), right / (right + wrong + 1))
         verdict = ByJudge(self.judge)(scene, candidate, form)
         steering = (1 - TRUTHS_SAY) * verdict.score + TRUTHS_SAY * score
-        return Verdict(NEVER_CONTENT * steering, verdict.probabilities)
+        return replace(verdict, score=NEVER_CONTENT * steering)
 
     def views(self) -> Iterator[View]:
         for scene, seen in self.seen.items():

@@ -53,7 +53,6 @@ def _dispatch(arguments: list[str]) -> int:
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # loading makes many objects that stay, and looking through them is slow
     atexit.register(gc.freeze)  # or Python would look through every object once more before it ends
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

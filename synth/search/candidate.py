@@ -82,7 +82,7 @@ class Move:
     levels: bool = False  # whether it takes the background away
     cuts: int | None = None  # the place of the operand that it cuts at a level
     is_fitted: bool = False  # whether the marks set that level
-    when: Expression | None = None  # a test of its operands, without which a rule does not try it
+    when: Expression | None = None  # a test of its operands, without which it is not tried
     given: core.Node | None = None  # for an input
 
     @cached_property

@@ -247,6 +247,10 @@ FLOOD_PEAKS = move(
     LABELS, "pieces", "watershed(-y, x & (y >= dilation(y, disk(r))), within=x)", radius(widths=(0.8,)),
     comment="gives each peak an object of its own",
 )  # fmt: skip
+FLOOD_DOMES = move(
+    LABELS, "pieces", "watershed(-y, h_maxima(y, h), within=x)", Parameter("h", (0.5,), (0.12,), 1, low=0.05),
+    comment="gives each swelling an object of its own",
+)  # fmt: skip
 GROW = move(LABELS, "grown", "grow(x, r)", radius(1, widths=(0.4,)))
 # Networks. `y` is high on the walls, and a watershed closes their gaps.
 BASINS = move(

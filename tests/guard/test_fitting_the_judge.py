@@ -57,4 +57,4 @@ def test_the_earnings_have_a_row_for_each_set_rule_and_move(sets):
     report = printed("earnings.py", sets)
     assert "| spots | 1.000 | 1.000 |" in report
     assert "| blobs_on_a_ground | +" in report
-    assert "| cut_at_necks(x, k, s) | +0.0000 | 0 |" in report
+    assert "| cut_at_valleys(x, y, s, k) | +0.0000 | 0 |" in report

@@ -24,6 +24,7 @@ from synth.search import moves
 from synth.search.candidate import Candidate, Move, Parameter, scope_of
 from synth.search.marks import Marks, Pixels
 from synth.search.scene import Scene
+from synth.search.statements import checked
 
 _ABOVE = moves.move(Kind.MASK, "found", "x > t", Parameter("t"))
 _BELOW = moves.move(Kind.MASK, "found", "x < t", Parameter("t"))
@@ -89,6 +90,13 @@ class TrainingSet:
             node, pairs = self.fitted(grey).node, zip(self.given, self.samples, strict=False)
             cut = self._cuts[grey] = BestLevel([sample.read(scene(node)) for scene, sample in pairs])
         return cut
+
+    def suits(self, candidate: Candidate) -> bool:
+        """Whether the test of its move, if that has one, holds on any example."""
+        if (test := candidate.move.when) is None:
+            return True
+        node = checked(test, {name: self.fitted(operand) for name, operand in candidate.bindings.items()})
+        return any(scene(node) for scene in self.given)
 
     def values(self, candidate: Candidate) -> list[Any]:
         node = self.fitted(candidate).node

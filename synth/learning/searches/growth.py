@@ -283,9 +283,12 @@ class Growth:
 
     def _splits(self, mask: Candidate) -> Iterator[Candidate]:
         upright = self._upright(mask)
-        yield from self.sizes.tries(moves.SPLITS, *filter(None, (mask, upright)))
+        for made in self.sizes.tries(moves.SPLITS, *filter(None, (mask, upright))):
+            if self.training.suits(made):
+                yield made
         blur = max(round(min(self.sizes.widths) / 6, 1), self.training.zoom)
-        yield from self.sizes.tries([moves.FLOOD_PEAKS], mask, moves.BLUR(moves.DISTANCE(mask), blur))
+        yield from self.sizes.tries([moves.FLOOD_DOMES], mask, depth := moves.DISTANCE(mask))
+        yield from self.sizes.tries([moves.FLOOD_PEAKS, moves.FLOOD_DOMES], mask, moves.BLUR(depth, blur))
         if upright is not None:
             yield from self.sizes.tries([moves.FLOOD_PEAKS], mask, moves.BLUR(upright, 2 * blur))
         if upright is not None and self.crowded:
