@@ -5,7 +5,7 @@ What is known of an argument follows it from function to function for as long as
 """
 
 import ast
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Any
@@ -15,6 +15,7 @@ import numpy as np
 from dsl import core
 from dsl.interpreter import fixed_value
 from primitives.catalogue.kinds import Kind
+from primitives.geodesy.labelling import all_neighbours
 
 Known = dict[str, tuple[Any, ...]]  # what each parameter may be; one that is left out may be anything
 _DTYPES = {Kind.MASK: "?", Kind.LABELS: "il", Kind.GREY: "BHfd", Kind.COLOUR: "BHfd"}
@@ -88,12 +89,40 @@ def _bound(function: ast.FunctionDef, given: list[Any], named: Mapping[str, Any]
     inside = [part for line in function.body for part in ast.walk(line)]
     changed = {part.arg for part in inside if isinstance(part, ast.arg)}
     changed |= {part.id for part in inside if isinstance(part, ast.Name) and isinstance(part.ctx, ast.Store)}
-    return {name: values for name, values in known.items() if values and name not in changed}
+    known = {name: values for name, values in known.items() if values and name not in changed}
+    return known | _flat_elements(function)
+
+
+def _flat_elements(function: ast.FunctionDef) -> Known:
+    """The variables that a function sets once, to a box."""
+    stores = Counter(
+        p.id for p in ast.walk(function) if isinstance(p, ast.Name) and isinstance(p.ctx, ast.Store)
+    )
+    stores.update(part.arg for part in ast.walk(function) if isinstance(part, ast.arg))
+    elements: Known = {}
+    for line in function.body:
+        match line:
+            case ast.Assign(targets=[ast.Name(id=name)], value=value) if stores[name] == 1 and _is_a_box(
+                value
+            ):
+                elements[name] = (_PIXELS["?"],)
+    return elements
+
+
+def _is_a_box(expression: ast.expr | None) -> bool:
+    match expression:
+        case ast.Call(func=function, args=[_, ast.Name(id="bool")]):
+            return ast.unparse(function) == "np.ones"
+        case ast.Call(func=ast.Name(id=name)):
+            return name == all_neighbours.__name__
+    return False
 
 
 def _passed(argument: ast.expr | None, known: Known) -> tuple[Any, ...]:
     if isinstance(argument, ast.Name):
         return known.get(argument.id, ())
+    if _is_a_box(argument):
+        return (_PIXELS["?"],)
     return (argument.value,) if isinstance(argument, ast.Constant) else ()
 
 

@@ -59,8 +59,7 @@ class Writer:
         first, *others = program.parameters
         self.name_variables(program)
         keywords = f", {self.spacing}=None, {self.bits}=None"
-        if others:
-            keywords += ", **others"
+        keywords += ", **others" * bool(others)
         notes = [_comment(line) for line in program.first_line.above if line] if program.first_line else []
         lines = [*notes, *self.preparation(program), *chain(*self.steps(program).values())]
         lines += with_comments(f"return {self.result(program)}", program.last_line)
@@ -74,7 +73,7 @@ class Writer:
         for parameter, name in zip(program.parameters, names, strict=True):
             assert isinstance(parameter, core.Given)
             given = self._as_given(parameter, program)
-            options = ["only_zero=True"] if parameter.only_zero else []
+            options = ["only_zero=True"] if parameter.kind is Kind.LABELS and parameter.opaque else []
             value = self._call(CONVERSIONS[parameter.kind], given, *options)
             if parameter.white is not None:
                 # All the scales are told before the first image is rescaled.
@@ -237,8 +236,9 @@ class Writer:
     def _symbol(self, symbol: str, left: Node, right: Node | None = None) -> tuple[str, int]:
         if right is not None:
             before, after = operand_levels(symbol)
-            text = f"{self._expression(left, before)} {symbol} {self._expression(right, after)}"
-            return text, PRECEDENCE[symbol]
+            return f"{self._expression(left, before)} {symbol} {self._expression(right, after)}", PRECEDENCE[
+                symbol
+            ]
         if symbol == "not":
             return f"not {self._expression(left, PRECEDENCE['not'])}", PRECEDENCE["not"]
         return symbol + self._expression(left, SIGNED), SIGNED

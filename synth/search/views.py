@@ -13,7 +13,7 @@ from synth.search.marks import Count, Pixels, Window
 from synth.search.scene import FIELD, Scene
 
 MOST_VIEWED = 3  # images of a question, spread over its list
-WORTH_CROPPING = 1.43  # times the pixels allowed; a crop misleads, so it must save something
+WORTH_CROPPING = 1.3  # times the pixels allowed; a crop misleads, so it must save something
 SLAB = 9  # slices of a volume, at least: a filter needs some on either side of the marked one
 _TONES = 12
 
