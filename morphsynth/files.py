@@ -14,6 +14,7 @@ from primitives.errors import InputError
 
 FilePath = str | os.PathLike[str]
 LARGEST_TEXT_FILE = 2**24  # bytes
+_BLOCK = 2**16  # one read of the whole limit would reserve that much memory
 _ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")
 _LARGE_FILE = 2**23
 SCRATCH = ".morphsynth-"  # begins the name of a folder of unfinished files
@@ -32,7 +33,7 @@ def read_text(path: FilePath) -> str:
     """A script, a rule file or a table."""
     try:
         with Path(path).open("rb") as file:
-            data = file.read(LARGEST_TEXT_FILE + 1)
+            data = b"".join(file.read(_BLOCK) for _ in range(LARGEST_TEXT_FILE // _BLOCK + 1))
         if len(data) > LARGEST_TEXT_FILE:
             raise InputError(
                 f"it is over the limit of {LARGEST_TEXT_FILE >> 20} MB for a text; is it the right file?"
