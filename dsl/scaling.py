@@ -100,7 +100,12 @@ def script_with_numbers(script: Script, axes: int, change: Change) -> Script:
 
 def rescaled_script(script: Script, zoom: float, axes: int) -> Script:
     """The script for an image of the same field that is so many times as wide, and so has finer pixels."""
-    statements = list(script_with_numbers(script, axes, partial(_zoomed, zoom=zoom)).statements)
+    return with_finer_pixels(script_with_numbers(script, axes, partial(_zoomed, zoom=zoom)), zoom)
+
+
+def with_finer_pixels(script: Script, zoom: float) -> Script:
+    """The script with the pixel size that it states divided by the zoom."""
+    statements = list(script.statements)
     for place, line in enumerate(statements):
         if isinstance(line, Input) and line.pixel_size:
             statements[place] = replace(line, pixel_size=tuple(side / zoom for side in line.pixel_size))

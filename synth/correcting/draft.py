@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from dsl import core
 from dsl.checker import Scope, check_script, standard_functions
 from dsl.parser import parse_expression
-from dsl.scaling import Numeral, Size, script_with_numbers
+from dsl.scaling import Numeral, Size, script_with_numbers, with_finer_pixels
 from dsl.source import ScriptError
 from dsl.syntax import (
     Assignment,
@@ -139,13 +139,7 @@ class Draft:
         if zoom == 1:
             return self
         script = script_with_numbers(self.script, axes, scaled)
-        lines = (
-            replace(line, pixel_size=tuple(side / zoom for side in line.pixel_size))
-            if isinstance(line, Input) and line.pixel_size
-            else line
-            for line in script.statements
-        )
-        return replace(self, script=replace(script, statements=tuple(lines)))
+        return replace(self, script=with_finer_pixels(script, zoom))
 
     def with_part(self, old: Expression, new: Expression) -> "Draft":
         """With one part of a statement, which is told by its identity, changed for another."""

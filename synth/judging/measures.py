@@ -24,7 +24,7 @@ def _ratio(one: ArrayLike, other: ArrayLike) -> Array:
 
 
 class Measures:
-    """A result with at least one object, on a features."""
+    """A result with at least one object, on the features of an image."""
 
     def __init__(self, runs: Runs, features: ImageFeatures) -> None:
         self.features = features
