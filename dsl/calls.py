@@ -16,6 +16,8 @@ _REMEDIES = {
     (Kind.COLOUR, Kind.MASK): "threshold it first, as in threshold(luminance(x), otsu)",
     (Kind.LABELS, Kind.MASK): "make it a mask with to_mask(x)",
     (Kind.MASK, Kind.LABELS): "number its pieces with label(x)",
+    (Kind.HIERARCHY, Kind.MASK): "choose among its regions first, with best_regions(x, score)",
+    (Kind.GREY, Kind.HIERARCHY): "build one with watershed_tree(x, volume) or max_tree(x)",
     (Kind.NUMBER, Kind.ELEMENT): "write an element such as disk(3)",
     (Kind.MEASURES, Kind.CONDITION): "compare it, as in area > 100",
     (Kind.MEASURES, Kind.NUMBER): "sum it up with mean(...), middle(...) or total(...)",
@@ -73,7 +75,7 @@ def require_fit(
 
 def result_kind(call: Call, signature: Signature, arguments: Mapping[str, Node]) -> Kind:
     result = signature.result
-    if result.kinds[0] in PICTURES and not any(node.kind in PICTURES for node in arguments.values()):
+    if result.kinds[0] in PICTURES and all(node.kind is Kind.NUMBER for node in arguments.values()):
         raise error_at(call.position, f"{call.name} needs an image; for two numbers write +, -, * or /")
     if len(result.kinds) == 1:
         return result.kinds[0]

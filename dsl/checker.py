@@ -28,7 +28,7 @@ MOST_PARTS = 50_000  # calls, symbols, names and numbers, likewise
 DEEPEST_DEFINITIONS = 8
 OUTPUTS = (*PICTURES, Kind.NUMBER, Kind.TRUTH, Kind.MEASURES, Kind.TABLE)
 _PER_OBJECT = (Kind.MEASURES, Kind.CONDITION)
-_OBJECTS = (Kind.MASK, Kind.LABELS)
+_OBJECTS = (Kind.MASK, Kind.LABELS, Kind.HIERARCHY)
 
 
 @dataclass(frozen=True)
@@ -148,11 +148,18 @@ class Scope:
             raise error_at(call.position, f"with its defs expanded the program makes over {MOST_CALLS} calls")
         if isinstance(function, Recipe):
             return self._expand(call, function, self._arguments(call, function.parameters))
-        signature = function.signature
         if self.subject is not None and self._is_attribute(call.name) and self._leaves_out_objects(call):
             about = replace(self, variables={**self.variables, "": self.subject})
             return about._call(replace(call, arguments=(Name(""), *call.arguments)))
-        return self._applied(call, function, self._arguments(call, signature.parameters))
+        if self._is_on_a_hierarchy(call):
+            function = catalogue().get(f"region_{call.name}", function)
+        return self._applied(call, function, self._arguments(call, function.signature.parameters))
+
+    def _is_on_a_hierarchy(self, call: Call) -> bool:
+        match call.arguments:
+            case (Name(name), *_) if name in self.variables:
+                return self.variables[name].kind is Kind.HIERARCHY
+        return False
 
     def _applied(self, call: Call, function: Operator[..., Any], arguments: dict[str, Node]) -> Node:
         signature, position = function.signature, self.call_site or call.position

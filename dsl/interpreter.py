@@ -59,7 +59,8 @@ class Cache:
 
 
 def _bytes(value: Any) -> int:
-    return _ENTRY_BYTES + (value.nbytes if isinstance(value, np.ndarray) else 0)
+    parts = value if isinstance(value, tuple) else (value,)
+    return _ENTRY_BYTES + sum(part.nbytes for part in parts if isinstance(part, np.ndarray))
 
 
 class Evaluator:

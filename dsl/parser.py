@@ -182,7 +182,7 @@ class _ScriptBuilder(ExpressionBuilder):
         return Return(value, position=self.at(word))
 
     def formal(self, name: Token, *kinds: Token) -> Formal:
-        valid = (*PICTURES, Kind.ELEMENT, Kind.PATTERN, Kind.NUMBER)
+        valid = (*PICTURES, Kind.HIERARCHY, Kind.ELEMENT, Kind.PATTERN, Kind.NUMBER)
         return Formal(str(name), tuple(self._kind(kind, valid) for kind in kinds), position=self.at(name))
 
     def heading(self, name: Token, *formals: Formal) -> Definition:

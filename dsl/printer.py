@@ -12,6 +12,7 @@ COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _LEVELS = (("or",), ("and",), ("not",), COMPARISONS, ("|",), ("&",), ("+", "-"), ("*", "/"))
 PRECEDENCE = {symbol: level for level, symbols in enumerate(_LEVELS) for symbol in symbols}
 SIGNED, ELEMENTARY, ATOM = range(len(_LEVELS), len(_LEVELS) + 3)
+_TERMS_A_LINE = 3  # of a score
 _COMMENT_COLUMN = 72  # longer code does not push its neighbours' comments to the right
 
 
@@ -100,7 +101,7 @@ def _rows(statement: syntax.Statement | Return, indent: str) -> Iterator[_Row]:
         case Input():
             yield _Row(_declaration(statement), None, statement.comment)
         case Assignment(name, value):
-            yield _Row(indent + name, show_expression(value), statement.comment, "; ".join(statement.remarks))
+            yield _Row(indent + name, _on_lines(value), statement.comment, "; ".join(statement.remarks))
         case Output(value):
             yield _Row(f"output {show_expression(value)}", None, statement.comment)
         case Return(value):
@@ -110,6 +111,21 @@ def _rows(statement: syntax.Statement | Return, indent: str) -> Iterator[_Row]:
             yield _Row(f"def {name}({typed}):", None, statement.comment)
             for line in body:
                 yield from _rows(line, "    ")
+
+
+def _on_lines(value: Expression) -> str:
+    """A score with many terms is broken before their signs."""
+    if not isinstance(value, syntax.Call) or value.name != "best_regions" or len(value.arguments) != 2:
+        return show_expression(value)
+    (regions, score), terms = value.arguments, []
+    while isinstance(score, syntax.Binary) and score.symbol in ("+", "-"):
+        terms.insert(0, f"{score.symbol} {show_expression(score.right, PRECEDENCE['*'])}")
+        score = score.left
+    if len(terms) < _TERMS_A_LINE or value.keywords:
+        return show_expression(value)
+    lines = (" ".join(terms[start : start + _TERMS_A_LINE]) for start in range(0, len(terms), _TERMS_A_LINE))
+    opening = f"{value.name}({show_expression(regions)}, {show_expression(score, PRECEDENCE['+'])}"
+    return "\n".join([opening, *lines]) + ")"
 
 
 def _declaration(line: Input) -> str:
@@ -131,6 +147,7 @@ def _declaration(line: Input) -> str:
 def _aligned(block: list[_Row]) -> str:
     width = max((len(row.head) for row in block if row.value), default=0)
     codes = [f"{row.head:{width}} = {row.value}" if row.value else row.head for row in block]
+    codes = [code.replace("\n", "\n" + " " * (width + 5)) for code in codes]
     pairs = list(zip(codes, block, strict=True))
     column = max((len(code) for code, row in pairs if row.tail and len(code) <= _COMMENT_COLUMN), default=0)
     return "\n".join(f"{code:{column}}  {row.tail}" if row.tail else code for code, row in pairs)

@@ -98,8 +98,8 @@ def _words(operands: Mapping[str, Node]) -> dict[str, object]:
 
 
 def image_for(parameter: Parameter, operands: Iterable[Node]) -> Node | None:
-    """The grey image in whose unit a parameter is, if it is in one."""
-    images = (each for each in operands if each.kind is Kind.GREY)
+    """The grey image or the measures in whose unit a parameter is, if it is in one."""
+    images = (each for each in operands if each.kind in (Kind.GREY, Kind.MEASURES))
     return next(images, None) if Trait.IN_LEVELS in parameter.traits else None
 
 
@@ -174,10 +174,11 @@ def _require_agreement(node: Apply, axes: int) -> None:
     if node.name in (*COMPARISONS, *SUMS, "threshold"):
         pairs = [(node.operands[0].dimension, node.operands[-1].dimension)]
     else:
+        is_a_limit = node.operands[0].kind is Kind.MEASURES
         pairs = [
-            (parameter.dimension, operand.dimension)
+            (node.operands[0].dimension if is_a_limit else parameter.dimension, operand.dimension)
             for parameter, operand in numbers_given(node)
-            if operand.physical and Trait.IN_LEVELS not in parameter.traits
+            if operand.physical and (Trait.IN_LEVELS in parameter.traits) == is_a_limit
         ]
     for one, other in pairs:
         if one is not None and other is not None and one.power(axes) != other.power(axes):

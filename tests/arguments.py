@@ -6,6 +6,8 @@ from scipy import ndimage as ndi
 from primitives.catalogue.kinds import Kind
 from primitives.catalogue.ranks import catalogue
 from primitives.geodesy.labelling import count
+from primitives.hierarchies.building import max_tree, watershed_tree
+from primitives.hierarchies.trees import Tree
 
 OPERATORS = catalogue()
 GREY_TYPES = (np.uint8, np.uint16, np.float32, np.float64)
@@ -68,7 +70,12 @@ def arguments(operator, seed, shape=(24, 31)):
             else kind
         )
         objects = next((count(given[name]) for name in ("children", "x") if kinds.get(name) in OBJECTS), 5)
+        if kinds.get("x") is Kind.HIERARCHY:
+            objects = len(given["x"].parents)
         match kind:
+            case Kind.HIERARCHY:
+                relief = image(Kind.GREY, shape, random, dtype)
+                value = max_tree(relief) if random.random() < 0.5 else watershed_tree(relief, "volume")
             case Kind.WORD:
                 value = str(random.choice(parameter.words))
             case Kind.TEXT:
@@ -94,6 +101,8 @@ def arguments(operator, seed, shape=(24, 31)):
 
 
 def assert_same(found, wanted):
+    if isinstance(wanted, Tree):
+        found, wanted = found._asdict(), wanted._asdict()
     if isinstance(wanted, dict):
         assert list(found) == list(wanted)
         for name in wanted:

@@ -115,7 +115,8 @@ class Operator(TwoForms[P, R]):
     @property
     def is_attribute(self) -> bool:
         """Whether it gives a number for each object, and so can stand bare in a condition."""
-        return self.signature.result.kinds == (Kind.MEASURES,)
+        gives, takes = self.signature.result, self.signature.parameters
+        return gives.kinds == (Kind.MEASURES,) and Kind.MEASURES not in takes[0].kinds
 
     @property
     def is_self_scaling(self) -> bool:

@@ -22,6 +22,7 @@ class Kind(StrEnum):
     GREY = "grey"
     MASK = "mask"
     LABELS = "labels"
+    HIERARCHY = "hierarchy"
     ELEMENT = "element"
     PATTERN = "pattern"
     NUMBER = "number"

@@ -20,6 +20,7 @@ CHAPTERS = (
     "objects",
     "skeletons",
     "segmentation",
+    "hierarchies",
     "field_of_view",
 )
 

@@ -6,14 +6,16 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from primitives.catalogue.declaration import Criterion, Law, operator
-from primitives.catalogue.dimensions import LENGTH
-from primitives.catalogue.kinds import AnyImage, Array, Element, Grey, Image, Range
+from primitives.catalogue.dimensions import LENGTH, Dimension, Trait
+from primitives.catalogue.kinds import AnyImage, Array, Element, Grey, Image, Photograph, Range
 from primitives.compiling.payoff import compiled
 from primitives.cores import in_bands, in_blocks
 from primitives.elementary.elements import fitted
 from primitives.filters.partial import weighted_rank
+from primitives.inputs.conversion import extent, is_colour
 from primitives.pixels.algebra import floating
 
+Slopes = Annotated[Grey, Dimension(lengths=-1), Trait.IN_LEVELS]
 _WORTH_COSINES = 2**26  # pixels times the reach; for less, the sums are quicker than importing the transform
 _MUCH_WORK = 2**24  # pixels times the element's; for less, scipy is quick enough
 
@@ -94,6 +96,21 @@ def _by_kernel(values: Array, outward: Array) -> Array:
         values.size,
     )
     return result
+
+
+@operator("how steep the image is at each pixel", built_from=("gaussian",), criteria=(Criterion.CONTRAST,))
+def slopes(x: Photograph, sigma: Annotated[float, Range(0, 500), LENGTH]) -> Slopes:
+    """The modulus of the gradient after a blur of `sigma`; for colour, in the steepest channel.
+
+    >>> slopes(np.array([[0, 0, 8, 8]], np.uint8), 0)
+    array([[0., 4., 4., 0.]], dtype=float32)
+    """
+    steepest = np.zeros(extent(x), np.float32)
+    for plane in np.moveaxis(x, -1, 0) if is_colour(x) else [x]:
+        smooth = gaussian(plane, sigma)
+        squares = sum(np.gradient(smooth, axis=axis) ** 2 for axis, side in enumerate(plane.shape) if side > 1)
+        np.maximum(steepest, np.sqrt(squares), out=steepest)
+    return steepest
 
 
 @operator(

@@ -86,15 +86,6 @@ def gather(values: Array, parents: Array, order: Array, greatest: bool) -> None:
 
 
 @kernel
-def gather_best(merits: Array, parents: Array, order: Array) -> Array:
-    """For each node, the greatest total merit of descendants that do not overlap."""
-    totals = np.zeros(len(merits))
-    for node in order[:-1]:
-        totals[parents[node]] += max(totals[node], merits[node])
-    return totals
-
-
-@kernel
 def survivors(kept: Array, parents: Array, order: Array) -> Array:
     """For each node, itself if it is kept, or else its nearest ancestor that is. The root always is."""
     found = np.empty(len(parents), np.int32)

@@ -5,11 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from primitives.catalogue.kinds import Array
-from primitives.filters.smoothing import gaussian
+from primitives.filters.smoothing import gaussian, slopes
 from primitives.geodesy.labelling import label
 from primitives.inputs.conversion import is_colour
 from primitives.pixels.algebra import floating
-from synth.probes.edges import crests, slopes
+from synth.probes.edges import crests
 
 FINE, COARSE, WIDE = 1.0, 2.5, 10.0  # sigmas
 SURE_CREST = 0.55

@@ -19,7 +19,7 @@ from synth.rules.vocabulary.lexicon import Lexicon
 from synth.terms import Term, subterms, without_negations
 
 # Effects that need no rule: the search or the reader of the question puts something else in their place.
-BUILT_IN = {"moved", "among", "unsaid", "operator"}
+BUILT_IN = {"moved", "picked", "among", "unsaid", "operator"}
 
 
 @cache

@@ -186,10 +186,6 @@ THRESHOLDS = [
         comment="each object at half its own height",
     ),
 ]  # fmt: skip
-OVALS = move(
-    MASK, "found", "ovals(x, k, a)", share(0.2, 0.4), pixels(widths=(0.6,)), weight=2,
-    comment="each object at its own level",
-)  # fmt: skip
 PEAKS = [move(MASK, "peaks", "regional_maxima(x)"), move(MASK, "basins", "regional_minima(x)")]
 HYSTERESIS = move(
     MASK, "sure", "reconstruct(y, under=x)", weight=0.1, comment="keeps the pieces that are marked"
@@ -269,6 +265,19 @@ TRUE_WALLS = move(
     radius(widths=(1.5,), name="n"), pixels(widths=(6,)), radius(widths=(0.8,)), weight=2,
     comment="keeps only the walls between cells, and closes their gaps",
 )  # fmt: skip
+
+# Hierarchies, and the grey images on which their regions are measured. `y` has the objects bright.
+TONE = move(GREY, "tone", "normalise(x, 0.1)", comment="from 0 to 1", weight=0.2)
+EDGES = move(
+    GREY, "edges", "standardise(slopes(x, s)) - k * bulge(y, w)", sigma(), share(high=10),
+    Parameter("w", power=1, low=1), comment="high on outlines, and between the objects",
+)  # fmt: skip
+CRESTS = move(GREY, "crests", "crest_map(x, s)", sigma(), comment="where an outline may run", weight=0.5)
+BASIN_TREE = move(Kind.HIERARCHY, "regions", "watershed_tree(x, volume, a)", pixels(), comment="nested basins")
+BASINS_WITHIN = move(
+    Kind.HIERARCHY, "regions", "watershed_tree(x, volume, a, within=y)", pixels(), comment="nested basins"
+)
+LEVEL_TREE = move(Kind.HIERARCHY, "regions", "max_tree(x, a)", pixels(), comment="the pieces at every level")
 
 # Measures by which objects may be chosen.
 AREA = move(Kind.MEASURES, None, "area(x)")

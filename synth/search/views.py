@@ -6,9 +6,9 @@ from math import ceil, prod, sqrt
 import numpy as np
 
 from primitives.catalogue.kinds import Array
+from primitives.filters.smoothing import slopes
 from primitives.inputs.conversion import as_grey
 from synth.judging.scorer import boxes, busiest_box
-from synth.probes.edges import slopes
 from synth.search.marks import Count, Pixels, Window
 from synth.search.scene import FIELD, Scene
 

@@ -214,8 +214,6 @@ class Growth:
             for low, high in HYSTERESES
         ]
         cuts.append(moves.OTSU(grey) if rating.sign > 0 else moves.DARK_OTSU(grey))
-        if self.outlined and scored is self.greys.best:
-            cuts += self.sizes.tries([moves.OVALS], grey if rating.sign > 0 else moves.NEGATED(grey))
         if scored.fit < 0.5:
             cuts += self.sizes.tries(moves.PEAKS, grey)
         self.masks.add(cuts)

@@ -1,6 +1,7 @@
-"""The two goals that no rule meets: a family of moves, and a step that the user dictated."""
+"""The goals that no rule meets: a family of moves or of hierarchies, and a step that the user dictated."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
 from statistics import median
 
 from dsl.parser import parse_expression
@@ -15,9 +16,15 @@ from synth.probes.strokes import usual_width
 from synth.search.candidate import OPERANDS, Candidate
 from synth.search.derivation import Derivation
 from synth.search.moves import FAMILIES, HALF_WIDTH, Sizes
+from synth.search.regions.adapting import General, adapted
+from synth.search.regions.families import HIERARCHIES
+from synth.search.regions.scores import Regions
 from synth.search.statements import checked, written
 from synth.search.universe import Universe
 from synth.terms import MAIN_INPUT, Picture, Term, term
+
+MOST_KINDS, MOST_LENIENT = 3, 2
+MORE_LENIENT = 2.5  # log-odds, for objects whose outlines are faint
 
 
 def moved(goal: Term, universe: Universe) -> list[Derivation]:
@@ -34,6 +41,17 @@ def moved(goal: Term, universe: Universe) -> list[Derivation]:
             tries = Sizes(widths).tries([move], *bindings.values())
             found += [Derivation(goal, candidate, lateness=place) for place, candidate in enumerate(tries)]
     return found
+
+
+def picked(goal: Term, universe: Universe, scores: Mapping[str, General]) -> list[Derivation]:
+    """`picked(FAMILY, picture, plane)`: the best regions of a hierarchy, for each likely kind of object."""
+    family, picture, plane = goal.arguments
+    if family not in HIERARCHIES or not (isinstance(picture, Candidate) and isinstance(plane, Candidate)):
+        return []
+    operands = HIERARCHIES[str(family)].on(picture, plane)
+    kinds = adapted(scores[str(family)], Regions(operands, universe.values))[:MOST_KINDS]
+    lenient = [replace(score, base=score.base + MORE_LENIENT) for score in kinds[:MOST_LENIENT]]
+    return [Derivation(goal, score.statement(operands)) for score in (*kinds, *lenient)]
 
 
 def applied(

@@ -144,7 +144,9 @@ class Finder(RuleSearch):
             pixels = view_pixels(len(whole.scenes[0].shape), form) / WORTH_CROPPING
             whole.views[zoom, form] = Universe(view(whole.scenes, zoom, pixels), whole.kinds)
         if (seen := whole.views[zoom, form]) not in self.searches:
-            self.searches[seen] = RuleSearch(self.base, seen, self.budget, self.prior, self.evidence)
+            self.searches[seen] = RuleSearch(
+                self.base, seen, self.budget, self.prior, self.evidence, region_scores=self.region_scores
+            )
         return self.searches[seen]
 
     def _leading(self, proposals: list[_Proposal]) -> list[_Proposal]:

@@ -1,6 +1,6 @@
 """Backward chaining: each goal is met by its rules in rank order, and the best candidates go on."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import groupby
@@ -17,10 +17,11 @@ from synth.rules.model import WIDEST_BEAM, Rule
 from synth.search.budget import Budget
 from synth.search.candidate import Candidate
 from synth.search.chaining.attempt import Attempt, Setback
-from synth.search.chaining.built_in import applied, moved
+from synth.search.chaining.built_in import applied, moved, picked
 from synth.search.derivation import Derivation
 from synth.search.evidence import ByJudge, Evidence
 from synth.search.likeness import all_look_alike
+from synth.search.regions.adapting import General, general_scores
 from synth.search.scene import FIELD
 from synth.search.universe import Universe
 from synth.terms import LARGEST_TERM, MAIN_INPUT, Picture, Term, match, term, without_negations
@@ -51,6 +52,7 @@ class RuleSearch:
     evidence: Evidence = field(default_factory=ByJudge)
     guided: bool = False
     thorough: bool = False  # there is time: no score is enough, and a quick try rules out little
+    region_scores: Mapping[str, General] = field(default_factory=general_scores)
 
     def __post_init__(self) -> None:
         self.stop = Stop.EXHAUSTED
@@ -96,6 +98,8 @@ class RuleSearch:
     def _met(self, goal: Term) -> list[Derivation]:
         if goal.head == "moved":
             return moved(goal, self.universe)
+        if goal.head == "picked":
+            return picked(goal, self.universe, self.region_scores)
         if goal.head == "applied":
             return applied(goal, self.universe, self.solve)
         candidates = self._by_rules(goal)

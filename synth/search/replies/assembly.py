@@ -76,9 +76,14 @@ def _shortened(expression: Expression) -> Expression:
     subject, about, *others = expression.arguments
 
     def bare(part: Expression) -> Expression:
-        if isinstance(part, Call) and part.arguments == (subject,) and not part.keywords:
-            attribute = standard_functions()[part.name]
-            return Name(part.name) if isinstance(attribute, Operator) and attribute.is_attribute else part
-        return part if isinstance(part, Call) else map_parts(part, bare)
+        if not isinstance(part, Call) or part.name in ("shortfall", "excess"):
+            return map_parts(part, bare)
+        attribute = standard_functions()[part.name]
+        if not (isinstance(attribute, Operator) and attribute.is_attribute) or part.keywords:
+            return part
+        if part.arguments == (subject,):
+            return Name(part.name)
+        is_a_term = expression.name == "best_regions" and part.arguments[0] == subject
+        return replace(part, arguments=part.arguments[1:]) if is_a_term else part
 
     return replace(expression, arguments=(subject, bare(about), *others))

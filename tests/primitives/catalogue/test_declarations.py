@@ -1,5 +1,7 @@
 """What must hold for every operator, read off its declaration."""
 
+from copy import deepcopy
+
 import numpy as np
 import pytest
 
@@ -39,12 +41,12 @@ def variants(operator):
 @pytest.mark.parametrize("name", OPERATORS)
 def test_fast_form_equals_plain_form_and_leaves_its_input_alone(name):
     for given in variants(OPERATORS[name]):
-        before = {key: np.copy(value) for key, value in given.items()}
+        before = {key: deepcopy(value) for key, value in given.items()}
         fast = OPERATORS[name](**given)
         with plain_forms():
             assert_same(fast, OPERATORS[name](**given))
         for key, value in given.items():
-            np.testing.assert_array_equal(value, before[key])
+            np.testing.assert_equal(value, before[key])
 
 
 def outcome(operator, given):
@@ -166,7 +168,9 @@ def measured(operator, zoom=1, gain=1):
     """The mean of what is not 0 in the result, with sizes and levels given as the signature says."""
     scene, given = drawing(zoom), {}
     for parameter in operator.signature.parameters:
-        if Kind.GREY in parameter.kinds:
+        if Kind.HIERARCHY in parameter.kinds:
+            given[parameter.name] = OPERATORS["max_tree"](scene["objects"].astype(np.uint8))
+        elif Kind.GREY in parameter.kinds:
             given[parameter.name] = gain * scene["image"]
         elif Kind.MASK in parameter.kinds:
             is_a_marker = operator.name == "geodesic_distance" and not given
@@ -184,7 +188,7 @@ def measured(operator, zoom=1, gain=1):
 
 def is_drawable(operator):
     kinds = [parameter.kinds for parameter in operator.signature.parameters]
-    return Kind.MASK in kinds[0] and not {(Kind.COLOUR,), (Kind.ELEMENT,)} & set(kinds)
+    return {Kind.MASK, Kind.HIERARCHY} & set(kinds[0]) and not {(Kind.COLOUR,), (Kind.ELEMENT,)} & set(kinds)
 
 
 GIVING_NUMBERS = [

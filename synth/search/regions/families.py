@@ -1,0 +1,33 @@
+"""The hierarchies that a search builds, each for a family of objects."""
+
+from typing import NamedTuple
+
+from synth.search import moves
+from synth.search.candidate import Candidate, Move
+
+LEAST_REGION = 12  # pixels of a view
+
+
+class Family(NamedTuple):
+    tree: Move
+    blur: float  # of the slopes, in pixels of a view
+    valleys: float  # how much the valleys between objects count beside the slopes
+
+    def on(self, picture: Candidate, plane: Candidate, zoom: int = 1) -> dict[str, Candidate]:
+        """The operands of a score. In the smooth `plane` the objects are bright."""
+
+        def size(times: float) -> float:
+            return float(f"{times * self.blur * zoom:.2g}")
+
+        tone = moves.TONE(moves.BLUR(plane, size(0.9)) if self.blur > 1 else plane)
+        edges = moves.EDGES(picture, tone, size(1), self.valleys, size(3))
+        regions = self.tree(tone if self.tree is moves.LEVEL_TREE else edges, LEAST_REGION * zoom**2)
+        return {"x": regions, "tone": tone, "crests": moves.CRESTS(edges, size(5))}
+
+
+HIERARCHIES = {
+    "outlines": Family(moves.BASIN_TREE, 0.8, 0.45),
+    "levels": Family(moves.LEVEL_TREE, 0.8, 0.45),
+    "crowds": Family(moves.BASIN_TREE, 0.8, 1.5),
+    "broad": Family(moves.BASIN_TREE, 2, 0.45),
+}
