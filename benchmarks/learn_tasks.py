@@ -3,7 +3,8 @@
     python benchmarks/learn_tasks.py ../shared/data/tasks --seeds 0 1 2
 
 A task is a folder with `train/` and `test/`, each with `images/` and `masks/`, and an `info.json` whose
-`kind` is `semantic` or `instance`. If it has `images/` and `masks/` alone, 3 and 10 are drawn from them.
+`kind` is `semantic` or `instance`. If it has `images/` and `masks/` alone, it is learnt from three that are
+evenly spaced, and tested on the others.
 The scores are computed here, not by the code under test.
 """
 
@@ -46,8 +47,9 @@ def split(task):
     if (task / "train").exists():
         return examples(task / "train"), examples(task / "test")
     both = examples(task)
-    order = np.random.default_rng(0).permutation(len(both[0]))
-    return tuple([[each[n] for n in places] for each in both] for places in (order[:3], order[3:13]))
+    shown = [place * len(both[0]) // 6 for place in (1, 3, 5)]
+    others = [place for place in range(len(both[0])) if place not in shown]
+    return tuple([[each[n] for n in places] for each in both] for places in (shown, others))
 
 
 def some_outlines(truths, random):

@@ -1,6 +1,7 @@
 """The canonical text of a script. Parsing it gives the same tree, and no comment is lost."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -88,8 +89,8 @@ def show_script(script: Script) -> str:
 
 
 def in_words(line: syntax.Line) -> str:
-    """A statement's comment and its remarks, for a reader."""
-    remarks = line.remarks if isinstance(line, Assignment) else []
+    """A statement's comment and its remarks, for a reader. The fit is only for later runs to compare with."""
+    remarks = replace(line, fit=None).remarks if isinstance(line, Assignment) else []
     return "; ".join(filter(None, [line.comment, *remarks]))
 
 

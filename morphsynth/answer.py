@@ -14,6 +14,7 @@ import numpy as np
 from dsl.interpreter import Evaluator
 from dsl.parser import is_name
 from dsl.printer import show_script
+from dsl.syntax import Assignment
 from morphsynth.corrections import Marks, gathered
 from morphsynth.files import FilePath, read_text
 from morphsynth.in_words import described
@@ -55,6 +56,8 @@ class Answer(Shown):
         The program that gives it.
     paraphrase, reading : str
         The question as it was understood, in English and as a term.
+    takes : str
+        A few words for the things that were found in a photograph, such as "dark round objects".
     confidence : float
         From 0 to 1: the score that the objects are expected to get against a person's drawing.
     assumptions, warnings : tuple of str
@@ -79,6 +82,7 @@ class Answer(Shown):
     _derivation: str = field(default="", repr=False)
     confidence: float = field(default=1.0, kw_only=True)
     paraphrase: str = field(default="", kw_only=True)
+    takes: str = field(default="", kw_only=True)
     choice: int = field(default=1, kw_only=True, repr=False)  # its number in choices.png, for `pick`
     _corrections: Sequence[Sequence[Correction]] = field(default=(), kw_only=True, repr=False)
 
@@ -119,17 +123,18 @@ class Answer(Shown):
 
     def account(self) -> str:
         """How the question was read, what was assumed, and the program."""
-        rows = [("I read:", self.paraphrase), ("read as", self.reading)]
+        rows = [("I read:", self.paraphrase), ("read as", self.reading), ("took", self.takes)]
         rows += [("assumed", text) for text in self.assumptions]
         if self.confidence < 1:
             rows.append(("sure", f"{self.confidence:.2f}, {CONFIDENCE_MEANS}"))
         rows += [("warning", text) for text in self.warnings]
-        blocks = [labelled_rows(rows), indented(str(self.program))]
+        blocks = [labelled_rows(rows), indented(self.program)]
         if self.ambiguous:
             other = self.alternatives[0]
             rows = [("or else", f"{other.paraphrase or other.reading}, giving {described(other.value)}")]
+            rows.append(("took", other.takes if other.takes != self.takes else ""))
             rows += [("assumed", text) for text in other.assumptions if text not in self.assumptions]
-            blocks += [labelled_rows(rows), indented(str(other.program))]
+            blocks += [labelled_rows(rows), indented(other.program)]
         return "\n\n".join(blocks)
 
     def explain(self) -> str:
@@ -137,7 +142,8 @@ class Answer(Shown):
         sections = [self.account(), self._derivation]
         for place, other in enumerate(self.alternatives, start=1):
             heading = f"Runner-up {place}, with a score of {other.score:.3f} against {self.score:.3f}"
-            sections.append(f"{heading}, gives {described(other.value)}:\n\n{indented(str(other.program))}")
+            heading += f", takes {other.takes}, and" if other.takes else ","
+            sections.append(f"{heading} gives {described(other.value)}:\n\n{indented(other.program)}")
         return "\n\n".join(sections)
 
     def __str__(self) -> str:
@@ -159,10 +165,11 @@ def labelled_rows(rows: list[tuple[str, str]]) -> str:
     return "\n".join(f"{label:9} {text}" for label, text in rows if text)
 
 
-def indented(text: str) -> str:
-    """A program for display, which needs no version of the format."""
-    lines = re.sub(r"\Aversion \d+\n+", "", text).splitlines()
-    return "\n".join(line and f"    {line}" for line in lines)
+def indented(program: Program) -> str:
+    """For display: without the version, and without the fit, which only a later run has a use for."""
+    lines = (replace(each, fit=None) if isinstance(each, Assignment) else each for each in program.script.statements)
+    text = show_script(replace(program.script, version=None, statements=tuple(lines)))
+    return "\n".join(line and f"    {line}" for line in text.splitlines())
 
 
 def ask(
@@ -333,6 +340,7 @@ def _answer(candidate: Solution, scenes: list[dict[str, Image]], asked: Question
         score=candidate.score,
         confidence=candidate.confidence,
         choice=candidate.choice,
+        takes=candidate.takes,
         assumptions=(*on_reading, *(note.text for note in candidate.notes if not note.doubt)),
         warnings=tuple(note.text for note in candidate.notes if note.doubt),
         values=values,

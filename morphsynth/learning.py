@@ -89,7 +89,7 @@ class Learned(Answer):
         after = self.findings()
         if shorter := [f"{choice.statements}: {choice.score:.3f}" for choice in self.trade_off]:
             after.append(("by length", ", ".join(shorter) + " (statements: score)"))
-        blocks = labelled_rows(before), indented(str(self.program)), labelled_rows(after)
+        blocks = labelled_rows(before), indented(self.program), labelled_rows(after)
         return "\n\n".join(filter(None, blocks))
 
 
@@ -211,7 +211,7 @@ def _learned(
     for finalist in sorted(lesson.finalists, key=lambda finalist: finalist.statements):
         if not trade_off or finalist.score > trade_off[-1].score or finalist is lesson.finalists[0]:
             trade_off.append(choice(finalist))
-    held_out = fmean(trial.score for trial in lesson.held_out) if lesson.held_out else None
+    held_out = lesson.forecast
     lines = [f"The search scored {spending.scored} candidates, and ended because {lesson.stop}."]
     lines += [
         f"    {score:.3f}  {example.name}" for score, example in zip(best.scores, examples, strict=True)
@@ -222,7 +222,7 @@ def _learned(
     ]
     return replace(
         best,
-        warnings=(*(question.doubts if question else ()), *_warnings(best, held_out, examples, lesson)),
+        warnings=(*(question.doubts if question else ()), *_warnings(best, examples, lesson)),
         alternatives=list(others),
         held_out=held_out,
         doubts=dict(sorted(lesson.doubts.items(), key=lambda item: -item[1])),
@@ -252,14 +252,14 @@ def _assumptions(examples: list[Example]) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
-def _warnings(best: Learned, held_out: float | None, examples: list[Example], lesson: Lesson) -> list[str]:
+def _warnings(best: Learned, examples: list[Example], lesson: Lesson) -> list[str]:
     notes = []
     if best.score < POOR_SCORE:
         notes.append(
             f"nothing fits well: the best score is {best.score:.2f}; check the marks, or try a larger budget"
         )
-    elif held_out is not None and held_out < fmean(trial.seen for trial in lesson.held_out) - WIDE_GAP:
-        notes.append(f"examples held out scored only {held_out:.2f}, so new images may too; add examples")
+    elif lesson.held_out and (unseen := fmean(trial.score for trial in lesson.held_out)) < fmean(trial.seen for trial in lesson.held_out) - WIDE_GAP:
+        notes.append(f"examples held out scored only {unseen:.2f}, so new images may too; add examples")
     for example, score in zip(examples, best.scores, strict=True):
         if best.score >= POOR_SCORE and score < max(best.scores) - 2 * WIDE_GAP:
             notes.append(f"{example.name} scores only {score:.2f}; check {example.marks_name}")

@@ -27,6 +27,7 @@ from synth.search.likeness import alike, all_look_alike, distinct
 from synth.search.replies.assembly import assemble
 from synth.search.replies.doubts import confidence_of, doubts_about, even_images, missing_pixels
 from synth.search.replies.plateau import with_ranges
+from synth.search.replies.readings import what_it_takes
 from synth.search.replies.size_limits import size_limits
 from synth.search.replies.units import suited, unit_notes
 from synth.search.universe import Universe
@@ -50,6 +51,7 @@ class Solution:
     explanation: str
     reasons: dict[str, str]  # for each statement, the reason of the rule that wrote it
     choice: int  # its place among the choices, from 1
+    takes: str
 
 
 @dataclass(frozen=True)
@@ -163,6 +165,7 @@ def _solution(choice: _Choice, place: int) -> Solution:
         account,
         reasons(how, script),
         place,
+        " and ".join(dict.fromkeys(what_it_takes(each, universe.scenes) for each in how.findings)),
     )
 
 

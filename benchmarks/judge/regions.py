@@ -75,8 +75,8 @@ def region_rows(lessons: list[Lesson]) -> list[str]:
     start, columns = np.append(np.zeros(len(TERMS)), -3), {}
     for family in HIERARCHIES:
         own = [each for each in lessons if each.family == family]
-        columns[f"{family}, at first"], _ = fitted([each.at_first for each in own], start, REGULARISATION)
-        columns[family], _ = fitted([each.adapted for each in own if each.adapted], start, REGULARISATION)
+        columns[f"{family}, at first"] = fitted([each.at_first for each in own], start, REGULARISATION)
+        columns[family] = fitted([each.adapted for each in own if each.adapted], start, REGULARISATION)
     rows = zip([*map(str, TERMS), "to begin with"], np.transpose([*columns.values()]), strict=True)
     return ["\t".join(["term", *columns])] + [
         "\t".join([name, *(f"{round(weight, 1) + 0:+.1f}" for weight in weights)]) for name, weights in rows

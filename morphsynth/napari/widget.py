@@ -229,7 +229,7 @@ class Morphsynth(Form):
         self.answer.setText(described(answer.value).partition(":")[0])
         self.choices.clear()
         for place, each in enumerate(found.choices):
-            title = f"Runner-up {place}" if place else "Best"
+            title = ", ".join(filter(None, (f"Runner-up {place}" if place else "Best", each.takes)))
             self.choices.addItem(f"{title}: {described(each.value).partition(':')[0]}")
         self.choices.setCurrentIndex(found.pick)
         self.choices.setVisible(len(found.choices) > 1)

@@ -186,7 +186,8 @@ def runners_up(trace: Trace, answer: Answer) -> Element | None:
         lines = (
             tag("div" if step.code in own else "div.differs", highlighted(step.code)) for step in rival.steps
         )
-        verdict = f"Gives {summary}, and scores {other.score:.3f} against {answer.score:.3f}."
+        opening = f"Takes {other.takes}. Gives" if other.takes else "Gives"
+        verdict = f"{opening} {summary}, and scores {other.score:.3f} against {answer.score:.3f}."
         text = tag("div", tag("p.gives", verdict), tag("div.lines", lines))
         cards.append(tag("li.card", picture(rival, rival.result, SMALL, summary), text))
     lead = "The next best programs. The marked lines differ from the one that was chosen."

@@ -23,6 +23,7 @@ def offers_of(answer: Answer) -> tuple[Offer, ...]:
             each.assumptions,
             each.warnings,
             tuple(each.findings()) if isinstance(each, Learned) else (),
+            each.takes,
         )
         for each in (answer, *answer.alternatives)[:MOST_OFFERS]
     )
@@ -46,6 +47,7 @@ def answer_of(attempt: Attempt, images: Sequence[Image], inputs: Mapping[str, Im
             question=attempt.question,
             confidence=1 if offer.confidence is None else offer.confidence,
             paraphrase=offer.paraphrase,
+            takes=offer.takes,
         )
 
     edited = (

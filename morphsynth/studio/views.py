@@ -80,6 +80,7 @@ def _offer_view(workspace: Workspace, offer: Offer) -> Json:
     notes += [("assumed", text) for text in offer.assumptions] + [("read as", offer.reading)]
     return {
         "text": offer.program,
+        "takes": offer.takes,
         "score": offer.score,
         "confidence": offer.confidence,
         "meaning": CONFIDENCE_MEANS,

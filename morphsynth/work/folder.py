@@ -29,6 +29,7 @@ class Offer:
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     findings: tuple[tuple[str, str], ...] = ()  # of learning
+    takes: str = ""
 
 
 @dataclass

@@ -13,12 +13,12 @@ from primitives.catalogue.kinds import Array
 from primitives.inputs.conversion import as_grey
 
 CHOICES_FILE = "choices.png"
-_TILE, _CAPTION, _GAP = 560, 34, 6  # pixels
+_TILE, _CAPTION, _GAP = 560, 48, 6  # pixels
 _ACROSS = 3  # tiles in a row
 
 
 def choices_png(answer: Answer) -> bytes:
-    """The overlays on the first image, each under its number and its answer."""
+    """The overlays on the first image, each under its number, its answer and what it takes."""
     from PIL import Image, ImageDraw, ImageFont
 
     choices = sorted([answer, *answer.alternatives], key=lambda each: each.choice)
@@ -28,7 +28,7 @@ def choices_png(answer: Answer) -> bytes:
     across = 2 if len(tiles) == 4 else min(len(tiles), _ACROSS)
     cell = max(width, 3 * _TILE // 4) + _GAP, height + _CAPTION + _GAP
     sheet = Image.new("RGB", (across * cell[0] - _GAP, -(-len(tiles) // across) * cell[1] - _GAP), "white")
-    pen, font = ImageDraw.Draw(sheet), ImageFont.load_default(_CAPTION // 2)
+    pen, font = ImageDraw.Draw(sheet), ImageFont.load_default(_CAPTION // 3)
     for place, (choice, tile) in enumerate(zip(choices, tiles, strict=True)):
         left, top = place % across * cell[0], place // across * cell[1]
         sheet.paste(tile.resize((width, height), Image.Resampling.LANCZOS), (left, top + _CAPTION))
@@ -38,7 +38,8 @@ def choices_png(answer: Answer) -> bytes:
         )
         pen.text((left + _CAPTION / 2, top + _CAPTION / 2), str(choice.choice), "white", font, "mm")
         caption = f"{described(choice.value).partition(':')[0]}, confidence {choice.confidence:.2f}"
-        pen.text((left + _CAPTION + _GAP, top + _CAPTION / 2), caption, "black", font, "lm")
+        lines = "\n".join(filter(None, (caption, choice.takes)))
+        pen.text((left + _CAPTION + _GAP, top + _CAPTION / 2), lines, "black", font, "lm")
     sheet.save(file := io.BytesIO(), "png", compress_level=2)
     return file.getvalue()
 

@@ -26,6 +26,7 @@ def answer_json(answer: "Answer", outcomes: list[Outcome], *, explain: bool) -> 
         "program": file_text(answer.program),
         "paraphrase": answer.paraphrase,
         "reading": answer.reading,
+        "takes": answer.takes,
         "score": answer.score,
         "confidence": answer.confidence,
         "assumptions": answer.assumptions,
@@ -35,6 +36,7 @@ def answer_json(answer: "Answer", outcomes: list[Outcome], *, explain: bool) -> 
         "alternatives": [
             {
                 "choice": other.choice,
+                "takes": other.takes,
                 "value": number_or_none(other.value),
                 "program": str(other.program),
                 "score": other.score,

@@ -40,6 +40,12 @@ class Prior:
 def prior_of(question: Term, traits: frozenset[str], groups: Mapping[str, str], spacing: Spacing) -> Prior:
     """The traits of the words, and what follows from the use that the question makes of the particles."""
     uses = list(_uses(question))
+    if not (_is_all(question) or question.head == "each" and _is_all(question.arguments[0])):
+        traits -= {"single"}
+    if "single" in traits and not traits & {"blobs", "network", "ridges", "regions"}:
+        traits |= {"blobs", "regions"}  # an unknown noun in the singular may name a thing or a stuff
+    if "regions" in traits and "blobs" not in traits:
+        traits -= {"single"}
     if uses and all(use.head == "area_fraction" for use in uses):
         traits = frozenset({"regions", *(trait for trait in traits if trait not in ("blobs", "network"))})
     if any(use.head == "count" for use in uses):

@@ -32,6 +32,7 @@ MOST_WORDS = 150
 _CLOSE = 0.25  # in the cost of a reading
 _MOST_OFFERED = 2  # questions, with a refusal
 _LARGEST_OFFERED = 30  # the size of their terms
+_NAMES_ONE = re.compile(r"(^|\bof |^\w+ )the( \w+){1,3}\W*$")  # as in "the area of the skin lesion"
 _TERM_SYNTAX = re.compile(r"\s*\w+\(")
 
 
@@ -106,6 +107,8 @@ class _Reader:
             raise QuestionError(*objection.args) from None
         is_plural_said = any(map(is_plural, re.findall(r"\w+", self.text)))
         question = replace(self._on_the_image(best), names_many=is_plural_said)
+        if not is_plural_said and _NAMES_ONE.search(self.text.lower()):
+            question = replace(question, traits=question.traits | {"single"})
         for other in (other for other in others if other.cost - best.cost < _CLOSE):
             with suppress(QuestionError):
                 rival = self._on_the_image(other)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from importlib import import_module
-from math import inf
 
 from primitives.catalogue.kinds import Kind
 from primitives.compiling.payoff import load_numba
@@ -69,14 +68,14 @@ def _race(
 def _run(race: Race) -> Lesson:
     lesson, budget = race.lesson, race.budget
     try:
-        if lesson.question is not None or race.board.output is Kind.NUMBER:
+        if race.is_led:
             follow_question(race)
         else:
             race = after_a_pilot(race) if race.scribbled else race
             search_freely(race)
         if race.unmarked:
             try_unmarked(race, hyper.SEARCH_END - hyper.HOLDOUT_SHARE)
-        hold_out(race, 1 if budget.evaluations is None else inf)
+        hold_out(race)
     except KeyboardInterrupt:
         budget.interrupt()
         if not lesson.finalists:

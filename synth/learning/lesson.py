@@ -16,7 +16,7 @@ class Stop(StrEnum):
 
 @dataclass(frozen=True)
 class Trial:
-    """A program's score on an example that was held out, and on those that chose and set the program."""
+    """A program's score on an example that was held out, and on those that it was learnt from."""
 
     name: str
     score: float
@@ -30,6 +30,7 @@ class Lesson:
     finalists: list[Finalist] = field(default_factory=list)  # the best of each length, the best of all first
     measure: str = ""
     held_out: list[Trial] = field(default_factory=list)
+    forecast: float | None = None  # the score to expect on new images
     doubts: dict[str, float] = field(default_factory=dict)  # for each unmarked image, from 0 to 1
     question: Question | None = None
     description: str | None = None

@@ -248,6 +248,8 @@ FLOOD_DOMES = move(
     comment="gives each swelling an object of its own",
 )  # fmt: skip
 GROW = move(LABELS, "grown", "grow(x, r)", radius(1, widths=(0.4,)))
+SHRINK = move(LABELS, "shrunk", "shrink(x, r)", radius(1))
+FLOOD_MASK = move(LABELS, "filled", "watershed(y, x, within=z)", comment="takes the outlines of the mask")
 # Networks. `y` is high on the walls, and a watershed closes their gaps.
 BASINS = move(
     LABELS, "cells", "basins_over(x, k)", share(0.05, 0.12, 0.25), comment="the cells between the walls"
@@ -400,7 +402,7 @@ RARE = {
     LABELS: _ranked(
         move(LABELS, "whole", "rejoined(x, k)", share(0.02), weight=1.5),
         move(LABELS, "convex", "convex_hull(x)"),
-        move(LABELS, "shrunk", "shrink(x, r)", radius(1)),
+        SHRINK,
     ),
 }  # fmt: skip
 

@@ -87,7 +87,6 @@ def test_examples_that_say_nothing_of_each_other_are_warned_of(from_contradictio
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(reason="a program that was contrived to fit both examples can win a fold")
 def test_examples_that_say_nothing_of_each_other_forecast_nothing(from_contradictions):
     assert from_contradictions.held_out < 0.1
 

@@ -59,11 +59,11 @@ function renderNotes() {
 }
 
 function choices() {
-  const found = state.candidates.map(({ text }, place) => ({ text, title: place ? `Runner-up ${place}` : "Best" }));
+  const found = state.candidates.map(({ text, takes }, place) => ({ text, takes, title: place ? `Runner-up ${place}` : "Best" }));
   return state.own ? [...found, { text: state.own, title: "Your version" }] : found;
 }
 
-function choice({ text, title }) {
+function choice({ text, title, takes }) {
   const { answer, objects, problem } = trials.get(text) ?? {};
   const at = new URLSearchParams({ plane: planeOf(currentImage()) });
   const layers = [`images/${state.current}/thumbnail?${at}`, objects].filter(Boolean);
@@ -73,6 +73,7 @@ function choice({ text, title }) {
     element("span.frame", {}, ...layers.map((src) => element("img", { src, alt: "" }))),
     element("span.name", {}, title),
     element("span.gives", { title: answer ?? "" }, problem ? "Does not run" : sentence(answer ?? "…")),
+    element("span.takes", {}, takes ? sentence(takes) : ""),
   );
   return element("li", {}, button);
 }

@@ -46,7 +46,6 @@ CHANGES = (
 UNFORESEEN = (
     Change(-1, 0.8, 0.7, (1, 0.95, 0.88), noise=0.08),
     Change(1, 1.1, 1, (0.9, 0.95, 1), slope=-0.2, blur=0.12, patchiness=0.3),
-    Change(-0.5, 0.7, 1.3, (1.05, 1.05, 1.05), saturation=0.75, patchiness=0.3),
 )
 
 

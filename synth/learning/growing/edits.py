@@ -11,6 +11,7 @@ from synth.search.moves import Sizes
 
 MOST_SWEEPS = 6  # so that one candidate's tuning cannot take the whole budget
 MOST_NUDGES = 40
+LEFT_ALONE = (*moves.NORMALISATIONS, moves.NEGATED, moves.TONE, moves.EDGES, moves.CRESTS)  # fits rest on these
 Turn = tuple[int, int, Setting]  # the place of a part, that of a parameter in it, and its setting
 
 
@@ -32,7 +33,7 @@ def removals(candidate: Candidate) -> Iterator[Candidate]:
 def revisions(candidate: Candidate, sizes: Sizes) -> Iterator[tuple[Hashable, Candidate, Candidate]]:
     """Each step that could go after a part or take its place: what kind of edit it is, the part, the step."""
     for part in reversed(candidate.parts):
-        if part.kind not in moves.COMMON or part.move in (*moves.NORMALISATIONS, moves.NEGATED):
+        if part.kind not in moves.COMMON or part.move in LEFT_ALONE:
             continue
         options = [*moves.COMMON[part.kind], *moves.RARE[part.kind]]
         for made in sizes.tries(options, part):

@@ -42,7 +42,7 @@ def class_by_class(
     # What no mask claims is the background, or else the class that is hardest to see.
     *order, rest = sorted(numbers, key=lambda number: (number == 0, -quick[number].board.ranked[0].fit))
     masks = {number: quick[number].board.ranked[0].written for number in order}
-    lesson, stops = Lesson(measure="mean Dice of the classes"), []
+    lesson, stops, forecasts = Lesson(measure="mean Dice of the classes"), [], []
 
     def lay() -> None:
         lesson.finalists = [_laid(masks, rest, quick)]
@@ -59,12 +59,14 @@ def class_by_class(
             own = Lesson(stop=Stop.INTERRUPTED)
         stops.append(own.stop)
         lesson.held_out += own.held_out
+        forecasts += [] if own.forecast is None else [own.forecast]
         lesson.doubts = {name: max(doubt, lesson.doubts.get(name, 0)) for name, doubt in own.doubts.items()}
         for best in own.finalists[:1]:
             masks[number] = best.written
             lay()
         if own.stop is Stop.INTERRUPTED:
             break
+    lesson.forecast = fmean(forecasts) if forecasts else None
     lesson.stop = max(stops, key=list(Stop).index)
     return lesson
 

@@ -1,7 +1,7 @@
-"""How well a program will do on new images: each example is held out while the others choose and set one.
+"""How well a program will do on new images.
 
-The programs to choose from were found with every example in view, which flatters. So the example that is
-held out is also tried in an altered copy.
+Each example is held out in turn from a short search of its own, which starts from nothing. What those
+programs lose on the examples that they never saw, the winner is expected to lose too.
 """
 
 from statistics import fmean
@@ -9,55 +9,68 @@ from statistics import fmean
 import numpy as np
 
 from primitives.inputs.calibration import resampled
+from synth.learning import hyperparameters as hyper
 from synth.learning.evidence.augmentation import LEAST_RESIZING, UNFORESEEN, augmented
 from synth.learning.evidence.scenes import can_teach
-from synth.learning.lesson import Trial
+from synth.learning.lesson import Lesson, Trial
 from synth.learning.schedule.race import Race
-from synth.learning.scoring.beams import charged
 from synth.learning.scoring.training import TrainingSet
+from synth.learning.searches.by_question import QuestionSearch
 from synth.search.candidate import Candidate
 from synth.search.marks import Count
 from synth.search.scene import Scene
 
 FOLDS = 3  # the examples are held out in so many turns
-Fold = tuple[TrainingSet, list[Scene]]
+FEWER_PIXELS = 0.5  # than in the first stage of the search itself
+FIRST_STEPS_SHARE = 0.3
+SLIGHT = 0.05  # scores under this tell nothing by their ratio
+Fold = tuple[list[Scene], list[Scene]]  # seen, and held out
 
 
-def hold_out(race: Race, end: float) -> None:
-    """The leading program is always tried. Those that the other examples favour join it if there is time."""
-    folds = _folds(race) or [(race.whole, [_enlarged(race.whole.scenes[0])])]
-    rounds: list[list[Candidate | None]] = [[race.board.ranked[0].candidate] * len(folds)]
-    for beam in race.beams if len(race.whole.scenes) > 1 else ():
-        rounds.append([beam.favourite([scene.origin for scene in seen.given]) for seen, _ in folds])
-    chosen: dict[TrainingSet, tuple[float, list[Trial]]] = {}
-    for place, candidates in enumerate(rounds):
-        with race.budget.until(end if place else None):
-            tasks = [
-                (candidate, *fold) for candidate, fold in zip(candidates, folds, strict=True) if candidate
-            ]
-            for training, loss, trials in race.budget.each(lambda task: _tried(*task), tasks):
-                if training not in chosen or loss < chosen[training][0]:
-                    chosen[training] = loss, trials
-    race.lesson.held_out = [trial for _, trials in chosen.values() for trial in trials]
+def hold_out(race: Race) -> None:
+    """The first turn is always taken, and the others if there is time."""
+    budget, folds, trials = race.budget, _folds(race), list[Trial]()
+    share = min(hyper.HOLDOUT_SHARE, budget.used) / len(folds)
+    for seen, unseen in folds:
+        with budget.until(1 + hyper.GRACE if trials and budget.evaluations is None else None):
+            training = TrainingSet(seen, race.whole.seed)
+            best = _short_search(race, training, budget.used + hyper.SEARCH_END * share)
+            trials += next(budget.each(lambda task: _tried(*task), [(best, training, unseen)]), [])
+    if trials:
+        winner = race.whole.objects_node(race.board.ranked[0].candidate)
+        own = fmean(scene.marks.outlook(scene(winner)) for scene in race.whole.scenes)
+        unseen_score, seen_score = np.mean([(trial.score, trial.seen) for trial in trials], axis=0)
+        race.lesson.held_out = trials
+        race.lesson.forecast = own * min(float((unseen_score + SLIGHT) / (seen_score + SLIGHT)), 1)
+
+
+def _short_search(race: Race, training: TrainingSet, end: float) -> Candidate:
+    budget = race.budget
+    if race.is_led:
+        led = QuestionSearch(training, race.image, race.lesson.question, budget.portion((end - budget.used) / 2))
+        with budget.until(end):
+            led.tune()
+        return led.results.front()[0]
+    own = Race(training, [], race.image, Lesson(), lambda _: None)
+    search = own.started(own.training_set(FEWER_PIXELS))
+    with budget.until(budget.used + FIRST_STEPS_SHARE * (end - budget.used)):
+        search.begin()
+    with budget.until(end):
+        search.run(end, (0.4, 1))
+    return search.results.front()[0]
 
 
 def _folds(race: Race) -> list[Fold]:
-    scenes = race.whole.scenes if len(race.whole.scenes) > 1 else _halves(race.whole.scenes[0])
-    may_alter = race.on_photographs and race.lesson.question is None  # a question may state sizes
-
-    def fold(number: int) -> Fold | None:
+    """One image says nothing of how images differ, so its parts are also tried in altered copies."""
+    is_alone = len(race.whole.scenes) == 1
+    scenes, folds = _halves(race.whole.scenes[0]) if is_alone else race.whole.scenes, []
+    may_alter = is_alone and race.on_photographs and race.lesson.question is None  # a question may state sizes
+    for number in range(min(FOLDS, len(scenes))):
         seen = [scene for place, scene in enumerate(scenes) if place % FOLDS != number]
-        if not (can_teach(seen) or isinstance(seen[0].marks, Count)):
-            return None
         unseen, changes = scenes[number::FOLDS], [UNFORESEEN[number]] if may_alter else []
-        copies = [
-            copy
-            for scene in unseen
-            for copy in augmented([scene], race.first_pixels, race.whole.seed, changes)
-        ]
-        return TrainingSet(seen, race.whole.seed), unseen + copies
-
-    return list(race.budget.each(fold, range(min(FOLDS, len(scenes)))))
+        if can_teach(seen) or isinstance(seen[0].marks, Count):
+            folds.append((seen, unseen + augmented(unseen, race.first_pixels, race.whole.seed, changes)))
+    return folds or [(race.whole.scenes, [_enlarged(race.whole.scenes[0])])]
 
 
 def _halves(scene: Scene) -> list[Scene]:
@@ -86,10 +99,7 @@ def _enlarged(scene: Scene) -> Scene:
     return copy
 
 
-def _tried(
-    candidate: Candidate, training: TrainingSet, unseen: list[Scene]
-) -> tuple[TrainingSet, float, list[Trial]]:
+def _tried(candidate: Candidate, training: TrainingSet, unseen: list[Scene]) -> list[Trial]:
     node = training.objects_node(candidate)
     seen = fmean(scene.marks.outlook(scene(node)) for scene in training.given)
-    trials = [Trial(scene.name, scene.marks.outlook(scene(node)), seen) for scene in unseen]
-    return training, charged(candidate, seen), trials
+    return [Trial(scene.name, scene.marks.outlook(scene(node)), seen) for scene in unseen]

@@ -27,7 +27,6 @@ def follow_question(race: Race) -> None:
         race.run(race.search(race.training_set()), [], particles, GROWTH_END)
         with budget.until(RULES_AGAIN_END):
             search.derive_from([each.candidate for each in particles.ranked[:3]], budget)
-    race.beams = [search.results]  # the others hold particles, and not answers
     _tune(race, search, race.done - 2 * race.board.cost)
 
 

@@ -9,7 +9,6 @@ from synth.learning.evidence.augmentation import augmented, look_alikes
 from synth.learning.evidence.framing import Framing
 from synth.learning.evidence.scenes import object_widths, reduced
 from synth.learning.lesson import Lesson, Stop
-from synth.learning.scoring.beams import ResultBeam
 from synth.learning.scoring.leaderboard import Leaderboard
 from synth.learning.scoring.training import TrainingSet
 from synth.learning.searches.growth import Growth
@@ -51,12 +50,13 @@ class Race:
         self.first_pixels = min(max(PIXELS_A_SECOND * self.budget.seconds, FEWEST_PIXELS), MOST_PIXELS)
         self.done = hyper.SEARCH_END - hyper.HOLDOUT_SHARE - (UNMARKED_SHARE if unmarked else 0)
         self.carried: list[Candidate] = []  # from searches that came before
-        self.beams: list[ResultBeam] = []  # of every search so far
+        self._last: Growth | None = None
         self.on_change = on_change
         lesson.measure = " and ".join(dict.fromkeys(each.measure for each in marks))
         output = Kind.LABELS if self.separating else Kind.MASK
         if lesson.question is None and all(isinstance(each, Count) for each in marks):
             output = Kind.NUMBER
+        self.is_led = lesson.question is not None or output is Kind.NUMBER  # by the rules
         self.on_photographs = image.kind in (Kind.GREY, Kind.COLOUR)
         self.board = Leaderboard(self._augmented(whole), output, self.announce, framing)
         self._submitted = 0.0
@@ -65,7 +65,7 @@ class Race:
         self.lesson.finalists = self.board.ranked
         self.on_change(self.lesson)
 
-    def training_set(self, times: int = 1) -> TrainingSet:
+    def training_set(self, times: float = 1) -> TrainingSet:
         """Of so many times the pixels of the first stage."""
         scenes = reduced(self.whole.scenes, times * self.first_pixels, may_shrink=self.on_photographs)
         if scenes == self.whole.scenes:
@@ -81,9 +81,9 @@ class Race:
         return TrainingSet(training.scenes, training.seed, alike, copies)
 
     def search(self, training: TrainingSet) -> Growth:
-        search = Growth(training, self.image, self.widths, separating=self.separating)
-        self.beams.append(search.results)
-        return search
+        design = self._last.hierarchies.design if self._last else None
+        self._last = Growth(training, self.image, self.widths, design, separating=self.separating)
+        return self._last
 
     def started(self, training: TrainingSet) -> Growth:
         """A search whose first program is on the leaderboard: whatever the budget, there is an answer."""

@@ -1,7 +1,7 @@
 """Scored candidates of one type. Those with equal outputs merge, and the choice among them stays diverse."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from heapq import nsmallest
 
@@ -15,7 +15,6 @@ from synth.search import moves
 from synth.search.candidate import Candidate
 from synth.search.likeness import fingerprint
 from synth.search.marks import Marks
-from synth.search.scene import Scene
 
 # The loss is the error, times a price for each step.
 STEP_PRICE = 0.018  # a step must take away this share of the error that is left
@@ -43,7 +42,6 @@ class Scored:
     outputs: Hashable  # the same for equal outputs
     rating: Rating | None = None  # for a grey image
     cue: Array | None = None  # and its values at the first pixels of the samples
-    fits: Sequence[float] = ()  # for a result, one on each scene
 
 
 def loss(fit: float, weight: float, *, by_object: bool = False) -> float:
@@ -185,14 +183,5 @@ class ResultBeam(Beam):
 
     def score(self, candidate: Candidate) -> Scored:
         values = self.training.objects(candidate)
-        fit, fits = self.training.fits(self.marks, values)
-        return Scored(candidate, fit, charged(candidate, fit), fingerprint(values), fits=fits)
-
-    def favourite(self, seen: Collection[Scene]) -> Candidate | None:
-        """The best, if there were only these examples and their copies."""
-        pairs = zip(self.training.scenes, self.marks, strict=True)
-        says = np.array([marks.say if scene.origin in seen else 0 for scene, marks in pairs])
-        if not says.any() or not self.distinct:
-            return None
-        fits = {each.candidate: says @ each.fits / says.sum() for each in self.distinct.values()}
-        return min(fits, key=lambda candidate: charged(candidate, fits[candidate]))
+        fit = self.training.fits(self.marks, values)
+        return Scored(candidate, fit, charged(candidate, fit), fingerprint(values))

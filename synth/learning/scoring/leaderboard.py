@@ -105,7 +105,7 @@ class Leaderboard:
         elif self.output is Kind.MASK and candidate.kind is Kind.LABELS:
             whole = moves.TO_MASK(candidate)
         given, objects = self.training.given, self.training.objects(whole)
-        fit, _ = self.training.fits([scene.marks for scene in self.training.scenes], objects)
+        fit = self.training.fits([scene.marks for scene in self.training.scenes], objects)
         step = self.training.fitted(whole)
         if self.framing is not None:
             step, given = self.framing.around(step), [scene.origin for scene in given]

@@ -118,15 +118,15 @@ class TrainingSet:
         node = self.objects_node(candidate)
         return [scene(node) for scene in self.scenes]
 
-    def fits(self, marks: Sequence[Marks], results: Sequence[Array]) -> tuple[float, list[float]]:
-        """In all and on each scene. In the first, the judge has a say as far as the marks leave it one."""
+    def fits(self, marks: Sequence[Marks], results: Sequence[Array]) -> float:
+        """The judge has a say as far as the marks leave it one."""
         each = [own.fit(found) for own, found in zip(marks, results, strict=True)]
         doubts = [
             own.openness * (1 - opinion(scene, found, by_object=not isinstance(own, Pixels)))
             for scene, own, found in zip(self.given, marks, results, strict=False)
             if own.openness
         ]
-        return combined(marks, each, self.trusted) * (1 - sum(doubts) / len(self.given)), each
+        return combined(marks, each, self.trusted) * (1 - sum(doubts) / len(self.given))
 
 
 def opinion(scene: Scene, found: Array, *, by_object: bool) -> float:

@@ -19,12 +19,13 @@ from synth.learning.growing.branches import MOST_TERMS, gates, mixtures
 from synth.learning.growing.colours import fitted_planes
 from synth.learning.growing.edits import on_other_planes, removals, rescalings, revisions, tuned, unscaled
 from synth.learning.growing.patterns import pattern_matches
+from synth.learning.growing.regions import Design
 from synth.learning.growing.selection import selections
 from synth.learning.scoring.beams import Beam, GreyBeam, ResultBeam
 from synth.learning.scoring.training import TrainingSet
+from synth.learning.searches.hierarchies import HierarchySearch
 from synth.search import moves
 from synth.search.candidate import Candidate, input_of
-from synth.search.marks import Instances
 
 HEAVIEST = 13  # programs must stay readable, so beyond this weight they grow no further
 MOST_PLANES = 5  # channels that are levelled at the start; the others may still join a sum
@@ -48,6 +49,7 @@ class Growth:
         training: TrainingSet,
         image: Candidate,
         widths: Sequence[float],
+        design: Design | None = None,
         *,
         separating: bool,
     ) -> None:
@@ -57,7 +59,7 @@ class Growth:
         self.greys = GreyBeam(training)
         self.masks = ResultBeam(training, [each.pixels for each in marks] if separating else marks)
         self.results = ResultBeam(training, marks) if separating else self.masks
-        self.outlined = any(isinstance(each, Instances) for each in marks)
+        self.hierarchies = HierarchySearch(self.results, image, design)
         self.crowded = all(each.pixels.share > CROWDED for each in marks)
         self.planes: list[Candidate] = []
         self.natural: list[Candidate] = []  # masks of all the objects, of which the marked may be a few
@@ -72,6 +74,8 @@ class Growth:
             Activity(partial(self._tune, self.results), early=0.7, late=3),
             Activity(partial(self._revise, self.results), early=0.2, late=2.5),
         ]
+        if self.hierarchies.is_possible:
+            self._activities.insert(0, Activity(self._choose_regions, *((6, 3) if separating else (1, 0.5))))
         if separating:
             self._activities.append(Activity(self._separate, early=2, late=1.5))
             self._activities.append(Activity(self._extend_labels, early=0.7, late=1))
@@ -99,6 +103,8 @@ class Growth:
             ]
             if self.results is self.masks:
                 self._activities.append(Activity(self._extend_mask, 1, 1))
+            if self.hierarchies.is_possible and self.hierarchies.design:
+                self._activities.insert(0, Activity(partial(self.hierarchies.step, [], None, self._gives), 1, 1))
             return
         if self.image.kind in (Kind.MASK, Kind.LABELS):
             mask = self.image if self.image.kind is Kind.MASK else moves.TO_MASK(self.image)
@@ -308,6 +314,23 @@ class Growth:
             self.results.add(self.sizes.tries(moves.COMMON[Kind.LABELS], scored.candidate))
         return True
 
+    @property
+    def _gives(self) -> Kind:
+        return Kind.MASK if self.results is self.masks else Kind.LABELS
+
+    def _choose_regions(self) -> bool:
+        if not self.planes or self.greys.best is None:
+            return False
+
+        def upright(grey: Candidate) -> Candidate:
+            return grey if self.training.cut(grey).sign > 0 else moves.NEGATED(grey)
+
+        plane = upright(moves.BLUR(self.best_planes()[0], round(0.7 * self.training.zoom, 1)))
+        other = plane.operands[0] if plane.move is moves.NEGATED else moves.NEGATED(plane)
+        masks = [each.candidate for each in self.masks.leaders(hyper.RIVALS) if _is_a_plain_mask(each.candidate)]
+        planes = [plane, other, upright(self.greys.best.candidate)]
+        return self.hierarchies.step(planes, next(iter(masks), None), self._gives)
+
     def _tune(self, beam: Beam) -> bool:
         """Tune the best candidate ever more finely, and then the next ones coarsely."""
         if (best := beam.best) is None:
@@ -344,6 +367,10 @@ class Growth:
                 beam.add(batch)
                 return True
         return False
+
+
+def _is_a_plain_mask(candidate: Candidate) -> bool:
+    return all(part.kind is not Kind.HIERARCHY for part in candidate.parts) and candidate.kind is Kind.MASK
 
 
 def _promise(step: Candidate) -> tuple[bool, int]:

@@ -13,7 +13,7 @@ class Family(NamedTuple):
     blur: float  # of the slopes, in pixels of a view
     valleys: float  # how much the valleys between objects count beside the slopes
 
-    def on(self, picture: Candidate, plane: Candidate, zoom: int = 1) -> dict[str, Candidate]:
+    def on(self, picture: Candidate, plane: Candidate, zoom: int = 1, within: Candidate | None = None) -> dict[str, Candidate]:
         """The operands of a score. In the smooth `plane` the objects are bright."""
 
         def size(times: float) -> float:
@@ -21,7 +21,8 @@ class Family(NamedTuple):
 
         tone = moves.TONE(moves.BLUR(plane, size(0.9)) if self.blur > 1 else plane)
         edges = moves.EDGES(picture, tone, size(1), self.valleys, size(3))
-        regions = self.tree(tone if self.tree is moves.LEVEL_TREE else edges, LEAST_REGION * zoom**2)
+        relief, least = tone if self.tree is moves.LEVEL_TREE else edges, LEAST_REGION * zoom**2
+        regions = self.tree(relief, least) if within is None else moves.BASINS_WITHIN(relief, within, least)
         return {"x": regions, "tone": tone, "crests": moves.CRESTS(edges, size(5))}
 
 

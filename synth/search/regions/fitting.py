@@ -50,8 +50,8 @@ def rewards_of(tree: Tree, overlaps: Array, known: Array) -> Array:
     return np.where(overlaps > 0, MATCHED + CLOSER * (overlaps - 0.5), MISTAKEN * is_marked)
 
 
-def fitted(samples: Sequence[Sample], start: Array, regularisation: float) -> tuple[Array, float]:
-    """The weights with the base last, and the loss for each object. A price holds them near the `start`."""
+def fitted(samples: Sequence[Sample], start: Array, regularisation: float) -> Array:
+    """The weights, with the base last. A price holds them near the `start`."""
     shares = np.array([(sample.objects + 3) ** -0.75 for sample in samples])
     shares /= max(shares @ [sample.objects for sample in samples], shares.sum())
     typical = np.hstack([sample.columns[:, sample.rewards > 0] for sample in samples])
@@ -76,4 +76,4 @@ def fitted(samples: Sequence[Sample], start: Array, regularisation: float) -> tu
         return total + regularisation * moved @ moved, steps.T @ pull + price
 
     found = optimize.minimize(loss, np.zeros(len(start)), jac=True, method="L-BFGS-B", options={"maxiter": STEPS})
-    return start + steps @ found.x, float(found.fun)
+    return start + steps @ found.x
