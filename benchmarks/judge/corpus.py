@@ -118,6 +118,8 @@ def forms_taught(asking: Asking) -> set[Form]:
     asked = asking.question
     if asked.term.head == "lines":
         return {Form.LINES}
+    if "ridges" in asked.traits and not asking.example.by_object:
+        return {Form.LINES, Form.REGION}
     in_pieces = asking.example.by_object or (asked.term == PARTICLES and "regions" not in asked.traits)
     return {Form.REGION, Form.OBJECTS} if in_pieces else {Form.REGION}
 
@@ -131,6 +133,8 @@ def gather(source: Source, table: str, corpus: Path, again: bool) -> None:
     asking = Asking(example, judge := Judge(table))
     with asking.budget:
         search = asking.search(evidence=(recorder := Recorder(judge, forms_taught(asking))))
+        if any("texture" in goal.arguments for goal in search.findings):
+            return  # the truth may be what the result leaves
         folder.mkdir(parents=True, exist_ok=True)
         for view in recorder.views(search):
             view.add_to(folder)

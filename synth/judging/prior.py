@@ -46,6 +46,8 @@ def prior_of(question: Term, traits: frozenset[str], groups: Mapping[str, str], 
         traits |= {"blobs", "regions"}  # an unknown noun in the singular may name a thing or a stuff
     if "regions" in traits and "blobs" not in traits:
         traits -= {"single"}
+    if "single" in traits:
+        traits -= {"part"}
     if uses and all(use.head == "area_fraction" for use in uses):
         traits = frozenset({"regions", *(trait for trait in traits if trait not in ("blobs", "network"))})
     if any(use.head == "count" for use in uses):

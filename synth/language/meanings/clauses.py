@@ -180,9 +180,10 @@ def and_its_number(before: Clause, *words: Any) -> Reading:
 
 
 def bare(phrase: Phrase) -> Reading:
-    if phrase.sort is Sort.SCENERY or (phrase.sort is Sort.ONES and not phrase.filters):
+    is_the_picture = phrase.sort is Sort.SCENERY and "pictured" not in phrase.traits
+    if is_the_picture or (phrase.sort is Sort.ONES and not phrase.filters):
         raise Misreading
-    return Reading(Clause(phrase.term, phrase, selects=True, bare=True), cost=2)
+    return Reading(Clause(phrase.term, phrase, selects=True, bare=True), cost=2 + (phrase.sort is Sort.SCENERY))
 
 
 def kept(verb: Span, *rest: Any) -> Reading:

@@ -9,7 +9,7 @@ from itertools import product
 
 from synth.rules.model import Effect, Word
 from synth.rules.vocabulary.roles import ROLES
-from synth.rules.vocabulary.spelling import participles, plural, split_words
+from synth.rules.vocabulary.spelling import participles, plural, plural_noun, split_words
 from synth.terms import NEGATION, Term
 
 Forms = tuple[str, ...]
@@ -93,7 +93,7 @@ def _variants(forms: Forms, sense: Sense, adverbs: set[Forms]) -> Iterator[tuple
     if sense.role in ("name", "material"):
         yield from _variants(forms, Sense("noun", None, sense.traits), adverbs)
     if ROLES[sense.role].inflection == "plural":
-        yield (*forms[:-1], plural(forms[-1])), sense
+        yield from (((*forms[:-1], make(forms[-1])), sense) for make in (plural, plural_noun))
     if ROLES[sense.role].inflection == "verb":
         yield from (((form, *rest), sense) for form in (plural(first), *participles(first)))
     if sense.role in ("keep", "answer", "action", "derive"):

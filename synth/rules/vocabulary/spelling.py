@@ -48,17 +48,15 @@ _NUMERALS = (
     "seventeen eighteen nineteen twenty thirty forty fifty sixty seventy eighty ninety"
 )
 _NUMBERS = dict(zip(_NUMERALS.split(), [*range(20), *range(20, 100, 10)], strict=True))
-IRREGULAR_PLURALS = {
-    "nucleus": "nuclei",
-    "leaf": "leaves",
-    "tooth": "teeth",
-    "focus": "foci",
-    "lamella": "lamellae",
-    "larva": "larvae",
-    "punctum": "puncta",
-    "bacterium": "bacteria",
-    "potato": "potatoes",
-    "mitochondrion": "mitochondria",
+_ENDINGS = {
+    ("us", "i"): "nucleus focus alveolus glomerulus coccus bacillus villus",
+    ("um", "a"): "punctum bacterium mycelium conidium cilium ommatidium flagellum filopodium epithelium",
+    ("", "e"): "lamella larva hypha alga amoeba pupa",
+    ("", "ta"): "stoma soma",
+    ("", "es"): "potato tomato mosquito",
+}
+IRREGULAR_PLURALS = {"leaf": "leaves", "tooth": "teeth", "mitochondrion": "mitochondria"} | {
+    noun: noun.removesuffix(one) + many for (one, many), nouns in _ENDINGS.items() for noun in nouns.split()
 }
 _SHORT_WORD = 6
 _SCALES = {"hundred": 100, "thousand": 1000}

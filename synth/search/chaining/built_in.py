@@ -45,7 +45,8 @@ def moved(goal: Term, universe: Universe) -> list[Derivation]:
 
 def picked(goal: Term, universe: Universe, scores: Mapping[str, General]) -> list[Derivation]:
     """`picked(FAMILY, picture, plane)`: the best regions of a hierarchy, for each likely kind of object."""
-    family, picture, plane = goal.arguments
+    family, *images = goal.arguments
+    picture, plane = (universe.inputs[x.name] if isinstance(x, Picture) else x for x in images)
     if family not in HIERARCHIES or not (isinstance(picture, Candidate) and isinstance(plane, Candidate)):
         return []
     operands = HIERARCHIES[str(family)].on(picture, plane)
