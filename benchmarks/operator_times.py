@@ -20,6 +20,7 @@ from primitives.elementary.elements import disk
 from primitives.errors import InputError
 from primitives.geodesy.extrema import h_maxima
 from primitives.geodesy.labelling import label
+from primitives.hierarchies.building import watershed_tree
 from synth.judging.times import LEAST
 
 TABLE = Path(__file__).parents[1] / "synth" / "knowledge" / "times.tsv"
@@ -35,7 +36,11 @@ def values(seed):
     grey = (255 * transform.resize(data.coins(), noise.shape) + noise).astype(np.float32)
     colour = (grey[..., None] * (1, 0.8, 0.6)).clip(0, 255).astype(np.uint8)
     pictures = {Kind.GREY: grey, Kind.MASK: grey > 110, Kind.LABELS: label(grey > 110), Kind.COLOUR: colour}
-    return pictures | {Kind.ELEMENT: disk(5), "markers": h_maxima(grey, 30)}
+    return pictures | {
+        Kind.ELEMENT: disk(5),
+        Kind.HIERARCHY: watershed_tree(grey, "volume", 12),
+        "markers": h_maxima(grey, 30),
+    }
 
 
 def argument(parameter, given):

@@ -1,4 +1,4 @@
-"""The heavy operators beside scikit-image, OpenCV and DIPlib, and how their cost grows with the image.
+"""The heavy operators beside scikit-image, OpenCV, DIPlib and Higra, and how their cost grows.
 
 Everything runs on one thread and is timed in CPU time. DIPlib comes with the `bench` extra.
 """
@@ -17,6 +17,7 @@ os.environ["MORPHSYNTH_COMPILE"] = "now"
 
 import cv2
 import diplib as dip
+import higra
 import numpy as np
 import skimage
 from scipy import ndimage as ndi
@@ -34,12 +35,13 @@ from primitives.geodesy.extrema import h_maxima, regional_maxima
 from primitives.geodesy.labelling import label
 from primitives.geodesy.reconstruction import fill_holes, reconstruct
 from primitives.geodesy.zones import grow
+from primitives.hierarchies.building import max_tree, watershed_tree
 from primitives.segmentation.watershed import watershed
 
 Work = Callable[[], object]
 LEVEL_WITH_PEERS, TWICE_AS_FAST = 1.2, 0.5
 MOST_TIME, MOST_MEMORY = 13, 11  # for ten times the pixels
-PEERS = ("scikit-image", "OpenCV", "DIPlib")
+PEERS = ("scikit-image", "OpenCV", "DIPlib", "Higra")
 
 
 @dataclass
@@ -51,6 +53,7 @@ class Race:
     scikit_image: Work | None = None
     opencv: Work | None = None
     diplib: Work | None = None
+    higra: Work | None = None
     limit: float = field(default=LEVEL_WITH_PEERS, kw_only=True)
 
 
@@ -246,6 +249,21 @@ def grey_races(grey: np.ndarray, real: np.ndarray) -> Iterator[Race]:
         )
 
 
+def hierarchy_races(grey: np.ndarray, real: np.ndarray) -> Iterator[Race]:
+    """Higra's graphs are made beforehand."""
+    four, eight = higra.get_4_adjacency_graph(grey.shape), higra.get_8_adjacency_graph(grey.shape)
+
+    def theirs(by: str) -> object:
+        heights = higra.weight_graph(four, real, higra.WeightFunction.mean)
+        return getattr(higra, f"watershed_hierarchy_by_{by}")(four, heights)
+
+    for by in ("volume", "dynamics"):
+        yield Race(f"watershed tree, {by}", partial(watershed_tree, real, by), higra=partial(theirs, by))
+    yield Race(
+        "max-tree", partial(max_tree, grey, 0, 255), higra=partial(higra.component_tree_max_tree, eight, grey)
+    )
+
+
 def races(side: int = 1024) -> Iterator[Race]:
     real = photograph(side)
     grey, mask = real.astype(np.uint8), ndi.gaussian_filter(real, 1) > 110
@@ -257,6 +275,7 @@ def races(side: int = 1024) -> Iterator[Race]:
         yield from connected_races(x, markers, with_slowest=x is grey)
     yield from mask_races(mask, markers, real)
     yield from grey_races(grey, real)
+    yield from hierarchy_races(grey, real)
 
 
 def spiral(side: int) -> np.ndarray:
@@ -286,15 +305,24 @@ def growing_works(shape: np.ndarray) -> dict[str, Work]:
     }
 
 
+def growing_trees(side: int) -> dict[str, Work]:
+    """The photograph is repeated, so that there are as many regions to a pixel."""
+    real = np.pad(photograph(1000), (0, side - 1000), "symmetric")
+    return {
+        "watershed tree": lambda: watershed_tree(real, "volume", 12),
+        "max-tree": lambda: max_tree(real, 12),
+    }
+
+
 def mark(passed: bool) -> str:
     return "pass" if passed else "FAIL"
 
 
 def compare_with_peers(only: str) -> Iterator[bool]:
-    print(f"| operator, ms at 1024×1024 | ours | {' | '.join(PEERS)} | ratio | at most | |\n{'|---' * 8}|")
+    print(f"| operator, ms at 1024×1024 | ours | {' | '.join(PEERS)} | ratio | at most | |\n{'|---' * 9}|")
     for race in races():
         if only in race.name:
-            peers = dict(zip(PEERS, (race.scikit_image, race.opencv, race.diplib), strict=True))
+            peers = dict(zip(PEERS, (race.scikit_image, race.opencv, race.diplib, race.higra), strict=True))
             present = {name: work for name, work in peers.items() if work}
             race.ours()  # compiles, or loads from the cache
             ours, *theirs = best_times([race.ours, *present.values()])
@@ -308,8 +336,13 @@ def compare_with_peers(only: str) -> Iterator[bool]:
 def compare_sizes(only: str) -> Iterator[bool]:
     print(f"\n| operator | image | ms at 1 MP | ms at 10 MP | time, at most ×{MOST_TIME} | ", end="")
     print(f"memory, at most ×{MOST_MEMORY} | |\n{'|---' * 7}|")
-    for scene, draw in (("spiral", spiral), ("flat", lambda side: np.ones((side, side), bool))):
-        small, large = growing_works(draw(1000)), growing_works(draw(3162))
+    scenes = {
+        "spiral": lambda side: growing_works(spiral(side)),
+        "flat": lambda side: growing_works(np.ones((side, side), bool)),
+        "coins": growing_trees,
+    }
+    for scene, works in scenes.items():
+        small, large = works(1000), works(3162)
         for name in small:
             if only in name:
                 small[name]()

@@ -118,7 +118,7 @@ def _on_lines(value: Expression) -> str:
     """A score with many terms is broken before their signs."""
     if not isinstance(value, syntax.Call) or value.name != "best_regions" or len(value.arguments) != 2:
         return show_expression(value)
-    (regions, score), terms = value.arguments, []
+    (regions, score), terms = value.arguments, list[str]()
     while isinstance(score, syntax.Binary) and score.symbol in ("+", "-"):
         terms.insert(0, f"{score.symbol} {show_expression(score.right, PRECEDENCE['*'])}")
         score = score.left

@@ -167,7 +167,10 @@ def labelled_rows(rows: list[tuple[str, str]]) -> str:
 
 def indented(program: Program) -> str:
     """For display: without the version, and without the fit, which only a later run has a use for."""
-    lines = (replace(each, fit=None) if isinstance(each, Assignment) else each for each in program.script.statements)
+    lines = (
+        replace(each, fit=None) if isinstance(each, Assignment) else each
+        for each in program.script.statements
+    )
     text = show_script(replace(program.script, version=None, statements=tuple(lines)))
     return "\n".join(line and f"    {line}" for line in text.splitlines())
 

@@ -258,7 +258,11 @@ def _warnings(best: Learned, examples: list[Example], lesson: Lesson) -> list[st
         notes.append(
             f"nothing fits well: the best score is {best.score:.2f}; check the marks, or try a larger budget"
         )
-    elif lesson.held_out and (unseen := fmean(trial.score for trial in lesson.held_out)) < fmean(trial.seen for trial in lesson.held_out) - WIDE_GAP:
+    elif (
+        lesson.held_out
+        and (unseen := fmean(trial.score for trial in lesson.held_out))
+        < fmean(trial.seen for trial in lesson.held_out) - WIDE_GAP
+    ):
         notes.append(f"examples held out scored only {unseen:.2f}, so new images may too; add examples")
     for example, score in zip(examples, best.scores, strict=True):
         if best.score >= POOR_SCORE and score < max(best.scores) - 2 * WIDE_GAP:

@@ -21,7 +21,6 @@ from synth.judging.agreement import Form, agreement, dice
 from synth.judging.judge import MOST_OBJECTS, Judge, Verdict
 from synth.language.meanings.phrases import PARTICLES
 from synth.search.candidate import Candidate
-from synth.search.chaining.finder import Finder
 from synth.search.evidence import ByJudge
 from synth.search.likeness import fingerprint
 from synth.search.replies.assembly import assemble
@@ -88,28 +87,13 @@ class Recorder:
         steering = (1 - TRUTHS_SAY) * verdict.score + TRUTHS_SAY * score
         return replace(verdict, score=NEVER_CONTENT * steering)
 
-    def views(self, search: Finder) -> Iterator[View]:
-        """A result that could be the answer has a `prior`: what its score is multiplied by."""
-        priors = {
-            (scene, how.verdict.result, how.verdict.form): how.score / how.verdict.score
-            for universe, own in search.searches.items()
-            for goal, tried in own.tried.items()
-            for how in tried
-            for scene in universe.scenes
-            if goal.head == "sought" and how.verdict and how.verdict.score
-        }
-        by_pixels = defaultdict(float)
-        for (scene, candidate, form), prior in priors.items():
-            key = scene, f"{form} {_digest(scene(candidate.node))}"
-            by_pixels[key] = max(by_pixels[key], prior)
+    def views(self) -> Iterator[View]:
         for scene, seen in self.seen.items():
             view = View(scene.image, scene.given[FIELD], numbered(scene.marks.labels * scene.given[FIELD]))
             for candidate, form, result, score in seen:
                 program = show_script(assemble(candidate, []))
                 view.results[key := f"{form} {_digest(result)}"] = result
                 view.notes[key] = {"form": form, "score": score, "program": program}
-                if (scene, key) in by_pixels:
-                    view.notes[key]["prior"] = by_pixels[scene, key]
             yield view
 
 
@@ -136,7 +120,7 @@ def gather(source: Source, table: str, corpus: Path, again: bool) -> None:
         if any("texture" in goal.arguments for goal in search.findings):
             return  # the truth may be what the result leaves
         folder.mkdir(parents=True, exist_ok=True)
-        for view in recorder.views(search):
+        for view in recorder.views():
             view.add_to(folder)
 
 

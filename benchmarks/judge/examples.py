@@ -29,6 +29,11 @@ class Source:
     def is_real(self) -> bool:
         return self.seed is None
 
+    @property
+    def origin(self) -> str:
+        """The first word of its authors. Sets of one origin may share their images, or their looks."""
+        return info_of(self.path).get("authors", self.set).split()[0] if self.path else DRAWN
+
     def example(self) -> Example:
         if self.path is None:
             return drawn(self.set.removeprefix(f"{DRAWN} "), self.seed)

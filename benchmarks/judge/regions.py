@@ -62,7 +62,10 @@ def lessons_of(source: Source) -> list[Lesson]:
         regions = Regions(family.on(picture, plane), lambda node: [scene(node)])
         [tree], objects = regions.trees, int(truth.max())
         overlaps = overlaps_with(tree, truth)
-        rewards, typical = rewards_of(tree, overlaps, np.ones(truth.shape, bool)), regions.best(overlaps - 0.5)
+        rewards, typical = (
+            rewards_of(tree, overlaps, np.ones(truth.shape, bool)),
+            regions.best(overlaps - 0.5),
+        )
         at_first = Sample(tree.parents, regions.columns(TERMS, USUAL_LIMITS), rewards, objects)
         adapted = None
         if len(typical) >= FEWEST:

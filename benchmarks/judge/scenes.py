@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage as ndi
+from skimage.draw import disk, line
+from skimage.segmentation import expand_labels, find_boundaries
 
 
 @dataclass
@@ -228,6 +230,41 @@ class Painter:
         image = self.photographed(strengths.clip(0.4, 2)[labels] * (labels != 0), light, 1.3, 0.25)
         return Example(image, labels, "the particles", True)
 
+    def crowded(self, radius: float, length: float) -> np.ndarray:
+        """Labels of rods or of round things that press on one another, in patches or everywhere."""
+        spread, seeds = self.random.choice([0.05, 0.15, 0.3]), np.zeros(self.shape, np.int32)
+        free = self.grain(self.between(20, 60)) > self.random.choice([-9, -0.5, 0.3])
+        headings, places = self.grain(3 * length + 10), self.random.permutation(np.argwhere(free))
+        for number, centre in enumerate(places[:6000], 1):
+            heading = headings[*centre] + 0.15 * self.random.normal()
+            half = self.random.uniform(0.6, 1.3) * length * np.array([np.sin(heading), np.cos(heading)])
+            ends = np.clip([centre - half, centre + half], 0, np.subtract(self.shape, 1)).astype(int)
+            if free[axis := line(*ends.ravel())].all():
+                seeds[axis] = number
+                room = radius * self.random.lognormal(0.5, spread)
+                for point in zip(*axis, strict=True):
+                    free[disk(point, room, shape=self.shape)] = False
+        labels = expand_labels(seeds, radius * self.random.uniform(1.05, 1.3 if length else 1.9))
+        bent = [axis + self.between(0.02, 0.2) * radius * self.grain(radius) for axis in (self.rows, self.columns)]
+        return ndi.map_coordinates(labels, bent, order=0, mode="nearest")
+
+    def packed(self) -> Example:
+        """Seams part them, which may stand out more than they do, as a halo or a sheath."""
+        are_rods = self.probability(0.4)
+        radius = self.between(3.5, 8) if are_rods else self.between(7, 36)
+        labels = self.crowded(radius, are_rods * radius * self.between(1, 4))
+        inside, depth = labels != 0, ndi.distance_transform_edt(~find_boundaries(labels))
+        seam, width = self.between(0.4, 2.5), self.between(1, 1 + radius / 5)
+        wall = np.exp(-depth / width) * np.maximum(1 + self.between(0.05, 0.5) * self.grain(radius / 2), 0)
+        levels = np.exp(self.random.choice([0.02, 0.1, 0.3]) * self.random.normal(size=labels.max() + 1))
+        signal = inside * levels[labels] * self.random.choice([1, 1, 0.5 if are_rods else 0.1]) - seam * wall * (inside | (seam > 1))
+        if self.probability(0.4):
+            signal -= self.between(0.3, 1.5) * ndi.gaussian_filter(inside * 1.0, radius) * ~inside
+        if not are_rods:
+            signal += inside * self.between(0.02, 0.35) * self.grain(self.between(0.7, 2))
+            signal += self.random.choice([0, 0, -0.7, 0.7]) * ndi.gaussian_filter(1.0 * (inside & (depth > 0.6 * radius)), 1)
+        return Example(self.photographed(signal, 0.6 * self.ground(), 1.1, 0.1), labels, "the particles", True)
+
     def grains(self) -> Example:
         number = int(self.between(12, 350))
         seeds = np.ones(self.shape, bool)
@@ -278,8 +315,22 @@ class Painter:
                 / 2
             )
             image = self.photographed(signal, 0.3 * self.ground(), 0.8, 0.06)
-            return Example(image, region, "the smooth area" if smooth else "the textured area", False)
+            told = "the smooth area" if smooth else "the textured area"
+            return Example(image, region, self.random.choice([told, "the phase", "the phase"]), False)
         return Example(self.photographed(signal, self.ground()), region, "the phase", False)
+
+    def thing(self) -> Example:
+        """One large thing with a soft outline, among smaller ones that may be sharper."""
+        size = self.random.uniform(0.12, 0.4) * min(self.shape)
+        row, column = self.random.uniform(0.4, 0.6, 2) * self.shape
+        places = (self.rows - row) / size, (self.columns - column) / size
+        region = self.outline(self.random.choice(["cell", "lump"]), *places, self.between(1, 1.8)) < 1
+        signal = ndi.gaussian_filter(region * 1.0, self.between(0.5, size / 10))
+        signal *= np.maximum(1 + self.between(0.05, 0.5) * self.grain(self.between(1, size / 4)), 0.2)
+        ground = self.ground() + self.random.uniform(-2, 2) * self.specks(int(self.between(1, 60)), self.between(1, 5))
+        corners = np.hypot(self.rows / self.shape[0] - 0.5, self.columns / self.shape[1] - 0.5) / 0.7
+        ground += self.random.choice([0, 1.5, -1.5]) * corners**10
+        return Example(self.photographed(signal, ground), region, "the tumour", False)
 
     def writing(self) -> Example:
         canvas = Image.new("L", self.shape[::-1])
@@ -302,7 +353,8 @@ class Painter:
         return Example(image, np.zeros(self.shape, np.int32), "the particles", True)
 
 
-KINDS = ("particles", "plain") * 5 + ("particles", "grains", "lines", "lines", "phases", "writing", "phases")
+KINDS = ("particles", "plain", "packed") * 5 + ("particles", "grains", "lines", "lines", "phases", "writing", "phases")
+KINDS += ("thing", "phases", "thing", "lines")
 
 
 def drawn(kind: str, seed: int) -> Example:

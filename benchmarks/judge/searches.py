@@ -18,6 +18,7 @@ from synth.search.derivation import Finding
 from synth.search.evidence import ByJudge, Evidence
 from synth.search.inputs import universe_of
 from synth.search.marks import Instances
+from synth.search.regions.adapting import general_scores, scores_in
 
 from scenes import Example
 
@@ -26,13 +27,15 @@ from scenes import Example
 class Choice:
     truth: float
     finding: Finding
+    score: float
 
 
 class Asking:
     """Searches on one example share what has been computed and judged, so that a second one is quick."""
 
-    def __init__(self, example: Example, judge: Judge) -> None:
+    def __init__(self, example: Example, judge: Judge, regions: str = "") -> None:
         base, self.example, self.judge = standard_rules(), example, judge
+        self.region_scores = scores_in(regions) if regions else general_scores()
         self.question = read_question(example.question, base, [])
         self.prior = prior_of(self.question.term, self.question.traits, base.traits, None)
         self.budget = Budget(math.inf)
@@ -43,7 +46,7 @@ class Asking:
     def search(self, base: RuleBase | None = None, evidence: Evidence | None = None) -> Finder:
         evidence = evidence or ByJudge(self.judge, self.prior.wanted)
         base = base or standard_rules()
-        search = Finder(base, self.universe, self.budget, self.prior, evidence, judge=self.judge)
+        search = Finder(base, self.universe, self.budget, self.prior, evidence, judge=self.judge, region_scores=self.region_scores)
         search.solve(self.question.term)
         return search
 
@@ -53,7 +56,7 @@ class Asking:
         for place, found in enumerate(next(iter(search.findings.values()), [])[:most]):
             for how in search.picking(place).solve(self.question.term)[:1]:
                 [value] = self.universe.values(how.result.node)
-                choices.append(Choice(agreement(value, self.example.truth, form), found.finding))
+                choices.append(Choice(agreement(value, self.example.truth, form), found.finding, found.own_score))
         return choices
 
 

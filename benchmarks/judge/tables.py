@@ -13,10 +13,6 @@ from synth.judging.judge import CONFIDENCE, EACH, Judge, summary
 DRAWN_SHARE = 0.4  # of the weight, for all the drawn scenes together
 OBJECTS_A_RESULT = 6
 REGULARISATION = {EACH: 1e-4, Form.OBJECTS: 6e-4, Form.REGION: 1e-3, Form.LINES: 3e-4, CONFIDENCE: 3e-3}
-# How many objects there are, and how alike, differs from set to set: with these, the others score worse.
-SET_SPECIFIC = {
-    Form.OBJECTS: ("count", "number of true objects", "share of the largest", "spread of the areas")
-}
 RANKING = 0.15  # the weight of the order on each image, beside that of the scores themselves
 
 
@@ -77,11 +73,8 @@ def form_rows(trials: list[Trial], form: Form, judge: Judge) -> list[str]:
         truth += scores
         weights += [weight / len(scores)] * len(scores)
         images += [number] * len(scores)
-    measures = {
-        name: values for name, values in columns(rows).items() if name not in SET_SPECIFIC.get(form, ())
-    }
     curves = fitted(
-        measures, np.array(truth), np.array(weights), 4, REGULARISATION[form], np.array(images), RANKING
+        columns(rows), np.array(truth), np.array(weights), 5, REGULARISATION[form], np.array(images), RANKING
     )
     return curves.rows(form)
 
@@ -93,14 +86,13 @@ def judge_rows(trials: list[Trial]) -> list[str]:
 
 
 def confidence_rows(trials: list[Trial]) -> list[str]:
-    """From searches by judges that had not seen the image's set. The winner of each counts for half."""
+    """From searches by judges that had not seen the image's set."""
     trials = [trial for trial in trials if trial.choices]
     rows = [
-        (choice, weight / (len(trial.choices) - 1 if place else 1))
-        for trial, weight in zip(trials, weights_of(trials), strict=True)
-        for place, choice in enumerate(trial.choices)
+        (choice, weight / len(trial.choices), number)
+        for number, (trial, weight) in enumerate(zip(trials, weights_of(trials), strict=True))
+        for choice in trial.choices
     ]
-    truth, weights = np.array([(choice.truth, weight) for choice, weight in rows]).T
-    return fitted(
-        columns([choice.signs for choice, _ in rows]), truth, weights, 4, REGULARISATION[CONFIDENCE]
-    ).rows(CONFIDENCE)
+    choices, weights, images = map(np.array, zip(*rows, strict=True))
+    measures, truth = columns([each.signs for each in choices]), np.array([each.truth for each in choices])
+    return fitted(measures, truth, weights, 4, REGULARISATION[CONFIDENCE], images, RANKING).rows(CONFIDENCE)

@@ -11,7 +11,7 @@ from examples import Source
 from primitives.objects.run_lengths import runs_of
 from synth.judging.agreement import Form, best_overlaps
 from synth.judging.features import ImageFeatures
-from synth.judging.judge import Judge
+from synth.judging.judge import CONFIDENCE, Judge
 from synth.judging.measures import Measures
 
 
@@ -30,6 +30,7 @@ class Result:
 class Answer:
     truth: float
     signs: dict[str, float]  # the measures from which its confidence comes
+    prior: float  # by which that is multiplied, to rank it
 
 
 @dataclass
@@ -39,6 +40,12 @@ class Trial:
     names: tuple[str, ...] = ()  # of the objects' measures
     best: float = 0  # the true score of the best of all candidates, on its view
     choices: list[Answer] = field(default_factory=list)
+
+    def outcome(self, judge: Judge) -> tuple[float, float]:
+        """The true score and the confidence of the choice that a judge puts first."""
+        rated = [(each, float(judge.expected(CONFIDENCE, each.signs))) for each in self.choices]
+        best, confidence = max(rated, key=lambda pair: pair[0].prior * pair[1], default=(Answer(0, {}, 0), 0))
+        return best.truth, confidence
 
 
 def measured(source: Source, corpus: Path) -> Trial:
@@ -68,9 +75,12 @@ def _result(view: View, key: str, measures: Measures) -> Result:
     )
 
 
-def answered(source: Source, table: str) -> Trial:
-    """As `ask` does it: the true score of each choice, the best first."""
-    asking = Asking(source.example(), Judge(table))
+def answered(source: Source, table: str, regions: str) -> Trial:
+    """As `ask` does it: the true score of each result that is run at full size."""
+    asking = Asking(source.example(), Judge(table), regions)
     with asking.budget:
-        choices = asking.choices(asking.search())
-    return Trial(source, choices=[Answer(each.truth, dict(each.finding.signs)) for each in choices])
+        search = asking.search()
+        search.findings = search.leaders
+        choices = asking.choices(search)
+    answers = [Answer(c.truth, dict(c.finding.signs), c.score / c.finding.confidence) for c in choices]
+    return Trial(source, choices=answers)

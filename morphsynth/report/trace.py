@@ -116,6 +116,8 @@ class Trace:
                 return f"grey levels from {figure(value.min())} to {figure(value.max())}"
             case Kind.ELEMENT | Kind.PATTERN:
                 return node.kind.phrase
+            case Kind.HIERARCHY:
+                return f"{len(value.parents)} nested regions"
             case Kind.TRUTH:
                 return "yes" if value else "no"
             case Kind.TABLE:

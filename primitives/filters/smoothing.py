@@ -108,7 +108,9 @@ def slopes(x: Photograph, sigma: Annotated[float, Range(0, 500), LENGTH]) -> Slo
     steepest = np.zeros(extent(x), np.float32)
     for plane in np.moveaxis(x, -1, 0) if is_colour(x) else [x]:
         smooth = gaussian(plane, sigma)
-        squares = sum(np.gradient(smooth, axis=axis) ** 2 for axis, side in enumerate(plane.shape) if side > 1)
+        squares = sum(
+            np.gradient(smooth, axis=axis) ** 2 for axis, side in enumerate(plane.shape) if side > 1
+        )
         np.maximum(steepest, np.sqrt(squares), out=steepest)
     return steepest
 

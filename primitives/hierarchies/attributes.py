@@ -68,7 +68,9 @@ def region_intensity(x: Hierarchy, image: AnyImage) -> RegionLevels:
 
 
 @operator(
-    "the mean grey level along each region's outline", built_from=("intensity",), criteria=(Criterion.CONTRAST,)
+    "the mean grey level along each region's outline",
+    built_from=("intensity",),
+    criteria=(Criterion.CONTRAST,),
 )
 def on_outline(x: Hierarchy, image: AnyImage) -> RegionLevels:
     """The mean of `image` on both sides of the outline. The frame of the image is no part of an outline."""
@@ -77,7 +79,9 @@ def on_outline(x: Hierarchy, image: AnyImage) -> RegionLevels:
 
 
 @operator(
-    "how much brighter each region is than its outline", built_from=("on_outline",), criteria=(Criterion.CONTRAST,)
+    "how much brighter each region is than its outline",
+    built_from=("on_outline",),
+    criteria=(Criterion.CONTRAST,),
 )
 def region_contrast(x: Hierarchy, image: AnyImage) -> RegionLevels:
     """Its mean less that along its outline: negative for a dark region."""

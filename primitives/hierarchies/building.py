@@ -134,7 +134,7 @@ def watershed_tree(
     "nests the bright pieces of all the thresholds", built_from=("threshold", "label"), criteria=_CRITERIA
 )
 def max_tree(x: Grey, pixels: Area = 0, levels: Annotated[int, Range(1, 255)] = 100) -> Hierarchy:
-    """The 8-connected pieces at so many `levels`, even from the darkest to the brightest, of `pixels` or more.
+    """The 8-connected pieces of `pixels` or more, at so many even `levels` from darkest to brightest.
 
     The min-tree, of the dark pieces, is `max_tree(-x)`.
 

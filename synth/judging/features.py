@@ -58,6 +58,14 @@ class ImageFeatures:
         )
 
     @cached_property
+    def walls(self) -> Array:
+        """For each plane, how far a pixel is on a bright line (1) or on a dark one (-1), whatever the light."""
+        planes = self.planes.reshape(-1, *self.shape)
+        rises = [plane - gaussian(plane, COARSE) for plane in planes]
+        height = np.mean(np.abs(rises), axis=0)
+        return (rises / (height + gaussian(height, 3 * COARSE) + 0.1 * self.grain)).reshape(len(planes), -1)
+
+    @cached_property
     def edges(self) -> list[tuple[Array, Array]]:
         """At the fine and the coarse scale, the pixels that are surely on an edge, and their weights."""
         found = []

@@ -91,14 +91,19 @@ class Measures:
         major, minor = (np.sqrt(np.maximum((tall + wide) / 2 + sign * half_gap, 0.08)) for sign in (1, -1))
         on_frame = np.bincount(self._labels[self.features.frame], minlength=len(areas) + 1)[1:]
         outline = self._lengths + on_frame + 1
+        thickness, elongation = _ratio(4 * areas, outline), _ratio(major, minor)
         return {
+            "thickness beside the usual": np.abs(thickness - weighted_middle(thickness, np.sqrt(areas))),
+            "elongation beside the usual": elongation - weighted_middle(elongation, np.sqrt(areas)),
+            "share of the field": np.log2(areas / self.features.field_area),
+            "convex roughness": _ratio(outline, np.sqrt(areas)) - 0.35 * elongation,
             "area": np.log2(areas),
             "area beside the usual": _ratio(areas, weighted_middle(areas, np.sqrt(areas))),
             "area beside the bulk": _ratio(areas, weighted_middle(areas, areas)),
-            "thickness": _ratio(4 * areas, outline),
+            "thickness": thickness,
             "convexity": -np.log2(1.02 - areas / polygons_of(runs).filled.moments[0]),
             "misfit of an ellipse": np.log2(np.abs(1 - areas / (4 * np.pi * major * minor)) + 0.002),
-            "elongation": _ratio(major, minor),
+            "elongation": elongation,
             "roughness": _ratio(outline, 8 * (major + minor)),
             "share on the frame": on_frame / outline,
         }
@@ -133,7 +138,11 @@ class Measures:
         drop = means[self._rim_owners] - (level[self._rim] + level[self._across]) / 2
         height = np.maximum(means - self._ground, usual)[self._rim_owners]
         typical = np.average(self._colours, axis=1, weights=np.sqrt(self.areas))
+        walls = self._direction @ self.features.walls[:, self._across]
         return {
+            "outline in a valley": along(walls),
+            "outline on a line": along(np.abs(walls)),
+            "evenness of the valley": along(walls * walls) - along(walls) ** 2,
             "contrast": _ratio(contrast, 1),
             "contrast beside the others": np.clip(contrast / usual, -1, 3),
             "level beside the others": np.clip((means - self._ground) / self._rise, -1, 3),
@@ -156,6 +165,10 @@ class Measures:
         logs, weights = np.log2(areas), np.sqrt(areas)
         found = {
             "count": np.log2(len(areas)),
+            "texture beside the ground's": _ratio(
+                self._over_areas(features.slope_sums) @ areas / areas.sum(),
+                features.slope[features.sample[self._on_ground]].mean() if self._on_ground.any() else 0,
+            ),
             "coverage": _ratio(areas.sum(), features.field_area - areas.sum() + 1),
             "length of the outlines": _ratio(self._lengths.sum(), np.sqrt(features.field_area)),
             "share of the largest": areas.max() / areas.sum(),

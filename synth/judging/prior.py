@@ -40,7 +40,7 @@ class Prior:
 def prior_of(question: Term, traits: frozenset[str], groups: Mapping[str, str], spacing: Spacing) -> Prior:
     """The traits of the words, and what follows from the use that the question makes of the particles."""
     uses = list(_uses(question))
-    if not (_is_all(question) or question.head == "each" and _is_all(question.arguments[0])):
+    if not (_is_all(question) or (question.head == "each" and _is_all(question.arguments[0]))):
         traits -= {"single"}
     if "single" in traits and not traits & {"blobs", "network", "ridges", "regions"}:
         traits |= {"blobs", "regions"}  # an unknown noun in the singular may name a thing or a stuff

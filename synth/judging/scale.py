@@ -8,7 +8,7 @@ CONTENT = 0.93  # once a candidate has this, its goal looks no further
 
 # Shares of the best candidate's score.
 HOPELESS = 0.25  # under this, a runner-up is not worth showing
-FAR_BEHIND = 0.55  # under this, a candidate goes no further
+FAR_BEHIND = 0.3  # under this, a candidate goes no further
 LEAST_STANDING = 0.6  # or under this, if its goal is settled
 FAINT_PROMISE = 0.83  # or under this at most, if the judge saw only what a quick try made of it
 TIE = 0.95  # over this, a mask goes on though it looks like the best

@@ -275,7 +275,9 @@ EDGES = move(
     Parameter("w", power=1, low=1), comment="high on outlines, and between the objects",
 )  # fmt: skip
 CRESTS = move(GREY, "crests", "crest_map(x, s)", sigma(), comment="where an outline may run", weight=0.5)
-BASIN_TREE = move(Kind.HIERARCHY, "regions", "watershed_tree(x, volume, a)", pixels(), comment="nested basins")
+BASIN_TREE = move(
+    Kind.HIERARCHY, "regions", "watershed_tree(x, volume, a)", pixels(), comment="nested basins"
+)
 BASINS_WITHIN = move(
     Kind.HIERARCHY, "regions", "watershed_tree(x, volume, a, within=y)", pixels(), comment="nested basins"
 )

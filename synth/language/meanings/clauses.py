@@ -183,7 +183,9 @@ def bare(phrase: Phrase) -> Reading:
     is_the_picture = phrase.sort is Sort.SCENERY and "pictured" not in phrase.traits
     if is_the_picture or (phrase.sort is Sort.ONES and not phrase.filters):
         raise Misreading
-    return Reading(Clause(phrase.term, phrase, selects=True, bare=True), cost=2 + (phrase.sort is Sort.SCENERY))
+    return Reading(
+        Clause(phrase.term, phrase, selects=True, bare=True), cost=2 + (phrase.sort is Sort.SCENERY)
+    )
 
 
 def kept(verb: Span, *rest: Any) -> Reading:

@@ -11,7 +11,13 @@ from synth.search.moves import Sizes
 
 MOST_SWEEPS = 6  # so that one candidate's tuning cannot take the whole budget
 MOST_NUDGES = 40
-LEFT_ALONE = (*moves.NORMALISATIONS, moves.NEGATED, moves.TONE, moves.EDGES, moves.CRESTS)  # fits rest on these
+LEFT_ALONE = (
+    *moves.NORMALISATIONS,
+    moves.NEGATED,
+    moves.TONE,
+    moves.EDGES,
+    moves.CRESTS,
+)  # fits rest on these
 Turn = tuple[int, int, Setting]  # the place of a part, that of a parameter in it, and its setting
 
 

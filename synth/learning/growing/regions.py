@@ -16,7 +16,11 @@ from synth.search.regions.families import HIERARCHIES, Family
 from synth.search.regions.fitting import Sample, fitted, overlaps_with, rewards_of
 from synth.search.regions.scores import AREA, TERMS, Regions, Score, Term
 
-OWN_TERMS = (Term("intensity(x, tone)", "shortfall"), Term("on_outline(x, tone)"), Term("intensity(x, crests)"))
+OWN_TERMS = (
+    Term("intensity(x, tone)", "shortfall"),
+    Term("on_outline(x, tone)"),
+    Term("intensity(x, crests)"),
+)
 IN_THE_MASK = Term("intensity(x, mask)")
 PRIOR_OBJECTS = 0.15  # the price on leaving the general weights, times the number of objects
 LEAST_EFFECT = 0.35  # log-odds, by which a term must vary among the likely regions
@@ -63,13 +67,17 @@ def outlined_objects(marks: Marks) -> Array | None:
         return None
     if isinstance(marks, Instances):
         return numbered(marks.labels)
-    is_in_blobs = isinstance(marks, Pixels) and marks.complete and (marks.half_width or np.inf) >= LEAST_HALF_WIDTH
+    is_in_blobs = (
+        isinstance(marks, Pixels) and marks.complete and (marks.half_width or np.inf) >= LEAST_HALF_WIDTH
+    )
     return label(pixels.wanted) if is_in_blobs else None
 
 
 def with_fitted_score(design: Design, training: TrainingSet, truths: Sequence[Array]) -> Candidate | None:
     """None if no region is like any of the objects."""
-    operands = design.family.on(design.picture, design.plane, design.zoom, design.mask if design.within else None)
+    operands = design.family.on(
+        design.picture, design.plane, design.zoom, design.mask if design.within else None
+    )
     terms = [*TERMS, *OWN_TERMS]
     if design.mask is not None and not design.within:
         operands, terms = operands | {"mask": design.mask}, [*terms, IN_THE_MASK]
@@ -86,7 +94,9 @@ def with_fitted_score(design: Design, training: TrainingSet, truths: Sequence[Ar
     def refitted(start: Score) -> Score:
         columns = regions.by_image(regions.columns(tuple(start.weights), limits))
         samples = list(map(Sample, (tree.parents for tree in regions.trees), columns, rewards, counts))
-        *weights, base = fitted(samples, np.append([*start.weights.values()], start.base), PRIOR_OBJECTS / sum(counts))
+        *weights, base = fitted(
+            samples, np.append([*start.weights.values()], start.base), PRIOR_OBJECTS / sum(counts)
+        )
         return Score(dict(zip(start.weights, weights, strict=True)), base, limits)
 
     general = general_scores()[design.name].adapted
@@ -107,7 +117,9 @@ def _with_few_terms(score: Score, regions: Regions) -> Score:
     parts = regions.columns(tuple(score.weights), score.limits)[:, likely].T * [*score.weights.values()]
     spreads = parts.std(axis=0)
     stays = spreads >= min(LEAST_EFFECT, spreads.max())
-    weights = {term: weight for (term, weight), kept in zip(score.weights.items(), stays, strict=True) if kept}
+    weights = {
+        term: weight for (term, weight), kept in zip(score.weights.items(), stays, strict=True) if kept
+    }
     return Score(weights, score.base + float(parts.mean(axis=0) @ ~stays), score.limits)
 
 
@@ -117,6 +129,8 @@ def _most_matched(score: Score, regions: Regions, rewards: Array, objects: int) 
 
     def matched_share(leniency: float) -> tuple[float, float]:
         found = rewards[regions.best(totals + leniency)]
-        return np.count_nonzero(found > 0) / (objects + np.count_nonzero(found < 0)), -abs(leniency - LENIENCY)
+        return np.count_nonzero(found > 0) / (objects + np.count_nonzero(found < 0)), -abs(
+            leniency - LENIENCY
+        )
 
     return Score(score.weights, score.base + max(LENIENCIES, key=matched_share), score.limits)

@@ -47,7 +47,9 @@ def hold_out(race: Race) -> None:
 def _short_search(race: Race, training: TrainingSet, end: float) -> Candidate:
     budget = race.budget
     if race.is_led:
-        led = QuestionSearch(training, race.image, race.lesson.question, budget.portion((end - budget.used) / 2))
+        led = QuestionSearch(
+            training, race.image, race.lesson.question, budget.portion((end - budget.used) / 2)
+        )
         with budget.until(end):
             led.tune()
         return led.results.front()[0]
@@ -64,7 +66,9 @@ def _folds(race: Race) -> list[Fold]:
     """One image says nothing of how images differ, so its parts are also tried in altered copies."""
     is_alone = len(race.whole.scenes) == 1
     scenes, folds = _halves(race.whole.scenes[0]) if is_alone else race.whole.scenes, []
-    may_alter = is_alone and race.on_photographs and race.lesson.question is None  # a question may state sizes
+    may_alter = (
+        is_alone and race.on_photographs and race.lesson.question is None
+    )  # a question may state sizes
     for number in range(min(FOLDS, len(scenes))):
         seen = [scene for place, scene in enumerate(scenes) if place % FOLDS != number]
         unseen, changes = scenes[number::FOLDS], [UNFORESEEN[number]] if may_alter else []

@@ -104,7 +104,9 @@ class Growth:
             if self.results is self.masks:
                 self._activities.append(Activity(self._extend_mask, 1, 1))
             if self.hierarchies.is_possible and self.hierarchies.design:
-                self._activities.insert(0, Activity(partial(self.hierarchies.step, [], None, self._gives), 1, 1))
+                self._activities.insert(
+                    0, Activity(partial(self.hierarchies.step, [], None, self._gives), 1, 1)
+                )
             return
         if self.image.kind in (Kind.MASK, Kind.LABELS):
             mask = self.image if self.image.kind is Kind.MASK else moves.TO_MASK(self.image)
@@ -327,7 +329,9 @@ class Growth:
 
         plane = upright(moves.BLUR(self.best_planes()[0], round(0.7 * self.training.zoom, 1)))
         other = plane.operands[0] if plane.move is moves.NEGATED else moves.NEGATED(plane)
-        masks = [each.candidate for each in self.masks.leaders(hyper.RIVALS) if _is_a_plain_mask(each.candidate)]
+        masks = [
+            each.candidate for each in self.masks.leaders(hyper.RIVALS) if _is_a_plain_mask(each.candidate)
+        ]
         planes = [plane, other, upright(self.greys.best.candidate)]
         return self.hierarchies.step(planes, next(iter(masks), None), self._gives)
 

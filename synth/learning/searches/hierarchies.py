@@ -1,4 +1,4 @@
-"""The search for the best hierarchy. Each design gets a score of its own, and races with all other programs."""
+"""The search for the best hierarchy. Each design gets its own score, and races with all other programs."""
 
 from collections.abc import Iterator, Sequence
 

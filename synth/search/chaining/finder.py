@@ -1,6 +1,7 @@
 """Finding the objects: rules propose on reduced views, and the best of them run at full size."""
 
 import math
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from statistics import fmean
@@ -8,13 +9,15 @@ from statistics import fmean
 import numpy as np
 
 from dsl.source import ScriptError
+from dsl.syntax import Call, Name
 from primitives.catalogue.kinds import Array, Kind
 from primitives.compiling.payoff import load_numba
 from primitives.geodesy.labelling import labelled, numbered
 from primitives.inputs.calibration import in_cubes
 from primitives.inputs.conversion import as_grey
 from synth.judging import scale
-from synth.judging.agreement import Form, agreement
+from synth.judging.agreement import Form
+from synth.judging.consensus import Consensus
 from synth.judging.judge import CONFIDENCE, Judge, standard_judge
 from synth.judging.scorer import LEAST_WIDTH, Scorer, sampled, view_pixels, widest_zoom
 from synth.probes.strokes import usual_width
@@ -33,6 +36,8 @@ from synth.terms import MAIN_INPUT, Picture, Term, term
 
 LEADING_PIXELS = 16e6  # that the leaders may go through at full size, together
 FAINT = 0.15  # an image whose relief is under this share of the highest is left out of the views
+MOST_RIVALS = 24  # that are compared on a view
+MOST_LEADERS = MOST_CHOICES + 2  # that are run at full size
 CLOSER = 2.5  # from one view to the next
 
 
@@ -42,6 +47,8 @@ class _Proposal:
     verdict: Judged
     search: RuleSearch
     zoom: int
+    worth: float  # of running it at full size
+    signs: Mapping[str, float]
 
 
 @dataclass(eq=False, repr=False)
@@ -57,6 +64,7 @@ class Finder(RuleSearch):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.findings: dict[Term, list[Derivation]] = {}
+        self.leaders: dict[Term, list[Derivation]] = {}  # the findings, and those that only repeat one
         self.searches: dict[Universe, RuleSearch] = {}  # one for each view
 
     def picking(self, pick: int) -> "Finder":
@@ -81,9 +89,7 @@ class Finder(RuleSearch):
 
     def _found(self, goal: Term) -> list[Derivation]:
         picture = goal.arguments[0]
-        # A plane that a rule has made of the image has the image's field.
-        field_goal = term("field_of", picture) if isinstance(picture, Picture) else FIELD_GOAL
-        grounds = (*self.solve(field_goal)[:1], *self.solve(term("specimen", picture, field_goal))[:1])
+        grounds = tuple(how for each in _field_and_specimen(picture) for how in self.solve(each)[:1])
         if len(grounds) < 2:
             return []
         load_numba()
@@ -104,12 +110,17 @@ class Finder(RuleSearch):
         def repeats(one: Derivation, other: Derivation) -> bool:
             return all_look_alike(leaders[one], leaders[other], one.findings[-1].judged.form)
 
-        ranked = sorted(leaders, key=lambda leader: -leader.own_score)
-        rivals = {how: leaders[how] for how in distinct(ranked, repeats)}
-        return [self._with_confidence(how, rivals) for how in rivals]
+        forms, scores = [how.findings[-1].judged.form for how in leaders], [how.own_score for how in leaders]
+        consensus = Consensus(list(leaders.values()), forms, scores, 1)
+        leaders = {
+            self._with_confidence(how, consensus.signs(place)): results
+            for place, (how, results) in enumerate(leaders.items())
+        }
+        self.leaders[goal] = sorted(leaders, key=lambda leader: -leader.own_score)
+        return distinct(self.leaders[goal], repeats)
 
     def _proposals(self, goal: Term, specimen: Candidate, field: Candidate) -> list[_Proposal]:
-        """The best first. A closer view is taken only where the last one shows the objects poorly."""
+        """The worthiest first. A closer view is taken only where the last one shows the objects poorly."""
         if (whole := self._to_be_viewed(specimen, field)) is None:
             return []
         is_thin = bool({"lines", "marks"} & set(goal.arguments)) or "ridges" in self.prior.traits
@@ -119,11 +130,11 @@ class Finder(RuleSearch):
         proposals: list[_Proposal] = []
         while True:
             search = self._search_of(whole, zoom, form)
-            found = [_Proposal(how, how.verdict, search, zoom) for how in search.solve(seen) if how.verdict]
+            found = list(_proposed(search, seen, zoom))
             self.setbacks[goal] += search.setbacks[seen]
             self.stop = Stop.BUDGET if search.stop is Stop.BUDGET else self.stop
-            is_worse = bool(proposals) and (not found or found[0].how.score < proposals[0].how.score)
-            proposals = sorted(proposals + found, key=lambda proposal: -proposal.how.score)
+            is_worse = bool(proposals) and (not found or found[0].worth < proposals[0].worth)
+            proposals = sorted(proposals + found, key=lambda proposal: -proposal.worth)
             if zoom == 1 or is_worse or self.budget.spent or (found and _is_seen_well(found[0])):
                 return proposals
             zoom = max(1, round(zoom / CLOSER))
@@ -151,9 +162,8 @@ class Finder(RuleSearch):
 
     def _leading(self, proposals: list[_Proposal]) -> list[_Proposal]:
         """Those that are worth running at full size."""
-        proposals = [each for each in proposals if each.verdict.score > scale.NOTHING]
         affordable = LEADING_PIXELS / sum(scene.size for scene in self.universe.scenes)
-        proposals = proposals[: int(np.clip(affordable, 2, MOST_CHOICES + 1))]
+        proposals = proposals[: int(np.clip(affordable, 2, MOST_LEADERS))]
         return [each for each in proposals if each.how.score >= scale.HOPELESS * proposals[0].how.score]
 
     def _at_full_size(
@@ -169,9 +179,8 @@ class Finder(RuleSearch):
         result = parts[how.result]
         fits = self._fits(result, form, scorers)
         fit = fmean(fits.values())
-        score = (proposal.verdict.score + fit) / 2
+        score = math.sqrt(proposal.verdict.score * fit)
         where = f"on a copy reduced {proposal.zoom} times" if proposal.zoom > 1 else "at full size"
-        measures = proposal.search.verdict(proposal.verdict.result, form).measures
         finding = Finding(
             Judged(result, form, score),
             proposal=how,
@@ -180,7 +189,7 @@ class Finder(RuleSearch):
             blank=frozenset(range(len(scorers))).difference(fits),
             account=(f"{goal}, sought {where}:", *(f"  {line}" for line in accounts(how, proposal.search))),
             reasons=_reasons(how, parts, moved),
-            signs={**measures, "loss at full size": proposal.verdict.score - fit},
+            signs={**proposal.signs, "score at full size": fit},
         )
         own_score = how.score * score / proposal.verdict.score
         return Derivation(
@@ -211,21 +220,46 @@ class Finder(RuleSearch):
             for place in places or range(len(values))
         }
 
-    def _with_confidence(self, how: Derivation, rivals: dict[Derivation, list[Array]]) -> Derivation:
+    def _with_confidence(self, how: Derivation, among_leaders: Mapping[str, float]) -> Derivation:
         """The judge's score flatters the best of many, and more so where its rivals find other objects."""
         finding = how.findings[-1]
-        first, form = min(finding.fits), finding.judged.form
-        weights = np.array([other.own_score + 1e-3 for other in rivals]) ** 4
-        shared = [agreement(rivals[how][first], other[first], form) for other in rivals.values()]
-        signs = {
-            **finding.signs,
-            "score": how.own_score,
-            "agreement of the rivals": float(np.average(shared, weights=weights)),
-            "scored by pixels": float(form is not Form.OBJECTS),
-            "lines": float(form is Form.LINES),
-        }
+        signs = {**finding.signs, **{f"leaders' {name}": value for name, value in among_leaders.items()}}
         confidence = float(self.judge.expected(CONFIDENCE, signs))
-        return replace(how, finding=replace(finding, confidence=confidence, signs=signs))
+        prior = finding.judged.score and how.own_score / finding.judged.score
+        return replace(
+            how, own_score=prior * confidence, finding=replace(finding, confidence=confidence, signs=signs)
+        )
+
+
+def _field_and_specimen(picture: Hashable) -> tuple[Hashable, Hashable]:
+    """Their goals. A plane that a rule has made of the image has the image's field, or one that it names."""
+    match picture:
+        case Candidate(expression=Call("filled_in", (_, Name(field)))):
+            return picture.bindings[field], picture
+    field_goal = term("field_of", picture) if isinstance(picture, Picture) else FIELD_GOAL
+    return field_goal, term("specimen", picture, field_goal)
+
+
+def _proposed(search: RuleSearch, goal: Term, zoom: int) -> Iterator[_Proposal]:
+    """What the rules find on one view. Those that look like a better one still speak for it."""
+    search.solve(goal)
+    ranked = sorted(search.tried[goal], key=lambda how: -how.score)
+    rivals = [(how, how.verdict) for how in ranked if how.verdict and how.verdict.score > scale.NOTHING]
+    if not (rivals := rivals[:MOST_RIVALS]):
+        return
+    results = [search.universe.values(how.result.node) for how, _ in rivals]
+    forms, scores = [verdict.form for _, verdict in rivals], [how.score for how, _ in rivals]
+    consensus = Consensus(results, forms, scores, 2)
+    for place, worth in consensus.varied():
+        how, verdict = rivals[place]
+        signs = {
+            **search.verdict(verdict.result, verdict.form).measures,
+            **consensus.signs(place),
+            "score": verdict.score,
+            "scored by pixels": float(verdict.form is not Form.OBJECTS),
+            "lines": float(verdict.form is Form.LINES),
+        }
+        yield _Proposal(how, verdict, search, zoom, worth, signs)
 
 
 def _reasons(

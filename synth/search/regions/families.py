@@ -13,7 +13,9 @@ class Family(NamedTuple):
     blur: float  # of the slopes, in pixels of a view
     valleys: float  # how much the valleys between objects count beside the slopes
 
-    def on(self, picture: Candidate, plane: Candidate, zoom: int = 1, within: Candidate | None = None) -> dict[str, Candidate]:
+    def on(
+        self, picture: Candidate, plane: Candidate, zoom: int = 1, within: Candidate | None = None
+    ) -> dict[str, Candidate]:
         """The operands of a score. In the smooth `plane` the objects are bright."""
 
         def size(times: float) -> float:

@@ -75,5 +75,7 @@ def fitted(samples: Sequence[Sample], start: Array, regularisation: float) -> Ar
         price = np.append(2 * regularisation * whiten.T @ moved, 0)
         return total + regularisation * moved @ moved, steps.T @ pull + price
 
-    found = optimize.minimize(loss, np.zeros(len(start)), jac=True, method="L-BFGS-B", options={"maxiter": STEPS})
+    found = optimize.minimize(
+        loss, np.zeros(len(start)), jac=True, method="L-BFGS-B", options={"maxiter": STEPS}
+    )
     return start + steps @ found.x

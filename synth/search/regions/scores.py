@@ -66,7 +66,9 @@ class Score:
             if (size := _figures(abs(weight), 3)).value and (not term.beyond or term in self.limits):
                 total = _plus(total, weight, Binary(size, "*", self._expression(term)))
         total = _plus(total, self.base, literal(round(abs(self.base), 1), Measured))
-        return written("objects", Call("best_regions", (Name("x"), total)), operands, "each object on its own")
+        return written(
+            "objects", Call("best_regions", (Name("x"), total)), operands, "each object on its own"
+        )
 
     def _expression(self, term: Term) -> Expression:
         if not term.beyond:

@@ -143,7 +143,9 @@ def balls(axes):
         level * np.sqrt(np.maximum(1 - ((places.T - (15, *centre)[-axes:]).T ** 2).sum(axis=0) / 110, 0))
         for centre, level in centres.items()
     ]
-    return (np.max(depths, axis=0) + np.random.default_rng(0).uniform(0, 9, places.shape[1:])).astype(np.uint8)
+    return (np.max(depths, axis=0) + np.random.default_rng(0).uniform(0, 9, places.shape[1:])).astype(
+        np.uint8
+    )
 
 
 @pytest.mark.parametrize("axes", [2, 3])
@@ -159,7 +161,7 @@ def test_a_long_score_is_printed_on_several_lines():
 
 
 def test_the_limits_of_a_score_follow_the_size_of_a_pixel():
-    text = "input image: grey{}\npieces = max_tree(image)\noutput count(best_regions(pieces, 0.1 - excess(area, {})))"
+    text = "input image: grey{}\noutput count(best_regions(max_tree(image), 0.1 - excess(area, {})))"
     image = np.kron(np.array([[0, 9, 0, 9, 9, 9, 0]], np.uint8), np.ones((4, 4), np.uint8))
     for stated, limit in (("", "5 um2"), (" at 1 um", "5")):
         program = morphsynth.parse(text.format(stated, limit))

@@ -1,0 +1,52 @@
+"""What rival results say of one another: objects that many different programs find are likelier to be true."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from statistics import fmean
+
+import numpy as np
+
+from primitives.catalogue.kinds import Array
+from primitives.geodesy.labelling import labelled, numbered
+from synth.judging.agreement import Form, dice, matched_share
+from synth.judging.scorer import sampled
+
+VOICE = 0.5  # the power of its score for which a rival counts
+VARIETY = 0.4  # the power at which a result gains by being unlike those that are already taken
+
+
+class Consensus:
+    """Each rival has a result on each image. They are compared on every `step`-th pixel."""
+
+    def __init__(
+        self, results: Sequence[Sequence[Array]], forms: Sequence[Form], scores: Sequence[float], step: int
+    ) -> None:
+        labels = [[numbered(sampled(labelled(x), min(step, *x.shape))) for x in own] for own in results]
+        self.scores = np.array(scores)
+        self.in_pixels, self.likeness = np.ones((2, len(labels), len(labels)))
+        for one, other in combinations(range(len(labels)), 2):
+            pairs, both = list(zip(labels[one], labels[other], strict=True)), ([one, other], [other, one])
+            self.in_pixels[both] = self.likeness[both] = fmean(dice(*pair) for pair in pairs)
+            if forms[one] is forms[other] is Form.OBJECTS:
+                self.likeness[both] = fmean(matched_share(*pair) for pair in pairs)
+
+    def support(self, likeness: Array) -> Array:
+        return np.average(likeness, axis=1, weights=self.scores**VOICE + 1e-9)
+
+    def signs(self, rival: int) -> dict[str, float]:
+        support = self.support(self.likeness)
+        return {
+            "support": float(support[rival]),
+            "support beside the best": float(support[rival] / support.max()),
+            "support in pixels": float(self.support(self.in_pixels)[rival]),
+        }
+
+    def varied(self) -> list[tuple[int, float]]:
+        """Every rival, with what it is worth beside those before it. The best score and the best support lead."""
+        standing = self.scores * self.support(self.likeness) ** 0.75
+        order = dict.fromkeys([int(standing.argmax()), int(self.scores.argmax())], float(standing.max()))
+        while len(order) < len(standing):
+            worth = standing * (1 - self.likeness[:, list(order)].max(axis=1)) ** VARIETY
+            worth[list(order)] = -1
+            order[int(worth.argmax())] = float(worth.max())
+        return list(order.items())
