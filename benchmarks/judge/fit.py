@@ -61,7 +61,9 @@ def unseen_answers(examples: list[Source], tables: list[tuple[str, str]]) -> lis
 def report(answers: list[Trial], trials: list[Trial], folds: list[set[str]]) -> None:
     bests, outcomes = {trial.source: trial.best for trial in trials}, defaultdict(list)
     for fold in folds[:-1]:
-        judge = Judge("\n".join(confidence_rows([each for each in answers if each.source.origin not in fold])))
+        judge = Judge(
+            "\n".join(confidence_rows([each for each in answers if each.source.origin not in fold]))
+        )
         for each in answers:
             if each.source.origin in fold and "question" in info_of(each.source.path):
                 outcomes[each.source.set].append((*each.outcome(judge), bests[each.source]))
@@ -70,7 +72,9 @@ def report(answers: list[Trial], trials: list[Trial], folds: list[set[str]]) -> 
         print(f"{name:22} {score:.3f}, confidence {sure:.3f}, best of all candidates {of_all:.3f}")
     scores, confidences, _ = np.concatenate(list(outcomes.values())).T
     silent, warned = confidences[scores < BAD] >= SURE_ENOUGH, confidences[scores >= GOOD] < SURE_ENOUGH
-    print(f"mean with each set left out {np.mean([np.mean(own, axis=0)[0] for own in outcomes.values()]):.3f}")
+    print(
+        f"mean with each set left out {np.mean([np.mean(own, axis=0)[0] for own in outcomes.values()]):.3f}"
+    )
     print(f"bad results with no warning: {silent.sum()} of {len(silent)}")
     print(f"good results with one: {warned.sum()} of {len(warned)}")
 

@@ -18,7 +18,7 @@ from synth.search.candidate import input_of
 from synth.search.regions.adapting import USUAL_LIMITS
 from synth.search.regions.families import HIERARCHIES
 from synth.search.regions.fitting import Sample, fitted, overlaps_with, rewards_of
-from synth.search.regions.scores import TERMS, Regions
+from synth.search.regions.scores import FRAME, TERMS, Regions
 
 REGULARISATION = 1e-3
 CROWDED, ROD = 0.35, 2.2  # the share of outlines beside another object, and the elongation
@@ -70,6 +70,7 @@ def lessons_of(source: Source) -> list[Lesson]:
         adapted = None
         if len(typical) >= FEWEST:
             adapted = at_first._replace(columns=regions.columns(TERMS, regions.limits(TERMS, typical)))
+            adapted.columns[TERMS.index(FRAME)] = 0  # the limits of size now tell the ground
         lessons.append(Lesson(source, name, at_first, adapted))
     return lessons
 

@@ -245,7 +245,9 @@ class Painter:
                 for point in zip(*axis, strict=True):
                     free[disk(point, room, shape=self.shape)] = False
         labels = expand_labels(seeds, radius * self.random.uniform(1.05, 1.3 if length else 1.9))
-        bent = [axis + self.between(0.02, 0.2) * radius * self.grain(radius) for axis in (self.rows, self.columns)]
+        bent = [
+            axis + self.between(0.02, 0.2) * radius * self.grain(radius) for axis in (self.rows, self.columns)
+        ]
         return ndi.map_coordinates(labels, bent, order=0, mode="nearest")
 
     def packed(self) -> Example:
@@ -257,13 +259,19 @@ class Painter:
         seam, width = self.between(0.4, 2.5), self.between(1, 1 + radius / 5)
         wall = np.exp(-depth / width) * np.maximum(1 + self.between(0.05, 0.5) * self.grain(radius / 2), 0)
         levels = np.exp(self.random.choice([0.02, 0.1, 0.3]) * self.random.normal(size=labels.max() + 1))
-        signal = inside * levels[labels] * self.random.choice([1, 1, 0.5 if are_rods else 0.1]) - seam * wall * (inside | (seam > 1))
+        signal = inside * levels[labels] * self.random.choice(
+            [1, 1, 0.5 if are_rods else 0.1]
+        ) - seam * wall * (inside | (seam > 1))
         if self.probability(0.4):
             signal -= self.between(0.3, 1.5) * ndi.gaussian_filter(inside * 1.0, radius) * ~inside
         if not are_rods:
             signal += inside * self.between(0.02, 0.35) * self.grain(self.between(0.7, 2))
-            signal += self.random.choice([0, 0, -0.7, 0.7]) * ndi.gaussian_filter(1.0 * (inside & (depth > 0.6 * radius)), 1)
-        return Example(self.photographed(signal, 0.6 * self.ground(), 1.1, 0.1), labels, "the particles", True)
+            signal += self.random.choice([0, 0, -0.7, 0.7]) * ndi.gaussian_filter(
+                1.0 * (inside & (depth > 0.6 * radius)), 1
+            )
+        return Example(
+            self.photographed(signal, 0.6 * self.ground(), 1.1, 0.1), labels, "the particles", True
+        )
 
     def grains(self) -> Example:
         number = int(self.between(12, 350))
@@ -327,7 +335,9 @@ class Painter:
         region = self.outline(self.random.choice(["cell", "lump"]), *places, self.between(1, 1.8)) < 1
         signal = ndi.gaussian_filter(region * 1.0, self.between(0.5, size / 10))
         signal *= np.maximum(1 + self.between(0.05, 0.5) * self.grain(self.between(1, size / 4)), 0.2)
-        ground = self.ground() + self.random.uniform(-2, 2) * self.specks(int(self.between(1, 60)), self.between(1, 5))
+        ground = self.ground() + self.random.uniform(-2, 2) * self.specks(
+            int(self.between(1, 60)), self.between(1, 5)
+        )
         corners = np.hypot(self.rows / self.shape[0] - 0.5, self.columns / self.shape[1] - 0.5) / 0.7
         ground += self.random.choice([0, 1.5, -1.5]) * corners**10
         return Example(self.photographed(signal, ground), region, "the tumour", False)
@@ -353,7 +363,15 @@ class Painter:
         return Example(image, np.zeros(self.shape, np.int32), "the particles", True)
 
 
-KINDS = ("particles", "plain", "packed") * 5 + ("particles", "grains", "lines", "lines", "phases", "writing", "phases")
+KINDS = ("particles", "plain", "packed") * 5 + (
+    "particles",
+    "grains",
+    "lines",
+    "lines",
+    "phases",
+    "writing",
+    "phases",
+)
 KINDS += ("thing", "phases", "thing", "lines")
 
 

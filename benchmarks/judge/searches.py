@@ -46,7 +46,15 @@ class Asking:
     def search(self, base: RuleBase | None = None, evidence: Evidence | None = None) -> Finder:
         evidence = evidence or ByJudge(self.judge, self.prior.wanted)
         base = base or standard_rules()
-        search = Finder(base, self.universe, self.budget, self.prior, evidence, judge=self.judge, region_scores=self.region_scores)
+        search = Finder(
+            base,
+            self.universe,
+            self.budget,
+            self.prior,
+            evidence,
+            judge=self.judge,
+            region_scores=self.region_scores,
+        )
         search.solve(self.question.term)
         return search
 
@@ -56,7 +64,9 @@ class Asking:
         for place, found in enumerate(next(iter(search.findings.values()), [])[:most]):
             for how in search.picking(place).solve(self.question.term)[:1]:
                 [value] = self.universe.values(how.result.node)
-                choices.append(Choice(agreement(value, self.example.truth, form), found.finding, found.own_score))
+                choices.append(
+                    Choice(agreement(value, self.example.truth, form), found.finding, found.own_score)
+                )
         return choices
 
 

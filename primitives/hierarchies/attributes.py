@@ -7,6 +7,7 @@ import numpy as np
 from primitives.catalogue.declaration import Criterion, operator
 from primitives.catalogue.dimensions import AREA, Trait
 from primitives.catalogue.kinds import AnyImage, Array, Measures, PixelSize
+from primitives.geodesy.reconstruction import border
 from primitives.hierarchies.trees import Hierarchy, Tree, outline_sums, region_sums
 from primitives.inputs.calibration import in_cubes
 
@@ -59,6 +60,15 @@ def ovalness(x: Hierarchy) -> RegionMeasures:
 def share_of_parent(x: Hierarchy) -> RegionMeasures:
     """Near 1 if the region only gains a crumb next; a half or less if it meets its equal, or the ground."""
     return x.areas / x.areas[x.parents]
+
+
+@operator(
+    "how much of the image's frame each region holds", built_from=("area",), criteria=(Criterion.POSITION,)
+)
+def frame_held(x: Hierarchy) -> RegionMeasures:
+    """The share of the outermost pixels: large for the ground, and small for an object that the frame cuts."""
+    frame = border(x.smallest)
+    return region_sums(x, frame) / frame.sum()
 
 
 @operator("the mean grey level of each region", built_from=("intensity",), criteria=(Criterion.CONTRAST,))

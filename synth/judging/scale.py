@@ -2,7 +2,7 @@
 
 # Scores.
 NOTHING = 0.05  # under this, a proposal is no better than none
-DOUBTFUL = 0.5  # under this, a closer view is tried whatever the size of the objects
+DOUBTFUL = 0.5  # under this, a closer view is tried if any likely reading has narrow objects
 GOOD_ENOUGH = 0.72  # this spares the families of proposals that no word asks for
 CONTENT = 0.93  # once a candidate has this, its goal looks no further
 

@@ -109,6 +109,8 @@ class _Reader:
         question = replace(self._on_the_image(best), names_many=is_plural_said)
         if not is_plural_said and _NAMES_ONE.search(self.text.lower()):
             question = replace(question, traits=question.traits | {"single"})
+        if is_plural_said and "blobs" in question.traits:
+            question = replace(question, traits=question.traits | {"several"})
         for other in (other for other in others if other.cost - best.cost < _CLOSE):
             with suppress(QuestionError):
                 rival = self._on_the_image(other)

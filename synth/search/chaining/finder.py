@@ -38,6 +38,7 @@ LEADING_PIXELS = 16e6  # that the leaders may go through at full size, together
 FAINT = 0.15  # an image whose relief is under this share of the highest is left out of the views
 MOST_RIVALS = 24  # that are compared on a view
 MOST_LEADERS = MOST_CHOICES + 2  # that are run at full size
+LIKELY = 4  # proposals, where the best is doubtful
 CLOSER = 2.5  # from one view to the next
 
 
@@ -116,7 +117,8 @@ class Finder(RuleSearch):
             self._with_confidence(how, consensus.signs(place)): results
             for place, (how, results) in enumerate(leaders.items())
         }
-        self.leaders[goal] = sorted(leaders, key=lambda leader: -leader.own_score)
+        ranked = sorted(leaders, key=lambda leader: -leader.own_score)
+        self.leaders[goal] = [how for how in ranked if how.own_score] or ranked
         return distinct(self.leaders[goal], repeats)
 
     def _proposals(self, goal: Term, specimen: Candidate, field: Candidate) -> list[_Proposal]:
@@ -135,7 +137,7 @@ class Finder(RuleSearch):
             self.stop = Stop.BUDGET if search.stop is Stop.BUDGET else self.stop
             is_worse = bool(proposals) and (not found or found[0].worth < proposals[0].worth)
             proposals = sorted(proposals + found, key=lambda proposal: -proposal.worth)
-            if zoom == 1 or is_worse or self.budget.spent or (found and _is_seen_well(found[0])):
+            if zoom == 1 or is_worse or self.budget.spent or (found and _are_seen_well(found)):
                 return proposals
             zoom = max(1, round(zoom / CLOSER))
 
@@ -249,13 +251,14 @@ def _proposed(search: RuleSearch, goal: Term, zoom: int) -> Iterator[_Proposal]:
         return
     results = [search.universe.values(how.result.node) for how, _ in rivals]
     forms, scores = [verdict.form for _, verdict in rivals], [how.score for how, _ in rivals]
-    consensus = Consensus(results, forms, scores, 2)
+    consensus, first = Consensus(results, forms, scores, 2), search.universe.scenes[0]
     for place, worth in consensus.varied():
         how, verdict = rivals[place]
         signs = {
             **search.verdict(verdict.result, verdict.form).measures,
             **consensus.signs(place),
             "score": verdict.score,
+            "share in view": min(first.size * first.zoom ** len(first.shape) / first.origin.size, 1),
             "scored by pixels": float(verdict.form is not Form.OBJECTS),
             "lines": float(verdict.form is Form.LINES),
         }
@@ -287,6 +290,8 @@ def _worth_viewing(images: list[Array]) -> list[int]:
     return [place for place in places if heights[place] >= FAINT * max(heights.values())]
 
 
-def _is_seen_well(proposal: _Proposal) -> bool:
-    widths = map(usual_width, proposal.search.universe.values(proposal.verdict.result.node))
-    return proposal.how.score >= scale.DOUBTFUL and min(widths) >= LEAST_WIDTH[proposal.verdict.form]
+def _are_seen_well(proposals: list[_Proposal]) -> bool:
+    best = proposals[0]
+    likely, margin = (proposals[:LIKELY], 1.5) if best.how.score < scale.DOUBTFUL else ([best], 1)
+    results = (x for each in likely for x in each.search.universe.values(each.verdict.result.node))
+    return min(map(usual_width, results)) >= margin * LEAST_WIDTH[best.verdict.form]

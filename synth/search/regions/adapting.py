@@ -16,7 +16,7 @@ from primitives.catalogue.kinds import Array
 from synth.search.regions.scores import AREA, TERMS, Regions, Score
 
 # Before the images are looked at, the terms have these limits. Areas are in the pixels of a view.
-USUAL_LIMITS = dict(zip(TERMS, (0, 0.4, 0.5, 0, 1, 1.5, 0, 1, 0.4, 600, 600), strict=True))
+USUAL_LIMITS = dict(zip(TERMS, (0, 0.4, 0.5, 0, 0, 1, 1.5, 0, 1, 0.4, 600, 600), strict=True))
 SIZES = 30 * 3.3 ** np.arange(7)  # each stands for the areas within a factor of 1.8
 SUREST, FEWEST = 0.5, 3  # a share of the objects of a size, and the least number
 ROUNDS = 2

@@ -30,12 +30,14 @@ class Term(NamedTuple):
 
 AREA, ELONGATION = "area(x)", "elongation(x)"
 SMALL, LARGE = Term(AREA, "shortfall"), Term(AREA, "excess")
+FRAME = Term("frame_held(x)")
 # In `tone` the objects are bright, and `crests` is high where an outline may run.
 TERMS = (
     Term("on_outline(x, crests)"),
     Term("intensity(x, crests)", "excess"),
     Term("share_of_parent(x)", "excess"),
     Term("ovalness(x)"),
+    FRAME,
     Term(ELONGATION, "shortfall"),
     Term(ELONGATION, "excess"),
     Term("intensity(x, tone)"),

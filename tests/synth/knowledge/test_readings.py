@@ -73,7 +73,9 @@ def test_dim_fines_beside_large_particles_are_particles():
 @pytest.mark.parametrize(("bearer", "mark"), [((60, 130, 50), (150, 100, 40)), ((190, 60, 50), (90, 50, 30))])
 def test_lesions_are_sought_on_the_things_that_bear_them(bearer, mark):
     scene, blades = leaves(0)
-    marks = spots([(110 + 8 * side, column + 12 * side) for column in (90, 260, 430) for side in (-1, 1)], [6] * 6)
+    marks = spots(
+        [(110 + 8 * side, column + 12 * side) for column in (90, 260, 430) for side in (-1, 1)], [6] * 6
+    )
     scene[blades], scene[marks] = bearer, mark
     assert dice(ask(photographed(scene), "the lesions").value, marks) > 0.75
 
