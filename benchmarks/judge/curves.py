@@ -1,6 +1,7 @@
 """Fitting a sum of curves, one for each measure, to scores from 0 to 1."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, optimize, special
@@ -8,7 +9,15 @@ from scipy import linalg, optimize, special
 from synth.judging.judge import BASE
 
 SHARPNESS = 3.0  # of the choice that the log-odds make among the results on one image
-TIE = 0.04  # true scores this close are about as good
+TIE = 0.03  # merits this close are about as good
+
+
+class Ranking(NamedTuple):
+    """Each has a value for each row."""
+
+    images: np.ndarray  # their numbers, in order
+    merits: np.ndarray
+    stakes: np.ndarray  # the weight of the order, beside that of the scores themselves
 
 
 @dataclass
@@ -44,12 +53,11 @@ def fitted(
     weights: np.ndarray,
     knots: int,
     regularisation: float,
-    images: np.ndarray | None = None,
-    ranking: float = 0,
+    ranking: Ranking | None = None,
 ) -> Curves:
     """Logistic regression, with a price on slopes and more on bends.
 
-    With `images`, the sorted number of each row's image, the best row of each should also come first.
+    With a `ranking`, the row of most merit on each image should also come first.
     """
     levels = np.linspace(0.02, 0.98, knots)
     points = {
@@ -63,7 +71,8 @@ def fitted(
     price = regularisation * linalg.block_diag(
         *(0.05 * z.T @ z + a.T @ a + 2 * b.T @ b for z, a, b in steps), 0
     )
-    if images is not None:
+    if ranking is not None:
+        images, merits, stakes = ranking
         starts = np.flatnonzero(np.diff(images, prepend=-1))
         sizes = np.diff(starts, append=len(images))
 
@@ -71,9 +80,9 @@ def fitted(
             values = values - np.repeat(np.maximum.reduceat(values, starts), sizes)
             return values - np.repeat(np.log(np.add.reduceat(np.exp(values), starts)), sizes)
 
-        wanted = np.exp(log_shares(truth / TIE))
+        wanted = np.exp(log_shares(merits / TIE))
         # An image on which nothing works teaches little about the order.
-        stake = ranking * np.repeat(
+        stake = stakes * np.repeat(
             np.add.reduceat(weights, starts) * np.maximum.reduceat(truth, starts), sizes
         )
     # Whitening makes the steps of the descent well scaled.
@@ -88,13 +97,13 @@ def fitted(
         odds = (design @ values.astype(np.float32)).astype(float)
         total = weights @ (np.logaddexp(0, odds) - truth * odds) + values @ price @ values
         pull = weights * (special.expit(odds) - truth)
-        if images is not None:
+        if ranking is not None:
             chosen = log_shares(SHARPNESS * odds)
             total -= stake @ (wanted * chosen)
             pull += SHARPNESS * stake * (np.exp(chosen) - wanted)
         return total, whiten.T @ (pull.astype(np.float32) @ design + 2 * price @ values)
 
     found = optimize.minimize(
-        loss, np.zeros(len(price)), jac=True, method="L-BFGS-B", options={"maxiter": 60}
+        loss, np.zeros(len(price)), jac=True, method="L-BFGS-B", options={"maxiter": 100}
     )
     return Curves(points, whiten @ found.x)

@@ -24,7 +24,7 @@ from trials import Trial, answered, measured
 
 import synth
 from examples import DRAWN, Source, info_of, sources
-from synth.judging.judge import CONFIDENCE, Judge
+from synth.judging.judge import Judge
 from synth.judging.scale import SURE_ENOUGH
 
 KNOWLEDGE = Path(synth.__file__).parent / "knowledge"

@@ -73,11 +73,12 @@ class Painter:
         spread: float,
         overlap: float,
         near: float = 0.8,
+        huddled: bool = False,
     ):
         """Labels, the height of each pixel in its object, and its slant toward the light."""
         labels, dome, slant = np.zeros(self.shape, np.int32), np.zeros(self.shape), np.zeros(self.shape)
         wanted = int(np.clip(coverage * labels.size / (np.pi * radius**2), 1, 450))
-        huddle, stretch, placed = self.random.choice([0, 0.4, 0.9]), self.between(1, 2.2), []
+        huddle, stretch, placed = self.random.choice([0.5 * huddled, 0.4, 0.9]), self.between(1, 2.2), []
         inset = radius * self.probability(0.4)
         giants = self.random.integers(1, 3) * self.probability(0.12)  # pieces that dwarf all the others
         for _ in range(8 * wanted):
@@ -221,13 +222,22 @@ class Painter:
         """A few clear objects of any shapes and sizes, every one of which counts."""
         radius, touching = self.between(7, 24), self.probability(0.35)
         shapes = ["disk", "disk", "cell", "ring", "rod", "box", "cross", "bent", "polygon"]
-        kinds = ["disk"] if touching else list(self.random.choice(shapes, self.random.integers(1, 5)))
-        coverage = self.between(3, 25) * np.pi * radius**2 / self.rows.size
-        spread = self.random.choice([0.05, 0.2] if touching else [0.1, 0.4, 0.7, 0.9])
-        labels = self.pile(radius, min(coverage, 0.3), kinds, spread, 0.25 * touching, 0.55)[0]
-        strengths = np.exp(self.random.choice([0, 0, 0.5]) * self.random.normal(size=labels.max() + 1))
+        kinds = list(self.random.choice(shapes, self.random.integers(1, 5)))
+        kinds = ["disk"] if touching or self.probability(0.25) else kinds
+        coverage = self.between(3, 40) * np.pi * radius**2 / self.rows.size
+        spread = self.random.choice([0.02, 0.2] if touching else [0.1, 0.4, 0.7, 0.9])
+        labels, dome, _ = self.pile(radius, min(coverage, 0.3), kinds, spread, 0.25 * touching, 0.6, touching)
+        strengths = np.exp(self.random.choice([0, 0, 0.4, 0.7]) * self.random.normal(size=labels.max() + 1))
+        if self.probability(0.25):  # the small are the dim
+            strengths = (np.bincount(labels.ravel()) / radius**2 / np.pi) ** 0.25
+        signal = strengths.clip(0.35, 2)[labels] * (labels != 0)
+        if touching and self.probability(0.4):
+            signal *= 0.2 + dome
+        elif self.probability(0.15):
+            signal *= 1 + 0.15 * self.grain(1.5)
         light = self.probability(0.5) * self.between(0.05, 0.8) * self.grain(self.between(90, 200))
-        image = self.photographed(strengths.clip(0.4, 2)[labels] * (labels != 0), light, 1.3, 0.25)
+        light += self.probability(0.2) * self.between(0.03, 0.15) * self.grain(25)
+        image = self.photographed(signal, light, 1.3, self.random.choice([0.01, 0.1, 0.3]))
         return Example(image, labels, "the particles", True)
 
     def crowded(self, radius: float, length: float) -> np.ndarray:
@@ -363,16 +373,8 @@ class Painter:
         return Example(image, np.zeros(self.shape, np.int32), "the particles", True)
 
 
-KINDS = ("particles", "plain", "packed") * 5 + (
-    "particles",
-    "grains",
-    "lines",
-    "lines",
-    "phases",
-    "writing",
-    "phases",
-)
-KINDS += ("thing", "phases", "thing", "lines")
+KINDS = ("particles", "plain", "plain", "packed", "particles", "plain", "lines", "phases") * 3
+KINDS += ("particles", "plain", "grains", "packed", "thing", "writing", "thing", "lines", "phases")
 
 
 def drawn(kind: str, seed: int) -> Example:

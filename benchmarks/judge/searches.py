@@ -6,8 +6,10 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from primitives.geodesy.labelling import numbered
-from synth.judging.agreement import Form, agreement
+import numpy as np
+
+from primitives.geodesy.labelling import count, numbered
+from synth.judging.agreement import Form, agreement, best_overlaps, dice
 from synth.judging.judge import Judge
 from synth.judging.prior import prior_of
 from synth.language.question import read_question
@@ -28,6 +30,16 @@ class Choice:
     truth: float
     finding: Finding
     score: float
+    merit: float
+
+
+def merit(result: np.ndarray, truth: np.ndarray, form: Form) -> float:
+    """What results are ranked by. Most questions count or measure, so the number and the outlines weigh too."""
+    if form is not Form.OBJECTS:
+        return dice(result, truth)
+    overlaps, wanted = best_overlaps(result, truth), count(truth)
+    matched, (low, high) = overlaps[overlaps > 0.5], sorted((len(overlaps), wanted))
+    return low and (0.1 + 0.9 * matched).sum() / (low + high - len(matched)) * (low / high) ** 0.5
 
 
 class Asking:
@@ -65,7 +77,12 @@ class Asking:
             for how in search.picking(place).solve(self.question.term)[:1]:
                 [value] = self.universe.values(how.result.node)
                 choices.append(
-                    Choice(agreement(value, self.example.truth, form), found.finding, found.own_score)
+                    Choice(
+                        agreement(value, self.example.truth, form),
+                        found.finding,
+                        found.score,
+                        merit(value, self.example.truth, form),
+                    )
                 )
         return choices
 

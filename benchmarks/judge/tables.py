@@ -3,8 +3,8 @@
 from collections import Counter
 
 import numpy as np
-from curves import fitted
-from trials import Result, Trial
+from curves import Ranking, fitted
+from trials import Answer, Result, Trial
 
 from examples import DRAWN
 from synth.judging.agreement import Form
@@ -13,7 +13,7 @@ from synth.judging.judge import CONFIDENCE, EACH, Judge, summary
 DRAWN_SHARE = 0.4  # of the weight, for all the drawn scenes together
 OBJECTS_A_RESULT = 6
 REGULARISATION = {EACH: 1e-4, Form.OBJECTS: 6e-4, Form.REGION: 1e-3, Form.LINES: 3e-4, CONFIDENCE: 3e-3}
-RANKING = 0.15  # the weight of the order on each image, beside that of the scores themselves
+REAL_STAKE, DRAWN_STAKE = 0.15, 0.6  # of the order on an image: a drawn scene has exact outlines
 
 
 def weights_of(trials: list[Trial]) -> np.ndarray:
@@ -56,27 +56,27 @@ def columns(rows: list[dict[str, float]]) -> dict[str, np.ndarray]:
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
 
-def worth(result: Result) -> float:
-    """Most questions count, so a wrong number of objects costs more than it does in the score."""
-    low, high = sorted((len(result.areas), result.true_count))
-    return result.truth * (low / high) ** 0.5 if result.form is Form.OBJECTS else result.truth
+def ranking_rows(
+    part: str, trials: list[Trial], rivals: list[list[Result | Answer]], measures: list[dict[str, float]]
+) -> list[str]:
+    """Curves that foretell the true score of the rivals of each trial, and put them in order."""
+    sizes, every = list(map(len, rivals)), [rival for own in rivals for rival in own]
+    ranking = Ranking(
+        np.repeat(np.arange(len(trials)), sizes),
+        np.array([each.merit for each in every]),
+        np.repeat([REAL_STAKE if trial.source.path else DRAWN_STAKE for trial in trials], sizes),
+    )
+    truth, weights = np.array([each.truth for each in every]), np.repeat(weights_of(trials) / sizes, sizes)
+    return fitted(columns(measures), truth, weights, 5, REGULARISATION[part], ranking).rows(part)
 
 
 def form_rows(trials: list[Trial], form: Form, judge: Judge) -> list[str]:
     trials = [trial for trial in trials if any(each.form is form for each in trial.results)]
     if not trials:
         raise SystemExit(f"no example was judged as {form}; add a set whose question asks for that")
-    rows, truth, weights, images = [], [], [], []
-    for number, (trial, weight) in enumerate(zip(trials, weights_of(trials), strict=True)):
-        scores = [worth(each) for each in trial.results if each.form is form]
-        rows += whole_measures(trial, form, judge)
-        truth += scores
-        weights += [weight / len(scores)] * len(scores)
-        images += [number] * len(scores)
-    curves = fitted(
-        columns(rows), np.array(truth), np.array(weights), 5, REGULARISATION[form], np.array(images), RANKING
-    )
-    return curves.rows(form)
+    results = [[each for each in trial.results if each.form is form] for trial in trials]
+    measures = [row for trial in trials for row in whole_measures(trial, form, judge)]
+    return ranking_rows(form, trials, results, measures)
 
 
 def judge_rows(trials: list[Trial]) -> list[str]:
@@ -88,11 +88,5 @@ def judge_rows(trials: list[Trial]) -> list[str]:
 def confidence_rows(trials: list[Trial]) -> list[str]:
     """From searches by judges that had not seen the image's set."""
     trials = [trial for trial in trials if trial.choices]
-    rows = [
-        (choice, weight / len(trial.choices), number)
-        for number, (trial, weight) in enumerate(zip(trials, weights_of(trials), strict=True))
-        for choice in trial.choices
-    ]
-    choices, weights, images = map(np.array, zip(*rows, strict=True))
-    measures, truth = columns([each.signs for each in choices]), np.array([each.truth for each in choices])
-    return fitted(measures, truth, weights, 4, REGULARISATION[CONFIDENCE], images, RANKING).rows(CONFIDENCE)
+    signs = [choice.signs for trial in trials for choice in trial.choices]
+    return ranking_rows(CONFIDENCE, trials, [trial.choices for trial in trials], signs)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from corpus import View, views_of
-from searches import Asking
+from searches import Asking, merit
 
 from examples import Source
 from primitives.objects.run_lengths import runs_of
@@ -18,17 +18,18 @@ from synth.judging.measures import Measures
 @dataclass
 class Result:
     form: Form
-    truth: float  # its true score, in which a closer outline counts for a little more
+    truth: float
+    merit: float
     of_the_whole: dict[str, float]
     of_objects: np.ndarray  # a row for each measure
     areas: np.ndarray
     are_true: np.ndarray | None
-    true_count: int
 
 
 @dataclass
 class Answer:
     truth: float
+    merit: float
     signs: dict[str, float]  # the measures from which its confidence comes
     prior: float  # by which that is multiplied, to rank it
 
@@ -44,7 +45,9 @@ class Trial:
     def outcome(self, judge: Judge) -> tuple[float, float]:
         """The true score and the confidence of the choice that a judge puts first."""
         rated = [(each, float(judge.expected(CONFIDENCE, each.signs))) for each in self.choices]
-        best, confidence = max(rated, key=lambda pair: pair[0].prior * pair[1], default=(Answer(0, {}, 0), 0))
+        best, confidence = max(
+            rated, key=lambda pair: pair[0].prior * pair[1], default=(Answer(0, 0, {}, 0), 0)
+        )
         return best.truth, confidence
 
 
@@ -63,15 +66,15 @@ def measured(source: Source, corpus: Path) -> Trial:
 
 
 def _result(view: View, key: str, measures: Measures) -> Result:
-    form, score, are_true = Form(view.notes[key]["form"]), view.notes[key]["score"], None
-    true_count = int(view.truth.max())
-    if form is Form.OBJECTS:
-        overlaps = best_overlaps(view.results[key], view.truth)
-        are_true = overlaps > 0.5
-        score = (0.55 + 0.45 * overlaps[are_true]).sum() / (len(overlaps) + true_count - are_true.sum())
-    rows = np.array(list(measures.of_objects.values()), np.float16)
+    form, result = Form(view.notes[key]["form"]), view.results[key]
     return Result(
-        form, score, measures.of_the_whole, rows, measures.areas.astype(np.float32), are_true, true_count
+        form,
+        view.notes[key]["score"],
+        merit(result, view.truth, form),
+        measures.of_the_whole,
+        np.array(list(measures.of_objects.values()), np.float16),
+        measures.areas.astype(np.float32),
+        best_overlaps(result, view.truth) > 0.5 if form is Form.OBJECTS else None,
     )
 
 
@@ -82,5 +85,7 @@ def answered(source: Source, table: str, regions: str) -> Trial:
         search = asking.search()
         search.findings = search.leaders
         choices = asking.choices(search)
-    answers = [Answer(c.truth, dict(c.finding.signs), c.score / c.finding.confidence) for c in choices]
+    answers = [
+        Answer(c.truth, c.merit, dict(c.finding.signs), c.score / c.finding.confidence) for c in choices
+    ]
     return Trial(source, choices=answers)

@@ -12,7 +12,7 @@ from morphsynth.work.sources import Source
 from primitives.errors import InputError
 from synth.correcting.marks import CorrectionKind
 
-VERSION = 1
+VERSION = 2
 STATE_FILE = "studio.json"
 DROPPED = "dropped"
 
@@ -29,7 +29,7 @@ class Offer:
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     findings: tuple[tuple[str, str], ...] = ()  # of learning
-    takes: str = ""
+    takes: str = ""  # version 1 has none
 
 
 @dataclass

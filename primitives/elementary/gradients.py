@@ -11,7 +11,7 @@ from primitives.catalogue.dimensions import LENGTH
 from primitives.catalogue.kinds import LARGEST_RADIUS, Angle, Element, Image, Radius, Range
 from primitives.elementary.dilations import dilation, erosion
 from primitives.elementary.elements import box_element, line, round_element
-from primitives.elementary.openings import excess, white_top_hat
+from primitives.elementary.openings import residue, white_top_hat
 
 
 @operator("lights up the edges", built_from=("dilation", "erosion"), criteria=(Criterion.CONTRAST,))
@@ -21,7 +21,7 @@ def gradient(x: Image, element: Element) -> Image:
     >>> gradient(np.array([[1, 1, 5, 5]], np.uint8), np.ones((1, 3), bool))
     array([[0, 4, 4, 0]], dtype=uint8)
     """
-    return excess(dilation(x, element), erosion(x, element))
+    return residue(dilation(x, element), erosion(x, element))
 
 
 @operator("lights up the bright side of the edges", built_from=("erosion",), criteria=(Criterion.CONTRAST,))
@@ -31,13 +31,13 @@ def inner_gradient(x: Image, element: Element) -> Image:
     >>> inner_gradient(np.array([[1, 1, 5, 5]], np.uint8), np.ones((1, 3), bool))
     array([[0, 0, 4, 0]], dtype=uint8)
     """
-    return excess(x, erosion(x, element))
+    return residue(x, erosion(x, element))
 
 
 @operator("lights up the dark side of the edges", built_from=("dilation",), criteria=(Criterion.CONTRAST,))
 def outer_gradient(x: Image, element: Element) -> Image:
     """The dilation less the image: the other half of the gradient."""
-    return excess(dilation(x, element), x)
+    return residue(dilation(x, element), x)
 
 
 @operator(

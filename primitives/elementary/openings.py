@@ -8,7 +8,7 @@ from primitives.elementary.by_chords import box_filter_pair
 from primitives.elementary.dilations import dilation, erosion
 
 
-def excess(high: Array, low: Array) -> Array:
+def residue(high: Array, low: Array) -> Array:
     """By how much one image exceeds another, and 0 where it does not; for masks, their difference."""
     return high & ~low if high.dtype == bool else high - np.minimum(high, low)
 
@@ -64,7 +64,7 @@ def _closing(x: Array, element: Array) -> Array | None:
 )
 def white_top_hat(x: Image, element: Element) -> Image:
     """What an opening removes."""
-    return excess(x, opening(x, element))
+    return residue(x, opening(x, element))
 
 
 @operator(
@@ -74,4 +74,4 @@ def white_top_hat(x: Image, element: Element) -> Image:
 )
 def black_top_hat(x: Image, element: Element) -> Image:
     """What a closing adds."""
-    return excess(closing(x, element), x)
+    return residue(closing(x, element), x)

@@ -16,7 +16,7 @@ from primitives.catalogue.kinds import Array, Element, Image, Mask, Share, Side,
 from primitives.compiling.payoff import compiled
 from primitives.elementary.dilations import dilation, erosion, value_range
 from primitives.elementary.elements import fitted, square
-from primitives.elementary.openings import excess
+from primitives.elementary.openings import residue
 from primitives.errors import InputError
 from primitives.geodesy.distances import distance
 from primitives.kernels.framing import as_bytes, row_strides
@@ -210,7 +210,7 @@ def rank_closing(x: Image, element: Element, tolerance: Size) -> Image:
 )
 def partial_top_hat(x: Image, element: Element, tolerance: Size, second: Size | None = None) -> Image:
     """What a partial opening removes."""
-    return excess(x, partial_opening(x, element, tolerance, second))
+    return residue(x, partial_opening(x, element, tolerance, second))
 
 
 @operator(
@@ -220,7 +220,7 @@ def partial_top_hat(x: Image, element: Element, tolerance: Size, second: Size | 
 )
 def partial_gradient(x: Image, element: Element, tolerance: Size) -> Image:
     """The partial dilation less the partial erosion."""
-    return excess(partial_dilation(x, element, tolerance), partial_erosion(x, element, tolerance))
+    return residue(partial_dilation(x, element, tolerance), partial_erosion(x, element, tolerance))
 
 
 @operator(

@@ -6,7 +6,7 @@ from primitives.catalogue.declaration import CLOSING_LAWS, OPENING_LAWS, Law, op
 from primitives.catalogue.kinds import Array, Element, Image, Mask, Pattern
 from primitives.elementary.dilations import dilation, erosion, value_range
 from primitives.elementary.hit_or_miss import hit_or_miss, thinning
-from primitives.elementary.openings import excess
+from primitives.elementary.openings import residue
 from primitives.geodesy.iterators import thickening_within, thinning_within, until_stable
 from primitives.hexagonal.elements import hex_golay
 from primitives.hexagonal.lattice import sheared, unsheared
@@ -39,19 +39,19 @@ def hex_closing(x: Image, element: Element) -> Image:
 @operator("keeps the bright details narrower than the element")
 def hex_white_top_hat(x: Image, element: Element) -> Image:
     """The image less its opening."""
-    return excess(x, hex_opening(x, element))
+    return residue(x, hex_opening(x, element))
 
 
 @operator("turns the dark details narrower than the element bright")
 def hex_black_top_hat(x: Image, element: Element) -> Image:
     """The closing less the image."""
-    return excess(hex_closing(x, element), x)
+    return residue(hex_closing(x, element), x)
 
 
 @operator("lights up the edges")
 def hex_gradient(x: Image, element: Element) -> Image:
     """The dilation less the erosion."""
-    return excess(hex_dilation(x, element), hex_erosion(x, element))
+    return residue(hex_dilation(x, element), hex_erosion(x, element))
 
 
 @operator("finds the points whose neighbourhood matches a pattern")

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from dsl import core
+from dsl.source import ScriptError
 from primitives.catalogue.kinds import Kind
+from primitives.errors import InputError
 from synth.judging.agreement import Form
 from synth.judging.judge import Verdict, pooled
 from synth.search.candidate import Candidate, input_of
@@ -54,7 +56,10 @@ class Universe:
             return np.concatenate(self.values(node))
         if isinstance(node, core.Apply) and _takes_pooled(node):
             keywords = {name: self.pooled(value) for name, value in node.keywords.items()}
-            return node.function(*map(self.pooled, node.arguments), **keywords)
+            try:
+                return node.function(*map(self.pooled, node.arguments), **keywords)
+            except InputError as error:  # as on one image
+                raise ScriptError(str(error)) from None
         values = [value for value in self.values(node) if not np.isnan(value)]
         middle = float(np.median(np.array(values, float))) if values else np.nan
         return middle >= 0.5 if node.kind is Kind.TRUTH else middle

@@ -117,7 +117,7 @@ class Finder(RuleSearch):
             self._with_confidence(how, consensus.signs(place)): results
             for place, (how, results) in enumerate(leaders.items())
         }
-        ranked = sorted(leaders, key=lambda leader: -leader.own_score)
+        ranked = sorted(leaders, key=lambda leader: -leader.score)
         self.leaders[goal] = [how for how in ranked if how.own_score] or ranked
         return distinct(self.leaders[goal], repeats)
 
@@ -191,7 +191,7 @@ class Finder(RuleSearch):
             blank=frozenset(range(len(scorers))).difference(fits),
             account=(f"{goal}, sought {where}:", *(f"  {line}" for line in accounts(how, proposal.search))),
             reasons=_reasons(how, parts, moved),
-            signs={**proposal.signs, "score at full size": fit},
+            signs={**proposal.signs, "score at full size": _log_odds(fit)},
         )
         own_score = how.score * score / proposal.verdict.score
         return Derivation(
@@ -233,6 +233,10 @@ class Finder(RuleSearch):
         )
 
 
+def _log_odds(score: float) -> float:
+    return math.log((score + 0.01) / (1.01 - score))
+
+
 def _field_and_specimen(picture: Hashable) -> tuple[Hashable, Hashable]:
     """Their goals. A plane that a rule has made of the image has the image's field, or one that it names."""
     match picture:
@@ -257,7 +261,7 @@ def _proposed(search: RuleSearch, goal: Term, zoom: int) -> Iterator[_Proposal]:
         signs = {
             **search.verdict(verdict.result, verdict.form).measures,
             **consensus.signs(place),
-            "score": verdict.score,
+            "score": _log_odds(verdict.score),
             "share in view": min(first.size * first.zoom ** len(first.shape) / first.origin.size, 1),
             "scored by pixels": float(verdict.form is not Form.OBJECTS),
             "lines": float(verdict.form is Form.LINES),

@@ -57,7 +57,9 @@ def test_a_folder_of_version_1_opens_whole(tmp_path):
         with keeper.changing():
             assert [mark.pixel for mark in source.marks] == [(54, 45), (20, 10)]
     old, new = (json.loads((each / "studio.json").read_text()) for each in (VERSION_1, keeper.folder))
-    assert old == new
+    for offer in (offer for attempt in old["attempts"] for offer in attempt["offers"]):
+        offer["takes"] = ""
+    assert new == old | {"version": 2}
 
 
 def test_whole_numbers_may_be_written_with_a_point(tmp_path):

@@ -5,9 +5,9 @@ from typing import get_args
 import numpy as np
 import pytest
 import skimage
-from primitives.segmentation.ovals import ovals
 
 from primitives.catalogue.declaration import plain_forms
+from primitives.hierarchies.ovals import ovals
 from primitives.objects.attributes import hue_share
 from primitives.pixels.colour import Hue, colour_distance, colour_excess, stain
 from primitives.segmentation.thresholds import level, local_threshold, normalise

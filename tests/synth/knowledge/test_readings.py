@@ -7,7 +7,8 @@ from scipy import ndimage as ndi
 from skimage import data
 from skimage.segmentation import expand_labels, find_boundaries
 
-from morphsynth import QuestionError, ask, learn
+from morphsynth import ask, learn
+from synth.errors import QuestionError
 from synth.judging.agreement import dice, matched_share
 from synth.language.question import read_question
 from synth.rules.base import standard_rules
