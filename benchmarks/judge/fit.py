@@ -38,8 +38,8 @@ HEADERS = {
 # Fitted on drawn scenes, and on these sets and altered copies, with thanks to those who labelled them:
 {credits}""",
     "regions.tsv": """\
-# The log-odds that a region of a hierarchy is an object, written by benchmarks/judge/fit.py. Each family has a
-# column for the usual limits, and one for those of the image. Fitted on the sets that judge.tsv credits.
+# The log-odds that a region of a hierarchy is an object, written by benchmarks/judge/fit.py. Each family has
+# a column for the usual limits, and one for those of the image. Fitted on the sets that judge.tsv credits.
 """,
 }
 

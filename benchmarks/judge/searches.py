@@ -28,13 +28,13 @@ from scenes import Example
 @dataclass
 class Choice:
     truth: float
+    merit: float
     finding: Finding
     score: float
-    merit: float
 
 
 def merit(result: np.ndarray, truth: np.ndarray, form: Form) -> float:
-    """What results are ranked by. Most questions count or measure, so the number and the outlines weigh too."""
+    """What results are ranked by. Questions count and measure, so the number and the outlines weigh too."""
     if form is not Form.OBJECTS:
         return dice(result, truth)
     overlaps, wanted = best_overlaps(result, truth), count(truth)
@@ -76,14 +76,8 @@ class Asking:
         for place, found in enumerate(next(iter(search.findings.values()), [])[:most]):
             for how in search.picking(place).solve(self.question.term)[:1]:
                 [value] = self.universe.values(how.result.node)
-                choices.append(
-                    Choice(
-                        agreement(value, self.example.truth, form),
-                        found.finding,
-                        found.score,
-                        merit(value, self.example.truth, form),
-                    )
-                )
+                scores = (measure(value, self.example.truth, form) for measure in (agreement, merit))
+                choices.append(Choice(*scores, found.finding, found.score))
         return choices
 
 

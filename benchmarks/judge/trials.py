@@ -44,11 +44,9 @@ class Trial:
 
     def outcome(self, judge: Judge) -> tuple[float, float]:
         """The true score and the confidence of the choice that a judge puts first."""
-        rated = [(each, float(judge.expected(CONFIDENCE, each.signs))) for each in self.choices]
-        best, confidence = max(
-            rated, key=lambda pair: pair[0].prior * pair[1], default=(Answer(0, 0, {}, 0), 0)
-        )
-        return best.truth, confidence
+        sure = [float(judge.expected(CONFIDENCE, each.signs)) for each in self.choices]
+        rated = [(each.prior * own, each.truth, own) for each, own in zip(self.choices, sure, strict=True)]
+        return max(rated, default=(0, 0, 0))[1:]
 
 
 def measured(source: Source, corpus: Path) -> Trial:

@@ -66,7 +66,7 @@ def share_of_parent(x: Hierarchy) -> RegionMeasures:
     "how much of the image's frame each region holds", built_from=("area",), criteria=(Criterion.POSITION,)
 )
 def frame_held(x: Hierarchy) -> RegionMeasures:
-    """The share of the outermost pixels: large for the ground, and small for an object that the frame cuts."""
+    """The share of the outermost pixels: large for the ground, and small for an object at the border."""
     frame = border(x.smallest)
     return region_sums(x, frame) / frame.sum()
 

@@ -1,4 +1,4 @@
-"""What rival results say of one another: objects that many different programs find are likelier to be true."""
+"""What rival results say of one another: objects that many programs find are likelier to be true."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -12,6 +12,7 @@ from synth.judging.agreement import Form, dice, matched_share
 from synth.judging.scorer import sampled
 
 VOICE = 0.5  # the power of its score for which a rival counts
+SUPPORT = 0.75  # the power at which a result gains by being like its rivals
 VARIETY = 0.4  # the power at which a result gains by being unlike those that are already taken
 
 
@@ -42,8 +43,8 @@ class Consensus:
         }
 
     def varied(self) -> list[tuple[int, float]]:
-        """Every rival, with what it is worth beside those before it. The best score and the best support lead."""
-        standing = self.scores * self.support(self.likeness) ** 0.75
+        """Every rival, with what it is worth beside those before it. The best score is never left behind."""
+        standing = self.scores * self.support(self.likeness) ** SUPPORT
         order = dict.fromkeys([int(standing.argmax()), int(self.scores.argmax())], float(standing.max()))
         while len(order) < len(standing):
             worth = standing * (1 - self.likeness[:, list(order)].max(axis=1)) ** VARIETY

@@ -59,7 +59,7 @@ class ImageFeatures:
 
     @cached_property
     def walls(self) -> Array:
-        """For each plane, how far a pixel is on a bright line (1) or on a dark one (-1), whatever the light."""
+        """For each plane, how far a pixel is on a bright line (1) or a dark one (-1), whatever the light."""
         planes = self.planes.reshape(-1, *self.shape)
         rises = [plane - gaussian(plane, COARSE) for plane in planes]
         height = np.mean(np.abs(rises), axis=0)

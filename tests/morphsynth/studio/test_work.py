@@ -72,7 +72,7 @@ def test_whole_numbers_may_be_written_with_a_point(tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ('{"version": 2}', "newer than this"),
+        ('{"version": 3}', "newer than this"),
         ('{"version": 1, "ima', "damaged"),
         ("[]", "damaged"),
         ("", "damaged"),
