@@ -46,6 +46,7 @@ class Source:
             truth if by_object else truth != 0,
             info.get("question", QUESTIONS[info["kind"]]),
             by_object,
+            is_exact=False,
         )
         return example if self.is_real else altered(example, np.random.default_rng(self.seed))
 

@@ -15,6 +15,7 @@ class Example:
     truth: np.ndarray
     question: str
     by_object: bool  # scored by AP50, and otherwise by Dice
+    is_exact: bool = True  # no person drew its outlines
 
 
 class Painter:
@@ -60,7 +61,8 @@ class Painter:
                     np.maximum(abs(along), abs(across)) / 1.2, 3 * np.minimum(abs(along), abs(across))
                 )
             case "ring":
-                return abs(radius - 0.72) / 0.28
+                half_wall = self.random.uniform(0.2, 0.38)
+                return abs(radius - 1 + half_wall) / half_wall
         wobble = {"disk": 0.0, "cell": 0.05, "lump": 0.2}[kind]
         waves = (np.cos(k * angle + self.random.uniform(0, 7)) / k**0.8 for k in range(2, 8))
         return radius / (1 + wobble * sum(waves))
@@ -221,7 +223,7 @@ class Painter:
     def plain(self) -> Example:
         """A few clear objects of any shapes and sizes, every one of which counts."""
         radius, touching = self.between(7, 24), self.probability(0.35)
-        shapes = ["disk", "disk", "cell", "ring", "rod", "box", "cross", "bent", "polygon"]
+        shapes = ["disk", "disk", "cell", "ring", "ring", "ring", "rod", "box", "cross", "bent", "polygon"]
         kinds = list(self.random.choice(shapes, self.random.integers(1, 5)))
         kinds = ["disk"] if touching or self.probability(0.25) else kinds
         coverage = self.between(3, 40) * np.pi * radius**2 / self.rows.size
@@ -237,6 +239,7 @@ class Painter:
             signal *= 1 + 0.15 * self.grain(1.5)
         light = self.probability(0.5) * self.between(0.05, 0.8) * self.grain(self.between(90, 200))
         light += self.probability(0.2) * self.between(0.03, 0.15) * self.grain(25)
+        light += self.probability(0.15) * self.between(1, 3) * self.specks(int(self.between(3, 30)), 0.7)
         image = self.photographed(signal, light, 1.3, self.random.choice([0.01, 0.1, 0.3]))
         return Example(image, labels, "the particles", True)
 

@@ -33,13 +33,16 @@ class Choice:
     score: float
 
 
-def merit(result: np.ndarray, truth: np.ndarray, form: Form) -> float:
-    """What results are ranked by. Questions count and measure, so the number and the outlines weigh too."""
+def merit(result: np.ndarray, truth: np.ndarray, form: Form, is_exact: bool) -> float:
+    """What results are ranked by. Questions count and measure, so the number and the outlines weigh too.
+
+    People draw outlines a little wide, so only an exact truth tells which is the closer.
+    """
     if form is not Form.OBJECTS:
         return dice(result, truth)
     overlaps, wanted = best_overlaps(result, truth), count(truth)
     matched, (low, high) = overlaps[overlaps > 0.5], sorted((len(overlaps), wanted))
-    return low and (0.1 + 0.9 * matched).sum() / (low + high - len(matched)) * (low / high) ** 0.5
+    return low and (matched**is_exact).sum() / (low + high - len(matched)) * (low / high) ** 0.5
 
 
 class Asking:
@@ -73,10 +76,11 @@ class Asking:
     def choices(self, search: Finder, most: int | None = None) -> list[Choice]:
         """The best first."""
         form, choices = Form.OBJECTS if self.example.by_object else Form.REGION, []
+        truth = self.example.truth
         for place, found in enumerate(next(iter(search.findings.values()), [])[:most]):
             for how in search.picking(place).solve(self.question.term)[:1]:
                 [value] = self.universe.values(how.result.node)
-                scores = (measure(value, self.example.truth, form) for measure in (agreement, merit))
+                scores = agreement(value, truth, form), merit(value, truth, form, self.example.is_exact)
                 choices.append(Choice(*scores, found.finding, found.score))
         return choices
 

@@ -56,19 +56,19 @@ def measured(source: Source, corpus: Path) -> Trial:
         features = ImageFeatures(view.image, view.field)
         for key, note in view.notes.items():
             measures = Measures(runs_of(view.results[key]), features)
-            trial.results.append(_result(view, key, measures))
+            trial.results.append(_result(view, key, measures, example.is_exact))
             trial.names = tuple(measures.of_objects)
             if (note["form"] == Form.OBJECTS) == example.by_object:
                 trial.best = max(trial.best, note["score"])
     return trial
 
 
-def _result(view: View, key: str, measures: Measures) -> Result:
+def _result(view: View, key: str, measures: Measures, is_exact: bool) -> Result:
     form, result = Form(view.notes[key]["form"]), view.results[key]
     return Result(
         form,
         view.notes[key]["score"],
-        merit(result, view.truth, form),
+        merit(result, view.truth, form, is_exact),
         measures.of_the_whole,
         np.array(list(measures.of_objects.values()), np.float16),
         measures.areas.astype(np.float32),

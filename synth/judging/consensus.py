@@ -1,6 +1,6 @@
 """What rival results say of one another: objects that many programs find are likelier to be true."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 from statistics import fmean
 
@@ -51,3 +51,15 @@ class Consensus:
             worth[list(order)] = -1
             order[int(worth.argmax())] = float(worth.max())
         return list(order.items())
+
+
+def beside_one_another(rivals: Sequence[Mapping[str, float]]) -> list[dict[str, float]]:
+    """From the signs of each: how far it is behind the best, in its scores and in its number of sure objects."""
+    signs = {name: np.array([each[name] for each in rivals]) for name in next(iter(rivals), ())}
+    if not signs:
+        return []
+    scores = signs["score"] + signs["score at full size"]
+    true = (2 ** signs["number of true objects"] - 1) / signs["share in view"]
+    sure = np.log2(true / (1 + np.exp(-signs["true objects by count"])) + 0.1)
+    behind = zip((scores.max() - scores).tolist(), (sure.max() - sure).tolist(), strict=True)
+    return [{"lead in score": score, "lead in objects": objects} for score, objects in behind]

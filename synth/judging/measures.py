@@ -34,6 +34,8 @@ class Measures:
         self._labels = runs.painted(
             (runs.owner + 1).astype(np.int16 if runs.objects < 2**15 else np.int32)
         ).ravel()
+        middles = np.rint(np.divide(runs.moments[1:], self.areas)).astype(np.intp)
+        self._middles = np.ravel_multi_index(tuple(middles), features.shape, "clip")
         self._rim, self._across, self._beyond = self._outlines()
         self._rim_owners = self._labels[self._rim].astype(np.intp) - 1
         self._is_cut = self._labels[self._across] != 0
@@ -92,7 +94,10 @@ class Measures:
         on_frame = np.bincount(self._labels[self.features.frame], minlength=len(areas) + 1)[1:]
         outline = self._lengths + on_frame + 1
         thickness, elongation = _ratio(4 * areas, outline), _ratio(major, minor)
+        hull = polygons_of(runs).filled.moments
+        off_centre = np.hypot(*(np.divide(hull[1:], hull[0]) - np.divide(runs.moments[1:], areas)))
         return {
+            "ring": (self._labels[self._middles] == 0) * np.maximum(1 - 8 * off_centre / minor, 0),
             "thickness beside the usual": np.abs(thickness - weighted_middle(thickness, np.sqrt(areas))),
             "elongation beside the usual": elongation - weighted_middle(elongation, np.sqrt(areas)),
             "share of the field": np.log2(areas / self.features.field_area),
@@ -101,7 +106,7 @@ class Measures:
             "area beside the usual": _ratio(areas, weighted_middle(areas, np.sqrt(areas))),
             "area beside the bulk": _ratio(areas, weighted_middle(areas, areas)),
             "thickness": thickness,
-            "convexity": -np.log2(1.02 - areas / polygons_of(runs).filled.moments[0]),
+            "convexity": -np.log2(1.02 - areas / hull[0]),
             "misfit of an ellipse": np.log2(np.abs(1 - areas / (4 * np.pi * major * minor)) + 0.002),
             "elongation": elongation,
             "roughness": _ratio(outline, 8 * (major + minor)),
@@ -140,6 +145,8 @@ class Measures:
         typical = np.average(self._colours, axis=1, weights=np.sqrt(self.areas))
         walls = self._direction @ self.features.walls[:, self._across]
         return {
+            "level of the middle": np.clip((level[self._middles] - means) / (np.abs(contrast) + 0.01), -2, 1)
+            * (self._labels[self._middles] != 0),
             "outline in a valley": along(walls),
             "outline on a line": along(np.abs(walls)),
             "evenness of the valley": along(walls * walls) - along(walls) ** 2,

@@ -74,7 +74,7 @@ def _run(race: Race) -> Lesson:
             race = after_a_pilot(race) if race.scribbled else race
             search_freely(race)
         if race.unmarked:
-            try_unmarked(race, hyper.SEARCH_END - hyper.HOLDOUT_SHARE)
+            try_unmarked(race, max(hyper.SEARCH_END - hyper.HOLDOUT_SHARE, budget.used + hyper.GRACE))
         hold_out(race)
     except KeyboardInterrupt:
         budget.interrupt()

@@ -82,8 +82,11 @@ class Derivation:
 
     @cached_property
     def _operators(self) -> list[str]:
+        """Less those of its findings, whose scores have paid for them."""
+        paid = {finding.judged.result.node.key for finding in self.findings}
+        nodes = in_order(self.result.node, done=lambda node: node.key in paid)
         return [
-            node.name for node in in_order(self.result.node) if isinstance(node, Apply) and not node.fixed
+            node.name for node in nodes if isinstance(node, Apply) and not node.fixed and node.key not in paid
         ]
 
     @cached_property

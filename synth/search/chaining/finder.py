@@ -17,7 +17,7 @@ from primitives.inputs.calibration import in_cubes
 from primitives.inputs.conversion import as_grey
 from synth.judging import scale
 from synth.judging.agreement import Form
-from synth.judging.consensus import Consensus
+from synth.judging.consensus import Consensus, beside_one_another
 from synth.judging.judge import CONFIDENCE, Judge, standard_judge
 from synth.judging.scorer import LEAST_WIDTH, Scorer, sampled, view_pixels, widest_zoom
 from synth.probes.strokes import usual_width
@@ -113,8 +113,9 @@ class Finder(RuleSearch):
 
         forms, scores = [how.findings[-1].judged.form for how in leaders], [how.own_score for how in leaders]
         consensus = Consensus(list(leaders.values()), forms, scores, 1)
+        standings = beside_one_another([how.findings[-1].signs for how in leaders])
         leaders = {
-            self._with_confidence(how, consensus.signs(place)): results
+            self._with_confidence(how, consensus.signs(place) | standings[place]): results
             for place, (how, results) in enumerate(leaders.items())
         }
         ranked = sorted(leaders, key=lambda leader: -leader.score)
