@@ -59,7 +59,7 @@ def fitted(
 
     With a `ranking`, the row of most merit on each image should also come first.
     """
-    levels = np.linspace(0.005, 0.995, knots)
+    levels = np.linspace(0.015, 0.985, knots)
     points = {
         name: np.unique([float(f"{v:.2g}") for v in np.quantile(values, levels).round(3)]) + 0
         for name, values in measures.items()

@@ -12,8 +12,8 @@ from synth.judging.judge import CONFIDENCE, EACH, Judge, summary
 
 DRAWN_SHARE = 0.4  # of the weight, for all the drawn scenes together
 OBJECTS_A_RESULT = 6
-REGULARISATION = {EACH: 1e-4, Form.OBJECTS: 3e-4, Form.REGION: 5e-4, Form.LINES: 3e-4, CONFIDENCE: 3e-3}
-REAL_STAKE, DRAWN_STAKE = 0.4, 1.2  # of the order on an image: a drawn scene has exact outlines
+REGULARISATION = {EACH: 1e-4, Form.OBJECTS: 5e-4, Form.REGION: 1e-3, Form.LINES: 3e-4, CONFIDENCE: 3e-3}
+REAL_STAKE, DRAWN_STAKE = 0.15, 0.7  # of the order on an image: a drawn scene has exact outlines
 
 
 def weights_of(trials: list[Trial]) -> np.ndarray:
@@ -67,7 +67,7 @@ def ranking_rows(
         np.repeat([REAL_STAKE if trial.source.path else DRAWN_STAKE for trial in trials], sizes),
     )
     truth, weights = np.array([each.truth for each in every]), np.repeat(weights_of(trials) / sizes, sizes)
-    return fitted(columns(measures), truth, weights, 6, REGULARISATION[part], ranking).rows(part)
+    return fitted(columns(measures), truth, weights, 5, REGULARISATION[part], ranking).rows(part)
 
 
 def form_rows(trials: list[Trial], form: Form, judge: Judge) -> list[str]:

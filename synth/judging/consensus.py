@@ -54,7 +54,7 @@ class Consensus:
 
 
 def beside_one_another(rivals: Sequence[Mapping[str, float]]) -> list[dict[str, float]]:
-    """From the signs of each: how far it is behind the best, in its scores and in its number of sure objects."""
+    """From the signs of each: how far it is behind the best, in score and in the number of sure objects."""
     signs = {name: np.array([each[name] for each in rivals]) for name in next(iter(rivals), ())}
     if not signs:
         return []

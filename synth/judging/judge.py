@@ -23,6 +23,7 @@ from synth.judging.measures import Measures
 
 EACH, CONFIDENCE = "each object", "confidence"  # the parts of the table beside the forms
 BASE = "to begin with"
+CLEAR_EDGE = 3.5  # doublings over the slopes of the ground
 MOST_OBJECTS = 2500  # in a view; more are noise
 
 
@@ -65,12 +66,22 @@ class Judge:
         probabilities = self.expected(EACH, measures.of_objects)
         whole = summary(measures.of_objects, probabilities, measures.areas, wanted) | measures.of_the_whole
         offered = 1 if wanted is None or wanted.any() else scale.NONE_WANTED
-        return Verdict(offered * float(self.expected(form, whole)), probabilities, whole)
+        # People draw outlines a little wide, so the curves cannot tell which of two close ones is right.
+        offered *= 1 - scale.OFF_THE_EDGES * (1 - whole["outline on fine crests"])
+        return Verdict(offered * float(self.expected(form, whole)), _or_plain(probabilities, measures), whole)
 
     def expected(self, part: str, measures: Mapping[str, Array | float]) -> Array:
         curves = self.curves.get(part, {}).items()
         odds = sum(np.interp(0 if name == BASE else measures[name], *curve) for name, curve in curves)
         return 1 / (1 + np.exp(-np.asarray(odds)))
+
+
+def _or_plain(probabilities: Array, measures: Measures) -> Array:
+    """A compact piece with a clear edge all round is an object, however small it is beside the others."""
+    own = measures.of_objects
+    is_plain = (own["edge beside the grain"] > CLEAR_EDGE) & (own["outline on fine crests"] > 0.7)
+    is_plain &= (own["elongation"] < 0.6) & (own["convexity"] > 3.5)
+    return np.maximum(probabilities, scale.PLAIN * is_plain)
 
 
 def summary(

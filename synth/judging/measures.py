@@ -15,6 +15,7 @@ from synth.judging.features import ImageFeatures
 from synth.probes.strokes import weighted_middle
 
 BEYOND = 2  # pixels past an outline, where the ground is read
+RING_CENTRE = 0.06  # of its spread: how far a ring's centre may lie from its hull's
 TINY = 1e-3
 
 
@@ -34,8 +35,6 @@ class Measures:
         self._labels = runs.painted(
             (runs.owner + 1).astype(np.int16 if runs.objects < 2**15 else np.int32)
         ).ravel()
-        middles = np.rint(np.divide(runs.moments[1:], self.areas)).astype(np.intp)
-        self._middles = np.ravel_multi_index(tuple(middles), features.shape, "clip")
         self._rim, self._across, self._beyond = self._outlines()
         self._rim_owners = self._labels[self._rim].astype(np.intp) - 1
         self._is_cut = self._labels[self._across] != 0
@@ -93,25 +92,40 @@ class Measures:
         major, minor = (np.sqrt(np.maximum((tall + wide) / 2 + sign * half_gap, 0.08)) for sign in (1, -1))
         on_frame = np.bincount(self._labels[self.features.frame], minlength=len(areas) + 1)[1:]
         outline = self._lengths + on_frame + 1
-        thickness, elongation = _ratio(4 * areas, outline), _ratio(major, minor)
-        hull = polygons_of(runs).filled.moments
-        off_centre = np.hypot(*(np.divide(hull[1:], hull[0]) - np.divide(runs.moments[1:], areas)))
+        hull, centres = polygons_of(runs).filled.moments, np.divide(runs.moments[1:], areas)
+        # A ring is as regular as its hull.
+        is_ring = self._labels[np.ravel_multi_index(tuple(np.rint(centres).astype(int)), runs.shape)] == 0
+        is_ring &= np.hypot(*(np.divide(hull[1:], hull[0]) - centres)) < RING_CENTRE * minor
+        is_ring &= (major < 1.5 * minor) & (areas > 0.3 * hull[0])
+        waist = np.where(is_ring, 1, self._waists(centres, np.arctan2(2 * skew, tall - wide) / 2, minor))
+        body = np.where(is_ring, hull[0], areas)
+        outline = np.where(is_ring, 4.5 * np.sqrt(body), outline)
+        scale = np.where(is_ring, np.sqrt(body / (4 * np.pi * major * minor)), 1)
+        major, minor = scale * major, scale * minor
+        thickness, elongation = _ratio(4 * body, outline), _ratio(major, minor)
         return {
-            "ring": (self._labels[self._middles] == 0) * np.maximum(1 - 8 * off_centre / minor, 0),
-            "thickness beside the usual": np.abs(thickness - weighted_middle(thickness, np.sqrt(areas))),
-            "elongation beside the usual": elongation - weighted_middle(elongation, np.sqrt(areas)),
-            "share of the field": np.log2(areas / self.features.field_area),
-            "convex roughness": _ratio(outline, np.sqrt(areas)) - 0.35 * elongation,
             "area": np.log2(areas),
             "area beside the usual": _ratio(areas, weighted_middle(areas, np.sqrt(areas))),
             "area beside the bulk": _ratio(areas, weighted_middle(areas, areas)),
+            "share of the field": np.log2(areas / self.features.field_area),
             "thickness": thickness,
-            "convexity": -np.log2(1.02 - areas / hull[0]),
-            "misfit of an ellipse": np.log2(np.abs(1 - areas / (4 * np.pi * major * minor)) + 0.002),
+            "thickness beside the usual": np.abs(thickness - weighted_middle(thickness, np.sqrt(areas))),
+            "convexity": -np.log2(1.02 - body / hull[0]),
+            "misfit of an ellipse": np.log2(np.abs(1 - body / (4 * np.pi * major * minor)) + 0.002),
+            "waist": waist,
             "elongation": elongation,
+            "elongation beside the usual": elongation - weighted_middle(elongation, np.sqrt(areas)),
             "roughness": _ratio(outline, 8 * (major + minor)),
+            "outline for its area": _ratio(outline, np.sqrt(body)) - 0.35 * elongation,
             "share on the frame": on_frame / outline,
         }
+
+    def _waists(self, centres: Array, turns: Array, minor: Array) -> Array:
+        """How much of its ellipse's short axis each object fills. Two that touch fill little of it."""
+        across = np.array([-np.sin(turns), np.cos(turns)]) * minor
+        points = np.rint(centres[..., None] + across[..., None] * np.linspace(-1.9, 1.9, 20)).astype(int)
+        labels = self._labels[np.ravel_multi_index(tuple(points), self.features.shape, "clip")]
+        return (labels == np.arange(1, len(minor) + 1)[:, None]).mean(axis=1)
 
     def _edges(self) -> dict[str, Array]:
         features, along = self.features, self._along_outlines
@@ -145,8 +159,6 @@ class Measures:
         typical = np.average(self._colours, axis=1, weights=np.sqrt(self.areas))
         walls = self._direction @ self.features.walls[:, self._across]
         return {
-            "level of the middle": np.clip((level[self._middles] - means) / (np.abs(contrast) + 0.01), -2, 1)
-            * (self._labels[self._middles] != 0),
             "outline in a valley": along(walls),
             "outline on a line": along(np.abs(walls)),
             "evenness of the valley": along(walls * walls) - along(walls) ** 2,

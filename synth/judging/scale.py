@@ -4,7 +4,7 @@
 NOTHING = 0.05  # under this, a proposal is no better than none
 DOUBTFUL = 0.5  # under this, a closer view is tried if any likely reading has narrow objects
 GOOD_ENOUGH = 0.72  # this spares the families of proposals that no word asks for
-CONTENT = 0.97  # once a candidate has this, its goal looks no further
+CONTENT = 0.93  # once a candidate has this, its goal looks no further
 
 # Shares of the best candidate's score.
 HOPELESS = 0.25  # under this, a runner-up is not worth showing
@@ -16,8 +16,11 @@ CLOSE = 0.96  # over this, another answer is a reason for doubt
 
 # What is left of a score.
 UNLIKELY = 0.6  # for each group of traits that the words suggest, and of which the result shows none
+OFF_THE_EDGES = 0.15  # is lost by outlines that lie on no crest of the slopes
 NONE_WANTED = 0.7  # with no object of the size asked for, which may be right
 FAR_WORSE = 0.6  # under this, a program does not suit an image as it did its own
+
+PLAIN = 0.8  # the least probability of a piece that is plainly an object
 
 # Confidences.
 SURE_ENOUGH = 0.6  # midway, as fitted, between the confidence of bad results and that of good ones

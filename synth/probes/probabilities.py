@@ -15,6 +15,7 @@ from synth.probes.strokes import usual_width
 
 LARGEST_SPECK = 0.33  # of the usual object's area
 LEAST_AREA = 3
+HOT_PIXELS = 8  # under this area a piece has no shape to judge, and beside far larger ones it is a speck
 
 
 @operator("the area under which pieces are more likely specks than objects")
@@ -25,6 +26,7 @@ def speck_floor(areas: Measures, probabilities: Measures) -> float:
     # A piece near the usual size may be a poor object, but it is no speck.
     usual = np.exp(np.average(np.log(areas), weights=probabilities * areas**0.5 + 1e-9))
     true = np.where(areas > LARGEST_SPECK * usual, np.maximum(probabilities, 0.5), probabilities)
+    true = np.where(areas < min(HOT_PIXELS, usual / 20), 0, true)
 
     def expected_score(sums: Array) -> Array:
         right, kept = sums
