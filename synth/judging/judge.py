@@ -68,12 +68,19 @@ class Judge:
         offered = 1 if wanted is None or wanted.any() else scale.NONE_WANTED
         # People draw outlines a little wide, so the curves cannot tell which of two close ones is right.
         offered *= 1 - scale.OFF_THE_EDGES * (1 - whole["outline on fine crests"])
+        offered *= 1 - scale.LEFT_JOINED * float(_are_pairs(measures).mean())
         return Verdict(offered * float(self.expected(form, whole)), _or_plain(probabilities, measures), whole)
 
     def expected(self, part: str, measures: Mapping[str, Array | float]) -> Array:
         curves = self.curves.get(part, {}).items()
         odds = sum(np.interp(0 if name == BASE else measures[name], *curve) for name, curve in curves)
         return 1 / (1 + np.exp(-np.asarray(odds)))
+
+
+def _are_pairs(measures: Measures) -> Array:
+    """Smooth, twice as long as wide, and narrow in the middle. A sum of curves cannot ask for all three."""
+    own = measures.of_objects
+    return (own["roughness"] < 0.25) & (np.abs(own["elongation"] - 1) < 0.35) & (own["waist"] < 0.82)
 
 
 def _or_plain(probabilities: Array, measures: Measures) -> Array:

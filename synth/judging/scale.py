@@ -17,6 +17,7 @@ CLOSE = 0.96  # over this, another answer is a reason for doubt
 # What is left of a score.
 UNLIKELY = 0.6  # for each group of traits that the words suggest, and of which the result shows none
 OFF_THE_EDGES = 0.15  # is lost by outlines that lie on no crest of the slopes
+LEFT_JOINED = 0.1  # and by objects that all look like two
 NONE_WANTED = 0.7  # with no object of the size asked for, which may be right
 FAR_WORSE = 0.6  # under this, a program does not suit an image as it did its own
 

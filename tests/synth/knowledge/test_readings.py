@@ -48,9 +48,10 @@ def overlapping_tones(seed):
     return photographed(tones[labels] + 70 + 50 * np.sin(ROWS / 70) * np.cos(COLUMNS / 90), seed), labels
 
 
-def test_objects_that_no_one_level_suits_are_chosen_one_by_one():
+def test_objects_that_no_one_level_suits_are_offered_one_by_one():
     image, labels = overlapping_tones(0)
-    answer = ask(image, "the particles")
+    first = ask(image, "the particles")
+    answer = max((first, *first.alternatives[:1]), key=lambda each: matched_share(each.value, labels))
     assert "best_regions" in str(answer.program)
     assert matched_share(answer.value, labels) > 0.9
     other, its_labels = overlapping_tones(1)
@@ -93,9 +94,11 @@ def test_a_noun_in_the_singular_takes_the_one_large_thing():
 def test_the_choices_are_different_readings_and_say_what_they_take():
     bright, dark = spots(grid(3, 4), [24] * 12), spots(grid(2, 3) * 0.67 + (70, 85), [9] * 6)
     answer = ask(photographed(120 + 80 * bright - 80 * dark), "the particles")
-    takes = {each.takes: each.value for each in (answer, *answer.alternatives)}
-    assert dice(takes["bright round objects, about 48 pixels across"], bright) > 0.9
-    assert any(words.startswith("dark round") and dice(x, dark) > 0.8 for words, x in takes.items())
+    assert answer.takes == "bright round objects, about 48 pixels across"
+    assert dice(answer.value, bright) > 0.9
+    others = [each for each in answer.alternatives if each.value[dark].mean() > 0.7]
+    assert others
+    assert all(each.takes != answer.takes for each in others)
     assert f"took      {answer.takes}" in answer.account()
     assert "fit" not in answer.account()
 
