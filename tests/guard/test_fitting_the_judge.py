@@ -14,6 +14,8 @@ from skimage.measure import label
 from synth.judging.agreement import Form
 from synth.judging.judge import CONFIDENCE, EACH, Judge
 from synth.judging.scorer import Scorer, Wanted
+from synth.search.regions.adapting import scores_in
+from synth.search.regions.families import HIERARCHIES
 
 pytestmark = pytest.mark.slow
 SCRIPTS = Path(__file__).parents[2] / "benchmarks" / "judge"
@@ -37,10 +39,13 @@ def printed(script, *arguments):
 
 def test_a_judge_that_is_fitted_on_a_corpus_prefers_the_true_objects(sets, tmp_path):
     table, corpus = tmp_path / "judge.tsv", tmp_path / "corpus"
-    report = printed("fit.py", sets, "--corpus", corpus, "--copies", "0", "--scenes", "17", "--write", table)
+    report = printed(
+        "fit.py", sets, "--corpus", corpus, "--copies", "0", "--scenes", "17", "--write", tmp_path
+    )
     assert "best of all candidates 1.000" in report
     judge = Judge(table.read_text("utf-8"))
     assert set(judge.curves) == {EACH, CONFIDENCE, *Form}
+    assert set(scores_in((tmp_path / "regions.tsv").read_text("utf-8"))) == set(HIERARCHIES)
     truth = particles(2, 20)
     scorer = Scorer(photographed(np.where(truth, 200, 50)))
     right, shifted = (scorer.fit(x, Form.OBJECTS, judge, Wanted()) for x in (truth, np.roll(truth, 15, 1)))

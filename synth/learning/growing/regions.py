@@ -1,6 +1,7 @@
 """Programs that choose each object among the regions of a hierarchy, by a score fitted to the outlines."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from synth.search.marks import Instances, Marks, Pixels
 from synth.search.regions.adapting import LENIENCY, general_scores
 from synth.search.regions.families import HIERARCHIES, Family
 from synth.search.regions.fitting import Sample, fitted, overlaps_with, rewards_of
-from synth.search.regions.scores import AREA, TERMS, Regions, Score, Term
+from synth.search.regions.scores import AREA, FRAME, TERMS, Regions, Score, Term
 
 OWN_TERMS = (
     Term("intensity(x, tone)", "shortfall"),
@@ -22,8 +23,9 @@ OWN_TERMS = (
     Term("intensity(x, crests)"),
 )
 IN_THE_MASK = Term("intensity(x, mask)")
-PRIOR_OBJECTS = 0.15  # the price on leaving the general weights, times the number of objects
-LEAST_EFFECT = 0.35  # log-odds, by which a term must vary among the likely regions
+PRIOR_OBJECTS = 10  # the price on leaving the general weights, times the number of objects
+LEAST_EFFECT = 0.6  # log-odds, by which a term must vary among the likely regions
+TERM_WEIGHT = 1.0  # in steps: each fitted weight may fit the examples by luck
 LENIENCIES = (-1, -0.5, 0, 0.5, 1, 1.5, 2, 3)
 LEAST_HALF_WIDTH = 4  # of the pieces of a mask; thinner ones are lines, and no objects
 FINEST_BLUR = 0.5
@@ -78,7 +80,7 @@ def with_fitted_score(design: Design, training: TrainingSet, truths: Sequence[Ar
     operands = design.family.on(
         design.picture, design.plane, design.zoom, design.mask if design.within else None
     )
-    terms = [*TERMS, *OWN_TERMS]
+    terms = [term for term in (*TERMS, *OWN_TERMS) if term != FRAME]
     if design.mask is not None and not design.within:
         operands, terms = operands | {"mask": design.mask}, [*terms, IN_THE_MASK]
     shrunk = {name: training.fitted(operand) for name, operand in operands.items()}
@@ -107,7 +109,8 @@ def with_fitted_score(design: Design, training: TrainingSet, truths: Sequence[Ar
         term: limit * training.zoom**training.axes if term.measure == AREA else limit
         for term, limit in limits.items()
     }
-    return Score(score.weights, score.base, enlarged).statement(operands)
+    step = Score(score.weights, score.base, enlarged).statement(operands)
+    return replace(step, move=replace(step.move, weight=TERM_WEIGHT * len(score.weights)))
 
 
 def _with_few_terms(score: Score, regions: Regions) -> Score:

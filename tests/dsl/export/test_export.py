@@ -22,12 +22,17 @@ COINS = skimage.data.coins()
 WRITTEN = {
     Kind.ELEMENT: "square(2)",
     Kind.PATTERN: "golay(L)",
+    Kind.HIERARCHY: "max_tree(x)",
     Kind.MEASURES: "area(x)",
     Kind.CONDITION: "area(x) > 3",
     Kind.TRUTH: "count(x) > 3",
     Kind.TABLE: 'column("{}", count(x))',
 }
-WRAPPED = {Kind.ELEMENT: "dilation(x, {})", Kind.PATTERN: "thinning(x, {})"}
+WRAPPED = {
+    Kind.ELEMENT: "dilation(x, {})",
+    Kind.PATTERN: "thinning(x, {})",
+    Kind.HIERARCHY: "best_regions({}, ovalness - 0.8)",
+}
 AWKWARD = '''input lambda: grey
 input np: mask
 
@@ -48,6 +53,9 @@ def one_call(operator, seed):
     """A program that calls the operator, and its inputs."""
     given, kinds = arguments(operator, seed)
     images = {name: value for name, value in given.items() if kinds[name] in PICTURES}
+    if has_a_tree := kinds.get("x") is Kind.HIERARCHY:
+        images = {"grey": np.resize(COINS, given["x"].smallest.shape), **images}
+        kinds["grey"] = Kind.GREY
     if not images:
         makes_element = operator.signature.result.kinds == (Kind.ELEMENT,)
         images = {"x": COINS[:60, :80].reshape(6, 10, 80) if makes_element else COINS[:60, :80] > 120}
@@ -58,6 +66,8 @@ def one_call(operator, seed):
         for name, value in given.items()
     )
     written = (text.replace("area(x)", "area(children)") if "children" in given else text for text in written)
+    if has_a_tree:
+        written = (text.replace("area(x)", "ovalness - 0.8").replace("(x)", "(grey)") for text in written)
     call = WRAPPED.get(operator.signature.result.kinds[0], "{}").format(
         f"{operator.name}({', '.join(written)})"
     )
