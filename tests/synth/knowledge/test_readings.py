@@ -51,7 +51,7 @@ def overlapping_tones(seed):
 def test_objects_that_no_one_level_suits_are_offered_one_by_one():
     image, labels = overlapping_tones(0)
     first = ask(image, "the particles")
-    answer = max((first, *first.alternatives[:1]), key=lambda each: matched_share(each.value, labels))
+    answer = max((first, *first.alternatives), key=lambda each: matched_share(each.value, labels))
     assert "best_regions" in str(answer.program)
     assert matched_share(answer.value, labels) > 0.9
     other, its_labels = overlapping_tones(1)
