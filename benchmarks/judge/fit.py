@@ -99,10 +99,11 @@ def main(
     table, folds = (KNOWLEDGE / "judge.tsv").read_text("utf-8"), folds_of(examples)
     lessons = [lesson for own in in_parallel(lessons_of, [(each,) for each in examples]) for lesson in own]
     regions = [region_rows([each for each in lessons if each.source.origin not in fold]) for fold in folds]
+    trials: list[Trial] = []
     for number in range(rounds):
+        table = "\n".join(judge_rows(trials)) if number else table
         in_parallel(gather, [(source, table, corpus, number > 0) for source in examples])
         trials = in_parallel(measured, [(source, corpus) for source in examples])
-        table = "\n".join(judge_rows(trials))
         print(f"round {number + 1}: {sum(len(each.results) for each in trials)} results", flush=True)
     judges = [judge_rows([each for each in trials if each.source.origin not in fold]) for fold in folds]
     tables = [("\n".join(judge), "\n".join(own)) for judge, own in zip(judges, regions, strict=True)]

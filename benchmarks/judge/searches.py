@@ -58,10 +58,12 @@ class Asking:
         # The views crop and reduce these with the image. The judge does not look at them.
         self.universe.scenes[0].marks = Instances(numbered(example.truth), example.truth == 0)
 
-    def search(self, base: RuleBase | None = None, evidence: Evidence | None = None) -> Finder:
+    def search(
+        self, base: RuleBase | None = None, evidence: Evidence | None = None, finder: type[Finder] = Finder
+    ) -> Finder:
         evidence = evidence or ByJudge(self.judge, self.prior.wanted)
         base = base or standard_rules()
-        search = Finder(
+        search = finder(
             base,
             self.universe,
             self.budget,

@@ -1,5 +1,6 @@
 """What the judge is fitted on: the measures of the corpus's results, and the signs of the answers given."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from synth.judging.agreement import Form, best_overlaps
 from synth.judging.features import ImageFeatures
 from synth.judging.judge import CONFIDENCE, Judge
 from synth.judging.measures import Measures
+from synth.search.chaining.finder import Finder
+from synth.search.derivation import Derivation
 
 
 @dataclass
@@ -76,13 +79,18 @@ def _result(view: View, key: str, measures: Measures, is_exact: bool) -> Result:
     )
 
 
+class EveryLeader(Finder):
+    """The confidence must also put in order the results that look alike."""
+
+    def choices_among(self, leaders: Mapping[Derivation, Sequence[np.ndarray]]) -> list[Derivation]:
+        return list(leaders)
+
+
 def answered(source: Source, table: str, regions: str) -> Trial:
     """As `ask` does it: the true score of each result that is run at full size."""
     asking = Asking(source.example(), Judge(table), regions)
     with asking.budget:
-        search = asking.search()
-        search.findings = search.leaders
-        choices = asking.choices(search)
+        choices = asking.choices(asking.search(finder=EveryLeader))
     answers = [
         Answer(c.truth, c.merit, dict(c.finding.signs), c.score / c.finding.confidence) for c in choices
     ]

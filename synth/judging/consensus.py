@@ -5,6 +5,7 @@ from itertools import combinations
 from statistics import fmean
 
 import numpy as np
+from scipy.special import expit
 
 from primitives.catalogue.kinds import Array
 from primitives.geodesy.labelling import labelled, numbered
@@ -24,27 +25,26 @@ class Consensus:
     ) -> None:
         labels = [[numbered(sampled(labelled(x), min(step, *x.shape))) for x in own] for own in results]
         self.scores = np.array(scores)
-        self.in_pixels, self.likeness = np.ones((2, len(labels), len(labels)))
+        in_pixels, self.likeness = np.ones((2, len(labels), len(labels)))
         for one, other in combinations(range(len(labels)), 2):
             pairs, both = list(zip(labels[one], labels[other], strict=True)), ([one, other], [other, one])
-            self.in_pixels[both] = self.likeness[both] = fmean(dice(*pair) for pair in pairs)
+            in_pixels[both] = self.likeness[both] = fmean(dice(*pair) for pair in pairs)
             if forms[one] is forms[other] is Form.OBJECTS:
                 self.likeness[both] = fmean(matched_share(*pair) for pair in pairs)
-
-    def support(self, likeness: Array) -> Array:
-        return np.average(likeness, axis=1, weights=self.scores**VOICE + 1e-9)
+        voices = self.scores**VOICE + 1e-9
+        self.support = np.average(self.likeness, axis=1, weights=voices)
+        self.support_in_pixels = np.average(in_pixels, axis=1, weights=voices)
 
     def signs(self, rival: int) -> dict[str, float]:
-        support = self.support(self.likeness)
         return {
-            "support": float(support[rival]),
-            "support beside the best": float(support[rival] / support.max()),
-            "support in pixels": float(self.support(self.in_pixels)[rival]),
+            "support": float(self.support[rival]),
+            "support beside the best": float(self.support[rival] / self.support.max()),
+            "support in pixels": float(self.support_in_pixels[rival]),
         }
 
     def varied(self) -> list[tuple[int, float]]:
         """Every rival, with what it is worth beside those before it. The best score is never left behind."""
-        standing = self.scores * self.support(self.likeness) ** SUPPORT
+        standing = self.scores * self.support**SUPPORT
         order = dict.fromkeys([int(standing.argmax()), int(self.scores.argmax())], float(standing.max()))
         while len(order) < len(standing):
             worth = standing * (1 - self.likeness[:, list(order)].max(axis=1)) ** VARIETY
@@ -53,13 +53,13 @@ class Consensus:
         return list(order.items())
 
 
-def beside_one_another(rivals: Sequence[Mapping[str, float]]) -> list[dict[str, float]]:
+def deficits(rivals: Sequence[Mapping[str, float]]) -> list[dict[str, float]]:
     """From the signs of each: how far it is behind the best, in score and in the number of sure objects."""
     signs = {name: np.array([each[name] for each in rivals]) for name in next(iter(rivals), ())}
     if not signs:
         return []
     scores = signs["score"] + signs["score at full size"]
     true = (2 ** signs["number of true objects"] - 1) / signs["share in view"]
-    sure = np.log2(true / (1 + np.exp(-signs["true objects by count"])) + 0.1)
+    sure = np.log2(true * expit(signs["true objects by count"]) + 0.1)
     behind = zip((scores.max() - scores).tolist(), (sure.max() - sure).tolist(), strict=True)
-    return [{"lead in score": score, "lead in objects": objects} for score, objects in behind]
+    return [{"deficit in score": score, "deficit in objects": objects} for score, objects in behind]

@@ -13,6 +13,7 @@ from importlib.resources import files
 from statistics import fmean
 
 import numpy as np
+from scipy.special import expit
 
 from primitives.catalogue.kinds import Array
 from primitives.objects.run_lengths import runs_of
@@ -74,7 +75,7 @@ class Judge:
     def expected(self, part: str, measures: Mapping[str, Array | float]) -> Array:
         curves = self.curves.get(part, {}).items()
         odds = sum(np.interp(0 if name == BASE else measures[name], *curve) for name, curve in curves)
-        return 1 / (1 + np.exp(-np.asarray(odds)))
+        return expit(odds)
 
 
 def _are_pairs(measures: Measures) -> Array:

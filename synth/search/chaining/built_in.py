@@ -23,6 +23,7 @@ from synth.search.statements import checked, written
 from synth.search.universe import Universe
 from synth.terms import MAIN_INPUT, Picture, Term, term
 
+Solve = Callable[[Hashable], list[Derivation]]
 MOST_KINDS, MOST_LENIENT = 3, 2
 MORE_LENIENT = 2.5  # log-odds, for objects whose outlines are faint
 
@@ -43,21 +44,19 @@ def moved(goal: Term, universe: Universe) -> list[Derivation]:
     return found
 
 
-def picked(goal: Term, universe: Universe, scores: Mapping[str, General]) -> list[Derivation]:
+def picked(goal: Term, universe: Universe, solve: Solve, scores: Mapping[str, General]) -> list[Derivation]:
     """`picked(FAMILY, picture, plane)`: the best regions of a hierarchy, for each likely kind of object."""
     family, *images = goal.arguments
-    picture, plane = (universe.inputs[x.name] if isinstance(x, Picture) else x for x in images)
-    if family not in HIERARCHIES or not (isinstance(picture, Candidate) and isinstance(plane, Candidate)):
+    if family not in HIERARCHIES or not all(map(solve, images)):
         return []
+    picture, plane = (solve(image)[0].result for image in images)
     operands = HIERARCHIES[str(family)].on(picture, plane)
     kinds = adapted(scores[str(family)], Regions(operands, universe.values))[:MOST_KINDS]
     lenient = [replace(score, base=score.base + MORE_LENIENT) for score in kinds[:MOST_LENIENT]]
     return [Derivation(goal, score.statement(operands)) for score in (*kinds, *lenient)]
 
 
-def applied(
-    goal: Term, universe: Universe, solve: Callable[[Hashable], list[Derivation]]
-) -> list[Derivation]:
+def applied(goal: Term, universe: Universe, solve: Solve) -> list[Derivation]:
     """`applied(EXPRESSION, x, ...)`. An image that the operator does not take is first made grey, or cut."""
     text, operand = str(goal.arguments[0]), goal.arguments[1]
     try:

@@ -1,7 +1,7 @@
 """Finding the objects: rules propose on reduced views, and the best of them run at full size."""
 
 import math
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from statistics import fmean
@@ -17,13 +17,13 @@ from primitives.inputs.calibration import in_cubes
 from primitives.inputs.conversion import as_grey
 from synth.judging import scale
 from synth.judging.agreement import Form
-from synth.judging.consensus import Consensus, beside_one_another
-from synth.judging.judge import CONFIDENCE, Judge, standard_judge
+from synth.judging.judge import Judge, standard_judge
 from synth.judging.scorer import LEAST_WIDTH, Scorer, sampled, view_pixels, widest_zoom
 from synth.probes.strokes import usual_width
 from synth.probes.tones import is_blank, relief_height
 from synth.search.candidate import Candidate
 from synth.search.chaining.explanation import accounts
+from synth.search.chaining.ranking import Proposal, by_confidence, log_odds, proposed
 from synth.search.chaining.rule_search import FIELD_GOAL, RuleSearch, Stop
 from synth.search.derivation import Derivation, Finding, Judged
 from synth.search.enlarging import enlarged
@@ -36,20 +36,9 @@ from synth.terms import MAIN_INPUT, Picture, Term, term
 
 LEADING_PIXELS = 16e6  # that the leaders may go through at full size, together
 FAINT = 0.15  # an image whose relief is under this share of the highest is left out of the views
-MOST_RIVALS = 24  # that are compared on a view
 MOST_LEADERS = MOST_CHOICES + 2  # that are run at full size
 LIKELY = 4  # proposals, where the best is doubtful
 CLOSER = 2.5  # from one view to the next
-
-
-@dataclass(frozen=True)
-class _Proposal:
-    how: Derivation
-    verdict: Judged
-    search: RuleSearch
-    zoom: int
-    worth: float  # of running it at full size
-    signs: Mapping[str, float]
 
 
 @dataclass(eq=False, repr=False)
@@ -65,7 +54,6 @@ class Finder(RuleSearch):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.findings: dict[Term, list[Derivation]] = {}
-        self.leaders: dict[Term, list[Derivation]] = {}  # the findings, and those that only repeat one
         self.searches: dict[Universe, RuleSearch] = {}  # one for each view
 
     def picking(self, pick: int) -> "Finder":
@@ -107,22 +95,17 @@ class Finder(RuleSearch):
                 # Reduced at once: the cache may not hold two results of a large image.
                 values = self.universe.values(how.result.node)
                 leaders[how] = [numbered(sampled(labelled(x), zoom)) for x in values]
+        return self.choices_among(by_confidence(leaders, self.judge))
+
+    def choices_among(self, leaders: Mapping[Derivation, Sequence[Array]]) -> list[Derivation]:
+        """The first few, less those whose results look like an earlier one's."""
 
         def repeats(one: Derivation, other: Derivation) -> bool:
             return all_look_alike(leaders[one], leaders[other], one.findings[-1].judged.form)
 
-        forms, scores = [how.findings[-1].judged.form for how in leaders], [how.own_score for how in leaders]
-        consensus = Consensus(list(leaders.values()), forms, scores, 1)
-        standings = beside_one_another([how.findings[-1].signs for how in leaders])
-        leaders = {
-            self._with_confidence(how, consensus.signs(place) | standings[place]): results
-            for place, (how, results) in enumerate(leaders.items())
-        }
-        ranked = sorted(leaders, key=lambda leader: -leader.score)
-        self.leaders[goal] = [how for how in ranked if how.own_score] or ranked
-        return distinct(self.leaders[goal], repeats)
+        return distinct(leaders, repeats)
 
-    def _proposals(self, goal: Term, specimen: Candidate, field: Candidate) -> list[_Proposal]:
+    def _proposals(self, goal: Term, specimen: Candidate, field: Candidate) -> list[Proposal]:
         """The worthiest first. A closer view is taken only where the last one shows the objects poorly."""
         if (whole := self._to_be_viewed(specimen, field)) is None:
             return []
@@ -130,10 +113,10 @@ class Finder(RuleSearch):
         form = Form.LINES if is_thin else Form.OBJECTS
         seen = Term(goal.head, (Picture(MAIN_INPUT), *goal.arguments[1:]))
         zoom = widest_zoom(max((scene.shape for scene in whole.scenes), key=math.prod), form)
-        proposals: list[_Proposal] = []
+        proposals: list[Proposal] = []
         while True:
             search = self._search_of(whole, zoom, form)
-            found = list(_proposed(search, seen, zoom))
+            found = list(proposed(search, seen, zoom))
             self.setbacks[goal] += search.setbacks[seen]
             self.stop = Stop.BUDGET if search.stop is Stop.BUDGET else self.stop
             is_worse = bool(proposals) and (not found or found[0].worth < proposals[0].worth)
@@ -163,14 +146,14 @@ class Finder(RuleSearch):
             )
         return self.searches[seen]
 
-    def _leading(self, proposals: list[_Proposal]) -> list[_Proposal]:
+    def _leading(self, proposals: list[Proposal]) -> list[Proposal]:
         """Those that are worth running at full size."""
         affordable = LEADING_PIXELS / sum(scene.size for scene in self.universe.scenes)
         proposals = proposals[: int(np.clip(affordable, 2, MOST_LEADERS))]
         return [each for each in proposals if each.how.score >= scale.HOPELESS * proposals[0].how.score]
 
     def _at_full_size(
-        self, goal: Term, proposal: _Proposal, grounds: tuple[Derivation, ...], scorers: list[Scorer]
+        self, goal: Term, proposal: Proposal, grounds: tuple[Derivation, ...], scorers: list[Scorer]
     ) -> Derivation:
         how, form, inputs = proposal.how, proposal.verdict.form, proposal.search.universe.inputs
         field, specimen = (ground.result for ground in grounds)
@@ -192,7 +175,7 @@ class Finder(RuleSearch):
             blank=frozenset(range(len(scorers))).difference(fits),
             account=(f"{goal}, sought {where}:", *(f"  {line}" for line in accounts(how, proposal.search))),
             reasons=_reasons(how, parts, moved),
-            signs={**proposal.signs, "score at full size": _log_odds(fit)},
+            signs={**proposal.signs, "score at full size": log_odds(fit)},
         )
         own_score = how.score * score / proposal.verdict.score
         return Derivation(
@@ -223,20 +206,6 @@ class Finder(RuleSearch):
             for place in places or range(len(values))
         }
 
-    def _with_confidence(self, how: Derivation, among_leaders: Mapping[str, float]) -> Derivation:
-        """The judge's score flatters the best of many, and more so where its rivals find other objects."""
-        finding = how.findings[-1]
-        signs = {**finding.signs, **{f"leaders' {name}": value for name, value in among_leaders.items()}}
-        confidence = float(self.judge.expected(CONFIDENCE, signs))
-        prior = finding.judged.score and how.own_score / finding.judged.score
-        return replace(
-            how, own_score=prior * confidence, finding=replace(finding, confidence=confidence, signs=signs)
-        )
-
-
-def _log_odds(score: float) -> float:
-    return math.log((score + 0.01) / (1.01 - score))
-
 
 def _field_and_specimen(picture: Hashable) -> tuple[Hashable, Hashable]:
     """Their goals. A plane that a rule has made of the image has the image's field, or one that it names."""
@@ -245,29 +214,6 @@ def _field_and_specimen(picture: Hashable) -> tuple[Hashable, Hashable]:
             return picture.bindings[field], picture
     field_goal = term("field_of", picture) if isinstance(picture, Picture) else FIELD_GOAL
     return field_goal, term("specimen", picture, field_goal)
-
-
-def _proposed(search: RuleSearch, goal: Term, zoom: int) -> Iterator[_Proposal]:
-    """What the rules find on one view. Those that look like a better one still speak for it."""
-    search.solve(goal)
-    ranked = sorted(search.tried[goal], key=lambda how: -how.score)
-    rivals = [(how, how.verdict) for how in ranked if how.verdict and how.verdict.score > scale.NOTHING]
-    if not (rivals := rivals[:MOST_RIVALS]):
-        return
-    results = [search.universe.values(how.result.node) for how, _ in rivals]
-    forms, scores = [verdict.form for _, verdict in rivals], [how.score for how, _ in rivals]
-    consensus, first = Consensus(results, forms, scores, 2), search.universe.scenes[0]
-    for place, worth in consensus.varied():
-        how, verdict = rivals[place]
-        signs = {
-            **search.verdict(verdict.result, verdict.form).measures,
-            **consensus.signs(place),
-            "score": _log_odds(verdict.score),
-            "share in view": min(first.size * first.zoom ** len(first.shape) / first.origin.size, 1),
-            "scored by pixels": float(verdict.form is not Form.OBJECTS),
-            "lines": float(verdict.form is Form.LINES),
-        }
-        yield _Proposal(how, verdict, search, zoom, worth, signs)
 
 
 def _reasons(
@@ -295,7 +241,7 @@ def _worth_viewing(images: list[Array]) -> list[int]:
     return [place for place in places if heights[place] >= FAINT * max(heights.values())]
 
 
-def _are_seen_well(proposals: list[_Proposal]) -> bool:
+def _are_seen_well(proposals: list[Proposal]) -> bool:
     best = proposals[0]
     likely, margin = (proposals[:LIKELY], 1.5) if best.how.score < scale.DOUBTFUL else ([best], 1)
     results = (x for each in likely for x in each.search.universe.values(each.verdict.result.node))

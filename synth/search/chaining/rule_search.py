@@ -99,14 +99,15 @@ class RuleSearch:
         if goal.head == "moved":
             return moved(goal, self.universe)
         if goal.head == "picked":
-            return picked(goal, self.universe, self.region_scores)
+            return picked(goal, self.universe, self.solve, self.region_scores)
         if goal.head == "applied":
             return applied(goal, self.universe, self.solve)
-        candidates = self._by_rules(goal)
+        candidates = self.by_rules(goal)
         best = self._best(goal, candidates)
         return best + self._favoured(candidates, best)
 
-    def _by_rules(self, goal: Term) -> list[Derivation]:
+    def by_rules(self, goal: Term) -> list[Derivation]:
+        """Every candidate that the rules give, in the order in which they came."""
         found = self.tried[goal] = []
         self.setbacks[goal] = []
         # The rules that say most about the goal come first. The more general ones, and then the

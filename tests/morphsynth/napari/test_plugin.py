@@ -84,7 +84,10 @@ def test_ask_pick_show_the_steps_and_save(viewer, widget, press, qtbot, tmp_path
     assert not np.array_equal(viewer.layers[-1].data, labels.data)
 
     press(widget.steps)
-    assert {"smooth", "found"} <= {layer.name for layer in viewer.layers}
+    steps = morphsynth.parse(widget.program.toPlainText()).steps(coins.data)
+    pictures = {name for name, value in steps.items() if np.shape(value) == coins.data.shape} - {"image"}
+    assert len(pictures) >= 3
+    assert pictures <= {layer.name for layer in viewer.layers}
     assert widget.images.count() == 1
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "saved"), ""))
     press(widget.save_program)
