@@ -81,6 +81,7 @@ class Move:
     tone: int = 0  # +1 if it suits only bright objects, -1 if only dark ones
     levels: bool = False  # whether it takes the background away
     cuts: int | None = None  # the place of the operand that it cuts at a level
+    selects: bool = False  # whether it keeps or drops whole objects, by a limit that the marks set
     is_fitted: bool = False  # whether the marks set that level
     when: Expression | None = None  # a test of its operands, without which it is not tried
     given: core.Node | None = None  # for an input

@@ -124,16 +124,14 @@ class WeightedSum(Move):
 
 
 @cache
-def weighted_sum(signs: str) -> WeightedSum:
+def weighted_sum(signs: str, name: str | None = "mixed") -> WeightedSum:
     """The first grey image, and one more for each sign."""
     names = tuple(f"x{number}" for number in range(len(signs) + 1))
-    terms = "".join(f" {sign} k{name} * {name}" for sign, name in zip(signs, names[1:], strict=True))
-    weights = tuple(Parameter(f"k{name}", low=0) for name in names[1:])
+    terms = "".join(f" {sign} k{x} * {x}" for sign, x in zip(signs, names[1:], strict=True))
+    weights = tuple(Parameter(f"k{x}", low=0) for x in names[1:])
     comment = "weighs the cues, as a regression on the marks found"
     expression = parse_expression(names[0] + terms)
-    return WeightedSum(
-        "mixed", expression, GREY, weights, names, comment, 0.7 + 0.6 * len(signs), signs=signs
-    )
+    return WeightedSum(name, expression, GREY, weights, names, comment, 0.7 + 0.6 * len(signs), signs=signs)
 
 
 RATIO = move(GREY, "ratio", "x / y", comment="a ratio, which the strength of the light does not change")
@@ -188,8 +186,9 @@ THRESHOLDS = [
 ]  # fmt: skip
 PEAKS = [move(MASK, "peaks", "regional_maxima(x)"), move(MASK, "basins", "regional_minima(x)")]
 HYSTERESIS = move(
-    MASK, "sure", "reconstruct(y, under=x)", weight=0.1, comment="keeps the pieces that are marked"
-)
+    MASK, "sure", "reconstruct(y, under=x)", weight=0.1, selects=True,
+    comment="keeps the pieces that are marked",
+)  # fmt: skip
 COMPLEMENT = move(MASK, "inverse", "~x", weight=0.5, comment="swaps the objects and the background")
 FILL = move(MASK, "solid", "fill_holes(x)", weight=0.5)
 # The same, before objects are cut apart. There it earns its place on other images, so it is paid to stay.
@@ -274,6 +273,15 @@ EDGES = move(
     GREY, "edges", "standardise(slopes(x, s)) - k * bulge(y, w)", sigma(), share(high=10),
     Parameter("w", power=1, low=1), comment="high on outlines, and between the objects",
 )  # fmt: skip
+# Cues to outlines, each on a scale of its own. A sum of them is written in one statement, and pays for them.
+STEEPNESS = move(GREY, None, "standardise(slopes(x, s))", sigma(), weight=0)
+SWELLING = move(GREY, None, "bulge(gaussian(x, s), w)", sigma(), Parameter("w", power=1, low=1), weight=0)
+RIDGES = move(GREY, None, "standardise(ridge_height(x, s))", sigma(), weight=0)
+LEVEL = move(GREY, None, "normalise(gaussian(x, s), 0.1)", sigma(), weight=0)
+GRAIN = move(
+    GREY, None, "gaussian(standardise(slopes(x, s)), w)", sigma(), Parameter("w", power=1, low=1), weight=0
+)
+CUES = (STEEPNESS, SWELLING, RIDGES, LEVEL, GRAIN)
 CRESTS = move(GREY, "crests", "crest_map(x, s)", sigma(), comment="where an outline may run", weight=0.5)
 BASIN_TREE = move(
     Kind.HIERARCHY, "regions", "watershed_tree(x, volume, a)", pixels(), comment="nested basins"

@@ -38,7 +38,7 @@ class Change:
 
 
 CHANGES = (
-    Change(1, 0.55, 1, (1.04, 1, 0.96), saturation=1.3),
+    Change(1, 0.55, 0.65, (1.04, 1, 0.96), saturation=1.3),
     Change(-1, 1, 1.6, (0.8, 0.84, 0.88)),
     Change(0, 1.2, 1, (0.95, 0.92, 0.95), slope=0.15, noise=0.05, saturation=0.5),
 )

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import expit
 
 from primitives.catalogue.kinds import Array, Kind
+from synth.learning.growing.regression import regression, summed
 from synth.learning.scoring.beams import CUE_UNWANTED, CUE_WANTED, GreyBeam, Scored
 from synth.probes.groups import plainest_between
 from synth.probes.limits import best_limits
@@ -18,8 +19,6 @@ BRANCHES = 5  # few are run, and short ones, as each lengthens a program
 HEAVIEST_BRANCH = 3.5
 BRANCH_DISCOUNT = 0.85  # of a branch's gain, for each step
 MOST_TERMS = 5  # a sum must stay readable
-NEWTON_STEPS = 9
-REGULARISATION = 1e-3
 
 
 @cache
@@ -112,21 +111,10 @@ def _regressed(greys: GreyBeam, terms: list[Candidate], by_scene: bool) -> Candi
         return None
     offsets = scenes == np.unique(scenes)[:, None] if by_scene else np.ones((1, len(scenes)))
     rows = np.vstack([(table - table.mean(axis=1, keepdims=True)) / spreads[:, None], offsets])
-    slopes, ridge = np.zeros(len(rows)), REGULARISATION * np.eye(len(rows))
-    for _ in range(NEWTON_STEPS):
-        probabilities = expit(slopes @ rows)
-        curvature = (rows * (weights * (probabilities * (1 - probabilities) + 1e-4))) @ rows.T
-        slopes += np.linalg.solve(
-            curvature + ridge, rows @ (weights * (wanted - probabilities)) - ridge @ slopes
-        )
-    first = int(np.abs(slopes[: len(terms)]).argmax())
-    factors = (slopes[: len(terms)] / spreads / (slopes[first] / spreads[first])).tolist()
-    others = [
-        (term, factor) for n, (term, factor) in enumerate(zip(terms, factors, strict=True)) if n != first
-    ]
-    return moves.weighted_sum("".join("+-"[factor < 0] for _, factor in others))(
-        terms[first], *(term for term, _ in others), *(float(f"{abs(factor):.2g}") for _, factor in others)
-    )
+    slopes = regression(rows, wanted, weights)[0][: len(terms)]
+    first = int(np.abs(slopes).argmax())
+    order = sorted(range(len(terms)), key=lambda place: place != first)
+    return summed([terms[place] for place in order], (slopes / spreads)[order])
 
 
 def gates(greys: GreyBeam, mask: Candidate) -> Iterator[Candidate]:

@@ -11,25 +11,20 @@ from synth.search.moves import Sizes
 
 MOST_SWEEPS = 6  # so that one candidate's tuning cannot take the whole budget
 MOST_NUDGES = 40
-LEFT_ALONE = (
-    *moves.NORMALISATIONS,
-    moves.NEGATED,
-    moves.TONE,
-    moves.EDGES,
-    moves.CRESTS,
-)  # fits rest on these
+# Fitted numbers rest on these.
+LEFT_ALONE = (*moves.NORMALISATIONS, *moves.CUES, moves.NEGATED, moves.TONE, moves.EDGES, moves.CRESTS)
 Turn = tuple[int, int, Setting]  # the place of a part, that of a parameter in it, and its setting
 
 
 def removals(candidate: Candidate) -> Iterator[Candidate]:
     for part in candidate.parts:
         for operand in part.operands:
-            if operand.kind is part.kind:
+            if operand.kind is part.kind and operand.move not in moves.CUES:
                 yield candidate.replaced({part: operand})
         if isinstance(part.move, moves.WeightedSum) and len(terms := part.operands) > 2:
             signs = part.move.signs
             for n in range(len(signs)):
-                fewer = moves.weighted_sum(signs[:n] + signs[n + 1 :])
+                fewer = moves.weighted_sum(signs[:n] + signs[n + 1 :], part.name)
                 others = (*terms[: n + 1], *terms[n + 2 :], *part.settings[:n], *part.settings[n + 1 :])
                 yield candidate.replaced({part: fewer(*others)})
         if part.kind is Kind.LABELS and part.operands and part.operands[0].kind is Kind.MASK:

@@ -23,9 +23,9 @@ OWN_TERMS = (
     Term("intensity(x, crests)"),
 )
 IN_THE_MASK = Term("intensity(x, mask)")
-PRIOR_OBJECTS = 10  # the price on leaving the general weights, times the number of objects
+PRIOR_OBJECTS = 3  # the price on leaving the general weights, times the number of objects
 LEAST_EFFECT = 0.6  # log-odds, by which a term must vary among the likely regions
-TERM_WEIGHT = 1.0  # in steps: each fitted weight may fit the examples by luck
+LUCKY_OBJECTS = 40  # on so few, a weight fits by luck often enough to be charged as half a step
 LENIENCIES = (-1, -0.5, 0, 0.5, 1, 1.5, 2, 3)
 LEAST_HALF_WIDTH = 4  # of the pieces of a mask; thinner ones are lines, and no objects
 FINEST_BLUR = 0.5
@@ -39,6 +39,7 @@ class Design(NamedTuple):
     zoom: int
     picture: Candidate
     plane: Candidate  # with the objects bright
+    walls: Candidate | None = None  # a relief that was fitted to the outlines
     mask: Candidate | None = None  # the share of a region that lies in it is one more term
     within: bool = False  # or else the regions lie wholly in it
 
@@ -46,20 +47,26 @@ class Design(NamedTuple):
         family = self.family
         if mask is not None:
             yield self._replace(mask=mask, within=False)
+        yield from (self._replace(plane=plane) for plane in planes)
         if mask is not None and family.tree is moves.BASIN_TREE:
             yield self._replace(mask=mask, within=True)
-            depth = moves.BLUR(moves.DISTANCE(mask), 1.5 * self.zoom)
-            yield self._replace(mask=mask, within=True, plane=depth, family=family._replace(valleys=1.5))
+            depth, necks = moves.BLUR(moves.DISTANCE(mask), 1.5 * self.zoom), family._replace(valleys=1.5)
+            yield self._replace(mask=mask, within=True, plane=depth, family=necks, walls=None)
         for blur in (family.blur * 1.5, max(family.blur / 1.5, FINEST_BLUR)):
             yield self._replace(family=family._replace(blur=round(blur, 1)))
-        for valleys in (family.valleys * 2, family.valleys / 2):
-            yield self._replace(family=family._replace(valleys=round(min(valleys, 6), 1)))
-        yield from (self._replace(plane=plane) for plane in planes)
-        yield self._replace(picture=self.plane)
+        for times in (2, 0.5):
+            yield self._replace(family=family._replace(crests=min(max(family.crests * times, 2.5), 20)))
+            if self.walls is None:
+                yield self._replace(family=family._replace(valleys=round(min(family.valleys * times, 6), 1)))
 
 
-def first_designs(picture: Candidate, planes: Sequence[Candidate], zoom: int) -> list[Design]:
-    return [Design(*family, zoom, picture, plane) for plane in planes for family in HIERARCHIES.items()]
+def first_designs(
+    picture: Candidate, planes: Sequence[Candidate], walls: Sequence[Candidate], zoom: int, least: float
+) -> list[Design]:
+    """The fitted reliefs come first. The families of `ask` need no more than a few outlines."""
+    families = {name: each._replace(least=max(least, each.least)) for name, each in HIERARCHIES.items()}
+    plain = [Design(*family, zoom, picture, plane) for plane in planes for family in families.items()]
+    return [first._replace(walls=relief) for first in plain[:1] for relief in walls] + plain
 
 
 def outlined_objects(marks: Marks) -> Array | None:
@@ -77,9 +84,8 @@ def outlined_objects(marks: Marks) -> Array | None:
 
 def with_fitted_score(design: Design, training: TrainingSet, truths: Sequence[Array]) -> Candidate | None:
     """None if no region is like any of the objects."""
-    operands = design.family.on(
-        design.picture, design.plane, design.zoom, design.mask if design.within else None
-    )
+    within = design.mask if design.within else None
+    operands = design.family.on(design.picture, design.plane, design.zoom, within, design.walls)
     terms = [term for term in (*TERMS, *OWN_TERMS) if term != FRAME]
     if design.mask is not None and not design.within:
         operands, terms = operands | {"mask": design.mask}, [*terms, IN_THE_MASK]
@@ -109,8 +115,11 @@ def with_fitted_score(design: Design, training: TrainingSet, truths: Sequence[Ar
         term: limit * training.zoom**training.axes if term.measure == AREA else limit
         for term, limit in limits.items()
     }
+    marked = sum(counts[: len(training.given)])
     step = Score(score.weights, score.base, enlarged).statement(operands)
-    return replace(step, move=replace(step.move, weight=TERM_WEIGHT * len(score.weights)))
+    return replace(
+        step, move=replace(step.move, weight=len(score.weights) * LUCKY_OBJECTS / (LUCKY_OBJECTS + marked))
+    )
 
 
 def _with_few_terms(score: Score, regions: Regions) -> Score:

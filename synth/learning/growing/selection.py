@@ -26,7 +26,7 @@ def _keeping(kind: Kind, attribute: Move, symbol: str) -> Move:
     comment = f"chooses the objects by their {attribute.operators[0].replace('_', ' ')}"
     weight = 0.8 if attribute is moves.AREA else 1.5
     text, limit = f"keep(x, {attribute.text} {symbol} t)", Parameter("t")
-    return moves.move(kind, "chosen", text, limit, weight=weight, comment=comment)
+    return moves.move(kind, "chosen", text, limit, weight=weight, selects=True, comment=comment)
 
 
 def selections(beam: ResultBeam, objects: Candidate, greys: Sequence[Candidate]) -> Iterator[Candidate]:

@@ -81,8 +81,7 @@ class Race:
         return TrainingSet(training.scenes, training.seed, alike, copies)
 
     def search(self, training: TrainingSet) -> Growth:
-        design = self._last.hierarchies.design if self._last else None
-        self._last = Growth(training, self.image, self.widths, design, separating=self.separating)
+        self._last = Growth(training, self.image, self.widths, self._last, separating=self.separating)
         return self._last
 
     def started(self, training: TrainingSet) -> Growth:

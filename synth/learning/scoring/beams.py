@@ -9,6 +9,7 @@ import numpy as np
 
 from primitives.catalogue.kinds import Array, Kind
 from synth.learning import hyperparameters as hyper
+from synth.learning.evidence.augmentation import DISTRUST
 from synth.learning.scoring.thresholds import Rating, ratings
 from synth.learning.scoring.training import TrainingSet
 from synth.search import moves
@@ -52,7 +53,10 @@ def loss(fit: float, weight: float, *, by_object: bool = False) -> float:
     return error + at_stake + (mendable + at_stake) * ((1 + STEP_PRICE) ** steps - 1)
 
 
-def charged(candidate: Candidate, fit: float) -> float:
+def charged(candidate: Candidate, fit: float, luck: float) -> float:
+    """`luck` is the share of new objects that a limit would lose, if the marked ones alone had set it."""
+    limits = sum(part.move.selects for part in candidate.parts)
+    fit -= min(fit * (1 - (1 - luck) ** limits), DISTRUST * (1 - fit) ** 2)
     cut = (part.operands[part.move.cuts] for part in candidate.parts if part.move.cuts is not None)
     weight = candidate.weight + SLOW_WEIGHT * candidate.slowness
     if any(grey.move not in moves.NORMALISATIONS for grey in cut):
@@ -184,4 +188,4 @@ class ResultBeam(Beam):
     def score(self, candidate: Candidate) -> Scored:
         values = self.training.objects(candidate)
         fit = self.training.fits(self.marks, values)
-        return Scored(candidate, fit, charged(candidate, fit), fingerprint(values))
+        return Scored(candidate, fit, charged(candidate, fit, self.training.luck), fingerprint(values))

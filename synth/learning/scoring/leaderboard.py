@@ -94,7 +94,7 @@ class Leaderboard:
 
     def _loss(self, finalist: Finalist) -> float:
         doubt = self._doubts.get(finalist, 1) if self._doubts else 0
-        return charged(finalist.candidate, finalist.fit * (1 - DOUBT_WEIGHT * doubt))
+        return charged(finalist.candidate, finalist.fit * (1 - DOUBT_WEIGHT * doubt), self.training.luck)
 
     def _run(self, candidate: Candidate) -> Finalist:
         whole = candidate

@@ -11,6 +11,8 @@ from dsl import core
 from dsl.scaling import Numeral, Size, with_numbers
 from dsl.source import ScriptError
 from primitives.catalogue.kinds import Array, Kind
+from primitives.geodesy.labelling import count
+from primitives.objects.attributes import area
 from synth.judging.agreement import Form
 from synth.judging.judge import standard_judge
 from synth.judging.scorer import Wanted
@@ -26,6 +28,7 @@ from synth.search.marks import Marks, Pixels
 from synth.search.scene import Scene
 from synth.search.statements import checked
 
+LUCK = 0.6
 _ABOVE = moves.move(Kind.MASK, "found", "x > t", Parameter("t"))
 _BELOW = moves.move(Kind.MASK, "found", "x < t", Parameter("t"))
 
@@ -52,6 +55,13 @@ class TrainingSet:
     def samples(self) -> list[Sample]:
         """For each scene, the pixels on which grey images are scored."""
         return [Sample(scene.marks.pixels, np.random.default_rng(self.seed)) for scene in self.scenes]
+
+    @cached_property
+    def luck(self) -> float:
+        """Of n objects and one more, the last is the most extreme once in n + 1. Limits leave some margin."""
+        if self.given[0].image.dtype.kind in "bi":
+            return 0  # in a mask, the marks often follow an exact rule
+        return LUCK / (1 + sum(_marked_objects(scene.marks) for scene in self.given))
 
     def fitted(self, candidate: Candidate) -> Candidate:
         """As it runs here: with the levels that the marks give, and with its sizes in these pixels."""
@@ -127,6 +137,14 @@ class TrainingSet:
             if own.openness
         ]
         return combined(marks, each, self.trusted) * (1 - sum(doubts) / len(self.given))
+
+
+def _marked_objects(marks: Marks) -> float:
+    """Where pixels are scored, a piece counts by its area."""
+    if not isinstance(marks, Pixels):
+        return max(marks.say, count(marks.pixels.wanted), getattr(marks, "number", 0))
+    areas = area(marks.wanted)
+    return float(areas.sum() ** 2 / max(areas @ areas, 1))
 
 
 def opinion(scene: Scene, found: Array, *, by_object: bool) -> float:

@@ -19,7 +19,6 @@ from synth.learning.growing.branches import MOST_TERMS, gates, mixtures
 from synth.learning.growing.colours import fitted_planes
 from synth.learning.growing.edits import on_other_planes, removals, rescalings, revisions, tuned, unscaled
 from synth.learning.growing.patterns import pattern_matches
-from synth.learning.growing.regions import Design
 from synth.learning.growing.selection import selections
 from synth.learning.scoring.beams import Beam, GreyBeam, ResultBeam
 from synth.learning.scoring.training import TrainingSet
@@ -28,6 +27,7 @@ from synth.search import moves
 from synth.search.candidate import Candidate, input_of
 
 HEAVIEST = 13  # programs must stay readable, so beyond this weight they grow no further
+PLAIN = 2  # the weight of a plane that is made in one step
 MOST_PLANES = 5  # channels that are levelled at the start; the others may still join a sum
 HYSTERESES = ((1.1, 0.5), (1.5, 0.15))  # the odds kept by the two levels: a mild start and a bold one
 REVISIONS_AT_ONCE = 16  # enough to fill the cores, and few enough to follow a new leader soon
@@ -49,7 +49,7 @@ class Growth:
         training: TrainingSet,
         image: Candidate,
         widths: Sequence[float],
-        design: Design | None = None,
+        before: "Growth | None" = None,
         *,
         separating: bool,
     ) -> None:
@@ -59,7 +59,7 @@ class Growth:
         self.greys = GreyBeam(training)
         self.masks = ResultBeam(training, [each.pixels for each in marks] if separating else marks)
         self.results = ResultBeam(training, marks) if separating else self.masks
-        self.hierarchies = HierarchySearch(self.results, image, design)
+        self.hierarchies = HierarchySearch(self.results, image, widths[0], before and before.hierarchies)
         self.crowded = all(each.pixels.share > CROWDED for each in marks)
         self.planes: list[Candidate] = []
         self.natural: list[Candidate] = []  # masks of all the objects, of which the marked may be a few
@@ -75,7 +75,7 @@ class Growth:
             Activity(partial(self._revise, self.results), early=0.2, late=2.5),
         ]
         if self.hierarchies.is_possible:
-            self._activities.insert(0, Activity(self._choose_regions, *((6, 3) if separating else (1, 0.5))))
+            self._activities.insert(0, Activity(self._choose_regions, *((8, 6) if separating else (1, 0.5))))
         if separating:
             self._activities.append(Activity(self._separate, early=2, late=1.5))
             self._activities.append(Activity(self._extend_labels, early=0.7, late=1))
@@ -327,7 +327,9 @@ class Growth:
         def upright(grey: Candidate) -> Candidate:
             return grey if self.training.cut(grey).sign > 0 else moves.NEGATED(grey)
 
-        plane = upright(moves.BLUR(self.best_planes()[0], round(0.7 * self.training.zoom, 1)))
+        plain = next((each for each in self.best_planes() if each.weight <= PLAIN), self.planes[0])
+        self.hierarchies.fit_walls([self.planes[0], plain])
+        plane = upright(moves.BLUR(plain, round(0.7 * self.training.zoom, 1)))
         other = plane.operands[0] if plane.move is moves.NEGATED else moves.NEGATED(plane)
         masks = [
             each.candidate for each in self.masks.leaders(hyper.RIVALS) if _is_a_plain_mask(each.candidate)

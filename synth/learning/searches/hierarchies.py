@@ -2,26 +2,46 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from primitives.catalogue.kinds import Kind
+from primitives.objects.attributes import area
 from synth.learning.growing.regions import Design, first_designs, outlined_objects, with_fitted_score
+from synth.learning.growing.walls import fitted_walls
 from synth.learning.scoring.beams import ResultBeam, Scored
 from synth.search import moves
 from synth.search.candidate import Candidate
+from synth.search.regions.families import HIERARCHIES
 
+USUAL_HALF_WIDTH = 12  # on wider objects, the cues to outlines are wider too
+CRUMB = 0.15  # of a small marked object; smaller regions are left out of the hierarchy
 AT_ONCE = 4
 FAR_BEHIND = 0.8  # of the best fit; then the design is not worth varying
 COST = 10  # of a design, in candidates
 
 
 class HierarchySearch:
-    def __init__(self, results: ResultBeam, picture: Candidate, start: Design | None) -> None:
-        """It goes on from the best design of an earlier search, if there was one."""
-        self.results, self.picture, self.design = results, picture, start
+    def __init__(
+        self, results: ResultBeam, picture: Candidate, half_width: float, before: "HierarchySearch | None"
+    ) -> None:
+        """It goes on from the reliefs and the best design of the search `before`, if there was one."""
+        self.results, self.picture = results, picture
+        self.design: Design | None = before and before.design
+        self.walls: list[Candidate] | None = before and before.walls
+        self._is_carried = self.design is not None
+        self.unit = max(results.training.zoom, half_width / USUAL_HALF_WIDTH)
         truths = [outlined_objects(marks) for marks in results.marks]
         self.truths = [truth for truth in truths if truth is not None]
         self.is_possible = len(self.truths) == len(truths) and any(truth.any() for truth in self.truths)
         self._best: Scored | None = None
         self._tried: set[Design] = set()
+
+    def fit_walls(self, planes: Sequence[Candidate]) -> None:
+        if self.walls is None:
+            self.walls = list(
+                fitted_walls(self.results.training, self.truths, self.picture, planes, self.unit)
+            )
+            self.results.training.budget.count(COST)
 
     def step(self, planes: Sequence[Candidate], mask: Candidate | None, gives: Kind) -> bool:
         """False if nothing is left to try with this mask and these planes, which have the objects bright."""
@@ -46,13 +66,16 @@ class HierarchySearch:
         return bool(designs)
 
     def _designs(self, planes: Sequence[Candidate], mask: Candidate | None) -> Iterator[Design]:
-        firsts = first_designs(self.picture, planes, self.results.training.zoom)
+        zoom, areas = self.results.training.zoom, np.concatenate(list(map(area, self.truths)))
+        least = CRUMB * float(np.quantile(areas, 0.1))
+        firsts = first_designs(self.picture, planes, self.walls or (), zoom, least)
         if self.design is not None:
             yield self.design
-        if self.design is None or self.design in firsts or not self._keeps_up():
-            yield from firsts if len(self._tried) < len(firsts) else firsts[-1:]
+        if not self._is_carried or not self._keeps_up():
+            yield from firsts[: len(self.walls or ()) + 2 * len(HIERARCHIES)]
         if self.design is not None and self._keeps_up():
             yield from self.design.varied(planes, mask)
+        yield from firsts[: len(self.walls or ())]
 
     def _keeps_up(self) -> bool:
         leader = self.results.best
@@ -63,7 +86,7 @@ class HierarchySearch:
         zoom = self.results.training.zoom
         yield from (moves.GROW(objects, zoom), moves.GROW(objects, 2 * zoom), moves.SHRINK(objects, zoom))
         for part in objects.parts:
-            if part.move is moves.EDGES:
-                yield moves.FLOOD_ALL(objects, part)
+            if part.move is moves.CRESTS:
+                yield moves.FLOOD_ALL(objects, part.operands[0])
                 if mask is not None:
-                    yield moves.FLOOD_MASK(objects, part, mask)
+                    yield moves.FLOOD_MASK(objects, part.operands[0], mask)

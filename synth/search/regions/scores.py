@@ -16,7 +16,8 @@ from primitives.hierarchies.trees import Tree
 from synth.search.candidate import Candidate, Measured, literal
 from synth.search.statements import checked, written
 
-QUARTILES = {"shortfall": 25, "excess": 75}  # of typical objects, at which each kind of limit stands
+QUARTILES = {"shortfall": (25, min), "excess": (75, max)}  # of typical objects, at which each limit stands
+FEWEST = 5  # objects, for an image to give limits of its own
 _parsed = cache(parse_expression)
 
 
@@ -119,12 +120,18 @@ class Regions:
         return rows
 
     def limits(self, terms: Sequence[Term], typical: Array) -> dict[Term, float]:
-        """Those that some of the regions give, by their places in the row."""
-        ranked = {term: np.sort(self[term.measure][typical]) for term in terms if term.beyond}
-        return {
-            term: float(values[round((len(values) - 1) * QUARTILES[term.beyond] / 100)])
-            for term, values in ranked.items()
-        }
+        """Those that some of the regions give, by their places in the row.
+
+        Each is the loosest that an image gives, so that it holds on all. A few objects speak only together.
+        """
+        images = self.ends.searchsorted(typical, "right")
+        groups = [typical[images == place] for place in np.flatnonzero(np.bincount(images) >= FEWEST)]
+        limits = {}
+        for term in (term for term in terms if term.beyond):
+            quartile, loosest = QUARTILES[term.beyond]
+            values = (self[term.measure][group] for group in (typical, *groups))
+            limits[term] = float(loosest(np.percentile(own, quartile, method="nearest") for own in values))
+        return limits
 
     def best(self, scores: Array) -> Array:
         """The places of the regions that `best_regions` keeps."""
