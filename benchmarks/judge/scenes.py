@@ -309,7 +309,28 @@ class Painter:
         ground = 0.6 * self.ground() + self.probability(0.4) * self.specks(int(self.between(10, 200)), 1)
         return Example(self.photographed(signal, ground, 1.2, 0.12), labels, "the particles", True)
 
+    def vessels(self) -> Example:
+        """A tree whose twigs are thin and faint, beside a few broad patches with steeper edges."""
+        width, signal = self.between(4, 9), np.zeros(self.shape)
+        roots = self.random.uniform(0.25, 0.75, (3, 2)) * self.shape
+        twigs = [(root, self.random.uniform(0, 7), width) for root in roots]
+        for start, heading, thick in twigs:
+            steps = int(self.random.uniform(30, 110))
+            turns = heading + np.cumsum(self.random.normal(0, 0.07, steps))
+            path = start + np.cumsum(np.c_[np.cos(turns), np.sin(turns)], axis=0)
+            for point in path:
+                spot = disk(point, thick / 2 + 0.3, shape=self.shape)
+                signal[spot] = np.maximum(signal[spot], (thick / width) ** 0.6)
+            if thick > 1.6 and len(twigs) < 120:
+                forks = ((0.85, self.random.normal(0, 0.3)), (0.6, self.random.choice([-0.9, 0.9])))
+                twigs += [(path[-1], turns[-1] + turn, thick * share) for share, turn in forks]
+        patches = ndi.gaussian_filter((self.grain(self.between(6, 20)) > 2.1) * 1.0, self.between(1, 3))
+        ground = self.ground() + self.between(0.03, 0.12) * self.grain(1.5) - self.between(0.3, 3) * patches
+        return Example(self.photographed(signal, ground, 1.3, 0.1), signal > 0, "the lines", False)
+
     def lines(self) -> Example:
+        if self.shape[0] % 3 == 0:  # a third of them
+            return self.vessels()
         width, forks = self.between(1.5, 8), self.probability(0.55)
         number = int(self.between(1, 45))
         labels = self.strokes(

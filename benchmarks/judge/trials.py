@@ -1,6 +1,5 @@
 """What the judge is fitted on: the measures of the corpus's results, and the signs of the answers given."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from synth.judging.features import ImageFeatures
 from synth.judging.judge import CONFIDENCE, Judge
 from synth.judging.measures import Measures
 from synth.search.chaining.finder import Finder
+from synth.search.chaining.ranking import Leaders, standing
 from synth.search.derivation import Derivation
 
 
@@ -34,7 +34,7 @@ class Answer:
     truth: float
     merit: float
     signs: dict[str, float]  # the measures from which its confidence comes
-    prior: float  # by which that is multiplied, to rank it
+    prior: float  # by which its standing is multiplied, to rank it
 
 
 @dataclass
@@ -48,7 +48,8 @@ class Trial:
     def outcome(self, judge: Judge) -> tuple[float, float]:
         """The true score and the confidence of the choice that a judge puts first."""
         sure = [float(judge.expected(CONFIDENCE, each.signs)) for each in self.choices]
-        rated = [(each.prior * own, each.truth, own) for each, own in zip(self.choices, sure, strict=True)]
+        pairs = zip(self.choices, sure, strict=True)
+        rated = [(each.prior * standing(own, each.signs), each.truth, own) for each, own in pairs]
         return max(rated, default=(0, 0, 0))[1:]
 
 
@@ -82,7 +83,7 @@ def _result(view: View, key: str, measures: Measures, is_exact: bool) -> Result:
 class EveryLeader(Finder):
     """The confidence must also put in order the results that look alike."""
 
-    def choices_among(self, leaders: Mapping[Derivation, Sequence[np.ndarray]]) -> list[Derivation]:
+    def choices_among(self, leaders: Leaders) -> list[Derivation]:
         return list(leaders)
 
 
@@ -91,7 +92,9 @@ def answered(source: Source, table: str, regions: str) -> Trial:
     asking = Asking(source.example(), Judge(table), regions)
     with asking.budget:
         choices = asking.choices(asking.search(finder=EveryLeader))
-    answers = [
-        Answer(c.truth, c.merit, dict(c.finding.signs), c.score / c.finding.confidence) for c in choices
-    ]
+    answers = []
+    for each in choices:
+        signs = dict(each.finding.signs)
+        prior = each.score / standing(each.finding.confidence, signs)
+        answers.append(Answer(each.truth, each.merit, signs, prior))
     return Trial(source, choices=answers)

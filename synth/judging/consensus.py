@@ -14,7 +14,7 @@ from synth.judging.scorer import sampled
 
 VOICE = 0.5  # the power of its score for which a rival counts
 SUPPORT = 0.75  # the power at which a result gains by being like its rivals
-VARIETY = 0.4  # the power at which a result gains by being unlike those that are already taken
+VARIETY = 0.7  # the power at which a result gains by being unlike those that are already taken
 
 
 class Consensus:
@@ -55,9 +55,7 @@ class Consensus:
 
 def deficits(rivals: Sequence[Mapping[str, float]]) -> list[dict[str, float]]:
     """From the signs of each: how far it is behind the best, in score and in the number of sure objects."""
-    signs = {name: np.array([each[name] for each in rivals]) for name in next(iter(rivals), ())}
-    if not signs:
-        return []
+    signs = {name: np.array([each[name] for each in rivals]) for name in rivals[0]}
     scores = signs["score"] + signs["score at full size"]
     true = (2 ** signs["number of true objects"] - 1) / signs["share in view"]
     sure = np.log2(true * expit(signs["true objects by count"]) + 0.1)

@@ -1,7 +1,7 @@
 """Finding the objects: rules propose on reduced views, and the best of them run at full size."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from statistics import fmean
@@ -12,6 +12,7 @@ from dsl.source import ScriptError
 from dsl.syntax import Call, Name
 from primitives.catalogue.kinds import Array, Kind
 from primitives.compiling.payoff import load_numba
+from primitives.errors import listed
 from primitives.geodesy.labelling import labelled, numbered
 from primitives.inputs.calibration import in_cubes
 from primitives.inputs.conversion import as_grey
@@ -23,7 +24,15 @@ from synth.probes.strokes import usual_width
 from synth.probes.tones import is_blank, relief_height
 from synth.search.candidate import Candidate
 from synth.search.chaining.explanation import accounts
-from synth.search.chaining.ranking import Proposal, by_confidence, log_odds, proposed
+from synth.search.chaining.ranking import (
+    Leaders,
+    Proposal,
+    Source,
+    by_agreement,
+    by_confidence,
+    log_odds,
+    proposed,
+)
 from synth.search.chaining.rule_search import FIELD_GOAL, RuleSearch, Stop
 from synth.search.derivation import Derivation, Finding, Judged
 from synth.search.enlarging import enlarged
@@ -37,8 +46,11 @@ from synth.terms import MAIN_INPUT, Picture, Term, term
 LEADING_PIXELS = 16e6  # that the leaders may go through at full size, together
 FAINT = 0.15  # an image whose relief is under this share of the highest is left out of the views
 MOST_LEADERS = MOST_CHOICES + 2  # that are run at full size
+CARRIED = 9  # programs of single images, that run on a whole collection
+SEARCHES_SHARE = 0.8  # of the budget; the rest is for those runs
 LIKELY = 4  # proposals, where the best is doubtful
 CLOSER = 2.5  # from one view to the next
+Grounds = tuple[Derivation, ...]  # of the field, and of the specimen
 
 
 @dataclass(eq=False, repr=False)
@@ -82,11 +94,37 @@ class Finder(RuleSearch):
         if len(grounds) < 2:
             return []
         load_numba()
-        field, specimen = (how.result for how in grounds)
-        proposals = self._leading(self._proposals(goal, specimen, field))
-        scorers = list(map(Scorer, self.universe.values(specimen.node), self.universe.values(field.node)))
-        zoom = min((proposal.zoom for proposal in proposals), default=1)
-        leaders: dict[Derivation, list[Array]] = {}
+        places = _to_be_viewed(self.universe.values(grounds[1].result.node))
+        if self.pick is None or len(self.universe.scenes) == 1:  # marks speak for all the images at once
+            leaders = self._run(goal, grounds, self._proposals(goal, grounds, places), MOST_LEADERS)
+            return self.choices_among(by_confidence(leaders, self.judge))
+        return self.choices_among(self._for_the_collection(goal, grounds, places))
+
+    def _for_the_collection(self, goal: Term, grounds: Grounds, places: list[int]) -> Leaders:
+        """A few images are searched one by one, as time allows, and the best programs of each run on all."""
+        sources: dict[Derivation, Source] = {}
+        carried: list[Proposal] = []
+        start = self.budget.used
+        for done, place in enumerate(places):
+            if done and self.budget.used + (self.budget.used - start) / done > SEARCHES_SHARE:
+                break
+            proposals = {each.how: each for each in self._proposals(goal, grounds, [place])}
+            alone = replace(self, universe=Universe([self.universe.scenes[place]], self.universe.kinds))
+            leaders = alone._run(goal, grounds, list(proposals.values()), MOST_LEADERS)
+            for how in self.choices_among(by_confidence(leaders, self.judge))[: -(-CARRIED // len(places))]:
+                sources[how.findings[-1].proposal] = Source(place, how.own_score, how.findings[-1].confidence)
+                carried.append(replace(proposals[how.findings[-1].proposal], worth=how.own_score))
+        carried.sort(key=lambda proposal: -proposal.worth)
+        return by_agreement(self._run(goal, grounds, carried, CARRIED), sources)
+
+    def _run(self, goal: Term, grounds: Grounds, proposals: list[Proposal], most: int) -> Leaders:
+        """The first that are worth running at full size, with their results on a reduced copy."""
+        field, specimen = (self.universe.values(how.result.node) for how in grounds)
+        affordable = LEADING_PIXELS / sum(scene.size for scene in self.universe.scenes)
+        proposals = proposals[: int(np.clip(affordable, 2, most))]
+        proposals = [each for each in proposals if each.how.score >= scale.HOPELESS * proposals[0].how.score]
+        scorers, zoom = list(map(Scorer, specimen, field)), min((each.zoom for each in proposals), default=1)
+        leaders: dict[Derivation, Sequence[Array]] = {}
         for proposal in proposals:
             if leaders and self.budget.spent:
                 break
@@ -94,10 +132,10 @@ class Finder(RuleSearch):
                 how = self._at_full_size(goal, proposal, grounds, scorers)
                 # Reduced at once: the cache may not hold two results of a large image.
                 values = self.universe.values(how.result.node)
-                leaders[how] = [numbered(sampled(labelled(x), zoom)) for x in values]
-        return self.choices_among(by_confidence(leaders, self.judge))
+                leaders[how] = [numbered(sampled(labelled(x), min(zoom, *x.shape))) for x in values]
+        return leaders
 
-    def choices_among(self, leaders: Mapping[Derivation, Sequence[Array]]) -> list[Derivation]:
+    def choices_among(self, leaders: Leaders) -> list[Derivation]:
         """The first few, less those whose results look like an earlier one's."""
 
         def repeats(one: Derivation, other: Derivation) -> bool:
@@ -105,10 +143,11 @@ class Finder(RuleSearch):
 
         return distinct(leaders, repeats)
 
-    def _proposals(self, goal: Term, specimen: Candidate, field: Candidate) -> list[Proposal]:
+    def _proposals(self, goal: Term, grounds: Grounds, places: list[int]) -> list[Proposal]:
         """The worthiest first. A closer view is taken only where the last one shows the objects poorly."""
-        if (whole := self._to_be_viewed(specimen, field)) is None:
+        if not places:
             return []
+        whole = self._specimens(grounds, places)
         is_thin = bool({"lines", "marks"} & set(goal.arguments)) or "ridges" in self.prior.traits
         form = Form.LINES if is_thin else Form.OBJECTS
         seen = Term(goal.head, (Picture(MAIN_INPUT), *goal.arguments[1:]))
@@ -125,16 +164,14 @@ class Finder(RuleSearch):
                 return proposals
             zoom = max(1, round(zoom / CLOSER))
 
-    def _to_be_viewed(self, specimen: Candidate, field: Candidate) -> Universe | None:
-        """A few of the images, spread over those that are no blank controls, at full size."""
-        if specimen not in self.universe.views:
-            if not (places := _worth_viewing(self.universe.values(specimen.node))):
-                return None
-            spread = np.unique(np.linspace(0, len(places) - 1, MOST_VIEWED).round().astype(int))
-            scenes = (self.universe.scenes[places[each]] for each in spread)
+    def _specimens(self, grounds: Grounds, places: list[int]) -> Universe:
+        """Those of some images, with their fields, at full size."""
+        field, specimen = (how.result for how in grounds)
+        if (key := (specimen, *places)) not in self.universe.views:
+            scenes = (self.universe.scenes[place] for place in places)
             shown = [each.like({MAIN_INPUT: each(specimen.node), FIELD: each(field.node)}) for each in scenes]
-            self.universe.views[specimen] = Universe(shown, {MAIN_INPUT: specimen.kind, FIELD: Kind.MASK})
-        return self.universe.views[specimen]
+            self.universe.views[key] = Universe(shown, {MAIN_INPUT: specimen.kind, FIELD: Kind.MASK})
+        return self.universe.views[key]
 
     def _search_of(self, whole: Universe, zoom: int, form: Form) -> RuleSearch:
         if (zoom, form) not in whole.views:
@@ -146,14 +183,8 @@ class Finder(RuleSearch):
             )
         return self.searches[seen]
 
-    def _leading(self, proposals: list[Proposal]) -> list[Proposal]:
-        """Those that are worth running at full size."""
-        affordable = LEADING_PIXELS / sum(scene.size for scene in self.universe.scenes)
-        proposals = proposals[: int(np.clip(affordable, 2, MOST_LEADERS))]
-        return [each for each in proposals if each.how.score >= scale.HOPELESS * proposals[0].how.score]
-
     def _at_full_size(
-        self, goal: Term, proposal: Proposal, grounds: tuple[Derivation, ...], scorers: list[Scorer]
+        self, goal: Term, proposal: Proposal, grounds: Grounds, scorers: list[Scorer]
     ) -> Derivation:
         how, form, inputs = proposal.how, proposal.verdict.form, proposal.search.universe.inputs
         field, specimen = (ground.result for ground in grounds)
@@ -167,6 +198,8 @@ class Finder(RuleSearch):
         fit = fmean(fits.values())
         score = math.sqrt(proposal.verdict.score * fit)
         where = f"on a copy reduced {proposal.zoom} times" if proposal.zoom > 1 else "at full size"
+        if len(scorers) > 1:
+            where = f"in {listed(proposal.search.universe.names, 'and')}, {where}"
         finding = Finding(
             Judged(result, form, score),
             proposal=how,
@@ -232,13 +265,14 @@ def _reasons(
     return reasons
 
 
-def _worth_viewing(images: list[Array]) -> list[int]:
-    """The places of the images that are no blank controls."""
+def _to_be_viewed(images: list[Array]) -> list[int]:
+    """The places of a few images, spread over those that are no blank controls."""
     places = [place for place, image in enumerate(images) if not is_blank(image)]
     if len(places) < 2:
         return places
     heights = {place: relief_height(as_grey(images[place])) for place in places}
-    return [place for place in places if heights[place] >= FAINT * max(heights.values())]
+    places = [place for place in places if heights[place] >= FAINT * max(heights.values())]
+    return sorted({places[round(each)] for each in np.linspace(0, len(places) - 1, MOST_VIEWED)})
 
 
 def _are_seen_well(proposals: list[Proposal]) -> bool:
