@@ -14,7 +14,7 @@ from synth.judging.scorer import sampled
 
 VOICE = 0.5  # the power of its score for which a rival counts
 SUPPORT = 0.75  # the power at which a result gains by being like its rivals
-VARIETY = 0.7  # the power at which a result gains by being unlike those that are already taken
+VARIETY = 0.4  # the power at which a result gains by being unlike those that are already taken
 
 
 class Consensus:

@@ -210,9 +210,7 @@ RELIEFS = [DISTANCE, move(GREY, "away", "distance_to(x)"), BLUR]
 # From a mask to labels. `y` is a grey image in which the objects are bright.
 LABEL = move(LABELS, "objects", "label(x)", weight=0)
 _ROUGHNESS = sigma(widths=(0.145,), start_range=(0.7, 3))
-_CORE = radius(widths=(0.29,), start_range=(1, 5))
 _CLUMPS = parse_expression("least(convexity(x)) < 0.9")
-_BRIGHT_CLUMPS = parse_expression("least(convexity(x)) < 0.9 and mean_level(y, x) > mean_level(y, ~x)")
 AT_NECKS = move(
     LABELS, "pieces", "cut_at_necks(x, k, s)", share(0.8, 0.97), _ROUGHNESS, weight=1.5,
     comment="cuts the clumps where they narrow",
@@ -223,21 +221,12 @@ SPLITS = [
         LABELS, "pieces", "cut_at_valleys(x, y, s, k)", sigma(widths=(0.35,), start_range=(0.8, 8)),
         share(0.06), weight=1.5, when=_CLUMPS, comment="gives each dome an object of its own",
     ),
-    move(
-        LABELS, "pieces", "cut_at_saddles(x, y, s)", sigma(widths=(2.9,), start_range=(12, 80), high=400),
-        weight=1.5, when=_BRIGHT_CLUMPS, comment="cuts the clumps where they narrow and fade",
-    ),
-    move(
-        LABELS, "pieces", "cut_along(x, black_top_hat(y, disk(n)), r, s)",
-        radius(widths=(0.38,), start_range=(2, 6), name="n"), _CORE, _ROUGHNESS, weight=2, when=_CLUMPS,
-        comment="cuts the clumps along thin dark seams",
-    ),
-    move(
-        LABELS, "pieces", "cut_along(x, gradient(y, disk(1)), r, s)", _CORE, _ROUGHNESS, weight=2,
-        when=_CLUMPS, comment="cuts the clumps along the edges within them",
-    ),
 ]  # fmt: skip
 # Growth also floods from the peaks of several reliefs `y`, among which only marks can choose.
+AT_SADDLES = move(
+    LABELS, "pieces", "cut_at_saddles(x, y, s)", sigma(widths=(2.9,), start_range=(12, 80), high=400),
+    weight=1.5, comment="cuts the clumps where they narrow and fade",
+)  # fmt: skip
 FLOOD_PEAKS = move(
     LABELS, "pieces", "watershed(-y, x & (y >= dilation(y, disk(r))), within=x)", radius(widths=(0.8,)),
     comment="gives each peak an object of its own",

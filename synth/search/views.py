@@ -1,6 +1,6 @@
 """Reduced copies and crops of the images, on which candidates are cheap."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import ceil, prod, sqrt
 
 import numpy as np
@@ -24,6 +24,21 @@ def view(scenes: Sequence[Scene], zoom: int, pixels: float, *, by_marks: bool = 
     The crop is the part with the most edges, or else the one that stands best for the marks.
     """
     return [_seen(scene, min(zoom, *scene.shape), pixels, by_marks) for scene in scenes]
+
+
+def upright(scene: Scene) -> Callable[[Array], Array]:
+    """What turns and flips its pictures the same way up, however it lay, so that near ties fall alike.
+
+    Marks are not turned, so a scene that has some stays as it is.
+    """
+    if len(scene.shape) != 2 or any(scene.marks.pixels.totals):
+        return np.asarray
+    grey = scene.image.reshape(*scene.shape, -1)[..., 0]
+    profiles = (grey.mean(axis=axis, dtype=float) for axis in (1, 0))
+    leans = [float((each - each.mean()) @ np.linspace(-1, 1, len(each))) for each in profiles]
+    flipped = tuple(axis for axis, lean in enumerate(leans) if lean < 0)
+    is_tall = (scene.shape[0], abs(leans[0])) > (scene.shape[1], abs(leans[1]))
+    return lambda x: np.ascontiguousarray(np.flip(x, flipped).swapaxes(0, int(is_tall)))
 
 
 def _seen(scene: Scene, zoom: int, pixels: float, by_marks: bool) -> Scene:

@@ -296,6 +296,7 @@ class Growth:
         yield from self.sizes.tries([moves.FLOOD_DOMES], mask, depth := moves.DISTANCE(mask))
         yield from self.sizes.tries([moves.FLOOD_PEAKS, moves.FLOOD_DOMES], mask, moves.BLUR(depth, blur))
         if upright is not None:
+            yield from self.sizes.tries([moves.AT_SADDLES], mask, upright)
             yield from self.sizes.tries([moves.FLOOD_PEAKS], mask, moves.BLUR(upright, 2 * blur))
         if upright is not None and self.crowded:
             walls = upright.operands[0] if upright.move is moves.NEGATED else moves.NEGATED(upright)

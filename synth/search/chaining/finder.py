@@ -1,9 +1,10 @@
 """Finding the objects: rules propose on reduced views, and the best of them run at full size."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from statistics import fmean
 
 import numpy as np
@@ -22,6 +23,7 @@ from synth.judging.judge import Judge, standard_judge
 from synth.judging.scorer import LEAST_WIDTH, Scorer, sampled, view_pixels, widest_zoom
 from synth.probes.strokes import usual_width
 from synth.probes.tones import is_blank, relief_height
+from synth.rules.base import standard_rules
 from synth.search.candidate import Candidate
 from synth.search.chaining.explanation import accounts
 from synth.search.chaining.ranking import (
@@ -40,7 +42,7 @@ from synth.search.floors import FLOOR_REASON, LEAST_FILLING, floored
 from synth.search.likeness import MOST_CHOICES, all_look_alike, distinct
 from synth.search.scene import FIELD
 from synth.search.universe import Universe
-from synth.search.views import MOST_VIEWED, WORTH_CROPPING, view
+from synth.search.views import MOST_VIEWED, WORTH_CROPPING, upright, view
 from synth.terms import MAIN_INPUT, Picture, Term, term
 
 LEADING_PIXELS = 16e6  # that the leaders may go through at full size, together
@@ -119,7 +121,7 @@ class Finder(RuleSearch):
 
     def _run(self, goal: Term, grounds: Grounds, proposals: list[Proposal], most: int) -> Leaders:
         """The first that are worth running at full size, with their results on a reduced copy."""
-        field, specimen = (self.universe.values(how.result.node) for how in grounds)
+        field, specimen = (self._upright(how.result) for how in grounds)
         affordable = LEADING_PIXELS / sum(scene.size for scene in self.universe.scenes)
         proposals = proposals[: int(np.clip(affordable, 2, most))]
         proposals = [each for each in proposals if each.how.score >= scale.HOPELESS * proposals[0].how.score]
@@ -131,7 +133,7 @@ class Finder(RuleSearch):
             with suppress(ScriptError):  # an element that has grown past its limit
                 how = self._at_full_size(goal, proposal, grounds, scorers)
                 # Reduced at once: the cache may not hold two results of a large image.
-                values = self.universe.values(how.result.node)
+                values = self._upright(how.result)
                 leaders[how] = [numbered(sampled(labelled(x), min(zoom, *x.shape))) for x in values]
         return leaders
 
@@ -168,10 +170,25 @@ class Finder(RuleSearch):
         """Those of some images, with their fields, at full size."""
         field, specimen = (how.result for how in grounds)
         if (key := (specimen, *places)) not in self.universe.views:
-            scenes = (self.universe.scenes[place] for place in places)
-            shown = [each.like({MAIN_INPUT: each(specimen.node), FIELD: each(field.node)}) for each in scenes]
+            shown = []
+            for place in places:
+                scene, turned = self.universe.scenes[place], self._uprights[place]
+                inputs = {MAIN_INPUT: turned(scene(specimen.node)), FIELD: turned(scene(field.node))}
+                shown.append(scene.like(inputs))
             self.universe.views[key] = Universe(shown, {MAIN_INPUT: specimen.kind, FIELD: Kind.MASK})
         return self.universe.views[key]
+
+    @cached_property
+    def _uprights(self) -> list[Callable[[Array], Array]]:
+        """A user's own rules may seek a direction."""
+        return [
+            upright(scene) if self.base is standard_rules() else np.asarray for scene in self.universe.scenes
+        ]
+
+    def _upright(self, picture: Candidate) -> list[Array]:
+        return [
+            turned(x) for turned, x in zip(self._uprights, self.universe.values(picture.node), strict=True)
+        ]
 
     def _search_of(self, whole: Universe, zoom: int, form: Form) -> RuleSearch:
         if (zoom, form) not in whole.views:
@@ -232,7 +249,7 @@ class Finder(RuleSearch):
 
     def _fits(self, result: Candidate, form: Form, scorers: list[Scorer]) -> dict[int, float]:
         """The judge's score on each image by its place, but for controls, which are empty or full."""
-        values = self.universe.values(result.node)
+        values = self._upright(result)
         places = [place for place, value in enumerate(values) if value.min() < value.max()]
         return {
             place: scorers[place].fit(values[place], form, self.judge, self.prior.wanted)
