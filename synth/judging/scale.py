@@ -24,5 +24,5 @@ FAR_WORSE = 0.6  # under this, a program does not suit an image as it did its ow
 PLAIN = 0.8  # the least probability of a piece that is plainly an object
 
 # Confidences.
-SURE_ENOUGH = 0.6  # midway, as fitted, between the confidence of bad results and that of good ones
+SURE_ENOUGH = 0.68  # on sets that were left out, about as many bad results pass as good ones are doubted
 SUREST = 0.95  # no result on a photograph is certain

@@ -125,3 +125,44 @@ CHANGES = {
 @pytest.mark.parametrize("change", CHANGES)
 def test_a_count_does_not_depend_on_how_the_picture_lies(change):
     assert ask(CHANGES[change](data.coins()), "count the coins").value == 24
+
+
+@pytest.mark.parametrize("change", ["turned", "flipped", "upside down", "transposed"])
+def test_near_ties_fall_alike_however_the_picture_lies(change):
+    image = colony(1)[0][80:340, 100:400]
+    first, second = (ask(each, "the particles", budget=600) for each in (image, CHANGES[change](image)))
+    assert second.confidence == pytest.approx(first.confidence, abs=0.01)
+    assert matched_share(second.value, CHANGES[change](first.value)) > 0.97
+
+
+def test_the_program_for_a_collection_suits_the_image_that_asks_most():
+    apart = grid(3, 4)
+    pairs = np.concatenate([apart + side * np.array([3, 13]) for side in (-1, 1)])
+    scenes = [spots(centres, [16] * len(centres)) for centres in (apart, pairs, apart[:7])]
+    answer = ask([photographed(60 + 120 * each) for each in scenes], "count the particles", budget=600)
+    assert answer.values == [12, 24, 7]
+    assert answer.confidence > 0.8
+
+
+def test_small_pores_count_in_a_fraction_beside_large_ones():
+    large, small = spots(grid(2, 2) * 0.6 + 90, [42] * 4), spots(grid(7, 9), [5] * 63)
+    answer = ask(photographed(170 - 130 * (large | small)), "what fraction of the image is bubbles?")
+    assert answer.value == pytest.approx((large | small).mean(), rel=0.05)
+
+
+def test_a_leaf_includes_its_pale_margin():
+    whole, green = spots([(210, 260)], [120], 1.3), spots([(210, 240)], [95], 1.3)
+    scene = np.full((*SHAPE, 3), (240.0, 240, 238))
+    scene[whole], scene[green & whole] = (232, 228, 160), (80, 125, 25)
+    assert ask(photographed(scene, shading=0), "what is the area of the leaf?").value == pytest.approx(
+        whole.sum(), rel=0.03
+    )
+
+
+def test_the_tone_of_lines_is_that_of_which_there_are_most():
+    lines = np.zeros(SHAPE, bool)
+    for number in range(9):
+        lines |= abs(ROWS - 35 - 43 * number - 12 * np.sin(COLUMNS / (30 + 4 * number))) < 1.8
+    glints = spots([(60, 90), (320, 400)], [9, 9], 7, [1.2, 1.9])
+    answer = ask(photographed(140 - 22 * lines + 90 * glints), "the vessels")
+    assert dice(answer.value, lines) > 0.7
