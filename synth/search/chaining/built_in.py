@@ -18,13 +18,14 @@ from synth.search.derivation import Derivation
 from synth.search.moves import FAMILIES, HALF_WIDTH, Sizes
 from synth.search.regions.adapting import General, adapted
 from synth.search.regions.families import HIERARCHIES
-from synth.search.regions.scores import Regions
+from synth.search.regions.scores import SMALL, Regions
 from synth.search.statements import checked, written
 from synth.search.universe import Universe
 from synth.terms import MAIN_INPUT, Picture, Term, term
 
 Solve = Callable[[Hashable], list[Derivation]]
 MOST_KINDS, MOST_LENIENT = 3, 2
+LEAST_WIDTH = 4  # in blurs; narrower objects would get the outline of the blur
 MORE_LENIENT = 2.5  # log-odds, for objects whose outlines are faint
 
 
@@ -50,8 +51,12 @@ def picked(goal: Term, universe: Universe, solve: Solve, scores: Mapping[str, Ge
     if family not in HIERARCHIES or not all(map(solve, images)):
         return []
     picture, plane = (solve(image)[0].result for image in images)
-    operands = HIERARCHIES[str(family)].on(picture, plane)
-    kinds = adapted(scores[str(family)], Regions(operands, universe.values))[:MOST_KINDS]
+    hierarchy = HIERARCHIES[str(family)]
+    operands = hierarchy.on(picture, plane)
+    kinds = adapted(scores[str(family)], Regions(operands, universe.values))
+    kinds = [score for score in kinds if score.limits[SMALL] > (LEAST_WIDTH * hierarchy.blur) ** 2][
+        :MOST_KINDS
+    ]
     lenient = [replace(score, base=score.base + MORE_LENIENT) for score in kinds[:MOST_LENIENT]]
     return [Derivation(goal, score.statement(operands)) for score in (*kinds, *lenient)]
 
