@@ -50,6 +50,8 @@ def prior_of(question: Term, traits: frozenset[str], groups: Mapping[str, str], 
         traits -= {"part"}
     if uses and all(use.head == "area_fraction" for use in uses):
         traits = frozenset({"regions", *(trait for trait in traits if trait not in ("blobs", "network"))})
+    if "ridges" in traits and uses and all(use.head == "thickness" for use in uses):
+        traits = traits - {"blobs", "elongated", "several"} | {"branching"}  # they may lie in a mat
     if any(use.head == "count" for use in uses):
         traits |= {"several"}
     if any(use.head in ("small", "medium", "large") for use in uses):

@@ -166,3 +166,12 @@ def test_the_tone_of_lines_is_that_of_which_there_are_most():
     glints = spots([(60, 90), (320, 400)], [9, 9], 7, [1.2, 1.9])
     answer = ask(photographed(140 - 22 * lines + 90 * glints), "the vessels")
     assert dice(answer.value, lines) > 0.7
+
+
+def test_the_thickness_of_fibres_in_a_mat_is_not_that_of_the_gaps():
+    random, mat = np.random.default_rng(0), np.zeros(SHAPE, bool)
+    for turn, row, column in random.uniform(0, (np.pi, *SHAPE), (14, 3)):
+        mat |= abs((ROWS - row) * np.cos(turn) - (COLUMNS - column) * np.sin(turn)) < 4.5
+    assert ask(photographed(50 + 130 * mat), "the mean thickness of the fibres").value == pytest.approx(
+        9, abs=1.5
+    )
