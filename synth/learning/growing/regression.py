@@ -24,7 +24,7 @@ def regression(rows: Array, wanted: Array, weights: Array, steps: int = 9) -> tu
     return slopes, float(weights @ (np.logaddexp(0, odds) - wanted * odds))
 
 
-def summed(terms: Sequence[Candidate], factors: Sequence[float], name: str = "mixed") -> Candidate:
+def summed(terms: Sequence[Candidate], factors: Array, name: str = "mixed") -> Candidate:
     """Their weighted sum, divided by the first factor."""
     others = [factor / factors[0] for factor in factors[1:]]
     signs = "".join("+-"[bool(factor < 0)] for factor in others)

@@ -32,11 +32,11 @@ def fitted_walls(
     random, cues = np.random.default_rng(training.seed), list(dict.fromkeys(_cues(picture, planes, unit)))
     places = []
     for scene, truth in zip(training.scenes, truths, strict=True):
-        classes = map(np.flatnonzero, _classes(truth, scene.marks.pixels.unwanted))
+        members = map(np.flatnonzero, _classes(truth, scene.marks.pixels.unwanted))
         places.append(
             [
                 random.choice(own, SAMPLED // len(truths) + 1) if len(own) >= FEWEST else own[:0]
-                for own in classes
+                for own in members
             ]
         )
     classes = np.concatenate([np.repeat(range(4), list(map(len, own))) for own in places])

@@ -81,7 +81,8 @@ class Race:
         return TrainingSet(training.scenes, training.seed, alike, copies)
 
     def search(self, training: TrainingSet) -> Growth:
-        self._last = Growth(training, self.image, self.widths, self._last, separating=self.separating)
+        before = self._last.hierarchies if self._last else None
+        self._last = Growth(training, self.image, self.widths, before, separating=self.separating)
         return self._last
 
     def started(self, training: TrainingSet) -> Growth:

@@ -49,7 +49,7 @@ class Growth:
         training: TrainingSet,
         image: Candidate,
         widths: Sequence[float],
-        before: "Growth | None" = None,
+        before: HierarchySearch | None = None,
         *,
         separating: bool,
     ) -> None:
@@ -59,7 +59,7 @@ class Growth:
         self.greys = GreyBeam(training)
         self.masks = ResultBeam(training, [each.pixels for each in marks] if separating else marks)
         self.results = ResultBeam(training, marks) if separating else self.masks
-        self.hierarchies = HierarchySearch(self.results, image, widths[0], before and before.hierarchies)
+        self.hierarchies = HierarchySearch(self.results, image, widths[0], before)
         self.crowded = all(each.pixels.share > CROWDED for each in marks)
         self.planes: list[Candidate] = []
         self.natural: list[Candidate] = []  # masks of all the objects, of which the marked may be a few

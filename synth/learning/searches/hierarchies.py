@@ -26,8 +26,8 @@ class HierarchySearch:
     ) -> None:
         """It goes on from the reliefs and the best design of the search `before`, if there was one."""
         self.results, self.picture = results, picture
-        self.design: Design | None = before and before.design
-        self.walls: list[Candidate] | None = before and before.walls
+        self.design: Design | None = before.design if before else None
+        self.walls: list[Candidate] | None = before.walls if before else None
         self._is_carried = self.design is not None
         self.unit = max(results.training.zoom, half_width / USUAL_HALF_WIDTH)
         truths = [outlined_objects(marks) for marks in results.marks]
