@@ -8,6 +8,7 @@ import numpy as np
 
 from primitives.catalogue.kinds import Array
 from primitives.geodesy.labelling import label, numbered
+from synth.learning import hyperparameters as hyper
 from synth.learning.scoring.training import TrainingSet
 from synth.search import moves
 from synth.search.candidate import Candidate
@@ -22,6 +23,7 @@ OWN_TERMS = (
     Term("on_outline(x, tone)"),
     Term("intensity(x, crests)"),
 )
+PLAIN_LEVELS = (Term("intensity(x, tone)"), Term("on_outline(x, tone)"))  # they shift from image to image
 IN_THE_MASK = Term("intensity(x, mask)")
 PRIOR_OBJECTS = 3  # the price on leaving the general weights, times the number of objects
 LEAST_EFFECT = 0.6  # log-odds, by which a term must vary among the likely regions
@@ -117,9 +119,9 @@ def with_fitted_score(design: Design, training: TrainingSet, truths: Sequence[Ar
     }
     marked = sum(counts[: len(training.given)])
     step = Score(score.weights, score.base, enlarged).statement(operands)
-    return replace(
-        step, move=replace(step.move, weight=len(score.weights) * LUCKY_OBJECTS / (LUCKY_OBJECTS + marked))
-    )
+    weight = len(score.weights) * LUCKY_OBJECTS / (LUCKY_OBJECTS + marked)
+    weight += hyper.FIXED_LEVEL_WEIGHT * any(term in score.weights for term in PLAIN_LEVELS)
+    return replace(step, move=replace(step.move, weight=weight))
 
 
 def _with_few_terms(score: Score, regions: Regions) -> Score:

@@ -85,7 +85,9 @@ def test_ask_pick_show_the_steps_and_save(viewer, widget, press, qtbot, tmp_path
 
     press(widget.steps)
     steps = morphsynth.parse(widget.program.toPlainText()).steps(coins.data)
-    pictures = {name for name, value in steps.items() if np.shape(value) == coins.data.shape} - {"image"}
+    pictures = {name for name, value in steps.items() if getattr(value, "shape", ()) == coins.data.shape} - {
+        "image"
+    }
     assert len(pictures) >= 3
     assert pictures <= {layer.name for layer in viewer.layers}
     assert widget.images.count() == 1
