@@ -20,7 +20,7 @@ from primitives.inputs.conversion import as_grey
 from synth.judging import scale
 from synth.judging.agreement import Form
 from synth.judging.judge import Judge, standard_judge
-from synth.judging.scorer import LEAST_WIDTH, Scorer, sampled, view_pixels, widest_zoom
+from synth.judging.scorer import LEAST_WIDTH, Scorer, Wanted, sampled, view_pixels, widest_zoom
 from synth.probes.strokes import usual_width
 from synth.probes.tones import is_blank, relief_height
 from synth.rules.base import standard_rules
@@ -228,6 +228,9 @@ class Finder(RuleSearch):
             signs={**proposal.signs, "score at full size": log_odds(fit)},
         )
         own_score = how.score * score / proposal.verdict.score
+        wanted = (self.prior.wanted.among(x) for x in self.universe.values(result.node))
+        if self.prior.wanted != Wanted() and not any(each is not None and each.any() for each in wanted):
+            own_score *= scale.UNLIKELY  # the confidence knows nothing of the size that was asked for
         return Derivation(
             goal, result, None, own_score, notes=how.all_notes, grounds=grounds, finding=finding
         )
