@@ -13,7 +13,7 @@ from synth.search import moves
 from synth.search.candidate import Candidate
 from synth.search.marks import AROUND
 
-SCALES = (0.7, 1.4, 2.8, 5.6)  # sigmas, where the objects are some 16 pixels wide
+SCALES = (0.7, 1.4, 2.8, 5.6)  # sigmas, on a view; wide objects get a larger unit
 SAMPLED = 2000  # pixels of each class
 FEWEST = 30  # pixels, for a class to teach anything
 MOST_CUES = 4

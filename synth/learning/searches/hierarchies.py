@@ -1,6 +1,7 @@
 """The search for the best hierarchy. Each design gets its own score, and races with all other programs."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -65,10 +66,14 @@ class HierarchySearch:
             self.results.add(map(as_result, self._refined(leader, mask)))
         return bool(designs)
 
+    @cached_property
+    def _least_region(self) -> float:
+        areas = np.concatenate(list(map(area, self.truths)))
+        return CRUMB * float(np.quantile(areas, 0.1))
+
     def _designs(self, planes: Sequence[Candidate], mask: Candidate | None) -> Iterator[Design]:
-        zoom, areas = self.results.training.zoom, np.concatenate(list(map(area, self.truths)))
-        least = CRUMB * float(np.quantile(areas, 0.1))
-        firsts = first_designs(self.picture, planes, self.walls or (), zoom, least)
+        zoom = self.results.training.zoom
+        firsts = first_designs(self.picture, planes, self.walls or (), zoom, self._least_region)
         if self.design is not None:
             yield self.design
         if not self._is_carried or not self._keeps_up():

@@ -53,10 +53,9 @@ def picked(goal: Term, universe: Universe, solve: Solve, scores: Mapping[str, Ge
     picture, plane = (solve(image)[0].result for image in images)
     hierarchy = HIERARCHIES[str(family)]
     operands = hierarchy.on(picture, plane)
-    kinds = adapted(scores[str(family)], Regions(operands, universe.values))
-    kinds = [score for score in kinds if score.limits[SMALL] > (LEAST_WIDTH * hierarchy.blur) ** 2][
-        :MOST_KINDS
-    ]
+    likely = adapted(scores[str(family)], Regions(operands, universe.values))
+    least_area = (LEAST_WIDTH * hierarchy.blur) ** 2
+    kinds = [score for score in likely if score.limits[SMALL] > least_area][:MOST_KINDS]
     lenient = [replace(score, base=score.base + MORE_LENIENT) for score in kinds[:MOST_LENIENT]]
     return [Derivation(goal, score.statement(operands)) for score in (*kinds, *lenient)]
 

@@ -113,10 +113,12 @@ class Finder(RuleSearch):
             proposals = {each.how: each for each in self._proposals(goal, grounds, [place])}
             alone = replace(self, universe=Universe([self.universe.scenes[place]], self.universe.kinds))
             leaders = alone._run(goal, grounds, list(proposals.values()), MOST_LEADERS)
-            for how in self.choices_among(by_confidence(leaders, self.judge))[: -(-CARRIED // len(places))]:
-                sources[how.findings[-1].proposal] = Source(place, how.own_score, how.findings[-1].confidence)
-                carried.append(replace(proposals[how.findings[-1].proposal], worth=how.own_score))
-        carried.sort(key=lambda proposal: -proposal.worth)
+            choices = self.choices_among(by_confidence(leaders, self.judge))
+            for how in choices[: math.ceil(CARRIED / len(places))]:
+                finding = how.findings[-1]
+                sources[finding.proposal] = Source(place, how.own_score, finding.confidence)
+                carried.append(proposals[finding.proposal])
+        carried.sort(key=lambda proposal: -sources[proposal.how].score)
         return by_agreement(self._run(goal, grounds, carried, CARRIED), sources)
 
     def _run(self, goal: Term, grounds: Grounds, proposals: list[Proposal], most: int) -> Leaders:
